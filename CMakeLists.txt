@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.22)
+project(amarch VERSION 0.0.0 LANGUAGES CXX
+        DESCRIPTION "A fast, deterministic parallel solver of the Eikonal equation")
+
+option(AMARCH_BUILD_TOOLS "Build the amarch program" ${PROJECT_IS_TOP_LEVEL})
+option(AMARCH_BUILD_TESTS "Build the tests" OFF)
+option(AMARCH_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(AMARCH_WERROR "Treat warnings as errors" OFF)
+set(AMARCH_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+# The exact operator rounds every operation, so these two override a parent project's flags.
+add_compile_options(-fno-fast-math -ffp-contract=off -fno-math-errno)
+add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${AMARCH_WERROR}>:-Werror>)
+
+if(AMARCH_SANITIZE)
+  add_compile_options(-fsanitize=${AMARCH_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${AMARCH_SANITIZE})
+endif()
+
+include(GNUInstallDirs)
+
+add_subdirectory(runtime)
+add_subdirectory(solver)
+
+if(AMARCH_BUILD_TOOLS AND EXISTS ${PROJECT_SOURCE_DIR}/tools/CMakeLists.txt)
+  add_subdirectory(tools)
+endif()
+if(AMARCH_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(AMARCH_BUILD_BENCHMARKS AND EXISTS ${PROJECT_SOURCE_DIR}/bench/CMakeLists.txt)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,39 @@
+find_package(Catch2 REQUIRED)
+find_package(TBB REQUIRED)
+
+add_library(amarch_test_main STATIC support/main.cpp)
+target_include_directories(amarch_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(amarch_test_main PUBLIC Catch2::Catch2 PRIVATE TBB::tbb)
+# Catch2 2.x has its whole implementation in this file, and optimising it only costs build time.
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+# amarch_add_test(<name> SOURCES <file>... [LIBRARIES <target>...] [TIMEOUT <seconds>])
+#
+# One executable and one ctest entry, both called <name>. The entry is labelled with the name of its
+# folder, and the target amarch_<folder>_tests builds all the tests of that folder.
+function(amarch_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "TIMEOUT" "SOURCES;LIBRARIES")
+  if(NOT arg_TIMEOUT)
+    set(arg_TIMEOUT 300)
+  endif()
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME layer)
+
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE amarch_test_main ${arg_LIBRARIES})
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${arg_TIMEOUT} LABELS ${layer})
+
+  if(NOT TARGET amarch_${layer}_tests)
+    add_custom_target(amarch_${layer}_tests)
+  endif()
+  add_dependencies(amarch_${layer}_tests ${name})
+endfunction()
+
+foreach(layer runtime solver package)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
+    add_subdirectory(${layer})
+  endif()
+endforeach()
+if(AMARCH_BUILD_TOOLS AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/tools/CMakeLists.txt)
+  add_subdirectory(tools)
+endif()
