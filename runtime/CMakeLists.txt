@@ -1,0 +1,41 @@
+find_package(Threads REQUIRED)
+find_package(TBB 2021 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(amarch_hwloc REQUIRED IMPORTED_TARGET GLOBAL hwloc>=2.5)
+
+# Each file in src/schedulers is a scheduler, known by the file's name with - for _.
+file(GLOB scheduler_sources CONFIGURE_DEPENDS src/schedulers/*.cpp)
+set(scheduler_list "")
+foreach(source IN LISTS scheduler_sources)
+  get_filename_component(stem ${source} NAME_WE)
+  string(REPLACE "_" "-" name ${stem})
+  string(APPEND scheduler_list "AMARCH_SCHEDULER(\"${name}\", make_${stem})\n")
+endforeach()
+file(CONFIGURE OUTPUT generated/scheduler_list.inc CONTENT "${scheduler_list}")
+
+add_library(amarch_runtime STATIC
+  ${scheduler_sources}
+  src/bin_width.cpp
+  src/bins.cpp
+  src/buffer.cpp
+  src/cpu_limit.cpp
+  src/idle.cpp
+  src/placement.cpp
+  src/registry.cpp
+  src/rounds.cpp
+  src/run.cpp
+  src/run_simulated.cpp
+  src/run_threaded.cpp
+  src/threads.cpp
+  src/topology.cpp)
+add_library(amarch::runtime ALIAS amarch_runtime)
+set_target_properties(amarch_runtime PROPERTIES EXPORT_NAME runtime)
+target_compile_features(amarch_runtime PUBLIC cxx_std_20)
+target_include_directories(amarch_runtime
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE src ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_link_libraries(amarch_runtime PRIVATE TBB::tbb PkgConfig::amarch_hwloc Threads::Threads)
+
+install(TARGETS amarch_runtime EXPORT amarchTargets)
+install(DIRECTORY include/ TYPE INCLUDE)

@@ -1,0 +1,98 @@
+// What a caller tells the scheduler, and what it reports back. See docs/scheduler.md.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+namespace amarch {
+
+/// Which chunk of a bin runs first: the oldest or the newest.
+enum class BinOrder { fifo, lifo };
+
+/// Whose work a worker takes: the nearest worker's first, anyone's alike, or nobody's.
+enum class Steal { numa, random, none };
+
+/// A scheduler ignores the policies that it does not have; docs/scheduler.md has the table.
+struct SchedulerOptions {
+  /// Number of workers; 0 means `default_threads()`. They run together only as far as TBB's
+  /// parallelism limit allows, which a program raises with `tbb::global_control`.
+  unsigned threads = 0;
+  /// One of `scheduler_names()`.
+  std::string scheduler = "obim";
+  /// The range of priorities that share a bin; 0 adapts it during the run.
+  double bin_width = 0;
+  /// Items that travel together; 0 leaves the choice to the library.
+  std::size_t chunk_size = 0;
+  BinOrder bin_order = BinOrder::fifo;
+  Steal steal = Steal::numa;
+  /// Most chunks taken in one steal.
+  std::size_t steal_amount = 1;
+  /// How many bins a worker may run ahead of the earliest unfinished one. 0 is level-synchronous.
+  std::optional<unsigned> drift = {};
+  /// Binds each worker to a CPU for the length of the run.
+  bool pin = false;
+  /// An hwloc synthetic description, such as "pack:4 [numa] l3:1 core:14 pu:1", or the path of an
+  /// hwloc .xml file, to order victims by. Empty means this machine.
+  std::string topology = {};
+  /// Plays all the workers on the calling thread in virtual time, to study more than there are
+  /// cores. The results are real; the counters and `simulated_seconds` are a simulation.
+  bool simulate = false;
+  /// Not 0: injects seeded delays where workers race, to shake out bugs.
+  std::uint64_t stress_seed = 0;
+  /// A request ends the run with `Stopped`.
+  std::stop_token stop = {};
+};
+
+/// Steals by how near the victim is: sharing a cache, on the same NUMA node, or on another.
+struct StealCounts {
+  std::uint64_t cache = 0;
+  std::uint64_t node = 0;
+  std::uint64_t remote = 0;
+};
+
+struct Counters {
+  /// Initial items count as pushes of worker 0.
+  std::uint64_t pushes = 0;
+  std::uint64_t pops = 0;
+  /// Chunks published to other workers, and the mean number of items in one.
+  std::uint64_t chunks = 0;
+  double chunk_fill = 0;
+  std::uint64_t bins = 0;
+  /// Victims looked at, and those that gave work.
+  StealCounts steal_attempts;
+  StealCounts steal_hits;
+  double idle_seconds = 0;
+};
+
+struct RunReport {
+  Counters total;
+  /// One entry for each worker asked for.
+  std::vector<Counters> workers;
+  /// Workers that started before the work ran out.
+  unsigned workers_ran = 0;
+  /// Whether every worker that ran was really bound to a CPU.
+  bool pinned = false;
+  /// The width when the run ended; 0 without bins, or if the run was too short to choose one.
+  double bin_width = 0;
+  /// With `simulate`: when the last worker finished, in virtual time.
+  double simulated_seconds = 0;
+};
+
+/// Thrown when a stop token ends a run before its work is done.
+class Stopped : public std::runtime_error {
+ public:
+  Stopped() : std::runtime_error("stopped on request") {}
+};
+
+/// The CPUs that this thread may use, capped by the process's cgroup CPU quota.
+unsigned default_threads();
+
+/// The values that `SchedulerOptions::scheduler` takes.
+std::vector<std::string> scheduler_names();
+
+}  // namespace amarch

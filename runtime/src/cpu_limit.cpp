@@ -1,0 +1,77 @@
+#include "cpu_limit.hpp"
+
+#include <amarch/scheduler_options.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <fstream>
+#include <limits>
+#include <string>
+#include <thread>
+
+#ifdef __linux__
+#include <sched.h>
+#endif
+
+namespace amarch::runtime {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::optional<unsigned> quota_in(const fs::path& group) {
+  // No limit is "max" in v2 and -1 in v1; neither reads as a positive number.
+  std::int64_t quota = 0;
+  std::int64_t period = 0;
+  if (std::ifstream both{group / "cpu.max"}) {
+    both >> quota >> period;
+  } else {
+    std::ifstream(group / "cpu.cfs_quota_us") >> quota;
+    std::ifstream(group / "cpu.cfs_period_us") >> period;
+  }
+  if (quota <= 0 || period <= 0) return std::nullopt;
+  return static_cast<unsigned>(
+      std::min<std::int64_t>((quota - 1) / period + 1, std::numeric_limits<int>::max()));
+}
+
+unsigned allowed_cpus() {
+#ifdef __linux__
+  // One cpu_set_t holds 1024 CPUs; the kernel refuses a mask smaller than its own.
+  std::array<cpu_set_t, 8> mask{};
+  if (sched_getaffinity(0, sizeof mask, mask.data()) == 0) {
+    return static_cast<unsigned>(CPU_COUNT_S(sizeof mask, mask.data()));
+  }
+#endif
+  return std::max(1U, std::thread::hardware_concurrency());
+}
+
+}  // namespace
+
+std::optional<unsigned> cgroup_cpu_limit(const fs::path& root) {
+  std::optional<unsigned> limit;
+  std::ifstream memberships(root / "proc/self/cgroup");
+  std::string id;
+  std::string controllers;
+  std::string path;
+  while (std::getline(memberships, id, ':') && std::getline(memberships, controllers, ':') &&
+         std::getline(memberships, path)) {
+    const bool unified = controllers.empty();
+    if (!unified && ("," + controllers + ",").find(",cpu,") == std::string::npos) continue;
+    const fs::path mount = root / (unified ? "sys/fs/cgroup" : "sys/fs/cgroup/cpu");
+    // In a container the mount is the container's own group, and the deeper paths do not exist.
+    for (fs::path group = fs::path(path).relative_path();; group = group.parent_path()) {
+      if (const auto quota = quota_in(mount / group))
+        limit = std::min(*quota, limit.value_or(*quota));
+      if (group.empty()) break;
+    }
+  }
+  return limit;
+}
+
+}  // namespace amarch::runtime
+
+unsigned amarch::default_threads() {
+  static const std::optional<unsigned> quota = runtime::cgroup_cpu_limit("/");
+  const unsigned allowed = runtime::allowed_cpus();
+  return std::min(allowed, quota.value_or(allowed));
+}

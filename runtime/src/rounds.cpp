@@ -1,0 +1,97 @@
+// There is no barrier, because TBB may never run all the workers together. Pieces are numbered
+// across rounds and claimed from a counter; whoever completes a round's last piece plans the next.
+#include "rounds.hpp"
+
+#include <amarch/scheduler_options.hpp>
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+
+#include "ending.hpp"
+#include "idle.hpp"
+#include "threads.hpp"
+
+namespace amarch::runtime {
+namespace {
+
+class Rounds {
+ public:
+  Rounds(const std::function<std::size_t()>& plan, const Piece& piece, std::stop_token stop)
+      : plan_(plan), piece_(piece), stop_(std::move(stop)) {}
+
+  void run(unsigned threads) {
+    begin_round();
+    run_on_threads(threads, [this](unsigned worker) {
+      try {
+        work(worker);
+      } catch (...) {
+        ending_.fail(std::current_exception());
+      }
+      idle_.wake_all();
+    });
+    ending_.rethrow_failure();
+  }
+
+ private:
+  void begin_round() {
+    const std::size_t count = plan_();
+    if (count == 0) return ending_.finish();
+    first_ = end_.load(std::memory_order_relaxed);
+    // Release: hands the plan, and the last round's writes, to whoever claims a piece.
+    end_.store(first_ + count, std::memory_order_release);
+    if (count > 1) idle_.wake_one();
+  }
+
+  /// Whether `number` is now this worker's.
+  bool claim(std::size_t& number, std::size_t& end) {
+    end = end_.load(std::memory_order_acquire);
+    number = claimed_.load(std::memory_order_relaxed);
+    while (number < end) {
+      if (claimed_.compare_exchange_weak(number, number + 1, std::memory_order_relaxed))
+        return true;
+    }
+    return false;
+  }
+
+  void work(unsigned worker) {
+    std::size_t number = 0;
+    std::size_t end = 0;
+    while (!ending_.reached()) {
+      if (!claim(number, end)) {
+        if (!idle_.wait_until([&] { return claim(number, end); })) return;
+        if (number + 1 < end) idle_.wake_one();
+      }
+      if (stop_.stop_requested()) throw Stopped();
+      piece_(number - first_, worker);
+      // Acquire-release: the last to arrive sees every piece's writes.
+      if (completed_.fetch_add(1, std::memory_order_acq_rel) + 1 == end) begin_round();
+    }
+  }
+
+  alignas(cache_line) std::atomic<std::size_t> claimed_ = 0;
+  std::atomic<std::size_t> completed_ = 0;
+  std::atomic<std::size_t> end_ = 0;
+  std::size_t first_ = 0;
+  const std::function<std::size_t()>& plan_;
+  const Piece& piece_;
+  std::stop_token stop_;
+  Ending ending_;
+  IdleWorkers idle_{ending_};
+};
+
+}  // namespace
+
+void run_rounds(unsigned threads, const std::stop_token& stop,
+                const std::function<std::size_t()>& plan, const Piece& piece) {
+  Rounds(plan, piece, stop).run(threads);
+}
+
+void run_pieces(unsigned threads, const std::stop_token& stop, std::size_t count,
+                const Piece& piece) {
+  const auto useful = static_cast<unsigned>(std::min<std::size_t>(threads, count));
+  run_rounds(
+      useful, stop, [&count] { return std::exchange(count, 0); }, piece);
+}
+
+}  // namespace amarch::runtime

@@ -1,0 +1,178 @@
+#include "run.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <stop_token>
+#include <string>
+#include <utility>
+
+#include "threads.hpp"
+
+namespace amarch::runtime {
+namespace {
+
+constexpr std::int64_t credit_to_borrow = 1 << 16;
+constexpr std::size_t most_chunk_items = std::size_t{1} << 24;
+
+SchedulerOptions checked(SchedulerOptions options) {
+  options.threads = requested_threads(options.threads);
+  if (!(options.bin_width >= 0) || std::isinf(options.bin_width)) {
+    throw std::invalid_argument("the bin width must be finite and positive, or 0 to adapt");
+  }
+  if (options.chunk_size > most_chunk_items) {
+    throw std::invalid_argument("the chunk size must be at most " +
+                                std::to_string(most_chunk_items));
+  }
+  if (options.steal_amount == 0) throw std::invalid_argument("the steal amount must be at least 1");
+  return options;
+}
+
+void add(StealCounts& total, const StealCounts& part) {
+  total.cache += part.cache;
+  total.node += part.node;
+  total.remote += part.remote;
+}
+
+Counters sum(const std::vector<Counters>& workers) {
+  Counters total;
+  for (const Counters& worker : workers) {
+    total.pushes += worker.pushes;
+    total.pops += worker.pops;
+    total.chunks += worker.chunks;
+    total.chunk_fill += worker.chunk_fill * static_cast<double>(worker.chunks);
+    total.bins += worker.bins;
+    add(total.steal_attempts, worker.steal_attempts);
+    add(total.steal_hits, worker.steal_hits);
+    total.idle_seconds += worker.idle_seconds;
+  }
+  if (total.chunks != 0) total.chunk_fill /= static_cast<double>(total.chunks);
+  return total;
+}
+
+RunReport report_on(const Run& run, std::size_t initial_items) {
+  RunReport report;
+  report.pinned = true;
+  for (const auto& worker : run.workers) {
+    report.workers.push_back(worker ? worker->counters() : Counters{});
+    if (!worker) continue;
+    ++report.workers_ran;
+    report.pinned = report.pinned && worker->pinned;
+  }
+  report.pinned = report.pinned && report.workers_ran > 0;
+  report.workers.front().pushes += initial_items;
+  report.total = sum(report.workers);
+  report.bin_width = run.scheduler->bin_width();
+  return report;
+}
+
+void discard_unfinished(Run& run) {
+  if (!run.workers.front()) run.workers.front() = std::make_unique<WorkerLoop>(run, 0);
+  // Under a drift limit, the first quiet pass may only release the floors of finished batches.
+  for (int quiet_passes = 0; quiet_passes < 2; ++quiet_passes) {
+    for (const auto& worker : run.workers) {
+      while (worker && worker->discard_some()) quiet_passes = -1;
+    }
+  }
+}
+
+}  // namespace
+
+Run::Run(detail::Job& work, SchedulerOptions checked_options)
+    : outstanding(static_cast<std::int64_t>(work.initial.size())),
+      job(work),
+      options(std::move(checked_options)),
+      placement(options),
+      scheduler(make_scheduler({options, placement, work.initial})),
+      workers(options.threads) {
+  if (work.initial.empty()) ending.finish();
+  work.initial = std::vector<Entry>();
+}
+
+WorkerLoop::WorkerLoop(Run& run, unsigned index)
+    : run_(run),
+      context_(index, run.options.stress_seed),
+      handle_(run.scheduler->make_handle(context_)) {
+  batch_.worker = index;
+}
+
+bool WorkerLoop::acquire() {
+  context_.racy_point();
+  batch_.waiting = handle_->try_pop();
+  batch_size_ = batch_.waiting.size();
+  context_.counters.pops += batch_size_;
+  if (batch_size_ != 0) return true;
+  context_.racy_point();
+  // Relaxed: the scheduler's own ordering puts a push's payment before its item's repayment.
+  const std::int64_t repaid = std::exchange(credit_, 0);
+  if (repaid != 0 && run_.outstanding.fetch_sub(repaid, std::memory_order_relaxed) == repaid) {
+    run_.ending.finish();
+  }
+  return false;
+}
+
+void WorkerLoop::process() {
+  run_.job.process(batch_, run_.ending.flag());
+}
+
+std::size_t WorkerLoop::commit() {
+  const std::size_t count = batch_.pushed.size();
+  context_.counters.pushes += count;
+  credit_ +=
+      static_cast<std::int64_t>(std::exchange(batch_size_, 0)) - static_cast<std::int64_t>(count);
+  if (credit_ < 0) {
+    run_.outstanding.fetch_add(credit_to_borrow - credit_, std::memory_order_relaxed);
+    credit_ = credit_to_borrow;
+  }
+  if (count == 0) return 0;
+  context_.racy_point();
+  // Moved out first: if the push fails half-way, entries may leak but are never freed twice.
+  std::vector<Entry> pushed = std::move(batch_.pushed);
+  handle_->push(pushed);
+  pushed.clear();
+  batch_.pushed = std::move(pushed);
+  return count;
+}
+
+Counters WorkerLoop::counters() const {
+  Counters counters = context_.counters;
+  if (counters.chunks != 0) {
+    counters.chunk_fill =
+        static_cast<double>(context_.items_in_chunks) / static_cast<double>(counters.chunks);
+  }
+  return counters;
+}
+
+bool WorkerLoop::discard_some() {
+  run_.job.discard(std::exchange(batch_.pushed, {}));
+  run_.job.discard(std::exchange(batch_.waiting, {}));
+  const Entries queued = handle_->try_pop();
+  run_.job.discard(queued);
+  return !queued.empty();
+}
+
+}  // namespace amarch::runtime
+
+amarch::RunReport amarch::detail::run(Job& job, const SchedulerOptions& options) {
+  const std::size_t initial_items = job.initial.size();
+  runtime::Run run(job, runtime::checked(options));
+  double simulated_seconds = 0;
+  try {
+    {
+      const std::stop_callback on_stop(
+          options.stop, [&run] { run.ending.fail(std::make_exception_ptr(Stopped())); });
+      if (options.simulate) {
+        simulated_seconds = runtime::run_simulated(run);
+      } else {
+        runtime::run_threaded(run);
+      }
+    }
+    run.ending.rethrow_failure();
+  } catch (...) {
+    if (job.discard != nullptr) runtime::discard_unfinished(run);
+    throw;
+  }
+  RunReport report = runtime::report_on(run, initial_items);
+  report.simulated_seconds = simulated_seconds;
+  return report;
+}

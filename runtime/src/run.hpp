@@ -1,0 +1,73 @@
+// One call of for_each: the state that its workers share, and the steps that each one repeats.
+// run_threaded and run_simulated differ only in who takes those steps, and when.
+#pragma once
+
+#include <amarch/scheduler.hpp>
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "ending.hpp"
+#include "placement.hpp"
+#include "scheduler_interface.hpp"
+
+namespace amarch::runtime {
+
+struct Run;
+
+/// One worker. Its methods are for the thread that plays it.
+///
+/// Termination: `Run::outstanding` equals the items not yet finished plus the workers' credit. A
+/// worker pays for its pushes from its credit before anyone can see them, earns credit for the
+/// items that it finishes, and returns all of it on finding no work. So the count is 0 exactly when
+/// the run is over, and a busy worker seldom touches it.
+class alignas(cache_line) WorkerLoop {
+ public:
+  WorkerLoop(Run& run, unsigned index);
+
+  /// Takes a batch. Without one, returns false, and ends the run if that was the last of the work.
+  bool acquire();
+  /// Runs the body on the batch, holding back what it pushes.
+  void process();
+  /// Hands those pushes to the scheduler, and returns how many they were.
+  std::size_t commit();
+
+  [[nodiscard]] std::size_t batch_size() const { return batch_size_; }
+  [[nodiscard]] Counters counters() const;
+  void add_idle_time(double seconds) { context_.counters.idle_seconds += seconds; }
+
+  /// After a failure, with no worker running: frees some entries, and says whether there were any.
+  bool discard_some();
+
+  bool pinned = false;
+
+ private:
+  Run& run_;
+  WorkerContext context_;
+  std::unique_ptr<Handle> handle_;
+  detail::Batch batch_;
+  std::size_t batch_size_ = 0;
+  std::int64_t credit_ = 0;
+};
+
+struct Run {
+  Run(detail::Job& work, SchedulerOptions checked_options);
+
+  Ending ending;
+  alignas(cache_line) std::atomic<std::int64_t> outstanding;
+  alignas(cache_line) const detail::Job& job;
+  const SchedulerOptions options;
+  Placement placement;
+  std::unique_ptr<Scheduler> scheduler;
+  /// Null until that worker starts and makes its own.
+  std::vector<std::unique_ptr<WorkerLoop>> workers;
+};
+
+/// Both return once `run.ending` is reached.
+void run_threaded(Run& run);
+/// Returns the virtual seconds taken.
+double run_simulated(Run& run);
+
+}  // namespace amarch::runtime

@@ -1,0 +1,70 @@
+// What a scheduler implements. Termination, idling, errors and stopping are not its concern.
+//
+// A file schedulers/NAME.cpp defines
+//   std::unique_ptr<Scheduler> make_NAME(const Setup& setup);
+// in this namespace, and the build registers it.
+#pragma once
+
+#include <amarch/scheduler.hpp>
+
+#include <cstddef>
+#include <limits>
+#include <memory>
+#include <span>
+
+#include "placement.hpp"
+#include "worker_context.hpp"
+
+namespace amarch::runtime {
+
+using detail::Entry;
+using Entries = std::span<const Entry>;
+
+/// What an empty queue reports as its earliest key or priority.
+inline constexpr double nothing = std::numeric_limits<double>::infinity();
+
+/// Makes a standard heap give its earliest entry first.
+struct Later {
+  bool operator()(const Entry& a, const Entry& b) const { return a.priority > b.priority; }
+};
+
+/// Outlives the scheduler, except for `initial`.
+struct Setup {
+  /// Checked, with `threads` set.
+  const SchedulerOptions& options;
+  const Placement& placement;
+  /// Must end up where any worker can reach them, since only one may ever start.
+  Entries initial;
+
+  [[nodiscard]] std::size_t chunk_size_or(std::size_t preferred) const {
+    return options.chunk_size != 0 ? options.chunk_size : preferred;
+  }
+};
+
+/// One worker's access to the scheduler, called by one thread at a time.
+class Handle {
+ public:
+  virtual ~Handle() = default;
+
+  /// Stores copies of what the last batch pushed, with release ordering if others can take them.
+  virtual void push(Entries entries) = 0;
+
+  /// Ends the last batch and removes the next, valid until the next call. May find nothing while
+  /// work remains, provided that some worker that has a handle will get it by trying again.
+  virtual Entries try_pop() = 0;
+};
+
+class Scheduler {
+ public:
+  virtual ~Scheduler() = default;
+
+  /// Called by each worker as it starts, on its own thread, perhaps while others work.
+  virtual std::unique_ptr<Handle> make_handle(WorkerContext& worker) = 0;
+
+  [[nodiscard]] virtual double bin_width() const { return 0; }
+};
+
+/// Throws `std::invalid_argument` for an unknown name.
+std::unique_ptr<Scheduler> make_scheduler(const Setup& setup);
+
+}  // namespace amarch::runtime

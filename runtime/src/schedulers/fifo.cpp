@@ -1,0 +1,70 @@
+// One shared queue of chunks that ignores priorities: the baseline that shows what they are worth.
+#include <memory>
+#include <mutex>
+
+#include "scheduler_interface.hpp"
+#include "shared_bins.hpp"
+
+namespace amarch::runtime {
+namespace {
+
+constexpr std::size_t default_chunk_size = 64;
+
+void enqueue(SharedBins& queue, Entries entries, ChunkPool& pool) {
+  Counters uncounted;
+  const std::lock_guard lock(queue.lock);
+  for (const Entry& entry : entries) queue.bins.add(0, entry, pool, uncounted);
+  queue.advertise();
+}
+
+class FifoHandle final : public Handle {
+ public:
+  FifoHandle(SharedBins& queue, WorkerContext& worker, unsigned node)
+      : queue_(queue), worker_(worker), pool_(node) {}
+
+  void push(Entries entries) override { enqueue(queue_, entries, pool_); }
+
+  Entries try_pop() override {
+    pool_.recycle(batch_);
+    if (queue_.advertised() == nothing) return {};
+    worker_.racy_point();
+    const std::lock_guard lock(queue_.lock);
+    if (queue_.bins.earliest() == nothing) return {};
+    queue_.bins.take_next(batch_);
+    queue_.advertise();
+    worker_.count_chunk(batch_.front().entries.size());
+    return queue_.bins.in_order(batch_.front());
+  }
+
+ private:
+  SharedBins& queue_;
+  WorkerContext& worker_;
+  ChunkPool pool_;
+  Chunks batch_;
+};
+
+class Fifo final : public Scheduler {
+ public:
+  explicit Fifo(const Setup& setup)
+      : placement_(setup.placement),
+        queue_(setup.chunk_size_or(default_chunk_size), setup.options.bin_order) {
+    ChunkPool pool(placement_.node_of(0));
+    enqueue(queue_, setup.initial, pool);
+  }
+
+  std::unique_ptr<Handle> make_handle(WorkerContext& worker) override {
+    return std::make_unique<FifoHandle>(queue_, worker, placement_.node_of(worker.index));
+  }
+
+ private:
+  const Placement& placement_;
+  SharedBins queue_;
+};
+
+}  // namespace
+
+std::unique_ptr<Scheduler> make_fifo(const Setup& setup) {
+  return std::make_unique<Fifo>(setup);
+}
+
+}  // namespace amarch::runtime

@@ -1,0 +1,186 @@
+// Each worker keeps its own bins, and steals earlier work before moving on to a later bin.
+//
+// A worker locks its bins once to push a batch and once to pop one. That costs little for a whole
+// chunk, and it leaves everything but the running batch open to thieves, part-filled chunks too, so
+// work is never stranded with a worker that has lost its CPU. Thieves only try locks, and so cannot
+// deadlock while holding their own.
+#include <algorithm>
+#include <deque>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "bin_width.hpp"
+#include "drift_limit.hpp"
+#include "scheduler_interface.hpp"
+#include "shared_bins.hpp"
+#include "victims.hpp"
+
+namespace amarch::runtime {
+namespace {
+
+constexpr std::size_t default_chunk_size = 64;
+/// A worker that has work of its own samples each ring, so that moving on stays cheap on a large
+/// machine. An idle one looks everywhere.
+constexpr std::size_t probes_per_ring = 4;
+
+struct Queue : SharedBins {
+  using SharedBins::SharedBins;
+  /// The key of the owner's running batch, under the lock.
+  double running = nothing;
+};
+
+class Obim final : public Scheduler {
+ public:
+  explicit Obim(const Setup& setup)
+      : width_(setup, setup.chunk_size_or(default_chunk_size)),
+        options_(setup.options),
+        placement_(setup.placement),
+        drift_(options_.drift, options_.threads + 1) {
+    for (unsigned queue = 0; queue <= initial_queue(); ++queue) {
+      queues_.emplace_back(setup.chunk_size_or(default_chunk_size), options_.bin_order);
+    }
+    ChunkPool pool(placement_.node_of(0));
+    Counters uncounted;
+    add(initial_queue(), setup.initial, pool, uncounted);
+  }
+
+  std::unique_ptr<Handle> make_handle(WorkerContext& worker) override;
+  [[nodiscard]] double bin_width() const override { return width_.get(); }
+
+ private:
+  class WorkerHandle;
+
+  /// Has no owner: any worker takes from it, whatever the steal policy.
+  [[nodiscard]] unsigned initial_queue() const { return options_.threads; }
+
+  // These two need the queue's lock.
+  void add(unsigned queue, Entries entries, ChunkPool& pool, Counters& counters) {
+    const double width = width_.get();
+    Bins& bins = queues_[queue].bins;
+    for (const Entry& entry : entries)
+      bins.add(bin_key(entry.priority, width), entry, pool, counters);
+    publish(queue);
+  }
+
+  void publish(unsigned index) {
+    Queue& queue = queues_[index];
+    queue.advertise();
+    drift_.set_floor(index, std::min(queue.running, queue.bins.earliest()));
+  }
+
+  BinWidth width_;
+  const SchedulerOptions& options_;
+  const Placement& placement_;
+  DriftLimit drift_;
+  std::deque<Queue> queues_;
+};
+
+class Obim::WorkerHandle final : public Handle {
+ public:
+  WorkerHandle(Obim& obim, WorkerContext& worker)
+      : obim_(obim),
+        worker_(worker),
+        own_(obim.queues_[worker.index]),
+        rings_(victim_rings(worker.index, obim.options_, obim.placement_)),
+        pool_(obim.placement_.node_of(worker.index)),
+        tuner_(obim.width_) {}
+
+  void push(Entries entries) override {
+    const std::lock_guard lock(own_.lock);
+    obim_.add(worker_.index, entries, pool_, worker_.counters);
+  }
+
+  Entries try_pop() override {
+    pool_.recycle(batch_);
+    std::unique_lock lock(own_.lock);
+    const bool moving_on = own_.running == nothing || own_.bins.earliest() > own_.running;
+    double horizon = nothing;
+    if (moving_on) {
+      own_.running = nothing;
+      obim_.publish(worker_.index);
+      horizon = obim_.drift_.horizon(obim_.width_.get());
+      look_for_earlier_work(horizon);
+    }
+    const double key = own_.bins.earliest();
+    if (key == nothing || key > horizon) return {};
+    own_.running = key;
+    own_.bins.take_next(batch_);
+    obim_.publish(worker_.index);
+    lock.unlock();
+
+    const Entries batch = own_.bins.in_order(batch_.front());
+    worker_.count_chunk(batch.size());
+    tuner_.observe(key, batch);
+    return batch;
+  }
+
+ private:
+  /// Takes work that is earlier than this worker's own and no later than `horizon`.
+  void look_for_earlier_work(double horizon) {
+    const double own = own_.bins.earliest();
+    const bool idle = own == nothing || own > horizon;
+    const auto wanted = [&](double key) { return key < own && key <= horizon; };
+    if (wanted(obim_.queues_.back().advertised()) && steal(obim_.initial_queue(), wanted)) return;
+    for (const Ring& ring : rings_) {
+      const Victim* best = nullptr;
+      double best_key = nothing;
+      std::size_t position = worker_.random_below(ring.size());
+      for (std::size_t probes = 1; probes <= ring.size(); ++probes) {
+        const Victim& victim = ring[position];
+        if (++position == ring.size()) position = 0;
+        ++in_tier(worker_.counters.steal_attempts, victim.tier);
+        const double key = obim_.queues_[victim.worker].advertised();
+        if (key < best_key && wanted(key)) {
+          best = &victim;
+          best_key = key;
+        }
+        if (probes >= probes_per_ring && (!idle || best != nullptr)) break;
+      }
+      if (best != nullptr && steal(best->worker, wanted)) {
+        ++in_tier(worker_.counters.steal_hits, best->tier);
+        return;
+      }
+    }
+  }
+
+  /// Moves chunks from the victim's earliest bin to this worker's bins.
+  template <class Wanted>
+  bool steal(unsigned victim, const Wanted& wanted) {
+    Queue& queue = obim_.queues_[victim];
+    worker_.racy_point();
+    const std::unique_lock lock(queue.lock, std::try_to_lock);
+    if (!lock) return false;
+    const double key = queue.bins.earliest();
+    if (!wanted(key)) return false;
+    Chunks loot;
+    while (loot.size() < obim_.options_.steal_amount && queue.bins.earliest() == key) {
+      queue.bins.take_next(loot);
+    }
+    own_.bins.adopt(key, loot, worker_.counters);
+    obim_.publish(worker_.index);
+    worker_.racy_point();
+    obim_.publish(victim);
+    return true;
+  }
+
+  Obim& obim_;
+  WorkerContext& worker_;
+  Queue& own_;
+  std::vector<Ring> rings_;
+  ChunkPool pool_;
+  WidthTuner tuner_;
+  Chunks batch_;
+};
+
+std::unique_ptr<Handle> Obim::make_handle(WorkerContext& worker) {
+  return std::make_unique<WorkerHandle>(*this, worker);
+}
+
+}  // namespace
+
+std::unique_ptr<Scheduler> make_obim(const Setup& setup) {
+  return std::make_unique<Obim>(setup);
+}
+
+}  // namespace amarch::runtime
