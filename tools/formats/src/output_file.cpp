@@ -1,0 +1,88 @@
+#include <amarch/formats/output_file.hpp>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <utility>
+
+namespace amarch::formats {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* cannot_write = "cannot write";
+
+/// What is at the path now. Throws if we may not replace it, which a rename would not notice.
+fs::file_status replaceable_status(const fs::path& path) {
+  std::error_code error;
+  const fs::file_status status = fs::status(path, error);
+  if (!fs::status_known(status)) throw FileError(path, cannot_write, error.value());
+  if (fs::is_directory(status)) throw FileError(path, cannot_write, EISDIR);
+  if (fs::exists(status) && ::access(path.c_str(), W_OK) != 0)
+    throw FileError(path, cannot_write, errno);
+  return status;
+}
+
+}  // namespace
+
+OutputFile::OutputFile(fs::path path) : path_(std::move(path)), target_(path_) {
+  const fs::file_status status = replaceable_status(path_);
+  if (fs::is_other(status)) {
+    descriptor_ = ::open(path_.c_str(), O_WRONLY | O_CLOEXEC);
+    if (descriptor_ < 0) throw FileError(path_, cannot_write, errno);
+    return;
+  }
+
+  mode_t mode = 0666;
+  if (fs::exists(status)) {
+    target_ = fs::canonical(path_);
+    mode = static_cast<mode_t>(status.permissions() & fs::perms::all);
+  }
+  for (unsigned attempt = 0; descriptor_ < 0; ++attempt) {
+    temporary_ = target_.parent_path() / fmt::format(".amarch-{}-{}.tmp", ::getpid(), attempt);
+    descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    if (descriptor_ < 0 && errno != EEXIST) throw FileError(path_, cannot_write, errno);
+  }
+}
+
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+  if (!temporary_.empty()) ::unlink(temporary_.c_str());
+}
+
+void OutputFile::write(std::span<const std::byte> bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    if (written >= 0)
+      bytes = bytes.subspan(static_cast<std::size_t>(written));
+    else if (errno != EINTR)
+      throw FileError(path_, cannot_write, errno);
+  }
+}
+
+void OutputFile::commit() {
+  // Network file systems report a full disk only on closing.
+  if (::close(std::exchange(descriptor_, -1)) != 0) throw FileError(path_, cannot_write, errno);
+  if (temporary_.empty()) return;
+  if (std::rename(temporary_.c_str(), target_.c_str()) != 0)
+    throw FileError(path_, cannot_write, errno);
+  temporary_.clear();
+}
+
+void check_writable(const fs::path& path) {
+  // Opening and closing a pipe would end its reader's input.
+  if (fs::is_other(replaceable_status(path))) return;
+  const OutputFile trial(path);
+}
+
+std::string extension_of(const fs::path& path) {
+  std::string extension = path.extension().string();
+  for (char& letter : extension)
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  return extension;
+}
+
+}  // namespace amarch::formats
