@@ -1,0 +1,63 @@
+import json
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+class Program:
+    """Runs amarch in the current folder. Arguments are one string, split as a shell would."""
+
+    path = Path(os.environ.get("AMARCH_PROGRAM", ROOT / "build/release/amarch")).resolve()
+
+    def run(self, arguments, status=0, **options):
+        command = [self.path, *shlex.split(arguments)]
+        result = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=300, **options
+        )
+        assert result.returncode == status, result.stderr
+        return result
+
+    def report(self, arguments, status=0):
+        return json.loads(self.run(f"{arguments} --json", status).stdout)
+
+    def array(self, arguments):
+        self.run(f"{arguments} -o result.npy")
+        return np.load("result.npy")
+
+    def refusal(self, arguments, **options):
+        """The one line with which the program turns down bad input."""
+        result = self.run(arguments, status=2, **options)
+        assert result.stdout == ""
+        assert result.stderr.startswith("amarch: ")
+        assert result.stderr.count("\n") == 1
+        return result.stderr
+
+
+@pytest.fixture
+def amarch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Program()
+
+
+@pytest.fixture
+def solve(amarch):
+    """The arguments that solve a small random model, which is in model.npy."""
+    np.save("model.npy", np.random.default_rng(1).uniform(1, 3, (70, 90)))
+    return "solve model.npy --spacing 2,3 --source-node 5,7"
+
+
+@pytest.fixture
+def data_file():
+    def find(name):
+        path = ROOT / os.environ.get("AMARCH_DATA_DIR", "../shared/data") / name
+        if not path.exists():
+            pytest.skip(f"{name} is not in AMARCH_DATA_DIR")
+        return shlex.quote(str(path))
+
+    return find

@@ -1,0 +1,129 @@
+import io
+import os
+import resource
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+READ = "compare a.npy a.npy"
+
+
+def npy_bytes(array, version=None):
+    stream = io.BytesIO()
+    np.lib.format.write_array(stream, array, version)
+    return stream.getvalue()
+
+
+def with_header(text):
+    return b"\x93NUMPY\x01\x00" + len(text).to_bytes(2, "little") + text.encode()
+
+
+def with_shape(shape):
+    return with_header(f"{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}}}")
+
+
+@pytest.mark.parametrize("version", [(1, 0), (2, 0), (3, 0)])
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_reads_what_numpy_writes(amarch, version, dtype):
+    Path("a.npy").write_bytes(npy_bytes(np.array([1, 2, 4, 0.5], dtype), version))
+    times = amarch.array("solve a.npy --spacing 1 --source-node 0")
+    assert times.tolist() == [0, 0.5, 0.75, 2.75]
+
+
+def test_reads_other_writers_headers(amarch):
+    header = with_header('{"shape":(2L, 1L),"fortran_order":False,"descr":"<f8"}\n')
+    Path("a.npy").write_bytes(header + np.ones(2).tobytes())
+    assert amarch.report(READ)["nodes"] == 2
+
+
+def test_reads_a_pipe(amarch, solve):
+    with subprocess.Popen(["cat", "model.npy"], stdout=subprocess.PIPE) as cat:
+        assert "Equal" in amarch.run("compare /dev/stdin model.npy", stdin=cat.stdout).stderr
+
+
+@pytest.mark.parametrize("shape", [(7,), (3, 4), (2, 3, 4)])
+@pytest.mark.parametrize(("precision", "dtype"), [("f64", np.float64), ("f32", np.float32)])
+def test_writes_what_numpy_writes(amarch, shape, precision, dtype):
+    extents = ",".join(map(str, shape))
+    amarch.run(f"generate constant --shape {extents} --precision {precision} -o A.NPY")
+    assert Path("A.NPY").read_bytes() == npy_bytes(np.ones(shape, dtype))
+
+
+UNREADABLE = {
+    "empty": b"",
+    "not an .npy": b"1500 1500\n1500 1500\n",
+    "version 9": b"\x93NUMPY\x09\x00",
+    "'<i4'": npy_bytes(np.ones(3, np.int32)),
+    "'>f8'": npy_bytes(np.ones(3, ">f8")),
+    "plain array": npy_bytes(np.ones(3, [("v", "f8")])),
+    "Fortran": npy_bytes(np.ones((3, 4)).T),
+    "0 axes": npy_bytes(np.ones(())),
+    "4 axes": npy_bytes(np.ones((2, 2, 2, 2))),
+    "no nodes": npy_bytes(np.ones((3, 0))),
+    "does not describe": with_shape((-3, -4)),
+    "too large": with_shape((2**40, 2**40)),
+    "needs 8000000000000 bytes": with_shape((10**6, 10**6)),
+}
+
+
+@pytest.mark.parametrize("reason", UNREADABLE)
+def test_says_why_it_cannot_read(amarch, reason):
+    Path("a.npy").write_bytes(UNREADABLE[reason])
+    message = amarch.refusal(READ)
+    assert "a.npy" in message
+    assert reason in message
+
+
+@pytest.mark.parametrize("length", [6, 7, 9, 10, 60, 127, 128, 223])
+def test_truncated_file(amarch, length):
+    Path("a.npy").write_bytes(npy_bytes(np.ones((3, 4)))[:length])
+    assert "truncated" in amarch.refusal(READ)
+
+
+def test_missing_file_or_folder(amarch):
+    assert "No such file" in amarch.refusal("compare 'two\nlines' a.npy")
+    assert "directory" in amarch.refusal("compare . .")
+
+
+@pytest.mark.parametrize(
+    "flags", ["-o no/t.npy", "-o .", "-o t.sgy", "--plot no/t.png", "--plot t.gif"]
+)
+def test_a_bad_output_is_reported_before_the_model_is_read(amarch, flags):
+    message = amarch.refusal(f"solve absent.npy --spacing 1 --source-node 0 {flags}")
+    assert message.startswith(f"amarch: {flags.split()[1]}: ")
+
+
+@pytest.mark.parametrize("output", ["./model.npy", "link.npy", "fixed.npy"])
+def test_an_input_is_never_overwritten(amarch, solve, output):
+    Path("link.npy").symlink_to("model.npy")
+    np.save("fixed.npy", np.full((70, 90), np.nan))
+    before = Path(output).read_bytes()
+    assert "input" in amarch.refusal(f"{solve} --boundary fixed.npy -o {output}")
+    assert Path(output).read_bytes() == before
+
+
+def test_a_failed_write_keeps_the_earlier_file(amarch, solve):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+    Path("t.npy").write_text("earlier")
+    assert "cannot write" in amarch.refusal(f"{solve} -o t.npy", preexec_fn=limit_file_size)
+    assert Path("t.npy").read_text() == "earlier"
+    assert sorted(path.name for path in Path().iterdir()) == ["model.npy", "t.npy"]
+
+
+def test_replacing_a_file_keeps_its_links_and_privacy(amarch, solve):
+    Path("t.npy").touch(0o600)
+    Path("link.npy").symlink_to("t.npy")
+    amarch.run(f"{solve} -o link.npy")
+    assert np.load("t.npy").shape == (70, 90)
+    assert Path("t.npy").stat().st_mode & 0o777 == 0o600
+
+
+def test_writes_into_a_pipe(amarch):
+    os.mkfifo("pipe")
+    with subprocess.Popen(["timeout", "60", "cat", "pipe"], stdout=subprocess.PIPE) as cat:
+        amarch.run("generate constant --shape 3 -o pipe")
+        assert cat.stdout.read() == npy_bytes(np.ones(3))

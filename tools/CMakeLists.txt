@@ -1,0 +1,4 @@
+find_package(fmt REQUIRED)
+
+add_subdirectory(formats)
+add_subdirectory(cli)

@@ -1,0 +1,38 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(TBB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(amarch_cairo REQUIRED IMPORTED_TARGET cairo cairo-png cairo-svg)
+
+add_executable(amarch
+  checksum.cpp
+  command_line.cpp
+  compare_command.cpp
+  generate_command.cpp
+  loaded_problem.cpp
+  main.cpp
+  report_json.cpp
+  report_text.cpp
+  solve_command.cpp
+  models/layered_earth.cpp
+  models/maze.cpp
+  models/models.cpp
+  plot/canvas.cpp
+  plot/frame.cpp
+  plot/isochrones.cpp
+  plot/panels.cpp
+  plot/plot.cpp
+  plot/speed_image.cpp)
+target_include_directories(amarch PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(amarch PRIVATE
+  amarch::formats amarch::solver
+  CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::amarch_cairo
+  TBB::tbb)
+set_target_properties(amarch PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_source_files_properties(command_line.cpp PROPERTIES
+  COMPILE_DEFINITIONS AMARCH_VERSION="${PROJECT_VERSION}")
+# These two run for microseconds, and optimising their libraries would double the time to build.
+set_source_files_properties(command_line.cpp report_json.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+install(TARGETS amarch)

@@ -1,0 +1,72 @@
+// What the user asked for, free of how it was spelt. Each `run` throws on bad input.
+#pragma once
+
+#include <amarch/solve.hpp>
+
+#include <cstdint>
+#include <filesystem>
+#include <limits>
+#include <variant>
+#include <vector>
+
+#include "models/models.hpp"
+
+namespace amarch::cli {
+
+enum class ExitStatus { done = 0, check_failed = 1, bad_input = 2 };
+
+enum class Precision { f64, f32 };
+
+struct Reporting {
+  bool json = false;
+  bool quiet = false;
+};
+
+struct ProblemArguments {
+  std::filesystem::path model;
+  std::vector<double> spacing;
+  std::vector<std::vector<std::int64_t>> source_nodes;
+  std::filesystem::path boundary;
+  double max_time = std::numeric_limits<double>::infinity();
+  std::int64_t upsample = 1;
+};
+
+struct SolveCommand {
+  ProblemArguments problem;
+  SolveOptions options;
+  Precision precision = Precision::f64;
+  std::filesystem::path output;
+  std::filesystem::path plot;
+  bool verify = false;
+  Reporting reporting;
+};
+
+struct VerifyCommand {
+  ProblemArguments problem;
+  std::filesystem::path times;
+  SolveOptions options;
+  Reporting reporting;
+};
+
+struct CompareCommand {
+  std::filesystem::path first;
+  std::filesystem::path second;
+  double tolerance = 0;
+  Reporting reporting;
+};
+
+struct GenerateCommand {
+  ModelRecipe recipe;
+  Precision precision = Precision::f64;
+  std::filesystem::path output;
+  bool quiet = false;
+};
+
+using Command = std::variant<SolveCommand, VerifyCommand, CompareCommand, GenerateCommand>;
+
+ExitStatus run(const SolveCommand& command);
+ExitStatus run(const VerifyCommand& command);
+ExitStatus run(const CompareCommand& command);
+ExitStatus run(const GenerateCommand& command);
+
+}  // namespace amarch::cli

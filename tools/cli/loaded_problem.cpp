@@ -1,0 +1,101 @@
+#include "loaded_problem.hpp"
+
+#include <amarch/formats/array_file.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+namespace amarch::cli {
+namespace {
+
+using formats::Array;
+using formats::Shape;
+
+Shape finer_shape(Shape shape, std::int64_t factor) {
+  for (std::int64_t& extent : shape)
+    if (__builtin_mul_overflow(extent, factor, &extent)) throw std::bad_alloc();
+  return shape;
+}
+
+/// Writes a block with each node repeated `factor` times per axis, and returns the end of it.
+template <class Real>
+Real* repeat_nodes(std::span<const Real> block, std::span<const std::int64_t> shape,
+                   std::int64_t factor, Real* out) {
+  if (shape.size() == 1) {
+    for (const Real value : block) out = std::fill_n(out, factor, value);
+    return out;
+  }
+  const std::size_t stride = block.size() / static_cast<std::size_t>(shape[0]);
+  for (std::size_t start = 0; start < block.size(); start += stride) {
+    Real* const first = out;
+    Real* const last = repeat_nodes(block.subspan(start, stride), shape.subspan(1), factor, first);
+    out = last;
+    for (std::int64_t copy = 1; copy < factor; ++copy) out = std::copy(first, last, out);
+  }
+  return out;
+}
+
+Array upsampled(Array coarse, std::int64_t factor) {
+  if (factor == 1) return coarse;
+  const Shape shape = finer_shape(coarse.shape, factor);
+  const auto repeat = [&]<class Real>(std::span<const Real> values) -> Array {
+    Buffer<Real> fine(formats::node_count(shape));
+    repeat_nodes(values, coarse.shape, factor, fine.data());
+    return {shape, std::move(fine)};
+  };
+  return std::visit(repeat, coarse.values());
+}
+
+std::vector<NodeTime> read_boundary(const ProblemArguments& arguments, const Shape& shape) {
+  Array times = formats::read_array(arguments.boundary);
+  if (finer_shape(times.shape, arguments.upsample) == shape)
+    times = upsampled(std::move(times), arguments.upsample);
+  if (times.shape != shape)
+    throw formats::FileError(arguments.boundary,
+                             fmt::format("the boundary has shape {}, but the grid has shape {}",
+                                         fmt::join(times.shape, " x "), fmt::join(shape, " x ")));
+
+  std::vector<NodeTime> boundary;
+  const auto collect = [&](auto values) {
+    for (std::size_t index = 0; index < values.size(); ++index)
+      if (values[index] < std::numeric_limits<double>::infinity())
+        boundary.push_back({formats::node_at(shape, index), values[index]});
+  };
+  std::visit(collect, times.values());
+  return boundary;
+}
+
+NodeTime source_at(const std::vector<std::int64_t>& indices, const Shape& shape) {
+  if (indices.size() != shape.size())
+    throw std::invalid_argument(
+        fmt::format("--source-node {} needs one index for each axis of the {} grid",
+                    fmt::join(indices, ","), fmt::join(shape, " x ")));
+  NodeTime source;
+  std::ranges::copy(indices, source.node.begin());
+  return source;
+}
+
+}  // namespace
+
+LoadedProblem load_problem(const ProblemArguments& arguments) {
+  if (arguments.upsample < 1) throw std::invalid_argument("--upsample must be 1 or more");
+  if (arguments.source_nodes.empty() && arguments.boundary.empty())
+    throw std::invalid_argument("there is no source: give --source-node or --boundary");
+
+  Array speeds = upsampled(formats::read_array(arguments.model), arguments.upsample);
+  Problem problem = {.shape = speeds.shape,
+                     .spacing = arguments.spacing,
+                     .speed = speeds.values(),
+                     .max_time = arguments.max_time};
+  for (double& spacing : problem.spacing) spacing /= static_cast<double>(arguments.upsample);
+  for (const auto& indices : arguments.source_nodes)
+    problem.source_nodes.push_back(source_at(indices, problem.shape));
+  if (!arguments.boundary.empty()) problem.boundary = read_boundary(arguments, problem.shape);
+  return {std::move(speeds), std::move(problem)};
+}
+
+}  // namespace amarch::cli

@@ -1,0 +1,46 @@
+#include <algorithm>
+#include <csignal>
+#include <cstdio>
+#include <exception>
+#include <new>
+#include <stdexcept>
+#include <string>
+#include <variant>
+
+#include "command_line.hpp"
+
+namespace {
+
+using amarch::cli::ExitStatus;
+
+ExitStatus run_program(int argc, const char* const* argv) {
+  const auto command = amarch::cli::parse_command_line(argc, argv);
+  if (!command) return ExitStatus::done;
+  const ExitStatus status = std::visit([](const auto& chosen) { return run(chosen); }, *command);
+  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+  return status;
+}
+
+int fail(ExitStatus status, std::string message) {
+  // A message may quote a file's name or contents, and must still be one line.
+  std::ranges::replace_if(
+      message, [](unsigned char letter) { return letter < ' '; }, '?');
+  std::fprintf(stderr, "amarch: %s\n", message.c_str());
+  return static_cast<int>(status);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  // Outgrowing a file size limit then fails like any other write, and is cleaned up.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return static_cast<int>(run_program(argc, argv));
+  } catch (const amarch::NotConverged& error) {
+    return fail(ExitStatus::check_failed, error.what());
+  } catch (const std::bad_alloc&) {
+    return fail(ExitStatus::bad_input, "not enough memory for a problem of this size");
+  } catch (const std::exception& error) {
+    return fail(ExitStatus::bad_input, error.what());
+  }
+}

@@ -1,0 +1,166 @@
+// Lays out the page: a title, one or three panels, a colour bar and a legend.
+#include "plot/plot.hpp"
+
+#include <amarch/formats/output_file.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "plot/frame.hpp"
+#include "plot/panels.hpp"
+#include "plot/speed_image.hpp"
+
+namespace amarch::cli {
+namespace {
+
+// In points.
+constexpr double most_width = 1100;
+constexpr double most_height = 760;
+constexpr double least_length = 200;
+constexpr double least_page_width = 720;
+constexpr Point corner = {96, 60};
+constexpr Point panel_gap = {100, 88};
+
+Canvas::Format format_for(const std::filesystem::path& path) {
+  const std::string extension = formats::extension_of(path);
+  if (extension == ".png") return Canvas::Format::png;
+  if (extension == ".svg") return Canvas::Format::svg;
+  throw formats::FileError(path, "a plot's name must end in .png or .svg");
+}
+
+std::vector<SliceAxis> axes_of(const Problem& problem) {
+  std::vector<SliceAxis> axes(problem.shape.size());
+  std::int64_t stride = 1;
+  for (std::size_t axis = axes.size(); axis-- > 0; stride *= problem.shape[axis])
+    axes[axis] = {axis, problem.shape[axis], stride,
+                  problem.spacing[problem.spacing.size() == 1 ? 0 : axis]};
+  return axes;
+}
+
+Node first_source(const Problem& problem) {
+  if (!problem.source_nodes.empty()) return problem.source_nodes.front().node;
+  return std::ranges::min(problem.boundary, {}, &NodeTime::time).node;
+}
+
+/// Panels are true to scale, except that an axis too short to read is stretched.
+std::vector<Panel> lay_out(const Problem& problem, const Values& times) {
+  const std::vector<SliceAxis> axes = axes_of(problem);
+  if (axes.size() == 1)
+    return {{{problem.speed, times, {}, axes[0]}, {corner.x, corner.y, most_width, 420}}};
+
+  const auto length = [&](std::size_t axis) { return axes[axis].coordinate(axes[axis].nodes); };
+  const double scale = axes.size() == 2 ? std::min(most_width / length(1), most_height / length(0))
+                                        : std::min(most_width / (length(2) + length(0)),
+                                                   most_height / (length(1) + length(0)));
+  const auto points = [&](std::size_t axis) {
+    // An even number of points is a whole number of pixels.
+    return 2 * std::round(std::max(least_length, scale * length(axis)) / 2);
+  };
+  const auto panel = [&](std::size_t down, std::size_t across, Point at) {
+    Panel made = {{problem.speed, times, axes[down], axes[across]},
+                  {at.x, at.y, points(across), points(down)}};
+    if (axes.size() == 3) {
+      const SliceAxis& fixed = axes[3 - down - across];
+      const std::int64_t node = first_source(problem)[fixed.axis];
+      made.slice.offset = node * fixed.stride;
+      made.caption = fmt::format("axis {} at {}", fixed.axis, number_label(fixed.coordinate(node)));
+    }
+    return made;
+  };
+  if (axes.size() == 2) return {panel(0, 1, corner)};
+
+  // As in a technical drawing, neighbouring views share an axis.
+  const Point start = {corner.x, corner.y + 20};
+  return {panel(1, 2, start), panel(1, 0, {start.x + points(2) + panel_gap.x, start.y}),
+          panel(0, 2, {start.x, start.y + points(1) + panel_gap.y})};
+}
+
+Survey survey_of(const std::vector<Panel>& panels) {
+  Survey survey;
+  for (const Panel& panel : panels) {
+    for (std::int64_t row = 0; row < panel.slice.down.nodes; ++row) {
+      for (std::int64_t column = 0; column < panel.slice.across.nodes; ++column) {
+        const double speed = panel.slice.speed(row, column);
+        const double time = panel.slice.time(row, column);
+        if (speed > 0) survey.speed.add(speed);
+        if (std::isfinite(time)) survey.time.add(time);
+        survey.obstacles |= speed == 0;
+        survey.unreached |= speed > 0 && std::isinf(time);
+      }
+    }
+  }
+  // A uniform speed still needs a scale, and looks best at its light end.
+  if (survey.speed.width() < 0) survey.speed = {0, 1};
+  if (survey.speed.width() == 0) survey.speed = {0.9 * survey.speed.low, 1.5 * survey.speed.low};
+  return survey;
+}
+
+void draw_colour_bar(Canvas& canvas, const Box& box, const Range& speeds) {
+  Image ramp(1, 256);
+  for (int row = 0; row < ramp.height; ++row)
+    ramp.set(0, row, speed_colour(1 - (row + 0.5) / ramp.height));
+  canvas.image(box, std::move(ramp));
+  canvas.outline(box);
+  draw_axis(canvas, box, Side::right, {speeds.high, speeds.low, "speed"});
+}
+
+void draw_legend(Canvas& canvas, Point at, const Survey& survey, const Problem& problem) {
+  const auto explain = [&](const std::string& words) {
+    at.x += 56 + canvas.text({at.x + 28, at.y}, words, {.anchor = 0});
+  };
+  const auto swatch = [&](Colour colour, const std::string& words) {
+    const std::array<Point, 4> corners = {
+        {{at.x, at.y - 7}, {at.x + 20, at.y - 7}, {at.x + 20, at.y + 7}, {at.x, at.y + 7}}};
+    canvas.polygon(corners, colour);
+    explain(words);
+  };
+  if (!problem.source_nodes.empty()) {
+    draw_source(canvas, {at.x + 10, at.y});
+    explain("source");
+  }
+  const double interval = isochrone_interval(survey.time);
+  if (interval > 0) {
+    canvas.lines(std::array{Segment{at, {at.x + 20, at.y}}}, 1.5);
+    explain(problem.shape.size() == 1 ? "time" : "isochrones every " + number_label(interval));
+  }
+  if (survey.obstacles) swatch(obstacle_colour, "obstacle");
+  if (survey.unreached) swatch(unreached_colour, "not reached");
+}
+
+}  // namespace
+
+void write_plot(const std::filesystem::path& path, const Problem& problem, const Values& times,
+                const std::string& title) {
+  const std::vector<Panel> panels = lay_out(problem, times);
+  const Survey survey = survey_of(panels);
+  Point end;
+  for (const Panel& panel : panels)
+    end = {std::max(end.x, panel.box.right()), std::max(end.y, panel.box.bottom())};
+
+  Canvas canvas(format_for(path), std::max(end.x + 140, least_page_width), end.y + 92);
+  const double title_width =
+      canvas.text({corner.x, 28}, title, {.size = 17, .anchor = 0, .bold = true});
+  canvas.text({corner.x + title_width + 16, 29},
+              fmt::format("first arrivals on {} nodes", fmt::join(problem.shape, " × ")),
+              {.size = 14, .anchor = 0});
+  const auto draw = problem.shape.size() == 1 ? draw_curve : draw_map;
+  for (const Panel& panel : panels) draw(canvas, panel, survey, problem);
+  const Box& first = panels.front().box;
+  draw_colour_bar(canvas, {end.x + 24, first.top, 16, first.height}, survey.speed);
+  draw_legend(canvas, {corner.x, end.y + 68}, survey, problem);
+
+  formats::OutputFile file(path);
+  file.write(std::as_bytes(std::span(canvas.finish())));
+  file.commit();
+}
+
+void check_plot_writable(const std::filesystem::path& path) {
+  format_for(path);
+  formats::check_writable(path);
+}
+
+}  // namespace amarch::cli

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <amarch/formats/array.hpp>
+#include <amarch/problem.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+namespace amarch::cli {
+
+/// One of the grid's axes, as a slice runs along it.
+struct SliceAxis {
+  std::size_t axis = 0;
+  std::int64_t nodes = 1;
+  std::int64_t stride = 0;
+  double spacing = 1;
+
+  [[nodiscard]] double coordinate(std::int64_t node) const {
+    return static_cast<double>(node) * spacing;
+  }
+};
+
+/// A plane of a solution, read in place. A 1D grid is a plane of one row.
+struct Slice {
+  Values speeds;
+  Values times;
+  SliceAxis down;
+  SliceAxis across;
+  std::int64_t offset = 0;
+
+  [[nodiscard]] std::size_t index(std::int64_t row, std::int64_t column) const {
+    return static_cast<std::size_t>(offset + row * down.stride + column * across.stride);
+  }
+  [[nodiscard]] double speed(std::int64_t row, std::int64_t column) const {
+    return formats::value_at(speeds, index(row, column));
+  }
+  [[nodiscard]] double time(std::int64_t row, std::int64_t column) const {
+    return formats::value_at(times, index(row, column));
+  }
+};
+
+/// The least and greatest of the values added.
+struct Range {
+  double low = std::numeric_limits<double>::infinity();
+  double high = -std::numeric_limits<double>::infinity();
+
+  void add(double value) {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  [[nodiscard]] double width() const { return high - low; }
+};
+
+/// What a picture's slices hold, which sets its scales and its legend.
+struct Survey {
+  /// Of open nodes, and of reached nodes.
+  Range speed;
+  Range time;
+  bool obstacles = false;
+  bool unreached = false;
+};
+
+}  // namespace amarch::cli

@@ -1,0 +1,57 @@
+// What each command found, as JSON for programs and as text for people.
+#pragma once
+
+#include <amarch/solve.hpp>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "commands.hpp"
+
+namespace amarch::cli {
+
+struct Verdict {
+  double residual = 0;
+  /// Where the residual is largest.
+  std::vector<std::int64_t> node;
+  /// Whether the method promises a residual of 0.
+  bool exact = true;
+
+  [[nodiscard]] bool failed() const { return exact && residual != 0; }
+};
+
+struct SolveReport {
+  const SolveCommand& command;
+  const Problem& problem;
+  Values times;
+  SolveStats stats;
+  double seconds = 0;
+  std::optional<Verdict> verdict = {};
+};
+
+struct Comparison {
+  std::uint64_t nodes = 0;
+  /// Nodes that are not equal, and those of them where either value is not finite.
+  std::uint64_t differing = 0;
+  std::uint64_t differing_not_finite = 0;
+  /// These three are over the nodes where both values are finite.
+  double max_absolute = 0;
+  double max_relative = 0;
+  double rms = 0;
+  /// The first node that differs and is not finite; failing that, the one with `max_relative`.
+  std::vector<std::int64_t> worst_node;
+  bool match = true;
+};
+
+std::string as_json(const SolveReport& report);
+std::string as_json(const Verdict& verdict);
+std::string as_json(const Comparison& comparison);
+
+/// Whole lines.
+std::string as_text(const SolveReport& report);
+std::string as_text(const Verdict& verdict);
+std::string as_text(const Comparison& comparison);
+
+}  // namespace amarch::cli

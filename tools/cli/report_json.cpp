@@ -1,0 +1,116 @@
+// The only file that includes nlohmann-json, which is slow to compile. docs/cli.md lists the keys.
+#include <amarch/formats/array.hpp>
+
+#include <nlohmann/json.hpp>
+
+#include "checksum.hpp"
+#include "names.hpp"
+#include "report.hpp"
+
+namespace amarch::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// A setting, or "auto" where the choice was left to the library.
+template <class Setting>
+Json or_auto(const Setting& setting) {
+  return setting == Setting() ? Json("auto") : Json(setting);
+}
+
+Json json_of(const StealCounts& steals) {
+  return {{"cache", steals.cache}, {"node", steals.node}, {"remote", steals.remote}};
+}
+
+Json json_of(const Counters& counters) {
+  return {{"pushes", counters.pushes},
+          {"pops", counters.pops},
+          {"chunks", counters.chunks},
+          {"chunk_fill", counters.chunk_fill},
+          {"bins", counters.bins},
+          {"steal_attempts", json_of(counters.steal_attempts)},
+          {"steal_hits", json_of(counters.steal_hits)},
+          {"idle_seconds", counters.idle_seconds}};
+}
+
+Json json_of(const RunReport& run, bool simulated) {
+  Json json = {
+      {"workers_ran", run.workers_ran}, {"pinned", run.pinned}, {"bin_width", run.bin_width}};
+  if (simulated) json["simulated_seconds"] = run.simulated_seconds;
+  json["total"] = json_of(run.total);
+  json["workers"] = Json::array();
+  for (const Counters& worker : run.workers) json["workers"].push_back(json_of(worker));
+  return json;
+}
+
+Json json_of(const Verdict& verdict) {
+  return {{"residual", verdict.residual},
+          {"residual_node", verdict.residual == 0 ? Json() : Json(verdict.node)}};
+}
+
+Json options_in_force(const SolveReport& report) {
+  const SolveOptions& options = report.command.options;
+  const SchedulerOptions& scheduling = options.scheduling;
+  return {{"precision", name_of(report.command.precision)},
+          {"upsample", report.command.problem.upsample},
+          {"max_time", report.problem.max_time},
+          {"schedule", name_of(options.schedule)},
+          {"grain", name_of(report.stats.grain)},
+          {"operator", name_of(options.update)},
+          {"tracking", name_of(options.tracking)},
+          {"fim_epsilon", options.fim_epsilon},
+          {"tile", or_auto(options.tile)},
+          {"scheduler", scheduling.scheduler},
+          {"bin_width", or_auto(scheduling.bin_width)},
+          {"chunk_size", or_auto(scheduling.chunk_size)},
+          {"bin_order", name_of(scheduling.bin_order)},
+          {"steal", name_of(scheduling.steal)},
+          {"steal_amount", scheduling.steal_amount},
+          {"drift", scheduling.drift ? Json(*scheduling.drift) : Json()},
+          {"pin", scheduling.pin},
+          {"topology", scheduling.topology.empty() ? Json() : Json(scheduling.topology)},
+          {"simulate", scheduling.simulate}};
+}
+
+std::string dump(const Json& json) {
+  // The name of a topology file need not be UTF-8.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace
+
+std::string as_json(const SolveReport& report) {
+  const SolveStats& stats = report.stats;
+  Json json = {{"solve_seconds", report.seconds},
+               {"threads", stats.threads},
+               {"simd", stats.simd},
+               {"checksum", checksum(formats::bytes_of(report.times))},
+               {"shape", report.problem.shape},
+               {"spacing", report.problem.spacing},
+               {"options", options_in_force(report)}};
+  if (report.verdict) json.update(json_of(*report.verdict));
+  if (stats.updates)
+    json["updates"] = {{"good", stats.updates->good},
+                       {"empty", stats.updates->empty},
+                       {"bad", stats.updates->bad}};
+  if (stats.scheduling)
+    json["scheduling"] = json_of(*stats.scheduling, report.command.options.scheduling.simulate);
+  return dump(json);
+}
+
+std::string as_json(const Verdict& verdict) {
+  return dump(json_of(verdict));
+}
+
+std::string as_json(const Comparison& comparison) {
+  return dump({{"match", comparison.match},
+               {"nodes", comparison.nodes},
+               {"differing", comparison.differing},
+               {"differing_not_finite", comparison.differing_not_finite},
+               {"max_absolute", comparison.max_absolute},
+               {"max_relative", comparison.max_relative},
+               {"rms", comparison.rms},
+               {"worst_node", comparison.differing == 0 ? Json() : Json(comparison.worst_node)}});
+}
+
+}  // namespace amarch::cli

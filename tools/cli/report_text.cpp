@@ -1,0 +1,85 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "names.hpp"
+#include "report.hpp"
+
+namespace amarch::cli {
+namespace {
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string method_line(const SolveReport& report) {
+  const SolveOptions& options = report.command.options;
+  const SolveStats& stats = report.stats;
+  const std::string grain = stats.grain == Grain::tile ? stats.simd + " tiles" : "nodes";
+  const std::string method =
+      fmt::format("{} on {}, {}, {}", name_of(options.schedule), grain, name_of(options.update),
+                  name_of(report.command.precision));
+  const std::string solved = fmt::format("Solved {} nodes in {:.3g} s",
+                                         fmt::join(report.problem.shape, " x "), report.seconds);
+  if (options.scheduling.simulate && stats.scheduling)
+    return fmt::format("{} ({}).\nThis was a simulation: {} took {:.3g} s of virtual time.\n",
+                       solved, method, counted(stats.threads, "worker"),
+                       stats.scheduling->simulated_seconds);
+  return fmt::format("{} with {} ({}).\n", solved, counted(stats.threads, "thread"), method);
+}
+
+std::string arrivals_line(const Values& times) {
+  double latest = 0;
+  std::uint64_t unreached = 0;
+  const auto scan = [&](auto values) {
+    for (const double time : values) {
+      if (std::isfinite(time))
+        latest = std::max(latest, time);
+      else
+        ++unreached;
+    }
+  };
+  std::visit(scan, times);
+  if (unreached == 0) return fmt::format("The latest arrival is at {:.6g}.\n", latest);
+  return fmt::format("The latest arrival is at {:.6g}; {} blocked or not reached.\n", latest,
+                     counted(unreached, "node"));
+}
+
+}  // namespace
+
+std::string as_text(const SolveReport& report) {
+  std::string text = method_line(report) + arrivals_line(report.times);
+  if (const auto& updates = report.stats.updates)
+    text += fmt::format("Updates: {} good, {} empty, {} bad.\n", updates->good, updates->empty,
+                        updates->bad);
+  if (report.verdict) text += as_text(*report.verdict);
+  if (!report.command.output.empty())
+    text += fmt::format("Times:   {}\n", report.command.output.string());
+  if (!report.command.plot.empty())
+    text += fmt::format("Picture: {}\n", report.command.plot.string());
+  return text;
+}
+
+std::string as_text(const Verdict& verdict) {
+  if (verdict.residual == 0) return "Verified: the residual is 0.\n";
+  return fmt::format("{}: the relative residual is {:.3g}, at node {}.\n",
+                     verdict.failed() ? "Verification failed" : "The method is inexact",
+                     verdict.residual, fmt::join(verdict.node, ","));
+}
+
+std::string as_text(const Comparison& comparison) {
+  if (comparison.differing == 0)
+    return fmt::format("Equal at all {}.\n", counted(comparison.nodes, "node"));
+  std::string text = fmt::format("{} at {} of {}, most at node {}.\n",
+                                 comparison.match ? "Different within tolerance" : "Different",
+                                 comparison.differing, counted(comparison.nodes, "node"),
+                                 fmt::join(comparison.worst_node, ","));
+  if (comparison.differing_not_finite > 0)
+    text += fmt::format("At {} of them a value is not finite.\n", comparison.differing_not_finite);
+  return text +
+         fmt::format("Finite values differ by at most {:.3g} ({:.3g} relative), RMS {:.3g}.\n",
+                     comparison.max_absolute, comparison.max_relative, comparison.rms);
+}
+
+}  // namespace amarch::cli
