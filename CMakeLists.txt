@@ -32,8 +32,9 @@ include(GNUInstallDirs)
 
 add_subdirectory(runtime)
 add_subdirectory(solver)
+include(tools/cmake/package.cmake)
 
-if(AMARCH_BUILD_TOOLS AND EXISTS ${PROJECT_SOURCE_DIR}/tools/CMakeLists.txt)
+if(AMARCH_BUILD_TOOLS)
   add_subdirectory(tools)
 endif()
 if(AMARCH_BUILD_TESTS)

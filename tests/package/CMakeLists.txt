@@ -1,0 +1,26 @@
+set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
+
+function(add_consumer_test name)
+  add_test(NAME ${name} COMMAND ${CMAKE_CTEST_COMMAND}
+    --build-and-test ${CMAKE_CURRENT_SOURCE_DIR}/consumer ${CMAKE_CURRENT_BINARY_DIR}/${name}
+    --build-generator ${CMAKE_GENERATOR} --build-noclean
+    --build-options -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -DCMAKE_BUILD_TYPE= ${ARGN}
+    --test-command consumer)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS package)
+endfunction()
+
+add_test(NAME package_install
+         COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${prefix})
+add_consumer_test(package_found -DCMAKE_PREFIX_PATH=${prefix})
+add_consumer_test(package_from_sources -Damarch_sources=${PROJECT_SOURCE_DIR})
+set_tests_properties(package_install PROPERTIES FIXTURES_SETUP installed LABELS package)
+set_tests_properties(package_found PROPERTIES FIXTURES_REQUIRED installed)
+
+if(AMARCH_BUILD_TOOLS)
+  add_test(NAME package_program COMMAND ${prefix}/${CMAKE_INSTALL_BINDIR}/amarch --version)
+  set_tests_properties(package_program PROPERTIES FIXTURES_REQUIRED installed LABELS package)
+endif()
+
+# Never built: it gives clang-tidy the consumer's compile command.
+add_library(consumer_for_lint OBJECT EXCLUDE_FROM_ALL consumer/main.cpp)
+target_link_libraries(consumer_for_lint PRIVATE amarch::solver)
