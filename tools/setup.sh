@@ -1,0 +1,65 @@
+# shellcheck shell=bash
+# The set-up that tools/demo, tools/test and .ci/run share. Source it from the project's root.
+
+# Names of Debian and Ubuntu packages.
+# shellcheck disable=SC2034  # the scripts that source this file use them
+{
+  program_packages=(g++ cmake ninja-build pkgconf libtbb-dev libhwloc-dev libhwy-dev libcli11-dev
+    libfmt-dev nlohmann-json3-dev libssl-dev libcairo2-dev fonts-dejavu-core)
+  test_packages=(catch2 python3-venv)
+}
+
+venv=$PWD/build/venv
+
+say() {
+  printf '==> %s\n' "$*" >&2
+}
+
+# Installs those of the given system packages that are missing, or lists them where it cannot.
+need_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    say "This is not Debian or Ubuntu. If the build fails, install the equivalents of: $*"
+    return
+  fi
+
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query --show --showformat='${Status}' "$package" 2>/dev/null) == *' ok installed'* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      say "There is no sudo here. Run this as root, then try again: apt-get install ${missing[*]}"
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  say "Installing system packages: ${missing[*]}"
+  # One unreachable third-party repository should not stop the installation.
+  "${as_root[@]}" apt-get update -qq || true
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq --yes --no-install-recommends "${missing[@]}"
+}
+
+# Installs the given requirements into build/venv. Needs no network once they are there.
+need_python_packages() {
+  [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
+  local install=("$venv/bin/python" -m pip install --quiet --disable-pip-version-check)
+  if ! "${install[@]}" --no-index "$@" 2>/dev/null; then
+    say "Installing Python packages into build/venv: $*"
+    "${install[@]}" "$@"
+  fi
+}
+
+# configure PRESET [CMAKE_OPTION]...
+configure() {
+  cmake --preset "$@" --log-level=WARNING -DAMARCH_WERROR="${AMARCH_WERROR:-OFF}" >/dev/null
+}
+
+# A compiler can take a gigabyte, and ninja would start two more than there are CPUs.
+export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+if command -v ccache >/dev/null; then
+  export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER-ccache}
+fi
