@@ -20,6 +20,8 @@ function(amarch_add_test name)
 
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE amarch_test_main ${arg_LIBRARIES})
+  # Catch2's macros are slow to optimise, and the time is spent in the libraries.
+  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${arg_TIMEOUT} LABELS ${layer})
 
@@ -29,11 +31,8 @@ function(amarch_add_test name)
   add_dependencies(amarch_${layer}_tests ${name})
 endfunction()
 
-foreach(layer runtime solver)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
-    add_subdirectory(${layer})
-  endif()
-endforeach()
+add_subdirectory(runtime)
+add_subdirectory(solver)
 if(AMARCH_BUILD_TOOLS)
   add_subdirectory(tools)
 endif()

@@ -1,0 +1,56 @@
+// The Eikonal problem |grad t| = 1/v on a regular grid.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace amarch {
+
+/// A node's indices in the array's axis order. Those beyond the grid's axes are 0.
+using Node = std::array<std::int64_t, 3>;
+
+/// One value for each node in C order (last axis fastest), read in place.
+using Values = std::variant<std::span<const double>, std::span<const float>>;
+
+/// A time given at a node: finite and not negative.
+struct NodeTime {
+  Node node = {};
+  double time = 0;
+};
+
+struct Problem {
+  /// Nodes along each of one, two or three axes.
+  std::vector<std::int64_t> shape = {};
+  /// Distance between nodes: one value for all axes, or one for each.
+  std::vector<double> spacing = {};
+  /// Finite and not negative; 0 is an obstacle. Must outlive the calls that take this problem.
+  Values speed = {};
+  /// Where fronts start. An earlier front may overtake a source that starts late.
+  std::vector<NodeTime> source_nodes = {};
+  /// Nodes whose times are fixed, whatever their speed and whatever reaches them.
+  std::vector<NodeTime> boundary = {};
+  /// The front stops here: later times are +inf, and earlier ones are as without a limit.
+  double max_time = std::numeric_limits<double>::infinity();
+};
+
+/// A problem or an option that cannot be solved as given. `what()` is one line.
+class InputError : public std::invalid_argument {
+ public:
+  enum class Cause { shape, spacing, speed, step, source, boundary, option };
+
+  InputError(Cause cause, const std::string& message)
+      : std::invalid_argument(message), cause_(cause) {}
+
+  [[nodiscard]] Cause cause() const { return cause_; }
+
+ private:
+  Cause cause_;
+};
+
+}  // namespace amarch

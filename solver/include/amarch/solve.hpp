@@ -1,0 +1,111 @@
+// First-arrival times. Every function here may be called from several threads at once.
+#pragma once
+
+#include <amarch/buffer.hpp>
+#include <amarch/problem.hpp>
+#include <amarch/scheduler_options.hpp>
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace amarch {
+
+/// The order of updates: asynchronous marching, fast marching (serial), fast iterative, fast
+/// sweeping, or every node in rounds.
+enum class Schedule { amm, fmm, fim, fsm, topological };
+
+/// What one work item is. Tiles need `amm`, `exact` and `decrease`.
+enum class Grain { tile, node };
+
+/// How a node's time is computed. Only `exact` gives the same bits under every schedule.
+enum class Operator { exact, newton, rearranged, naive };
+
+/// Which new values are stored and passed on: lower ones, or all that differ.
+enum class Tracking { decrease, change };
+
+struct SolveOptions {
+  Schedule schedule = Schedule::amm;
+  /// Unset: tiles where the other options allow them.
+  std::optional<Grain> grain = {};
+  Operator update = Operator::exact;
+  Tracking tracking = Tracking::decrease;
+  /// `fim` treats a node as converged once it falls by no more than this.
+  double fim_epsilon = 0;
+  /// Nodes along each axis of a tile. Empty leaves the choice to the library.
+  std::vector<std::int64_t> tile = {};
+  /// One of `simd_targets()`, for tiles. Empty means the best.
+  std::string simd = {};
+  /// Fills `SolveStats::updates`.
+  bool count_work = false;
+  /// `threads` and `stop` serve every schedule; the rest serve `amm`.
+  SchedulerOptions scheduling = {};
+};
+
+/// Updates that gave a node its final time, left it as it was, or gave it another time.
+struct UpdateCounts {
+  std::uint64_t good = 0;
+  std::uint64_t empty = 0;
+  std::uint64_t bad = 0;
+};
+
+struct SolveStats {
+  /// Workers used. Left to choose, the library gives a small grid fewer than there are CPUs.
+  unsigned threads = 1;
+  Grain grain = Grain::tile;
+  /// The vector target that ran; "none" at node grain.
+  std::string simd;
+  std::optional<UpdateCounts> updates;
+  /// For `amm`.
+  std::optional<RunReport> scheduling;
+};
+
+/// `Tracking::change` kept raising and lowering times without reaching a fixed point.
+class NotConverged : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Writes each node's time, +inf where no front arrives, into `times`, whose type sets the
+/// precision of all arithmetic. `times` must not overlap the speeds.
+///
+/// Throws `InputError`, `Stopped` or `NotConverged`, after which `times` holds nothing useful.
+SolveStats solve_into(const Problem& problem, std::span<double> times,
+                      const SolveOptions& options = {});
+SolveStats solve_into(const Problem& problem, std::span<float> times,
+                      const SolveOptions& options = {});
+
+template <class Real>
+struct Solution {
+  Buffer<Real> times;
+  SolveStats stats;
+};
+
+/// `solve_into` a new array of `double` or `float`.
+template <class Real = double>
+Solution<Real> solve(const Problem& problem, const SolveOptions& options = {}) {
+  Buffer<Real> times(std::visit([](auto speed) { return speed.size(); }, problem.speed));
+  SolveStats stats = solve_into(problem, std::span<Real>(times), options);
+  return {std::move(times), std::move(stats)};
+}
+
+struct Residual {
+  /// The largest |t - update| / max(t, update) over the nodes. It is 1 for a time that is negative,
+  /// NaN, or infinite on one side only.
+  double relative = 0;
+  /// The first node that reaches it.
+  Node node = {};
+};
+
+/// Applies `options.update` once more at every node. With the exact operator the residual is 0
+/// for the solution and for nothing else. Throws `InputError` or `Stopped`.
+Residual residual(const Problem& problem, Values times, const SolveOptions& options = {});
+
+/// The vector targets that this CPU can run, best first.
+std::vector<std::string> simd_targets();
+
+}  // namespace amarch

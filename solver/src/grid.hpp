@@ -1,0 +1,81 @@
+#pragma once
+
+#include <amarch/problem.hpp>
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace amarch::solver {
+
+using Index = std::int64_t;
+using Index3 = std::array<Index, 3>;
+
+inline Index ceil_div(Index a, Index b) {
+  return (a + b - 1) / b;
+}
+
+/// A node by its place in memory and by its coordinates.
+struct Site {
+  Index index;
+  Index3 at;
+};
+
+/// Every grid has three axes here. Axes of one node add nothing to the operator, so they are moved:
+/// a plane is n0 x 1 x n2 and a line is 1 x 1 x n2. Memory order is unchanged.
+struct Grid {
+  /// The caller's shape.
+  std::vector<Index> shape;
+  /// Which of the caller's axes each axis is; -1 for none.
+  std::array<int, 3> callers_axis = {-1, -1, -1};
+  Index3 extent = {1, 1, 1};
+  Index3 stride = {1, 1, 1};
+  /// The smallest spacing, h, and h divided by each axis's spacing.
+  double spacing = 1;
+  std::array<double, 3> ratio = {1, 1, 1};
+
+  [[nodiscard]] Index size() const { return extent[0] * stride[0]; }
+  [[nodiscard]] bool is_volume() const { return extent[1] > 1; }
+
+  [[nodiscard]] Site site(const Index3& at) const {
+    return {at[0] * stride[0] + at[1] * stride[1] + at[2], at};
+  }
+
+  [[nodiscard]] Site site(Index index) const {
+    const Index within = index % stride[0];
+    if (!is_volume()) return {index, {index / stride[0], 0, within}};
+    return {index, {index / stride[0], within / stride[1], within % stride[1]}};
+  }
+
+  /// In the caller's axes.
+  [[nodiscard]] Node node(Index index) const {
+    Node node = {};
+    for (std::size_t axis = shape.size(); axis-- > 0; index /= shape[axis]) {
+      node[axis] = index % shape[axis];
+    }
+    return node;
+  }
+
+  /// Calls `visit(site)` for a range of nodes in memory order.
+  template <class Visit>
+  void for_each_site(Index first, Index end, const Visit& visit) const {
+    for (Site next = site(first); next.index < end; ++next.index) {
+      visit(next);
+      if (++next.at[2] < extent[2]) continue;
+      next.at[2] = 0;
+      if (++next.at[1] < extent[1]) continue;
+      next.at[1] = 0;
+      ++next.at[0];
+    }
+  }
+};
+
+/// The grid axis behind term `term` of an operator with `Dims` terms.
+template <std::size_t Dims>
+constexpr std::size_t axis_of(std::size_t term) {
+  return Dims == 2 ? 2 * term : term;
+}
+
+}  // namespace amarch::solver

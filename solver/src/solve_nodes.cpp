@@ -1,0 +1,43 @@
+#include "solve_nodes.hpp"
+
+#include "node_field.hpp"
+#include "operators/choose.hpp"
+#include "schedules/amm.hpp"
+#include "schedules/fim.hpp"
+#include "schedules/fmm.hpp"
+#include "schedules/fsm.hpp"
+#include "schedules/topological.hpp"
+
+namespace amarch::solver {
+
+template <class Real>
+SolveStats solve_nodes(const Instance<Real>& instance, std::span<Real> times,
+                       const SolveOptions& options, std::span<Tally> tallies) {
+  check_speeds(instance, options.scheduling);
+  SolveStats stats;
+  stats.simd = "none";
+  with_operator(options.update, instance, [&]<class Op>(const Op& op) {
+    NodeField<Real, Op> field(instance, op, times, options, tallies);
+    switch (options.schedule) {
+      case Schedule::amm:
+        stats.scheduling = march_asynchronously(field, options.scheduling);
+        return;
+      case Schedule::fmm:
+        return march(field, options.scheduling);
+      case Schedule::fim:
+        return iterate(field, options.fim_epsilon, options.scheduling);
+      case Schedule::fsm:
+        return sweep(field, options.scheduling);
+      case Schedule::topological:
+        return update_in_rounds(field, options.scheduling);
+    }
+  });
+  return stats;
+}
+
+template SolveStats solve_nodes(const Instance<float>&, std::span<float>, const SolveOptions&,
+                                std::span<Tally>);
+template SolveStats solve_nodes(const Instance<double>&, std::span<double>, const SolveOptions&,
+                                std::span<Tally>);
+
+}  // namespace amarch::solver

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+
+#include "spin_lock.hpp"
+
+namespace amarch::solver {
+
+/// One worker's updates, kept only when work is counted.
+struct alignas(runtime::cache_line) Tally {
+  /// Nodes at which the operator ran.
+  std::uint64_t evaluated = 0;
+  /// Those whose time it changed.
+  std::uint64_t written = 0;
+};
+
+}  // namespace amarch::solver

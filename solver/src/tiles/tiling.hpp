@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "grid.hpp"
+
+namespace amarch::solver {
+
+/// Face 2 * axis is a tile's low side on that axis, and the next is its high side.
+inline constexpr std::size_t face_count = 6;
+
+constexpr std::size_t axis_of_face(std::size_t face) {
+  return face / 2;
+}
+constexpr bool is_high(std::size_t face) {
+  return face % 2 == 1;
+}
+constexpr std::size_t opposite(std::size_t face) {
+  return face ^ 1U;
+}
+
+struct Tile {
+  Index id;
+  Index3 origin;
+  /// Smaller than the tiling's shape at the far edges of the grid.
+  Index3 extent;
+};
+
+class Tiling {
+ public:
+  /// `wanted` is in the caller's axes; empty picks a shape for vectors of `lanes` values. Throws
+  /// `InputError` for a bad one.
+  Tiling(const Grid& grid, const std::vector<Index>& wanted, Index lanes);
+
+  [[nodiscard]] const Index3& shape() const { return shape_; }
+  [[nodiscard]] const Index3& counts() const { return counts_; }
+  [[nodiscard]] Index size() const { return counts_[0] * stride_[0]; }
+
+  [[nodiscard]] Index id_at(const Index3& node) const {
+    return node[0] / shape_[0] * stride_[0] + node[1] / shape_[1] * stride_[1] +
+           node[2] / shape_[2];
+  }
+
+  [[nodiscard]] Tile tile(Index id) const {
+    Tile tile{id, {id / stride_[0], id % stride_[0] / stride_[1], id % stride_[1]}, {}};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      tile.origin[axis] *= shape_[axis];
+      tile.extent[axis] = std::min(shape_[axis], grid_extent_[axis] - tile.origin[axis]);
+    }
+    return tile;
+  }
+
+  [[nodiscard]] std::optional<Index> neighbour(const Tile& tile, std::size_t face) const {
+    const std::size_t axis = axis_of_face(face);
+    if (is_high(face) ? tile.origin[axis] + tile.extent[axis] == grid_extent_[axis]
+                      : tile.origin[axis] == 0) {
+      return std::nullopt;
+    }
+    return tile.id + (is_high(face) ? stride_[axis] : -stride_[axis]);
+  }
+
+ private:
+  Index3 grid_extent_;
+  Index3 shape_;
+  Index3 counts_{};
+  Index3 stride_{};
+};
+
+}  // namespace amarch::solver

@@ -1,0 +1,86 @@
+// Tiles against serial fast marching, bit for bit.
+#include <amarch/solve.hpp>
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "models.hpp"
+#include "support/catch.hpp"
+
+namespace amarch::test {
+namespace {
+
+const SolveOptions serial_marching = {.schedule = Schedule::fmm};
+
+TEMPLATE_TEST_CASE("Tiles equal fast marching on every vector target", "", double, float) {
+  const auto seed = GENERATE(range<std::uint64_t>(0, 150));
+  Random random(seed);
+  const Model model = random_model(random, 30000);
+  const auto expected = model.times<TestType>(serial_marching);
+  REQUIRE(residual(model.problem, std::span(expected)).relative == 0);
+
+  for (const std::string& target : simd_targets()) {
+    SolveOptions options = {.simd = target};
+    options.scheduling.threads = random.one_of({1U, 2U, 8U});
+    options.scheduling.stress_seed = random.chance(0.3) ? seed + 1 : 0;
+    options.count_work = random.chance(0.2);
+    if (random.chance(0.5)) {
+      for (std::size_t axis = 0; axis < model.problem.shape.size(); ++axis) {
+        options.tile.push_back(random.one_of<std::int64_t>({1, 3, 8, 16, 21, 64}));
+      }
+    }
+    CAPTURE(seed, target, model.problem.shape, options.tile, options.scheduling.threads);
+    CHECK(same_bits(model.times<TestType>(options), expected));
+  }
+}
+
+TEMPLATE_TEST_CASE("Tiles write a caller's buffer at any alignment, and only there", "", double,
+                   float) {
+  Random random(1);
+  Model model(GENERATE(Shape{150, 301}, Shape{140, 256}, Shape{20, 19, 70}));
+  for (double& speed : model.speed) speed = random.uniform(1, 1.2);
+  const auto expected = model.times<TestType>(serial_marching);
+  for (std::size_t lead = 1; lead <= 16; ++lead) {
+    std::vector<TestType> memory(expected.size() + 32, -7);
+    solve_into(model.problem, std::span(memory).subspan(lead, expected.size()));
+    std::vector<TestType> padded(lead, -7);
+    padded.insert(padded.end(), expected.begin(), expected.end());
+    padded.resize(memory.size(), -7);
+    CHECK(same_bits(memory, padded));
+  }
+}
+
+TEMPLATE_TEST_CASE("Tiles are exact where a step is below an ulp or near overflow", "", double,
+                   float) {
+  constexpr bool wide = sizeof(TestType) == 8;
+  const int exponent = GENERATE(wide ? -505 : -60, 0, wide ? 510 : 62);
+  const double start = GENERATE(0.0, wide ? 1e18 : 1e9, wide ? 1.7e308 : 3.4e38);
+  Random random(2);
+  Model model(GENERATE(Shape{40, 70}, Shape{9, 10, 35}));
+  for (double& speed : model.speed) speed = random.uniform(0.6, 2);
+  model.problem.spacing.assign(model.problem.shape.size(), std::ldexp(1.0, exponent));
+  model.problem.spacing[0] *= GENERATE(1.0, 1000.0);
+  model.problem.source_nodes[0].time = start;
+  const auto expected = model.times<TestType>(serial_marching);
+  for (const std::string& target : simd_targets()) {
+    CAPTURE(exponent, start, target, model.problem.shape, model.problem.spacing);
+    CHECK(same_bits(model.times<TestType>({.simd = target}), expected));
+  }
+}
+
+TEST_CASE("A corridor that doubles back through the same tiles is followed to its end") {
+  Model model({130, 140});
+  for (std::int64_t row = 1; row < 130; row += 2) {
+    for (std::int64_t column = 1; column < 140; ++column) {
+      model.speed[model.index({row, row % 4 == 1 ? column - 1 : column})] = 0;
+    }
+  }
+  const auto times = model.times({.scheduling = {.threads = GENERATE(1U, 2U, 8U)}});
+  CHECK(times[model.index({128, 139})] == 65 * 139 + 128);
+  CHECK(same_bits(times, model.times(serial_marching)));
+}
+
+}  // namespace
+}  // namespace amarch::test
