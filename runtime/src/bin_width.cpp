@@ -31,36 +31,30 @@ BinWidth::BinWidth(const Setup& setup, std::size_t chunk_size)
 
 void WidthTuner::observe(double key, Entries batch) {
   if (!shared_.adaptive_) return;
-  if (window_.items == 0) {
-    window_ = {shared_.get(), key, key, batch.front().priority};
-  } else if (key > window_.last_key) {
-    ++window_.advances;
-    window_.last_key = key;
-    window_.last_priority = batch.front().priority;
+  for (const double priority : {batch.front().priority, batch.back().priority}) {
+    window_.lowest = std::min(window_.lowest, priority);
+    window_.highest = std::max(window_.highest, priority);
   }
-  window_.mixed |= key == window_.last_key && batch.back().priority != window_.last_priority;
   window_.items += batch.size();
-  if (window_.advances < bins_per_window &&
-      window_.items < bins_per_window * shared_.target_items_) {
-    return;
+  window_.bins += key > window_.last_key ? 1 : 0;
+  window_.last_key = std::max(window_.last_key, key);
+  if (window_.bins > 2 * bins_per_window ||
+      window_.items >= bins_per_window * shared_.target_items_) {
+    correct_width();
+    window_ = {};
   }
-  const double better = better_width();
-  // Fails if another worker has reacted since this window began, perhaps to the same evidence.
-  if (better != 0 && better != window_.width) {
-    shared_.width_.compare_exchange_strong(window_.width, better, std::memory_order_relaxed);
-  }
-  window_.items = 0;
 }
 
-double WidthTuner::better_width() const {
-  const auto bins = static_cast<double>(std::max<std::size_t>(window_.advances, 1));
-  const double fullness =
-      static_cast<double>(window_.items) / bins / static_cast<double>(shared_.target_items_);
-  if (window_.width == 0) return power_of_two_below((window_.last_key - window_.first_key) / bins);
-  if (fullness < 0.125) return power_of_two_below(4 * window_.width);
-  if (fullness < 0.6) return power_of_two_below(2 * window_.width);
-  if (fullness > 1.9 && window_.mixed) return power_of_two_below(window_.width / 2);
-  return window_.width;
+void WidthTuner::correct_width() {
+  // From the priorities, not from how full the bins were: those were filled at earlier widths, and
+  // would ask for the same correction again and again until they had drained.
+  const double ideal = (window_.highest - window_.lowest) / static_cast<double>(window_.items) *
+                       static_cast<double>(shared_.target_items_);
+  const double width = shared_.get();
+  if (ideal > 0.8 * width && ideal < 2.5 * width) return;
+  // One gap in the priorities should not undo their order.
+  const double better = power_of_two_below(width == 0 ? ideal : std::min(ideal, 4 * width));
+  if (better != 0) shared_.width_.store(better, std::memory_order_relaxed);
 }
 
 }  // namespace amarch::runtime

@@ -53,17 +53,14 @@ class WidthTuner {
 
  private:
   struct Window {
-    double width = 0;
-    double first_key = 0;
-    double last_key = 0;
-    double last_priority = 0;
+    double lowest = nothing;
+    double highest = -nothing;
+    double last_key = -nothing;
     std::size_t items = 0;
-    std::size_t advances = 0;
-    /// Whether a bin held different priorities; if none did, narrowing cannot help.
-    bool mixed = false;
+    std::size_t bins = 0;
   };
 
-  [[nodiscard]] double better_width() const;
+  void correct_width();
 
   BinWidth& shared_;
   Window window_;

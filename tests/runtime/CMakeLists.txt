@@ -1,0 +1,15 @@
+find_package(TBB REQUIRED)
+
+amarch_add_test(runtime_contract SOURCES contract_test.cpp ending_test.cpp
+                LIBRARIES amarch::runtime TBB::tbb TIMEOUT 900)
+amarch_add_test(runtime_policies SOURCES policies_test.cpp machine_test.cpp
+                LIBRARIES amarch::runtime)
+amarch_add_test(runtime_shortest_paths SOURCES shortest_paths_test.cpp LIBRARIES amarch_graphs)
+
+target_include_directories(runtime_policies PRIVATE ${PROJECT_SOURCE_DIR}/runtime/src)
+target_compile_definitions(runtime_shortest_paths PRIVATE AMARCH_ROOT="${PROJECT_SOURCE_DIR}")
+
+# It replaces the global allocator to count bytes, which the sanitizers do too.
+if(NOT AMARCH_SANITIZE)
+  amarch_add_test(runtime_memory SOURCES memory_test.cpp LIBRARIES amarch::runtime)
+endif()

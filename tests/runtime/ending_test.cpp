@@ -1,0 +1,84 @@
+// Runs that end early. Each workload here would otherwise go on for ever.
+#include <amarch/scheduler.hpp>
+
+#include <atomic>
+#include <memory>
+#include <stdexcept>
+#include <stop_token>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "support/catch.hpp"
+
+namespace amarch::test {
+namespace {
+
+SchedulerOptions any_scheduler() {
+  SchedulerOptions options = {.threads = GENERATE(1U, 8U), .chunk_size = 4};
+  options.scheduler = GENERATE(from_range(scheduler_names()));
+  options.simulate = GENERATE(false, true);
+  if (GENERATE(false, true)) options.drift = 0;
+  return options;
+}
+
+/// Calls `each(n)` in the nth body. The items share `owner`, so its count shows any that leak.
+template <class Each>
+void run_for_ever(const SchedulerOptions& options, const std::shared_ptr<int>& owner,
+                  const Each& each) {
+  using Item = std::shared_ptr<int>;
+  std::atomic<int> started = 0;
+  const auto body = [&](const Item& item, double priority, Worker<Item>& worker) {
+    const int number = ++started;
+    worker.push(item, priority + 1 + number % 3);
+    if (number < 500) worker.push(item, priority + 2);
+    each(number);
+  };
+  for_each<Item>({{owner, 0}, {owner, 50}}, body, options);
+}
+
+TEST_CASE("An exception from the body reaches the caller, and the other items are freed") {
+  const auto owner = std::make_shared<int>();
+  const auto fail = [](int number) {
+    if (number == 1000) throw std::out_of_range("from the body");
+  };
+  CHECK_THROWS_MATCHES(run_for_ever(any_scheduler(), owner, fail), std::out_of_range,
+                       Message("from the body"));
+  CHECK(owner.use_count() == 1);
+}
+
+TEST_CASE("After a stop request, each worker starts at most one more item") {
+  const auto owner = std::make_shared<int>();
+  std::stop_source stop;
+  SchedulerOptions options = any_scheduler();
+  options.stop = stop.get_token();
+  std::atomic<bool> stopped = false;
+  std::atomic<unsigned> afterwards = 0;
+  const auto ask = [&](int number) {
+    if (stopped) ++afterwards;
+    if (number == 1000) stopped = stop.request_stop();
+  };
+  CHECK_THROWS_AS(run_for_ever(options, owner, ask), Stopped);
+  CHECK(afterwards < options.threads);
+  CHECK(owner.use_count() == 1);
+
+  afterwards = 0;
+  CHECK_THROWS_AS(run_for_ever(options, owner, ask), Stopped);
+  CHECK(afterwards == 0);
+  CHECK(owner.use_count() == 1);
+}
+
+TEST_CASE("Another thread may ask for the stop") {
+  std::stop_source stop;
+  std::atomic<bool> running = false;
+  const std::jthread asker([&] {
+    while (!running) std::this_thread::yield();
+    stop.request_stop();
+  });
+  CHECK_THROWS_AS(run_for_ever({.threads = 4, .stop = stop.get_token()}, nullptr,
+                               [&](int /*number*/) { running = true; }),
+                  Stopped);
+}
+
+}  // namespace
+}  // namespace amarch::test

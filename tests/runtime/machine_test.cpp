@@ -1,0 +1,178 @@
+// Topologies, pinning and CPU limits.
+#include <amarch/scheduler.hpp>
+
+#include <sched.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <filesystem>
+#include <fstream>
+#include <sstream>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "cpu_limit.hpp"
+#include "support/catch.hpp"
+#include "topology.hpp"
+#include "tree.hpp"
+
+namespace amarch::test {
+namespace {
+
+namespace fs = std::filesystem;
+using runtime::Tier;
+using runtime::Topology;
+
+class Folder {
+ public:
+  Folder() { fs::create_directories(path); }
+  Folder(const Folder&) = delete;
+  ~Folder() { fs::remove_all(path); }
+
+  std::string write(const fs::path& name, const std::string& text) const {
+    fs::create_directories((path / name).parent_path());
+    std::ofstream(path / name) << text;
+    return path / name;
+  }
+
+  const fs::path path = fs::temp_directory_path() / ("amarch-test-" + std::to_string(getpid()));
+};
+
+/// Three packages of four CPUs, and one that has only memory. The third is nearer to the first
+/// than the second is.
+std::string machine_with_a_memory_only_node() {
+  const auto object = [](const char* type, int index, unsigned cpus, unsigned nodes,
+                         const std::string& inside) {
+    std::ostringstream xml;
+    xml << "<object type='" << type << "' os_index='" << index << "'" << std::hex;
+    for (const char* set : {"", "complete_"}) {
+      xml << ' ' << set << "cpuset='0x" << cpus << "' " << set << "nodeset='0x" << nodes << "'";
+    }
+    xml << '>' << inside << "</object>";
+    return xml.str();
+  };
+  std::string packages;
+  for (int node = 0; node < 4; ++node) {
+    const unsigned cpus = node == 3 ? 0 : 0xFU << (4 * node);
+    std::string inside = object("NUMANode", node, cpus, 1U << node, "");
+    for (int cpu = 4 * node; node != 3 && cpu < 4 * node + 4; ++cpu) {
+      inside += object("PU", cpu, 1U << cpu, 1U << node, "");
+    }
+    packages += object("Package", node, cpus, 1U << node, inside);
+  }
+  const std::string latencies = "10 30 20 50 30 10 30 50 20 30 10 50 50 50 50 10 ";
+  std::string xml = "<topology version='2.0'>" + object("Machine", 0, 0xFFF, 0xF, packages) +
+                    "<distances2 type='NUMANode' nbobjs='4' kind='5' indexing='os'>"
+                    "<indexes length='8'>0 1 2 3 </indexes><u64values length='48'>" +
+                    latencies + "</u64values></distances2></topology>";
+  std::ranges::replace(xml, '\'', '"');
+  return xml;
+}
+
+/// The share of steals that crossed to another NUMA node.
+double remote_share(const std::string& topology, unsigned workers, Steal steal) {
+  const RunReport report = Tree(100000).run({.threads = workers,
+                                             .bin_width = 4,
+                                             .chunk_size = 4,
+                                             .steal = steal,
+                                             .topology = topology,
+                                             .simulate = true});
+  const StealCounts hits = report.total.steal_hits;
+  REQUIRE(hits.cache + hits.node + hits.remote > 200);
+  return static_cast<double>(hits.remote) /
+         static_cast<double>(hits.cache + hits.node + hits.remote);
+}
+
+cpu_set_t affinity() {
+  cpu_set_t mask;
+  sched_getaffinity(0, sizeof mask, &mask);
+  return mask;
+}
+
+TEST_CASE("numa steals near before far, and random does not") {
+  const Folder folder;
+  const auto check = [](const std::string& topology, unsigned workers, double remote_victims) {
+    CAPTURE(topology);
+    CHECK(remote_share(topology, workers, Steal::numa) < 0.7 * remote_victims);
+    CHECK(remote_share(topology, workers, Steal::random) > 0.85 * remote_victims);
+  };
+  check("pack:4 [numa] l3:1 core:14 pu:1", 56, 42.0 / 55);
+  check("pack:2 [numa] [numa] l3:2 core:4 pu:1", 16, 8.0 / 15);
+  check(folder.write("machine.xml", machine_with_a_memory_only_node()), 12, 8.0 / 11);
+}
+
+TEST_CASE("Victims are ordered by shared cache, node, then distance") {
+  const Topology caches("pack:2 [numa] l3:2 l2:2 core:2 pu:1");
+  CHECK(caches.distance(0, 1) < caches.distance(0, 2));
+  CHECK(caches.distance(0, 2).tier == Tier::cache);
+  CHECK(caches.distance(0, 4).tier == Tier::node);
+  CHECK(caches.distance(0, 8).tier == Tier::remote);
+
+  const Folder folder;
+  const Topology nodes(folder.write("machine.xml", machine_with_a_memory_only_node()));
+  CHECK(nodes.distance(0, 3) < nodes.distance(0, 8));
+  CHECK(nodes.distance(0, 8) < nodes.distance(0, 4));
+}
+
+TEST_CASE("Workers fill the cores before they share one") {
+  CHECK(Topology("core:3 pu:2").usable_cpus() == std::vector<unsigned>{0, 2, 4, 1, 3, 5});
+}
+
+TEST_CASE("Pinning binds each worker, and afterwards every thread is as before") {
+  const cpu_set_t before = affinity();
+  const auto threads_where = [](const SchedulerOptions& options, const auto& holds) {
+    std::atomic<int> failures = 0;
+    const auto body = [&](int, double, Worker<int>&) {
+      failures += holds(affinity()) ? 0 : 1;
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    };
+    const RunReport report = for_each(std::vector<Work<int>>(200), body, options);
+    CHECK(failures == 0);
+    return report;
+  };
+  const auto bound = [](cpu_set_t mask) { return CPU_COUNT(&mask) == 1; };
+  const auto as_before = [&](cpu_set_t mask) { return CPU_EQUAL(&mask, &before); };
+
+  CHECK(threads_where({.threads = 8, .chunk_size = 1, .pin = true}, bound).pinned);
+  CHECK(as_before(affinity()));
+  CHECK_FALSE(threads_where({.threads = 8, .chunk_size = 1}, as_before).pinned);
+  CHECK_FALSE(
+      threads_where({.threads = 8, .pin = true, .topology = "core:8 pu:1"}, as_before).pinned);
+}
+
+TEST_CASE("The default thread count follows the affinity mask") {
+  unsigned threads = 0;
+  std::thread([&] {
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    sched_setaffinity(0, sizeof one, &one);
+    threads = default_threads();
+  }).join();
+  CHECK(threads == 1);
+}
+
+TEST_CASE("The tightest cgroup quota counts, rounded up") {
+  const Folder root;
+  CHECK_FALSE(runtime::cgroup_cpu_limit(root.path));
+  SECTION("version 2") {
+    root.write("proc/self/cgroup", "0::/jobs/one\n");
+    root.write("sys/fs/cgroup/jobs/one/cpu.max", "max 100000\n");
+    CHECK_FALSE(runtime::cgroup_cpu_limit(root.path));
+    root.write("sys/fs/cgroup/jobs/cpu.max", "250000 100000\n");
+    root.write("sys/fs/cgroup/cpu.max", "800000 100000\n");
+    CHECK(runtime::cgroup_cpu_limit(root.path) == 3U);
+  }
+  SECTION("version 1, inside a container") {
+    root.write("proc/self/cgroup", "5:cpuset:/docker/a\n4:cpu,cpuacct:/docker/a\n");
+    root.write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+    root.write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+    CHECK_FALSE(runtime::cgroup_cpu_limit(root.path));
+    root.write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
+    CHECK(runtime::cgroup_cpu_limit(root.path) == 1U);
+  }
+}
+
+}  // namespace
+}  // namespace amarch::test

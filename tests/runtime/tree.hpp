@@ -1,0 +1,64 @@
+// A workload whose every item is known: the numbers below `size`, pushed as a lopsided tree.
+#pragma once
+
+#include <amarch/scheduler.hpp>
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <vector>
+
+namespace amarch::test {
+
+class Tree {
+ public:
+  explicit Tree(std::uint32_t size) : visits_(size), pushed_(size) {}
+
+  /// An item is a range of numbers. It takes the first, and splits the rest among its children.
+  struct Range {
+    std::uint32_t first;
+    std::uint32_t end;
+  };
+
+  RunReport run(const SchedulerOptions& options) {
+    const auto size = static_cast<std::uint32_t>(visits_.size());
+    std::vector<Work<Range>> roots;
+    split({0, size}, 3, 0, [&](Range range, double priority) {
+      roots.push_back({range, priority});
+    });
+    std::vector<std::atomic<bool>> busy(options.threads);
+
+    const auto visit = [&](Range range, double priority, Worker<Range>& worker) {
+      // Relaxed, so that only the scheduler orders the plain accesses for ThreadSanitizer.
+      const bool shared = busy.at(worker.index()).exchange(true, std::memory_order_relaxed);
+      const bool as_pushed = pushed_[range.first] == priority;
+      visits_[range.first].fetch_add(shared || !as_pushed ? 100 : 1, std::memory_order_relaxed);
+      const std::uint32_t children = range.first % 61 == 0 ? 90 : 1 + range.first % 3;
+      split({range.first + 1, range.end}, children, priority,
+            [&](Range child, double later) { worker.push(child, later); });
+      busy[worker.index()].store(false, std::memory_order_relaxed);
+    };
+    return for_each(std::move(roots), visit, options);
+  }
+
+  /// Each with its own priority, and on a worker index that was not in use.
+  [[nodiscard]] bool each_ran_once() const {
+    return std::ranges::all_of(visits_, [](const auto& visits) { return visits == 1; });
+  }
+
+ private:
+  template <class Push>
+  void split(Range range, std::uint32_t parts, double priority, const Push& push) {
+    const std::uint32_t length = (range.end - range.first + parts - 1) / parts;
+    for (std::uint32_t first = range.first; first < range.end; first += length) {
+      // Mostly later than the parent, but sometimes earlier or the same.
+      pushed_[first] = priority + (static_cast<int>(first * 2654435761U >> 28U) - 2) * 0.25;
+      push({first, std::min(first + length, range.end)}, pushed_[first]);
+    }
+  }
+
+  std::vector<std::atomic<int>> visits_;
+  std::vector<double> pushed_;
+};
+
+}  // namespace amarch::test
