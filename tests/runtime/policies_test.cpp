@@ -55,6 +55,15 @@ TEST_CASE("One worker takes bins in order, and a bin's items oldest or newest fi
   CHECK(order_of(given, {.scheduler = "fifo"}) == given);
 }
 
+TEST_CASE("A body sees the items that follow in its chunk") {
+  std::vector<int> seen;
+  const auto look_ahead = [&](int, double, Worker<int>& worker) {
+    seen.push_back(worker.upcoming(1).value_or(-1));
+  };
+  for_each<int>({{10}, {11}, {12}, {13}, {14}}, look_ahead, {.threads = 1, .chunk_size = 4});
+  CHECK(seen == std::vector{12, 13, -1, -1, -1});
+}
+
 TEST_CASE("A drift limit keeps workers near the earliest unfinished bin") {
   const auto lead = [](const SchedulerOptions& options) {
     std::mutex mutex;

@@ -13,6 +13,7 @@
 #include <cstring>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <type_traits>
@@ -105,6 +106,14 @@ class Worker {
   /// body wrote before this call is visible to the call that gets the item.
   void push(Item item, double priority) {
     detail::Payload<Item>::append(batch_.pushed, std::move(item), priority);
+  }
+
+  /// The item that this worker will run after `skipping` others, if it has already taken it, so
+  /// that the body can prefetch its data. Only for plain items of up to 8 bytes.
+  [[nodiscard]] std::optional<Item> upcoming(std::size_t skipping = 0) const {
+    static_assert(detail::Payload<Item>::is_inline);
+    if (skipping >= batch_.waiting.size()) return std::nullopt;
+    return detail::Payload<Item>::take(batch_.waiting[skipping].payload);
   }
 
   /// Below the number of threads, and never shared by two bodies that run together.

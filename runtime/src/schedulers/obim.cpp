@@ -36,6 +36,7 @@ class Obim final : public Scheduler {
       : width_(setup, setup.chunk_size_or(default_chunk_size)),
         options_(setup.options),
         placement_(setup.placement),
+        owners_keep_running_(options_.threads == 1 || options_.threads <= default_threads()),
         drift_(options_.drift, options_.threads + 1) {
     for (unsigned queue = 0; queue <= initial_queue(); ++queue) {
       queues_.emplace_back(setup.chunk_size_or(default_chunk_size), options_.bin_order);
@@ -43,6 +44,7 @@ class Obim final : public Scheduler {
     ChunkPool pool(placement_.node_of(0));
     Counters uncounted;
     add(initial_queue(), setup.initial, pool, uncounted);
+    publish(initial_queue());
   }
 
   std::unique_ptr<Handle> make_handle(WorkerContext& worker) override;
@@ -54,24 +56,29 @@ class Obim final : public Scheduler {
   /// Has no owner: any worker takes from it, whatever the steal policy.
   [[nodiscard]] unsigned initial_queue() const { return options_.threads; }
 
-  // These two need the queue's lock.
+  // These three need the queue's lock.
   void add(unsigned queue, Entries entries, ChunkPool& pool, Counters& counters) {
     const double width = width_.get();
     Bins& bins = queues_[queue].bins;
     for (const Entry& entry : entries)
       bins.add(bin_key(entry.priority, width), entry, pool, counters);
-    publish(queue);
+    set_floor(queue);
+  }
+
+  void set_floor(unsigned index) {
+    drift_.set_floor(index, std::min(queues_[index].running, queues_[index].bins.earliest()));
   }
 
   void publish(unsigned index) {
-    Queue& queue = queues_[index];
-    queue.advertise();
-    drift_.set_floor(index, std::min(queue.running, queue.bins.earliest()));
+    queues_[index].advertise();
+    set_floor(index);
   }
 
   BinWidth width_;
   const SchedulerOptions& options_;
   const Placement& placement_;
+  /// False with more workers than CPUs, where one gives up its CPU between a push and a pop.
+  bool owners_keep_running_;
   DriftLimit drift_;
   std::deque<Queue> queues_;
 };
@@ -89,6 +96,9 @@ class Obim::WorkerHandle final : public Handle {
   void push(Entries entries) override {
     const std::lock_guard lock(own_.lock);
     obim_.add(worker_.index, entries, pool_, worker_.counters);
+    // The pop that follows will advertise what it leaves. Until then a thief could only take the
+    // chunk that this worker is about to run, and a chain of work would hop from cache to cache.
+    if (!obim_.owners_keep_running_) own_.advertise();
   }
 
   Entries try_pop() override {
@@ -98,12 +108,15 @@ class Obim::WorkerHandle final : public Handle {
     double horizon = nothing;
     if (moving_on) {
       own_.running = nothing;
-      obim_.publish(worker_.index);
+      obim_.set_floor(worker_.index);
       horizon = obim_.drift_.horizon(obim_.width_.get());
       look_for_earlier_work(horizon);
     }
     const double key = own_.bins.earliest();
-    if (key == nothing || key > horizon) return {};
+    if (key == nothing || key > horizon) {
+      own_.advertise();
+      return {};
+    }
     own_.running = key;
     own_.bins.take_next(batch_);
     obim_.publish(worker_.index);
@@ -158,7 +171,7 @@ class Obim::WorkerHandle final : public Handle {
       queue.bins.take_next(loot);
     }
     own_.bins.adopt(key, loot, worker_.counters);
-    obim_.publish(worker_.index);
+    obim_.set_floor(worker_.index);
     worker_.racy_point();
     obim_.publish(victim);
     return true;
