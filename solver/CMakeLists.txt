@@ -10,7 +10,8 @@ add_library(amarch_solver STATIC
   src/tiles/kernel.cpp
   src/tiles/solve_tiles.cpp
   src/tiles/sweep_order.cpp
-  src/tiles/tiling.cpp)
+  src/tiles/tile_shape.cpp
+  src/tiles/visitor.cpp)
 add_library(amarch::solver ALIAS amarch_solver)
 set_target_properties(amarch_solver PROPERTIES EXPORT_NAME solver)
 target_include_directories(amarch_solver

@@ -17,6 +17,12 @@ inline Index ceil_div(Index a, Index b) {
   return (a + b - 1) / b;
 }
 
+/// a / b. Many x86 CPUs divide 32-bit numbers three times as fast as 64-bit ones.
+inline Index quick_quotient(Index a, Index b) {
+  if ((a | b) >> 32 != 0) return a / b;
+  return static_cast<std::uint32_t>(a) / static_cast<std::uint32_t>(b);
+}
+
 /// A node by its place in memory and by its coordinates.
 struct Site {
   Index index;
@@ -44,9 +50,10 @@ struct Grid {
   }
 
   [[nodiscard]] Site site(Index index) const {
-    const Index within = index % stride[0];
-    if (!is_volume()) return {index, {index / stride[0], 0, within}};
-    return {index, {index / stride[0], within / stride[1], within % stride[1]}};
+    const Index row = quick_quotient(index, stride[0]);
+    const Index within = index - row * stride[0];
+    const Index slice = is_volume() ? quick_quotient(within, stride[1]) : 0;
+    return {index, {row, slice, within - slice * stride[1]}};
   }
 
   /// In the caller's axes.

@@ -8,6 +8,7 @@
 #include <amarch/solve.hpp>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cstdint>
 #include <span>
@@ -33,6 +34,7 @@ class NodeField {
       : instance_(instance),
         op_(op),
         times_(times.data()),
+        size_(instance.grid.size()),
         tallies_(tallies),
         alone_(options.scheduling.threads == 1),
         may_rise_(options.tracking == Tracking::change),
@@ -59,8 +61,24 @@ class NodeField {
     }
   }
 
+  /// Fetches what `update` will read at the nodes within `Reach` steps. A front is spread over many
+  /// rows, so these reads would otherwise be half of a schedule's time.
+  /// (GCC drops a call that only prefetches unless it is inlined first.)
+  template <Index Reach>
+  [[gnu::always_inline]] void prefetch(Index index) const {
+#pragma GCC unroll 2
+    for (std::size_t axis = 0; axis + 1 < dims; ++axis) {
+#pragma GCC unroll 5
+      for (Index steps = -Reach - 1; steps <= Reach + 1; ++steps) {
+        const Index at = std::clamp<Index>(index + steps * grid().stride[axis], 0, size_ - 1);
+        __builtin_prefetch(times_ + at);
+        if (-Reach <= steps && steps <= Reach) __builtin_prefetch(instance_.speeds.address(at));
+      }
+    }
+  }
+
   /// The paper's UpdateNode. Returns whether it changed the node's time, which is then in `now`.
-  bool update(const Site& site, Real& now, unsigned worker) {
+  [[gnu::flatten, gnu::noinline]] bool update(const Site& site, Real& now, unsigned worker) {
     now = time(site.index);
     if (instance_.speeds.is_obstacle(site.index) || is_fixed(site.index)) return false;
     const bool changed = may_rise_ ? settle(site, now) : lower(site, now);
@@ -75,12 +93,18 @@ class NodeField {
   /// each that changed.
   template <class Push>
   void update_neighbours(const Site& site, Real from, unsigned worker, const Push& push) {
+    // Listed first, without branches: which neighbours are later is too random to predict.
+    std::array<Site, 2 * dims + 1> later;
+    std::size_t count = 0;
     for_each_neighbour<dims>(grid(), site, [&](const Site& neighbour) {
+      later[count] = neighbour;
       // By causality, a fall cannot matter to a node that is already as early.
-      if (!may_rise_ && time(neighbour.index) <= from) return;
+      count += static_cast<std::size_t>(may_rise_ | (time(neighbour.index) > from));
+    });
+    for (const Site& neighbour : std::span(later).first(count)) {
       Real now = 0;
       if (update(neighbour, now, worker)) push(neighbour.index, now);
-    });
+    }
   }
 
  private:
@@ -151,6 +175,7 @@ class NodeField {
   const Instance<Real>& instance_;
   const Op op_;
   Real* const times_;
+  const Index size_;
   const std::span<Tally> tallies_;
   const bool alone_;
   const bool may_rise_;

@@ -19,6 +19,10 @@ class Speeds {
     return narrow != nullptr ? narrow[index] : wide[index];
   }
 
+  [[nodiscard]] const void* address(Index index) const {
+    return narrow != nullptr ? static_cast<const void*>(narrow + index) : wide + index;
+  }
+
   [[nodiscard]] bool is_obstacle(Index index) const { return at(index) == 0; }
 
   /// s = h / v, at a node that is no obstacle.

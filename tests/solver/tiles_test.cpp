@@ -70,6 +70,20 @@ TEMPLATE_TEST_CASE("Tiles are exact where a step is below an ulp or near overflo
   }
 }
 
+TEST_CASE("Steps from float32 speeds are rounded as a division would round them") {
+  Random random(GENERATE(range<std::uint64_t>(0, 8)));
+  // Next to a fixed edge, a time shows every bit of its step.
+  Model model({2, 50000});
+  model.problem.spacing = {random.magnitude(-20, 20)};
+  model.problem.source_nodes.clear();
+  for (std::int64_t column = 0; column < 50000; ++column) {
+    model.problem.boundary.push_back({{0, column}});
+    model.speed[model.index({1, column})] = column % 2 == 0 ? random.magnitude(-20, 20) : 0;
+  }
+  model.narrow_speeds();
+  CHECK(same_bits(model.times(), model.times(serial_marching)));
+}
+
 TEST_CASE("A corridor that doubles back through the same tiles is followed to its end") {
   Model model({130, 140});
   for (std::int64_t row = 1; row < 130; row += 2) {

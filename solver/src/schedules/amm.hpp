@@ -16,6 +16,7 @@ RunReport march_asynchronously(Field& field, const SchedulerOptions& options) {
   field.for_each_seed([&](Index index, double time) { seeds.push_back({index, time}); });
 
   const auto visit = [&field](Index index, double priority, Worker<Index>& worker) {
+    if (const auto soon = worker.upcoming(2)) field.template prefetch<1>(*soon);
     const auto time = field.time(index);
     // The node has changed since this push, and whoever changed it pushed it again.
     if (time != priority) return;

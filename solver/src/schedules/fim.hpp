@@ -47,7 +47,9 @@ void iterate(Field& field, double epsilon, const SchedulerOptions& options) {
 
   const auto run_piece = [&](std::size_t piece, unsigned worker) {
     const auto push = [&](Index index, Real time) { lists[worker].next.push_back({index, time}); };
-    for (const auto [index, tag] : pieces[piece]) {
+    for (std::span<const Active> left = pieces[piece]; !left.empty(); left = left.subspan(1)) {
+      if (left.size() > 3) field.template prefetch<1>(left[3].index);
+      const auto [index, tag] = left.front();
       if (field.time(index) != tag) continue;
       const Site site = field.grid().site(index);
       Real time = tag;

@@ -16,6 +16,7 @@ void march(Field& field, const SchedulerOptions& options) {
   while (!band.empty()) {
     if (options.stop.stop_requested()) throw Stopped();
     const auto [time, index] = band.pop();
+    if (!band.empty()) field.template prefetch<1>(band.top().index);
     // Pushing a node again is cheaper than finding it in the heap, and leaves stale entries.
     if (time == field.time(index)) field.update_neighbours(field.grid().site(index), time, 0, push);
   }

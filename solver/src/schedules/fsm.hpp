@@ -40,18 +40,25 @@ void sweep(Field& field, const SchedulerOptions& options) {
     // A Gray code flips one axis between sweeps, as in (1:M, 1:N), (M:1, 1:N), (M:1, N:1), ...
     const unsigned corner = sweeps % (1U << Field::dims);
     const unsigned flips = corner ^ (corner >> 1U);
+    const auto flipped = [&](Index3 at) {
+      for (std::size_t term = 0; term < Field::dims; ++term) {
+        const std::size_t axis = axis_of<Field::dims>(term);
+        if (((flips >> term) & 1U) != 0) at[axis] = last[axis] - at[axis];
+      }
+      return grid.site(at);
+    };
+    const Index along_level =
+        flipped(Field::dims == 2 ? Index3{4, 0, -4} : Index3{0, 4, -4}).index -
+        flipped({0, 0, 0}).index;
     const Index first = first_row + static_cast<Index>(piece) * rows_per_piece;
     bool any = false;
     for (Index i = first; i < std::min(first + rows_per_piece, end_row); ++i) {
       const Index rest = level - i;
       for (Index j = std::max<Index>(0, rest - last[2]); j <= std::min(rest, last[1]); ++j) {
-        Index3 at = {i, j, rest - j};
-        for (std::size_t term = 0; term < Field::dims; ++term) {
-          const std::size_t axis = axis_of<Field::dims>(term);
-          if (((flips >> term) & 1U) != 0) at[axis] = last[axis] - at[axis];
-        }
+        const Site site = flipped({i, j, rest - j});
+        field.template prefetch<0>(site.index + along_level);
         typename Field::Real time = 0;
-        any |= field.update(grid.site(at), time, worker);
+        any |= field.update(site, time, worker);
       }
     }
     if (any) changed.store(true, std::memory_order_relaxed);

@@ -19,6 +19,7 @@ class NodeHeap {
   };
 
   [[nodiscard]] bool empty() const { return size_ == 0; }
+  [[nodiscard]] const Entry& top() const { return entries_[0]; }
 
   void push(Index index, Real time) {
     if (entries_.size() < size_ + 1 + arity) entries_.resize(2 * (size_ + arity), vacant);

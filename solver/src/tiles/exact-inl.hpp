@@ -40,9 +40,13 @@ class ExactLanes {
   }
 
   /// Lanes where alpha(t) >= s * s. False where t is negative or NaN.
+  template <bool AfterFirst = false>
   HWY_INLINE M reaches(V t, const Neighbours& a, V squared_step) const {
-    V alpha = squared_rise(t, a, 0);
-    for (std::size_t k = 1; k < Dims; ++k) alpha = hn::Add(alpha, squared_rise(t, a, k));
+    const V first = hn::Sub(t, a[0]);
+    V alpha = squared_rise(AfterFirst ? first : hn::Max(first, hn::Zero(d)), 0);
+    for (std::size_t k = 1; k < Dims; ++k) {
+      alpha = hn::Add(alpha, squared_rise(hn::Max(hn::Sub(t, a[k]), hn::Zero(d)), k));
+    }
     return hn::Ge(alpha, squared_step);
   }
 
@@ -51,34 +55,23 @@ class ExactLanes {
     return Dims == 2 ? first_two : hn::Min(first_two, a[Dims - 1]);
   }
 
-  /// The update in the `wanted` lanes, which have a finite neighbour; anything in the others.
-  HWY_INLINE V update(const Neighbours& a, V step, M wanted) const {
-    const V squared_step = hn::Mul(step, step);
-    const V guess = estimate(a, step, squared_step);
-    const M reached = reaches(guess, a, squared_step);
-    const V result = hn::IfThenElse(reached, guess, nudged(guess, 1));
-    // Nothing waits for this proof but a branch that is almost never taken.
-    const V other = hn::IfThenElse(reached, nudged(guess, -1), result);
-    const M unproven = hn::AndNot(hn::Xor(reached, reaches(other, a, squared_step)), wanted);
-    if (HWY_LIKELY(hn::AllFalse(d, unproven))) return result;
-    return search(a[0], a[1], a[Dims - 1], step, result, unproven);
-  }
-
- private:
-  static constexpr Tag<Real> d{};
-
-  HWY_INLINE V squared_rise(V t, const Neighbours& a, std::size_t k) const {
-    V rise = hn::Max(hn::Sub(t, a[k]), hn::Zero(d));
-    if constexpr (!Even) rise = hn::Mul(rise, ratio_[k]);
-    return hn::Mul(rise, rise);
-  }
+  /// An update that is half done. Callers start several before they finish one.
+  struct Trial {
+    Neighbours a;
+    V step;
+    V earliest;
+    V guess;
+  };
 
   /// Works in offsets from the earliest neighbour. An offset is capped at the one-sided root, where
   /// the two-sided formula gives that same root, so there are no cases and no infinities.
-  HWY_INLINE V estimate(const Neighbours& a, V step, V squared_step) const {
+  HWY_INLINE Trial estimate(const Neighbours& a, V step) const {
     const V base = earliest(a);
-    if constexpr (Even) {
-      return even_estimate(a, base, step, squared_step);
+    const V squared_step = hn::Mul(step, step);
+    if constexpr (sorted) {
+      return sorted_estimate(base, hn::Max(a[0], a[1]), step);
+    } else if constexpr (Even) {
+      return {a, step, base, even_estimate(a, base, step, squared_step)};
     } else {
       Neighbours x;
       Neighbours one_sided;
@@ -88,30 +81,66 @@ class ExactLanes {
       }
       const V cap = earliest(one_sided);
       for (V& offset : x) offset = hn::Min(offset, cap);
-      return uneven_estimate(x, base, squared_step);
+      return {a, step, base, uneven_estimate(x, base, squared_step)};
     }
+  }
+
+  /// The same, ignoring the neighbours' signs.
+  HWY_INLINE Trial estimate_from_signed(const Neighbours& a, V step) const {
+    if constexpr (sorted) {
+      return sorted_estimate(min_magnitude(a[0], a[1]), max_magnitude(a[0], a[1]), step);
+    } else if constexpr (Dims == 2) {
+      return estimate({hn::Abs(a[0]), hn::Abs(a[1])}, step);
+    } else {
+      return estimate({hn::Abs(a[0]), hn::Abs(a[1]), hn::Abs(a[2])}, step);
+    }
+  }
+
+  /// The update in the `wanted` lanes, which have a finite neighbour; anything in the others.
+  HWY_INLINE V correct(const Trial& trial, M wanted) const {
+    const auto& [a, step, base, guess] = trial;
+    const V squared_step = hn::Mul(step, step);
+    const M reached = reaches<sorted>(guess, a, squared_step);
+    const V result = hn::IfThenElse(reached, guess, nudged(guess, 1));
+    // Nothing waits for this proof but a branch that is almost never taken.
+    const V other = hn::IfThenElse(reached, nudged(guess, -1), result);
+    const M proven = hn::Xor(reached, reaches<sorted>(other, a, squared_step));
+    if (HWY_LIKELY(covers<Real>(proven, wanted))) return result;
+    return search(a[0], a[1], a[Dims - 1], step, result, hn::AndNot(proven, wanted));
+  }
+
+ private:
+  static constexpr Tag<Real> d{};
+  /// Two equal axes may swap places. With the earlier first, its rise needs no clamp.
+  static constexpr bool sorted = Even && Dims == 2;
+
+  HWY_INLINE V squared_rise(V rise, std::size_t k) const {
+    if constexpr (!Even) rise = hn::Mul(rise, ratio_[k]);
+    return hn::Mul(rise, rise);
+  }
+
+  HWY_INLINE Trial sorted_estimate(V base, V later, V step) const {
+    const V squared_step = hn::Mul(step, step);
+    const V gap = hn::Min(hn::Sub(later, base), step);
+    const V root = rough_sqrt(hn::NegMulAdd(gap, gap, hn::Add(squared_step, squared_step)));
+    return {{base, later}, step, base, hn::MulAdd(hn::Set(d, Real{0.5}), hn::Add(gap, root), base)};
   }
 
   HWY_INLINE V even_estimate(const Neighbours& a, V base, V step, V squared_step) const {
     const V half = hn::Set(d, Real{0.5});
     const V twice = hn::Add(squared_step, squared_step);
-    if constexpr (Dims == 2) {
-      const V gap = hn::Min(hn::Sub(hn::Max(a[0], a[1]), base), step);
-      return hn::MulAdd(half, hn::Add(gap, hn::Sqrt(hn::NegMulAdd(gap, gap, twice))), base);
-    } else {
-      const V later = hn::Max(a[0], a[1]);
-      const V middle = hn::Min(hn::Max(hn::Min(a[0], a[1]), a[2]), later);
-      const V near = hn::Min(hn::Sub(middle, base), step);
-      const V far = hn::Min(hn::Sub(hn::Max(later, a[2]), base), step);
-      const V between = hn::Sub(far, near);
-      // What is left of s * s when t reaches the last neighbour; if anything, that one counts too.
-      const V left = hn::NegMulAdd(between, between, hn::NegMulAdd(far, far, squared_step));
-      const M three = hn::Gt(left, hn::Zero(d));
-      const V discriminant = hn::Add(hn::NegMulAdd(near, near, twice), hn::Max(left, hn::Zero(d)));
-      const V sum = hn::IfThenElse(three, hn::Add(near, far), near);
-      return hn::MulAdd(hn::IfThenElse(three, share_, half), hn::Add(sum, hn::Sqrt(discriminant)),
-                        base);
-    }
+    const V later = hn::Max(a[0], a[1]);
+    const V middle = hn::Min(hn::Max(hn::Min(a[0], a[1]), a[2]), later);
+    const V near = hn::Min(hn::Sub(middle, base), step);
+    const V far = hn::Min(hn::Sub(hn::Max(later, a[2]), base), step);
+    const V between = hn::Sub(far, near);
+    // What is left of s * s when t reaches the last neighbour; if anything, that one counts too.
+    const V left = hn::NegMulAdd(between, between, hn::NegMulAdd(far, far, squared_step));
+    const M three = hn::Gt(left, hn::Zero(d));
+    const V discriminant = hn::Add(hn::NegMulAdd(near, near, twice), hn::Max(left, hn::Zero(d)));
+    const V sum = hn::IfThenElse(three, hn::Add(near, far), near);
+    return hn::MulAdd(hn::IfThenElse(three, share_, half), hn::Add(sum, rough_sqrt(discriminant)),
+                      base);
   }
 
   HWY_INLINE V uneven_estimate(const Neighbours& x, V base, V squared_step) const {
@@ -120,7 +149,7 @@ class ExactLanes {
       const V discriminant = hn::NegMulAdd(hn::Mul(weight_[0], gap), hn::Mul(weight_[1], gap),
                                            hn::Mul(total_weight_, squared_step));
       const V sum = hn::MulAdd(weight_[0], x[0], hn::Mul(weight_[1], x[1]));
-      return hn::MulAdd(share_, hn::Add(sum, hn::Sqrt(discriminant)), base);
+      return hn::MulAdd(share_, hn::Add(sum, rough_sqrt(discriminant)), base);
     } else {
       const V last = hn::Max(hn::Max(x[0], x[1]), x[2]);
       V left = squared_step;
@@ -144,13 +173,13 @@ class ExactLanes {
         rest = hn::NegMulAdd(term, x[k], rest);
       }
       const V mean = hn::Mul(sum, share);
-      return hn::Add(base, hn::Add(mean, hn::Sqrt(hn::Mul(hn::MulAdd(mean, sum, rest), share))));
+      return hn::Add(base, hn::Add(mean, rough_sqrt(hn::Mul(hn::MulAdd(mean, sum, rest), share))));
     }
   }
 
   /// Within a few steps of a source, an ulp of the time is finer than the estimate. Walks there,
   /// and leaves any lane that is still unproven to the scalar search.
-  HWY_NOINLINE V search(V a0, V a1, V a_last, V step, V t, M unproven) const {
+  [[gnu::cold]] HWY_NOINLINE V search(V a0, V a1, V a_last, V step, V t, M unproven) const {
     Neighbours a;
     a[0] = a0;
     a[1] = a1;

@@ -7,16 +7,14 @@
 #include <cstdint>
 #include <vector>
 
-// The kernels keep vectors in classes, which scalable vectors forbid, and the x86 targets left out
-// would add build time and no speed.
-#define HWY_DISABLED_TARGETS ~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
-#define HWY_COMPILE_ALL_ATTAINABLE
+#include "tiles/targets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "tiles/kernel.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "tiles/visit-inl.hpp"
+#include "tiles/kernels-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
@@ -26,7 +24,7 @@ template <class Real>
 struct Entry {
   static constexpr std::int64_t target = HWY_TARGET;
   static constexpr Index lanes = lanes_of<Real>;
-  static constexpr auto make = &make_visitor<Real>;
+  static constexpr auto make = &make_kernels<Real>;
 };
 
 }  // namespace amarch::solver::HWY_NAMESPACE
@@ -38,10 +36,10 @@ namespace amarch::solver {
 namespace {
 
 template <class Real>
-const std::vector<Kernel<Real>>& kernels() {
+const std::vector<VectorTarget<Real>>& targets() {
   // Cached, because asking the CPU takes many microseconds in a virtual machine.
-  static const std::vector<Kernel<Real>> runnable = [] {
-    std::vector<Kernel<Real>> found;
+  static const std::vector<VectorTarget<Real>> runnable = [] {
+    std::vector<VectorTarget<Real>> found;
     [[maybe_unused]] const std::int64_t supported = hwy::SupportedTargets();
     const auto add = [&]<class Entry>(const char* name, Entry /*entry*/, bool runs) {
       if (runs) found.push_back({name, Entry::lanes, Entry::make});
@@ -71,24 +69,24 @@ const std::vector<Kernel<Real>>& kernels() {
 }  // namespace
 
 template <class Real>
-const Kernel<Real>& find_kernel(const std::string& target) {
+const VectorTarget<Real>& find_target(const std::string& name) {
   std::string known;
-  for (const Kernel<Real>& kernel : kernels<Real>()) {
-    if (target.empty() || target == kernel.target) return kernel;
-    known.append(known.empty() ? "" : ", ").append(kernel.target);
+  for (const VectorTarget<Real>& target : targets<Real>()) {
+    if (name.empty() || name == target.name) return target;
+    known.append(known.empty() ? "" : ", ").append(target.name);
   }
   throw InputError(InputError::Cause::option,
-                   "this CPU cannot run the vector target '" + target + "'; it can run " + known);
+                   "this CPU cannot run the vector target '" + name + "'; it can run " + known);
 }
 
-template const Kernel<float>& find_kernel(const std::string&);
-template const Kernel<double>& find_kernel(const std::string&);
+template const VectorTarget<float>& find_target(const std::string&);
+template const VectorTarget<double>& find_target(const std::string&);
 
 }  // namespace amarch::solver
 
 std::vector<std::string> amarch::simd_targets() {
   std::vector<std::string> names;
-  for (const auto& kernel : solver::kernels<double>()) names.push_back(kernel.target);
+  for (const auto& target : solver::targets<double>()) names.push_back(target.name);
   return names;
 }
 

@@ -1,9 +1,12 @@
 // Asynchronous marching with a tile as the work item.
 //
 // A tile's priority is the earliest time that woke it. A visit takes the tile to its fixed point
-// and wakes the neighbours that this could improve. The output is never filled beforehand: a tile's
-// first visit writes it and checks its speeds, and a last pass does both for tiles that nothing
-// reached.
+// and wakes the neighbours that this could improve. A tile steps aside while a neighbour has
+// earlier work, which would only wake it again; the earliest tile never does, so some tile can
+// always run.
+//
+// The output is never filled beforehand: a tile's first visit writes it and checks its speeds, and
+// a last pass does both for tiles that nothing reached.
 #include "tiles/solve_tiles.hpp"
 
 #include <amarch/scheduler.hpp>
@@ -14,7 +17,8 @@
 #include <vector>
 
 #include "blocks.hpp"
-#include "tiles/kernel.hpp"
+#include "tiles/tile_shape.hpp"
+#include "tiles/visitor.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -50,8 +54,8 @@ class SeedsByTile {
 };
 
 template <class Real>
-RunReport march(const TiledField<Real>& field, const Kernel<Real>& kernel, SchedulerOptions options,
-                std::span<Tally> tallies) {
+RunReport march(const TiledField<Real>& field, const VectorTarget<Real>& target,
+                SchedulerOptions options, std::span<Tally> tallies) {
   const auto state = [&](Index tile) -> TileState& {
     return field.states[static_cast<std::size_t>(tile)];
   };
@@ -65,14 +69,20 @@ RunReport march(const TiledField<Real>& field, const Kernel<Real>& kernel, Sched
 
   std::vector<std::unique_ptr<TileVisitor<Real>>> visitors(options.threads);
   const auto visit = [&](Index id, double priority, Worker<Index>& worker) {
+    if (state(id).due() != priority) return;
+    const Tile tile = field.tiling.tile(id);
+    for (std::size_t face = 0; face < face_count; ++face) {
+      const auto neighbour = field.tiling.neighbour(tile, face);
+      if (neighbour && state(*neighbour).holds_up(opposite(face), priority)) return;
+    }
     const auto woken_faces = state(id).claim(priority);
     if (!woken_faces) return;
     auto& visitor = visitors[worker.index()];
     if (!visitor) {
-      visitor = kernel.make_visitor(field, tallies.empty() ? nullptr : &tallies[worker.index()]);
+      visitor = std::make_unique<TileVisitor<Real>>(
+          field, target, tallies.empty() ? nullptr : &tallies[worker.index()]);
     }
-    const Tile tile = field.tiling.tile(id);
-    const FaceTimes fallen = visitor->visit(tile, *woken_faces, seeds.in(id));
+    const FaceTimes fallen = visitor->visit(tile, *woken_faces, priority, seeds.in(id));
     for (std::size_t face = 0; face < face_count; ++face) {
       if (fallen[face] == infinity<double>) continue;
       const auto neighbour = field.tiling.neighbour(tile, face);
@@ -80,8 +90,15 @@ RunReport march(const TiledField<Real>& field, const Kernel<Real>& kernel, Sched
         worker.push(*neighbour, fallen[face]);
       }
     }
-    const double woken_meanwhile = state(id).release();
-    if (woken_meanwhile < infinity<double>) worker.push(id, woken_meanwhile);
+    const unsigned waiting = state(id).release();
+    const auto push_if_due = [&](Index other) {
+      const double time = state(other).due();
+      if (time < infinity<double>) worker.push(other, time);
+    };
+    push_if_due(id);
+    for (std::size_t face = 0; face < face_count; ++face) {
+      if (contains(waiting, face)) push_if_due(*field.tiling.neighbour(tile, face));
+    }
   };
 
   // A tile is already microseconds of work, and a front has few of them to share.
@@ -120,14 +137,23 @@ void finish_unreached(const TiledField<Real>& field, const SchedulerOptions& opt
 template <class Real>
 SolveStats solve_tiles(const Instance<Real>& instance, std::span<Real> times,
                        const SolveOptions& options, std::span<Tally> tallies) {
-  const Kernel<Real>& kernel = find_kernel<Real>(options.simd);
-  const Tiling tiling(instance.grid, options.tile, kernel.lanes);
+  const VectorTarget<Real>& target = find_target<Real>(options.simd);
+  const Tiling tiling(instance.grid,
+                      options.tile.empty()
+                          ? default_shape(instance, target.lanes, options.scheduling.threads)
+                          : checked_shape(instance.grid, options.tile));
   std::vector<TileState> states(static_cast<std::size_t>(tiling.size()));
   const TiledField<Real> field{instance, tiling, times.data(), states};
 
+  // Page faults are shared out evenly now, instead of stalling the few first visits. One write is
+  // enough for a huge page, and small ones are cheap to meet later.
+  for_each_block(instance.grid.size(), options.scheduling, [&](Index first, Index end, unsigned) {
+    times[first] = times[(first + end) / 2] = infinity<Real>;
+  });
+
   SolveStats stats;
-  stats.simd = kernel.target;
-  stats.scheduling = march(field, kernel, options.scheduling, tallies);
+  stats.simd = target.name;
+  stats.scheduling = march(field, target, options.scheduling, tallies);
   finish_unreached(field, options.scheduling);
   return stats;
 }

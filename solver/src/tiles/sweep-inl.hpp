@@ -12,194 +12,192 @@
 #include <amarch/buffer.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
+#include <utility>
 
-#include "tally.hpp"
 #include "tiles/exact-inl.hpp"
-#include "tiles/plain_tile.hpp"
+#include "tiles/kernel.hpp"
 #include "tiles/skew-inl.hpp"
-#include "tiles/sweep_order.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
-/// A set of axes, one bit each.
-using AxisSet = unsigned;
-
-constexpr bool contains(AxisSet axes, std::size_t axis) {
-  return ((axes >> axis) & 1U) != 0;
-}
-
 template <class Real, std::size_t Dims, bool Even>
 class Sweeper {
  public:
-  Sweeper(const Index3& shape, const Axes<Real, Dims>& axes, Tally* tally)
-      : exact_(axes),
-        layout_(shape, lanes, Dims == 3),
-        orders_(layout_),
+  using Exact = ExactLanes<Real, Dims, Even>;
+  /// As many updates as the registers can hold half done.
+  static constexpr std::size_t group_size = HWY_MAX_BYTES < 64 ? 2 : Dims == 2 ? 4 : 3;
+
+  Sweeper(const KernelSetup<Real>& setup, const Exact& exact)
+      : exact_(exact),
+        copy_(setup.copy),
+        layout_(setup.layout),
         memory_(2 * static_cast<std::size_t>(layout_.size)),
-        tally_(tally) {
-    std::fill(memory_.begin(), memory_.end(), -infinity<Real>);
+        active_(static_cast<std::size_t>(layout_.size / lanes) + 2),
+        overtaking_(active_.size()) {
+    std::fill(memory_.begin(), memory_.begin() + layout_.size, -infinity<Real>);
   }
 
-  /// Sweeps until the tile is at its fixed point, starting from the high end of the `flipped` axes.
-  /// `fresh` says that most nodes will fall. Returns whether any may have.
-  bool relax(PlainTile<Real>& tile, AxisSet flipped, bool fresh) {
-    const auto order = orders_.for_extent(tile.extent);
-    bool changed = false;
-    for (std::size_t axis = 2;; fresh = false) {
-      contains(flipped, 2) ? skew<true>(tile, flipped) : skew<false>(tile, flipped);
-      const Outcome outcome = tally_ != nullptr ? sweep<Mode::counted>(order)
-                              : fresh           ? sweep<Mode::dense>(order)
-                                                : sweep<Mode::sparse>(order);
-      if (!outcome.changed) return changed;
-      changed = true;
-      contains(flipped, 2) ? unskew<true>(tile, flipped) : unskew<false>(tile, flipped);
-      if (outcome.overtaken == 0) return true;
-      do {
-        axis = (axis + 1) % 3;
-      } while (!contains(outcome.overtaken, axis));
-      flipped ^= 1U << axis;
+  SweepOutcome first_sweep(const SweepOrder& order, AxisSet flipped, Lines wanted_next) {
+    const FlippedView<Real> view(copy_, flipped);
+    skew(copy_.times, view, -halo_slices, view.count[1], memory_.data());
+    skew_side(copy_.times, view, true, layout_, memory_.data());
+
+    const Skewed tile = skewed();
+    Overtaking* overtaking = overtaking_.data();
+    const std::size_t groups = order.groups.size() / group_size;
+    Prefetcher prefetcher(wanted_next, groups);
+    for (const std::uint32_t *group = order.groups.data(), *end = group + groups * group_size;
+         group != end; group += group_size) {
+      prefetcher.step();
+      update<true>(tile, group, overtaking, std::make_index_sequence<group_size>());
     }
+    unskew(view);
+    return {order.fronts.size(), {overtaking_.data(), overtaking}};
+  }
+
+  SweepOutcome sweep(const SweepOrder& order, AxisSet flipped) {
+    const FlippedView<Real> view(copy_, flipped);
+    skew(copy_.times, view, -halo_slices, view.count[1] + halo_slices, memory_.data());
+    for (const bool before : {true, false}) {
+      skew_side(copy_.times, view, before, layout_, memory_.data());
+    }
+    skew(copy_.steps, view, 0, view.count[1], memory_.data() + layout_.size);
+
+    const Skewed tile = skewed();
+    Overtaking* overtaking = overtaking_.data();
+    std::uint32_t* const active = active_.data();
+    const std::uint32_t* const offsets = order.fronts.data();
+    const std::uint32_t spare = layout_.spare();
+    std::size_t updated = 0;
+    std::size_t next = 0;
+    for (const std::size_t front_end : order.front_ends) {
+      std::size_t count = 0;
+      for (; next < front_end; ++next) {
+        active[count] = offsets[next];
+        count += will_fall(tile, offsets[next]) ? 1 : 0;
+      }
+      active[count] = spare;
+      for (std::size_t first = 0; first < count; first += 2) {
+        update<false>(tile, active + first, overtaking, std::make_index_sequence<2>());
+      }
+      updated += count;
+    }
+    if (updated != 0) unskew(view);
+    return {updated, {overtaking_.data(), overtaking}};
   }
 
  private:
   using V = Vec<Real>;
   using M = Mask<Real>;
+  using Neighbours = std::array<V, Dims>;
   static constexpr Index lanes = lanes_of<Real>;
+  static constexpr Index halo_slices = Dims == 3 ? 1 : 0;
   static constexpr Tag<Real> d{};
 
-  /// A sparse sweep first asks, without a square root, whether a vector has a node that will fall.
-  enum class Mode { dense, sparse, counted };
-
-  struct Outcome {
-    bool changed;
-    /// Axes on which a node fell below an open neighbour that the sweep had already passed.
-    AxisSet overtaken;
-  };
-
-  /// The plain tile as a sweep sees it, in steps of rows, slices and columns.
-  struct View {
-    View(const PlainTile<Real>& tile, AxisSet flipped)
-        : count{tile.extent[0], tile.extent[1], ceil_div(tile.extent[2], lanes)},
-          stride{tile.stride[0], tile.stride[1], lanes} {
-      for (std::size_t axis = 0; axis < 3; ++axis) {
-        if (!contains(flipped, axis)) continue;
-        origin += (count[axis] - 1) * stride[axis];
-        stride[axis] = -stride[axis];
-      }
+  /// What a sweep needs, in a local that vector stores cannot alias.
+  struct Skewed {
+    /// The neighbours that the sweep has passed, with their signs.
+    HWY_INLINE Neighbours passed(const Real* here) const {
+      Neighbours before;
+      before[0] = hn::Load(d, here - lanes);
+      if constexpr (Dims == 3) before[1] = hn::Load(d, here - to_next_slice);
+      before.back() = window<lanes - 1, Real>(hn::Load(d, here - to_next_column), before[0]);
+      return before;
     }
 
-    [[nodiscard]] Index column(Index slice, Index column) const {
-      return origin + slice * stride[1] + column * stride[2];
-    }
-
-    Index3 count;
-    Index3 stride;
-    Index origin = 0;
-  };
-
-  template <bool Mirror>
-  HWY_NOINLINE void skew(const PlainTile<Real>& tile, AxisSet flipped) {
-    const View view(tile, flipped);
-    const auto [rows, slices, columns] = view.count;
-    const Index stride = view.stride[0];
-    Real* times = memory_.data();
-    Real* steps = times + layout_.size;
-    constexpr Index halo = Dims == 3 ? 1 : 0;
-    for (Index slice = -halo; slice < slices + halo; ++slice) {
-      const bool inside = slice >= 0 && slice < slices;
-      for (Index column = 0; column < columns; ++column) {
-        const Index from = view.column(slice, column);
-        const Index to = layout_.offset(slice, column, 0);
-        skew_column<Mirror>(tile.times + from - stride, stride, rows + 2, times + to - lanes);
-        if (inside) skew_column<Mirror>(tile.steps + from, stride, rows, steps + to);
-      }
-      if (!inside) continue;
-      // Of the columns on either side, a sweep reads only the nearest lane.
-      const Real* before = tile.times + view.column(slice, -1) + (Mirror ? 0 : lanes - 1);
-      const Real* after = tile.times + view.column(slice, columns) + (Mirror ? lanes - 1 : 0);
-      Real* skewed_before = times + layout_.offset(slice, -1, lanes - 1);
-      Real* skewed_after = times + layout_.offset(slice, columns, 0);
-      for (Index row = 0; row < rows; ++row) {
-        hn::Store(hn::Set(d, before[row * stride]), d, skewed_before + row * lanes);
-        hn::Store(hn::Set(d, after[row * stride]), d, skewed_after + row * lanes);
-      }
-    }
-  }
-
-  template <bool Mirror>
-  HWY_NOINLINE void unskew(PlainTile<Real>& tile, AxisSet flipped) const {
-    const View view(tile, flipped);
-    for (Index slice = 0; slice < view.count[1]; ++slice) {
-      for (Index column = 0; column < view.count[2]; ++column) {
-        unskew_column<Mirror>(memory_.data() + layout_.offset(slice, column, 0), view.count[0],
-                              tile.times + view.column(slice, column), view.stride[0]);
-      }
-    }
-  }
-
-  template <Mode Kind>
-  HWY_NOINLINE Outcome sweep(std::span<const std::uint32_t> order) {
-    Real* const times = memory_.data();
-    const Index to_step = layout_.size;
-    const Index to_next_slice = layout_.slice_stride;
-    const Index to_next_column = layout_.column_stride - (lanes - 1) * lanes;
-    const M none = hn::FirstN(d, 0);
-    M changed = none;
-    std::array<M, Dims> overtaken;
-    overtaken.fill(none);
-
-    for (const std::uint32_t offset : order) {
-      Real* const here = times + offset;
-      std::array<V, Dims> passed;
-      std::array<V, Dims> a;
+    HWY_INLINE Neighbours earlier(const Real* here, Neighbours a) const {
       const V below = hn::Load(d, here + lanes);
-      passed[0] = hn::Load(d, here - lanes);
-      a[0] = min_magnitude(passed[0], below);
-      if constexpr (Dims == 3) {
-        passed[1] = hn::Load(d, here - to_next_slice);
-        a[1] = min_magnitude(passed[1], hn::Load(d, here + to_next_slice));
-      }
-      passed.back() = window<lanes - 1, Real>(hn::Load(d, here - to_next_column), passed[0]);
+      a[0] = min_magnitude(a[0], below);
+      if constexpr (Dims == 3) a[1] = min_magnitude(a[1], hn::Load(d, here + to_next_slice));
       a.back() =
-          min_magnitude(passed.back(), window<1, Real>(below, hn::Load(d, here + to_next_column)));
-
-      const V old = hn::Load(d, here);
-      const V step = hn::Load(d, here + to_step);
-      const M wanted = Kind == Mode::dense
-                           ? hn::Lt(exact_.earliest(a), old)
-                           : exact_.reaches(nudged(old, -1), a, hn::Mul(step, step));
-      if constexpr (Kind == Mode::counted) {
-        tally_->evaluated += hn::CountTrue(d, hn::Gt(old, hn::Zero(d)));
-        tally_->written += hn::CountTrue(d, wanted);
-      }
-      if (Kind != Mode::dense && hn::AllFalse(d, wanted)) continue;
-
-      const V updated = exact_.update(a, step, wanted);
-      const M fell = Kind == Mode::dense ? hn::And(wanted, hn::Lt(updated, old)) : wanted;
-      hn::Store(hn::IfThenElse(fell, updated, old), d, here);
-      if constexpr (Kind != Mode::dense) changed = hn::Or(changed, fell);
-      for (std::size_t k = 0; k < Dims; ++k) {
-        overtaken[k] = hn::Or(overtaken[k], hn::And(fell, hn::Lt(updated, passed[k])));
-      }
+          min_magnitude(a.back(), window<1, Real>(below, hn::Load(d, here + to_next_column)));
+      return a;
     }
 
-    Outcome outcome{Kind == Mode::dense || !hn::AllFalse(d, changed), 0};
-    for (std::size_t k = 0; k < Dims; ++k) {
-      if (!hn::AllFalse(d, overtaken[k])) outcome.overtaken |= 1U << axis_of<Dims>(k);
-    }
-    return outcome;
+    Real* times;
+    Index to_step;
+    Index to_next_slice;
+    Index to_next_column;
+  };
+
+  Skewed skewed() {
+    return {memory_.data(), layout_.size, layout_.slice_stride,
+            layout_.column_stride - (lanes - 1) * lanes};
   }
 
-  const ExactLanes<Real, Dims, Even> exact_;
-  SkewedLayout layout_;
-  SweepOrders orders_;
+  void skew(const Real* plain, const FlippedView<Real>& view, Index first, Index end, Real* to) {
+    const auto kernel = view.stride[2] < 0 ? skew_slices<true, Real> : skew_slices<false, Real>;
+    kernel(plain, view, first, end, layout_, to);
+  }
+
+  void unskew(const FlippedView<Real>& view) {
+    const auto kernel = view.stride[2] < 0 ? unskew_slices<true, Real> : unskew_slices<false, Real>;
+    kernel(memory_.data(), layout_, view, copy_.times);
+  }
+
+  /// Needs no square root: a node falls exactly if the time just before its own is reached.
+  HWY_INLINE bool will_fall(const Skewed& tile, std::uint32_t offset) const {
+    const Real* const here = tile.times + offset;
+    const V old = hn::Load(d, here);
+    const V step = hn::Load(d, here + tile.to_step);
+    const Neighbours a = tile.earlier(here, tile.passed(here));
+    return !hn::AllFalse(d, exact_.reaches(nudged(old, -1), a, hn::Mul(step, step)));
+  }
+
+  struct Started {
+    typename Exact::Trial trial;
+    V latest_passed;
+  };
+
+  /// Updates one group. In a tile's `First` sweep, a node holds its step until it gets its time.
+  template <bool First, std::size_t... Member>
+  HWY_INLINE void update(const Skewed& tile, const std::uint32_t* group, Overtaking*& overtaking,
+                         std::index_sequence<Member...> /*members*/) const {
+    const Started started[] = {start<First>(tile, group[Member])...};
+    (finish<First>(tile, group[Member], started[Member], overtaking), ...);
+  }
+
+  template <bool First>
+  HWY_INLINE Started start(const Skewed& tile, std::uint32_t offset) const {
+    const Real* const here = tile.times + offset;
+    const Neighbours passed = tile.passed(here);
+    const V latest = hn::Max(passed[0], passed[1]);
+    return {First ? exact_.estimate_from_signed(passed, hn::Load(d, here))
+                  : exact_.estimate(tile.earlier(here, passed), hn::Load(d, here + tile.to_step)),
+            Dims == 2 ? latest : hn::Max(latest, passed.back())};
+  }
+
+  template <bool First>
+  HWY_INLINE void finish(const Skewed& tile, std::uint32_t offset, const Started& started,
+                         Overtaking*& overtaking) const {
+    const auto& trial = started.trial;
+    const V old = First ? hn::IfThenElse(hn::Gt(trial.step, hn::Zero(d)),
+                                         hn::Set(d, infinity<Real>), trial.step)
+                        : hn::Load(d, tile.times + offset);
+    const M wanted = hn::Lt(trial.earliest, old);
+    const V updated = exact_.correct(trial, wanted);
+    const M fell = First ? wanted : and_less<Real>(wanted, updated, old);
+    hn::Store(hn::IfThenElse(fell, updated, old), d, tile.times + offset);
+
+    const auto ahead = lane_bits<Real>(and_less<Real>(fell, updated, started.latest_passed));
+    // Rare in a first sweep, and too irregular to branch on in later ones.
+    if (First && HWY_LIKELY(ahead == 0)) return;
+    *overtaking = {offset, ahead};
+    overtaking += ahead != 0 ? 1 : 0;
+  }
+
+  const Exact& exact_;
+  PlainTile<Real>& copy_;
+  const SkewedLayout layout_;
   /// The skewed times, then the steps.
   Buffer<Real> memory_;
-  Tally* tally_;
+  /// The vectors of a wavefront that have a node to lower.
+  Buffer<std::uint32_t> active_;
+  Buffer<Overtaking> overtaking_;
 };
 
 }  // namespace amarch::solver::HWY_NAMESPACE

@@ -5,8 +5,8 @@
 // A column of n rows has n + lanes - 1 such vectors, and one more at each end for the halo.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
-#include <span>
 #include <vector>
 
 #include "grid.hpp"
@@ -22,6 +22,21 @@ struct SkewedLayout {
     return origin + slice * slice_stride + column * column_stride + vector * lanes;
   }
 
+  /// The node in the first lane of the vector at `offset`. Each lane is one row up and one along.
+  [[nodiscard]] Index3 first_node(std::uint32_t offset) const {
+    const auto position = static_cast<std::uint32_t>(offset - origin);
+    const auto in_slice = position % static_cast<std::uint32_t>(slice_stride);
+    const auto in_column = in_slice % static_cast<std::uint32_t>(column_stride);
+    return {in_column / static_cast<std::uint32_t>(lanes),
+            position / static_cast<std::uint32_t>(slice_stride),
+            in_slice / static_cast<std::uint32_t>(column_stride) * lanes};
+  }
+
+  /// A vector that holds no node and is no node's neighbour, to fill up a group with.
+  [[nodiscard]] std::uint32_t spare() const {
+    return static_cast<std::uint32_t>(offset(0, -1, -1));
+  }
+
   Index lanes;
   Index column_stride;
   Index slice_stride;
@@ -29,23 +44,18 @@ struct SkewedLayout {
   Index size;
 };
 
-/// Remembers the orders for the few extents that a tiling has.
-class SweepOrders {
- public:
-  explicit SweepOrders(const SkewedLayout& layout) : layout_(layout) {}
+/// Offsets of a tile's vectors, each after its lower neighbours on every axis.
+///
+/// One update is a chain of about a hundred cycles, and a CPU looks too few instructions ahead to
+/// overlap them by itself. So sweeps work on groups of vectors that do not depend on each other.
+struct SweepOrder {
+  SweepOrder(const SkewedLayout& layout, const Index3& extent, std::size_t group_size);
 
-  /// Offsets of a tile's vectors, each after its lower neighbours on every axis. They come as
-  /// wavefronts of independent vectors, so that the CPU overlaps their long chains of arithmetic.
-  std::span<const std::uint32_t> for_extent(const Index3& extent);
-
- private:
-  struct Known {
-    Index3 extent;
-    std::vector<std::uint32_t> offsets;
-  };
-
-  SkewedLayout layout_;
-  std::vector<Known> known_;
+  /// Wavefronts of independent vectors, one after another, and where each ends.
+  std::vector<std::uint32_t> fronts;
+  std::vector<std::uint32_t> front_ends;
+  /// The same vectors in whole groups.
+  std::vector<std::uint32_t> groups;
 };
 
 }  // namespace amarch::solver

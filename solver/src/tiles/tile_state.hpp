@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <mutex>
 #include <optional>
@@ -23,23 +25,37 @@ class TileState {
     woken_faces_ |= faces;
     if (time >= woken_at_) return false;
     woken_at_ = time;
-    return !held_;
+    return !held();
+  }
+
+  /// The priority that the tile should be pushed with now; +inf if it should not be.
+  [[nodiscard]] double due() {
+    const std::lock_guard guard(lock);
+    return held() ? infinity<double> : woken_at_;
+  }
+
+  /// If this tile has work from before `time`, notes that its neighbour across `face` waits for it.
+  [[nodiscard]] bool holds_up(std::size_t face, double time) {
+    const std::lock_guard guard(lock);
+    if (std::min(woken_at_, held_at_) >= time) return false;
+    waiting_faces_ |= 1U << face;
+    return true;
   }
 
   /// Takes the tile for a visit and returns the faces that woke it; nothing if the entry is stale.
   [[nodiscard]] std::optional<unsigned> claim(double priority) {
     const std::lock_guard guard(lock);
-    if (held_ || priority != woken_at_) return std::nullopt;
-    held_ = true;
-    woken_at_ = infinity<double>;
+    if (held() || priority != woken_at_) return std::nullopt;
+    held_at_ = std::exchange(woken_at_, infinity<double>);
     return std::exchange(woken_faces_, 0);
   }
 
-  /// Ends a visit. Returns the priority to push the tile with if it was woken meanwhile, else +inf.
-  [[nodiscard]] double release() {
+  /// Ends a visit, and returns the faces whose neighbours waited for it. The caller must push those
+  /// and this tile, if they are due.
+  [[nodiscard]] unsigned release() {
     const std::lock_guard guard(lock);
-    held_ = false;
-    return woken_at_;
+    held_at_ = infinity<double>;
+    return std::exchange(waiting_faces_, 0);
   }
 
   runtime::SpinLock lock;
@@ -48,9 +64,13 @@ class TileState {
   bool stored = false;
 
  private:
-  bool held_ = false;
+  [[nodiscard]] bool held() const { return held_at_ < infinity<double>; }
+
   std::uint8_t woken_faces_ = 0;
+  std::uint8_t waiting_faces_ = 0;
   double woken_at_ = infinity<double>;
+  /// The priority of the visit under way.
+  double held_at_ = infinity<double>;
 };
 
 }  // namespace amarch::solver

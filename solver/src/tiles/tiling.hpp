@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
-#include <vector>
 
 #include "grid.hpp"
 
@@ -31,12 +30,14 @@ struct Tile {
 
 class Tiling {
  public:
-  /// `wanted` is in the caller's axes; empty picks a shape for vectors of `lanes` values. Throws
-  /// `InputError` for a bad one.
-  Tiling(const Grid& grid, const std::vector<Index>& wanted, Index lanes);
+  /// `shape` is no larger than the grid.
+  Tiling(const Grid& grid, const Index3& shape) : grid_extent_(grid.extent), shape_(shape) {
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      counts_[axis] = ceil_div(grid.extent[axis], shape[axis]);
+    stride_ = {counts_[1] * counts_[2], counts_[2], 1};
+  }
 
   [[nodiscard]] const Index3& shape() const { return shape_; }
-  [[nodiscard]] const Index3& counts() const { return counts_; }
   [[nodiscard]] Index size() const { return counts_[0] * stride_[0]; }
 
   [[nodiscard]] Index id_at(const Index3& node) const {
