@@ -40,6 +40,7 @@ def test_report_describes_the_times(amarch, solve, precision, dtype):
     [
         ("--schedule fmm", {"schedule": "fmm", "grain": "node"}),
         ("--schedule fim", {"schedule": "fim"}),
+        ("--schedule fim --fim-epsilon 0.5 --verify", {"fim_epsilon": 0.5}),
         ("--schedule fsm", {"schedule": "fsm"}),
         ("--schedule topological", {"schedule": "topological"}),
         ("--grain node --tracking change", {"grain": "node", "tracking": "change"}),
@@ -69,9 +70,10 @@ def test_a_simulation_says_so(amarch, solve):
     assert amarch.report(simulate)["scheduling"]["simulated_seconds"] > 0
 
 
-@pytest.mark.parametrize("flags", ["--operator naive", "--schedule fim --fim-epsilon 0.5"])
-def test_an_inexact_method_only_reports_its_residual(amarch, solve, flags):
-    assert amarch.report(f"{solve} {flags} --verify")["residual"] >= 0
+def test_an_inexact_operator_only_reports_its_residual(amarch):
+    amarch.run("generate layered --shape 400,1200 -o model.npy")
+    solve = "solve model.npy --spacing 1 --source-node 0,0 --schedule fim --threads 1"
+    assert 0 < amarch.report(f"{solve} --operator naive --verify")["residual"] < 1e-9
 
 
 def test_max_time_cuts_the_solution(amarch, solve):

@@ -44,10 +44,9 @@ void check_outputs(const SolveCommand& command) {
 Verdict verify(const Problem& problem, const Values& times, const SolveOptions& options) {
   const Residual found = residual(problem, times, options);
   const auto node = std::span(found.node).first(problem.shape.size());
-  const bool stops_early = options.schedule == Schedule::fim && options.fim_epsilon > 0;
   return {.residual = found.relative,
           .node = {node.begin(), node.end()},
-          .exact = options.update == Operator::exact && !stops_early};
+          .exact = options.update == Operator::exact};
 }
 
 template <class Real>
