@@ -37,6 +37,7 @@ Workload hold() {
   constexpr std::uint32_t generations = 50;
   const auto run = [](const SchedulerOptions& options) {
     std::vector<amarch::Work<std::uint32_t>> initial;
+    initial.reserve(live);
     for (std::uint32_t item = 0; item < live; ++item) initial.push_back({item, item * 0.05});
     const auto body = [](std::uint32_t item, double priority, auto& worker) {
       const std::uint32_t delay = (item * 2654435761U) >> 22U;

@@ -12,6 +12,8 @@ foreach(source IN LISTS scheduler_sources)
   string(APPEND scheduler_list "AMARCH_SCHEDULER(\"${name}\", make_${stem})\n")
 endforeach()
 file(CONFIGURE OUTPUT generated/scheduler_list.inc CONTENT "${scheduler_list}")
+# Schedulers are free to use the same private names.
+set_source_files_properties(${scheduler_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_library(amarch_runtime STATIC
   ${scheduler_sources}

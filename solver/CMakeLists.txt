@@ -12,6 +12,15 @@ add_library(amarch_solver STATIC
   src/tiles/sweep_order.cpp
   src/tiles/tile_shape.cpp
   src/tiles/visitor.cpp)
+# These two are half of the time to build, and Highway includes the second again for each target.
+set_source_files_properties(src/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON)
+if(AMARCH_SANITIZE)
+  # These checks keep every inlined temporary in memory, which multiplies the time to compile.
+  # Loads and stores are still checked.
+  set_source_files_properties(src/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES COMPILE_OPTIONS
+    "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow,vptr")
+endif()
 add_library(amarch::solver ALIAS amarch_solver)
 set_target_properties(amarch_solver PROPERTIES EXPORT_NAME solver)
 target_include_directories(amarch_solver

@@ -1,11 +1,17 @@
 find_package(Catch2 REQUIRED)
 find_package(TBB REQUIRED)
 
-add_library(amarch_test_main STATIC support/main.cpp)
+if(NOT TARGET Catch2::Catch2WithMain)
+  file(CONFIGURE OUTPUT catch_main.cpp
+       CONTENT "#define CATCH_CONFIG_MAIN\n#include <catch2/catch.hpp>\n")
+  add_library(catch_main STATIC ${CMAKE_CURRENT_BINARY_DIR}/catch_main.cpp)
+  target_link_libraries(catch_main PUBLIC Catch2::Catch2)
+  add_library(Catch2::Catch2WithMain ALIAS catch_main)
+endif()
+
+add_library(amarch_test_main OBJECT support/many_threads.cpp)
 target_include_directories(amarch_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(amarch_test_main PUBLIC Catch2::Catch2 PRIVATE TBB::tbb)
-# Catch2 2.x has its whole implementation in this file, and optimising it only costs build time.
-set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+target_link_libraries(amarch_test_main PUBLIC Catch2::Catch2WithMain TBB::tbb)
 
 # amarch_add_test(<name> SOURCES <file>... [LIBRARIES <target>...] [TIMEOUT <seconds>])
 #
@@ -21,7 +27,7 @@ function(amarch_add_test name)
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE amarch_test_main ${arg_LIBRARIES})
   # Catch2's macros are slow to optimise, and the time is spent in the libraries.
-  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_compile_options(${name} PRIVATE -O0)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${arg_TIMEOUT} LABELS ${layer})
 

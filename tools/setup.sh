@@ -6,7 +6,7 @@
 {
   program_packages=(g++ cmake ninja-build pkgconf libtbb-dev libhwloc-dev libhwy-dev libcli11-dev
     libfmt-dev nlohmann-json3-dev libssl-dev libcairo2-dev fonts-dejavu-core)
-  test_packages=(catch2 python3-venv)
+  test_packages=(catch2 ccache git python3-venv time)
 }
 
 venv=$PWD/build/venv
@@ -55,11 +55,11 @@ need_python_packages() {
 
 # configure PRESET [CMAKE_OPTION]...
 configure() {
+  if command -v ccache >/dev/null; then
+    export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER-ccache}
+  fi
   cmake --preset "$@" --log-level=WARNING -DAMARCH_WERROR="${AMARCH_WERROR:-OFF}" >/dev/null
 }
 
 # A compiler can take a gigabyte, and ninja would start two more than there are CPUs.
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
-if command -v ccache >/dev/null; then
-  export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER-ccache}
-fi

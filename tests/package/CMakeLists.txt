@@ -12,7 +12,12 @@ endfunction()
 add_test(NAME package_install
          COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${prefix})
 add_consumer_test(package_found -DCMAKE_PREFIX_PATH=${prefix})
-add_consumer_test(package_from_sources -Damarch_sources=${PROJECT_SOURCE_DIR})
+# With this build's flags, so that a compiler cache already has the libraries.
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+add_consumer_test(package_from_sources -Damarch_sources=${PROJECT_SOURCE_DIR}
+                  "-DCMAKE_CXX_FLAGS=${CMAKE_CXX_FLAGS_${build_type}}"
+                  -DAMARCH_WERROR=${AMARCH_WERROR}
+                  -DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER})
 set_tests_properties(package_install PROPERTIES FIXTURES_SETUP installed LABELS package)
 set_tests_properties(package_found PROPERTIES FIXTURES_REQUIRED installed)
 

@@ -127,7 +127,7 @@ TEST_CASE("Pinning binds each worker, and afterwards every thread is as before")
       failures += holds(affinity()) ? 0 : 1;
       std::this_thread::sleep_for(std::chrono::microseconds(200));
     };
-    const RunReport report = for_each(std::vector<Work<int>>(200), body, options);
+    RunReport report = for_each(std::vector<Work<int>>(200), body, options);
     CHECK(failures == 0);
     return report;
   };

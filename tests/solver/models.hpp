@@ -24,7 +24,7 @@ struct Model {
   /// Speed 1 at spacing 1, with a source at the first node.
   explicit Model(Shape shape)
       : problem{.shape = std::move(shape), .spacing = {1}, .source_nodes = {{}}},
-        speed(std::reduce(problem.shape.begin(), problem.shape.end(), std::size_t{1},
+        speed(std::reduce(problem.shape.begin(), problem.shape.end(), std::int64_t{1},
                           std::multiplies<>()),
               1) {
     problem.speed = std::span<const double>(speed);

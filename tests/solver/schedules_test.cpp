@@ -48,6 +48,7 @@ std::vector<double> times_in_random_order(const Model& model, Random& random) {
 
   std::vector<double> times(model.speed.size(), inf<double>);
   std::vector<Node> nodes;
+  nodes.reserve(times.size());
   for (std::int64_t i = 0; i < std::ssize(times); ++i) {
     nodes.push_back({i / shape[2] / shape[1], i / shape[2] % shape[1], i % shape[2]});
   }

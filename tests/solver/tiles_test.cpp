@@ -1,6 +1,7 @@
 // Tiles against serial fast marching, bit for bit.
 #include <amarch/solve.hpp>
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -33,6 +34,28 @@ TEMPLATE_TEST_CASE("Tiles equal fast marching on every vector target", "", doubl
     }
     CAPTURE(seed, target, model.problem.shape, options.tile, options.scheduling.threads);
     CHECK(same_bits(model.times<TestType>(options), expected));
+  }
+}
+
+TEMPLATE_TEST_CASE("Every kind of CPU gives the same checksum", "", double, float) {
+  // FNV-1a of serial fast marching's times on x86-64.
+  constexpr std::uint64_t expected =
+      sizeof(TestType) == 8 ? 0xAA721E9417763876 : 0x1E6AEBE386E9A8A4;
+  const auto checksum = [](const SolveOptions& options) {
+    std::uint64_t hash = 0xCBF29CE484222325;
+    for (std::uint64_t seed = 1000; seed < 1040; ++seed) {
+      Random random(seed);
+      const auto times = random_model(random, 30000).times<TestType>(options);
+      for (const std::byte byte : std::as_bytes(std::span(times))) {
+        hash = (hash ^ std::to_integer<std::uint64_t>(byte)) * 0x100000001B3;
+      }
+    }
+    return hash;
+  };
+  CHECK(checksum(serial_marching) == expected);
+  for (const std::string& target : simd_targets()) {
+    CAPTURE(target);
+    CHECK(checksum({.simd = target}) == expected);
   }
 }
 

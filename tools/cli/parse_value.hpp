@@ -21,11 +21,10 @@ namespace amarch::cli {
 template <class Number>
 requires std::is_arithmetic_v<Number>
 void parse_value(std::string_view text, Number& number) {
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error == std::errc::result_out_of_range)
     throw std::invalid_argument(fmt::format("{} is out of range", text));
-  if (error == std::errc() && stop == end) return;
+  if (error == std::errc() && stop == text.data() + text.size()) return;
   const char* expected = "a number";
   if (std::signed_integral<Number>) expected = "a whole number";
   if (std::unsigned_integral<Number>) expected = "a whole number, 0 or more";

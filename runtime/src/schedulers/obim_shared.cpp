@@ -6,6 +6,7 @@
 #include <deque>
 #include <memory>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 #include "bin_width.hpp"
@@ -78,9 +79,8 @@ class ObimShared::WorkerHandle final : public Handle {
         pool_(obim.placement_.node_of(worker.index)),
         tuner_(obim.width_) {
     for (std::size_t node = 0; node < obim.nodes_.size(); ++node) nearest_first_.push_back(node);
-    std::stable_sort(nearest_first_.begin(), nearest_first_.end(), [&](auto a, auto b) {
-      return obim.placement_.distance(worker.index, obim.leaders_[a]) <
-             obim.placement_.distance(worker.index, obim.leaders_[b]);
+    std::ranges::sort(nearest_first_, {}, [&](std::size_t node) {
+      return std::pair(obim.placement_.distance(worker.index, obim.leaders_[node]), node);
     });
   }
 

@@ -28,6 +28,7 @@ class SeedsByTile {
  public:
   SeedsByTile(const Instance<Real>& instance, const Tiling& tiling) {
     std::vector<std::pair<Index, std::size_t>> order;
+    order.reserve(instance.seeds.size());
     for (const Seed<Real>& seed : instance.seeds) {
       order.emplace_back(tiling.id_at(instance.grid.site(seed.index).at), order.size());
     }

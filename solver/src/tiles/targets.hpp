@@ -3,5 +3,10 @@
 
 // The kernels keep vectors in classes, which scalable vectors forbid, and the x86 targets left out
 // would add build time and no speed.
+#ifndef AMARCH_THREAD_SANITIZER
 #define HWY_DISABLED_TARGETS ~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
+#else
+// Every target takes the same locks, so one vector width is enough to look for races.
+#define HWY_DISABLED_TARGETS ~(HWY_AVX2 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
+#endif
 #define HWY_COMPILE_ALL_ATTAINABLE
