@@ -1,6 +1,14 @@
 find_package(benchmark REQUIRED)
+find_package(hwy REQUIRED)
 find_package(TBB REQUIRED)
+
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 add_executable(scheduler_benchmark scheduler_benchmark.cpp)
 target_link_libraries(scheduler_benchmark PRIVATE amarch_graphs benchmark::benchmark TBB::tbb)
-set_target_properties(scheduler_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(AMARCH_BUILD_TOOLS)
+  add_executable(solver_benchmark floor.cpp solver_benchmark.cpp)
+  target_include_directories(solver_benchmark PRIVATE . ../runtime/src ../solver/src)
+  target_link_libraries(solver_benchmark PRIVATE amarch::formats benchmark::benchmark hwy::hwy)
+endif()

@@ -1,0 +1,125 @@
+"""The command line of bench/run."""
+
+import argparse
+import json
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from . import ablations, performance, replay, report, runtime, study
+from .models import Model, Models
+from .program import ROOT, MeasurementError
+from .session import Session
+
+Sections = dict[str, Callable[[], str]]
+
+
+def parse_arguments() -> argparse.Namespace:
+    shared = argparse.ArgumentParser(add_help=False)
+    shared.add_argument("--out", type=Path, help="for the results (default: build/results/PAGE)")
+    shared.add_argument("--only", metavar="SECTION,...", help="measure only these sections")
+    shared.add_argument("--repeats", type=int, default=3, help="runs of each case (default: 3)")
+    shared.add_argument("--update-docs", action="store_true", help="also fill in docs/PAGE.md")
+
+    parser = argparse.ArgumentParser("bench/run", description="Measures one page of the manual.")
+    pages = parser.add_subparsers(dest="page", required=True)
+    speed = pages.add_parser("performance", parents=[shared], help="speed, beside other solvers")
+    speed.add_argument("--inputs", type=Path, help="a folder of earth models (default: generated)")
+    paper = pages.add_parser("study", parents=[shared], help="the paper's study, and ablations")
+    paper.add_argument("model", type=Path, nargs="?", help="an .npy file (default: generated)")
+    paper.add_argument("--spacing", default="1", metavar="H[,H[,H]]")
+    paper.add_argument("--source-node", metavar="I,J[,K]", help="(default: the first node)")
+    paper.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
+    paper.add_argument("--quick", action="store_true", help="on coarser grids, in a few minutes")
+    alone = pages.add_parser("scheduler", parents=[shared], help="the schedulers without a grid")
+    alone.add_argument("graphs", type=Path, nargs="*", help="more inputs, as DIMACS .gr files")
+
+    arguments = parser.parse_args()
+    if arguments.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    arguments.out = arguments.out or ROOT / "build/results" / arguments.page
+    return arguments
+
+
+def study_model(arguments: argparse.Namespace, models: Models) -> Model:
+    if arguments.model is None:
+        return models.generated("layered", (2400, 6400), (0, 0))
+    axes = Model("", arguments.model, (), ()).speeds().ndim
+    spacing = tuple(map(float, arguments.spacing.split(",")))
+    source = tuple(map(int, arguments.source_node.split(","))) if arguments.source_node else None
+    spacing *= axes if len(spacing) == 1 else 1
+    return Model(arguments.model.stem, arguments.model, spacing, (source or (0,) * axes,))
+
+
+def study_sections(arguments: argparse.Namespace, session: Session) -> Sections:
+    model = study_model(arguments, session.models)
+    small = session.models.at_most(model, 200_000 if arguments.quick else 2_400_000)
+    if arguments.quick:
+        model = session.models.at_most(model, 2_000_000)
+    setup = study.Study(session, model, small, arguments.threads, arguments.out / "figures")
+    parts = [study.threads, study.schedules, study.operators]
+    parts += [ablations.policies, ablations.bins, replay.replay]
+    return {part.__name__: partial(part, setup) for part in parts}
+
+
+def performance_sections(arguments: argparse.Namespace, session: Session) -> Sections:
+    setup = performance.Performance(session, session.models.standard(arguments.inputs))
+    parts = [performance.against_peers, performance.threads_and_precision, performance.variants]
+    parts += [performance.other_media, performance.overheads]
+    return {part.__name__: partial(part, setup) for part in parts}
+
+
+def scheduler_sections(arguments: argparse.Namespace, session: Session) -> Sections:
+    return {"schedulers": partial(runtime.schedulers, session, arguments.graphs)}
+
+
+def chosen(sections: Sections, only: str | None) -> Sections:
+    names = only.split(",") if only else list(sections)
+    if unknown := set(names) - set(sections):
+        raise ValueError(f"no section is called {min(unknown)}; there are {', '.join(sections)}")
+    return {name: sections[name] for name in names}
+
+
+def update_docs(page: str, texts: dict[str, str], figures: Path) -> None:
+    path = ROOT / "docs" / f"{page}.md"
+    path.write_text(report.with_sections(path.read_text("utf-8"), texts), "utf-8")
+    for figure in figures.glob("*.png"):
+        if any(figure.name in text for text in texts.values()):
+            shutil.copy(figure, ROOT / "docs/figures")
+
+
+def measure(arguments: argparse.Namespace, models: Models) -> None:
+    session = Session(models, arguments.repeats, 10 if vars(arguments).get("quick") else 300)
+    plan = {"performance": performance_sections, "study": study_sections}
+    sections = plan.get(arguments.page, scheduler_sections)(arguments, session)
+    texts = {"setting": report.setting(session.machine, session.repeats)}
+    for name, section in chosen(sections, arguments.only).items():
+        print(f"==> {name}", file=sys.stderr)
+        texts[name] = section()
+        # After each section, so that an interruption loses little.
+        (arguments.out / "results.json").write_text(json.dumps(session.records, indent=1))
+        parts = [
+            f"## {title.replace('_', ' ').capitalize()}\n\n{texts[title]}\n" for title in texts
+        ]
+        (arguments.out / "report.md").write_text("\n".join(parts), "utf-8")
+        if arguments.update_docs:
+            update_docs(arguments.page, texts, arguments.out / "figures")
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    try:
+        arguments.out.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=arguments.out) as scratch:
+            measure(arguments, Models(Path(scratch)))
+    except (MeasurementError, OSError, ValueError) as error:
+        sys.exit(f"bench/run: {error}")
+    print(f"==> The report and the records are in {arguments.out}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""What each of the scheduler's policies is worth, at both grains."""
+
+import math
+
+from . import plots
+from .models import Model
+from .report import digits, figure, paragraphs, table
+from .study import Study
+
+POLICIES = {
+    "scheduler": ["obim", "obim-shared", "multiqueue", "strict", "fifo"],
+    "steal": ["numa", "random", "none"],
+    "drift": ["0", "1", "4", "16"],
+}
+TILES = {
+    1: ["64", "512", "4096"],
+    2: ["16,16", "32,32", "32,64", "64,128", "128,256", "256,512"],
+    3: ["8,8,8", "16,8,8", "24,8,16", "16,16,16", "32,32,32"],
+}
+CHUNK_SIZES = {"tile": [1, 2, 4, 16, 64], "node": [4, 16, 64, 256, 1024]}
+WIDTH_FACTORS = [1 / 64, 1 / 8, 1, 8, 64]
+
+
+def grains(study: Study) -> dict[str, Model]:
+    return {"tile": study.model, "node": study.small}
+
+
+def caption(study: Study) -> str:
+    return f"Tiles: {study.caption(study.model)} Nodes: {study.caption(study.small)}"
+
+
+def policies(study: Study) -> str:
+    changes = [f"--{option} {value}" for option in POLICIES for value in POLICIES[option]]
+    tiles = [f"--tile {tile}" for tile in TILES[len(study.model.shape)]]
+    milliseconds = {}
+    for grain, model in grains(study).items():
+        tried = ["", *changes, *(tiles if grain == "tile" else [])]
+        trials = {flags or "defaults": study.run(model, flags, "--grain", grain) for flags in tried}
+        runs = study.session.medians(trials)
+        milliseconds[grain] = {name: 1e3 * run["seconds"] for name, run in runs.items()}
+
+    path = study.figures / "policies.png"
+    with plots.panels(path, 2, height=4.6) as both:
+        for panel, (grain, values) in zip(both, milliseconds.items(), strict=True):
+            plots.bars(panel, f"Milliseconds, {grain} grain", values, log=True)
+    rows = [
+        [f"`{name}`", *(digits(by[name]) if name in by else "" for by in milliseconds.values())]
+        for name in ["defaults", *changes, *tiles]
+    ]
+    return paragraphs(
+        caption(study),
+        table(["Options", "Tiles, ms", "Nodes, ms"], rows),
+        figure("Time by policy", path),
+    )
+
+
+def bins(study: Study) -> str:
+    path = study.figures / "bins.png"
+    rows = []
+    with plots.panels(path, 2) as both:
+        for panel, (grain, model) in zip(both, grains(study).items(), strict=True):
+            default = study.run(model, f"--grain={grain}")
+            chosen = study.session.medians({grain: default}, 1)[grain]["scheduling"]["bin_width"]
+            widths = ["auto", *(f"{(chosen or 1) * factor:.2g}" for factor in WIDTH_FACTORS)]
+            chunks = [str(size) for size in CHUNK_SIZES[grain]]
+            trials = {
+                (w, c): study.run(model, f"--grain={grain} --bin-width={w} --chunk-size={c}")
+                for w in widths
+                for c in chunks
+            }
+            runs = study.session.medians(trials | {("default", ""): default})
+            times = {key: 1e3 * run["seconds"] for key, run in runs.items()}
+            cells = [[times.get((w, c), math.nan) for c in chunks] for w in widths]
+            plots.heat_map(panel, f"Milliseconds, {grain} grain", cells, widths, chunks)
+            panel.set(xlabel="chunk size", ylabel="bin width")
+            fixed = [time for (width, _), time in times.items() if width in widths[1:]]
+            rows.append([grain, *map(digits, [times["default", ""], min(fixed), max(fixed)])])
+    return paragraphs(
+        caption(study),
+        table(["Grain", "Defaults, ms", "Best fixed width, ms", "Worst, ms"], rows),
+        figure("Time by bin width and chunk size", path),
+    )

@@ -1,0 +1,143 @@
+"""The default solver on two threads: against its peers, its floor and harder problems."""
+
+import timeit
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import peers
+from .models import Model, from_far_corner, with_sources
+from .program import Json
+from .report import digits, duration, paragraphs, ratio, table
+from .session import Session, Trial
+
+
+@dataclass
+class Performance:
+    session: Session
+    #: The first three are earth models.
+    models: list[Model]
+
+    def run(self, model: Model, flags: str = "") -> Trial:
+        return self.session.amarch(model, f"--threads=2 {flags}")
+
+    def medians(self, trials: dict[str, Trial]) -> dict[str, Json]:
+        """Our own runs are short, and so need and afford more repeats."""
+        return self.session.medians(trials, 3 * self.session.repeats)
+
+
+def against_peers(bench: Performance) -> str:
+    rows = []
+    for model in bench.models:
+        spacing = "equal" if len(set(model.spacing)) == 1 else "unequal"
+        floor = bench.session.suite("solver_benchmark", f"floor/{spacing}/threads:2", model.path)
+        trials = {p: bench.session.peer(p, model) for p in peers.PEERS if peers.can_solve(p, model)}
+        trials["amarch"] = bench.session.steadied(bench.run(model))
+        runs = bench.session.medians(trials | {"floor": floor})
+        names = [*peers.PEERS, "amarch", "floor"]
+        times = [duration(runs[name]["seconds"]) if name in runs else "n/a" for name in names]
+        gain = ratio(runs["scikit-fmm"], runs["amarch"])
+        rows.append([f"`{model.name}`", model.grid, *times, f"**{gain}**"])
+    header = ["Model", "Nodes", *peers.PEERS, "amarch", "Floor", "Against scikit-fmm"]
+    versions = {
+        r["solver"]: r["options"]["version"] for r in bench.session.records if "difference" in r
+    }
+    worst = max(record.get("difference", 0) for record in bench.session.records)
+    return paragraphs(
+        table(header, rows),
+        f"{' and '.join(map(' '.join, versions.items()))} differ from amarch by at most "
+        f"{worst:.0e} of the latest time.",
+    )
+
+
+def threads_and_precision(bench: Performance) -> str:
+    rows = []
+    for model in bench.models:
+        runs = bench.medians(
+            {
+                "two": bench.run(model),
+                "one": bench.session.amarch(model, "--threads=1"),
+                "single": bench.run(model, "--precision=f32"),
+            }
+        )
+        exact = bench.session.times(model)
+        rounded = bench.session.times(model, "--precision=f32")
+        late = np.isfinite(exact) & (exact > 0)
+        drift = np.max(np.abs(rounded[late] / exact[late] - 1))
+        beyond = runs["two"]["peak_bytes"] - model.nodes * (model.speeds().itemsize + 8)
+        gains = [ratio(runs["one"], runs["two"]), ratio(runs["two"], runs["single"])]
+        rows.append([f"`{model.name}`", *gains, f"{drift:.0e}", f"{beyond / 1e6:.0f} MB"])
+    header = ["Two threads against one", "float32 against float64", "float32 drift"]
+    return table(["Model", *header, "Peak memory beyond the arrays"], rows)
+
+
+def variants(bench: Performance) -> str:
+    rows = []
+    for model in bench.models:
+        times = bench.session.times(model)
+        limit = np.quantile(times[np.isfinite(times)], 0.1)
+        made = {"transposed": bench.session.models.transposed(model)}
+        if model in bench.models[:3]:
+            made["larger"] = bench.session.models.resampled(model, 10 * model.nodes)
+        runs = bench.medians(
+            {name: bench.run(variant) for name, variant in made.items()}
+            | {
+                "plain": bench.run(model),
+                "far": bench.run(from_far_corner(model)),
+                "many": bench.run(with_sources(model, 1000)),
+                "limited": bench.run(model, f"--max-time={limit}"),
+            }
+        )
+        if "larger" in runs:
+            scale = model.nodes / made["larger"].nodes
+            runs["larger"] = {"seconds": runs["larger"]["seconds"] * scale}
+        names = ["transposed", "far", "many", "limited", "larger"]
+        costs = [ratio(runs[name], runs["plain"]) if name in runs else "" for name in names]
+        rows.append([f"`{model.name}`", *costs])
+        for variant in made.values():
+            variant.path.unlink()
+    header = ["Transposed", "Far corner", "1000 sources", "`--max-time`, a tenth reached"]
+    return table(["Model", *header, "Per node, at ten times the nodes"], rows)
+
+
+def other_media(bench: Performance) -> str:
+    rows = []
+    for shape in (2048, 2048), (160, 160, 160):
+        for kind in "constant", "checkerboard", "layered", "maze", "random":
+            model = bench.session.models.generated(kind, shape, (0,) * len(shape))
+            trials = {
+                "peer": bench.session.peer("scikit-fmm", model),
+                "one": bench.session.amarch(model, "--threads=1"),
+                "two": bench.run(model),
+            }
+            runs = bench.session.medians(trials)
+            gains = [ratio(runs[other], runs["two"]) for other in ("peer", "one")]
+            rows.append([f"`{kind}`", model.grid, duration(runs["two"]["seconds"]), *gains])
+    return table(["Kind", "Nodes", "amarch", "Against scikit-fmm", "Two threads against one"], rows)
+
+
+def overheads(bench: Performance) -> str:
+    session, model = bench.session, bench.models[0]
+    # The same problem as solver_benchmark's.
+    speeds = np.repeat(1 + np.arange(64)[:, None] / 64, 64, axis=1)
+    call = peers.scikit_fmm(
+        Model("small", session.models.saved("small", speeds), (1, 1), ((32, 32),))
+    )
+    runs = session.medians(
+        {
+            "small": session.suite("solver_benchmark", "solve/64/default"),
+            "peer": lambda: {"seconds": timeit.timeit(call, number=300) / 300},
+            "files": session.suite("solver_benchmark", "file/read_and_write", model.path),
+            "copy": session.suite("solver_benchmark", "file/plain_copy", model.path),
+        }
+    )
+    size = digits(model.path.stat().st_size / 1e6)
+    cases = {
+        "A 64 \N{MULTIPLICATION SIGN} 64 solve, against scikit-fmm": ("small", "peer"),
+        f"Reading and writing {size} MB of .npy, against a file copy": ("files", "copy"),
+    }
+    rows = [
+        [case, *(duration(runs[name]["seconds"]) for name in names)]
+        for case, names in cases.items()
+    ]
+    return table(["", "amarch", "Other"], rows)

@@ -1,0 +1,42 @@
+"""The benchmarks' own checks: a wrong result must never become a figure."""
+
+import numpy as np
+import pytest
+from measure import peers, program, report
+from measure.models import Models
+from measure.session import Session
+
+
+@pytest.fixture
+def session(tmp_path):
+    return Session(Models(tmp_path), repeats=1, time_limit=60)
+
+
+@pytest.fixture
+def model(session):
+    return session.models.generated("layered", (60, 80), (0, 0))
+
+
+def test_a_record_says_where_it_came_from(session, model):
+    record = session.amarch(model, "--schedule=fsm")()
+    assert record["options"]["schedule"] == "fsm"
+    assert record["machine"]["cpus"] >= 1
+    assert record["commit"]
+    assert len(record["checksum"]) == 64
+    assert session.records == [record]
+
+
+def test_wrong_times_end_the_measurement(session, model):
+    with pytest.raises(program.MeasurementError, match="wrong times"):
+        session.amarch(model, "--source-node=30,40")()
+
+
+def test_a_peer_that_solves_another_problem_ends_the_measurement(session, model, monkeypatch):
+    monkeypatch.setitem(peers.PEERS, "idle", lambda model: lambda: np.zeros(model.shape))
+    with pytest.raises(program.MeasurementError, match="idle differs"):
+        session.peer("idle", model)()
+
+
+def test_only_measured_sections_of_a_page_change():
+    page = "a\n<!-- measured: x -->\nold\n<!-- end -->\nb\n<!-- measured: y -->\nkept\n<!-- end -->"
+    assert report.with_sections(page, {"x": r"new \1"}) == page.replace("old", r"new \1")
