@@ -107,6 +107,18 @@ TEST_CASE("Steps from float32 speeds are rounded as a division would round them"
   CHECK(same_bits(model.times(), model.times(serial_marching)));
 }
 
+TEMPLATE_TEST_CASE("The thin tiles that layers get give the same bits", "", double, float) {
+  const std::size_t across = GENERATE(0, 1);
+  Model model({300, 290});
+  for (Node node = {}; node[0] < 300; ++node[0]) {
+    for (node[1] = 0; node[1] < 290; ++node[1]) {
+      model.speed[model.index(node)] = static_cast<double>(1 + node[across] * 7 % 5);
+    }
+  }
+  CHECK(same_bits(model.times<TestType>({.scheduling = {.threads = 2}}),
+                  model.times<TestType>(serial_marching)));
+}
+
 TEST_CASE("A corridor that doubles back through the same tiles is followed to its end") {
   Model model({130, 140});
   for (std::int64_t row = 1; row < 130; row += 2) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <string>
 
 #include "text.hpp"
@@ -13,14 +14,14 @@ namespace {
 /// Bounds each worker's scratch, and keeps offsets into it within 32 bits.
 constexpr Index most_tile_nodes = Index{1} << 18;
 
-/// Whether the speed jumps or meets an obstacle every few dozen nodes. A front there keeps turning
-/// and coming back, and each return costs a pass over a whole tile.
+constexpr Index samples = 256;
+
+/// For each axis, at how many samples the speed jumps or meets an obstacle within a few nodes.
 template <class Real>
-bool is_rough(const Instance<Real>& instance) {
-  constexpr Index samples = 256;
+Index3 count_jumps(const Instance<Real>& instance) {
   constexpr Index reach = 3;
   const Grid& grid = instance.grid;
-  Index jumps = 0;
+  Index3 jumps = {};
   for (Index sample = 0; sample < samples; ++sample) {
     // Multiples of the golden ratio spread evenly and match no period of the model.
     const double position = std::fmod(0.6180339887498949 * static_cast<double>(sample), 1);
@@ -29,10 +30,22 @@ bool is_rough(const Instance<Real>& instance) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
       if (site.at[axis] + reach >= grid.extent[axis]) continue;
       const double there = instance.speeds.at(site.index + reach * grid.stride[axis]);
-      jumps += std::max(here, there) > 1.2 * std::min(here, there) ? 1 : 0;
+      jumps[axis] += std::max(here, there) > 1.2 * std::min(here, there) ? 1 : 0;
     }
   }
-  return jumps > samples / 12;
+  return jumps;
+}
+
+/// The tile for a plane whose speed jumps every few dozen nodes; nothing for a smoother one. A
+/// front there keeps turning and coming back, and each return costs a pass over a whole tile. Along
+/// layers or corridors it runs straight, so there a tile need only be thin across them.
+template <class Real>
+std::optional<Index3> rough_shape(const Instance<Real>& instance) {
+  if (instance.grid.is_volume()) return std::nullopt;
+  const Index3 jumps = count_jumps(instance);
+  if (jumps[0] + jumps[2] <= samples / 12) return std::nullopt;
+  if (8 * jumps[2] < jumps[0]) return Index3{16, 1, 128};
+  return 8 * jumps[0] < jumps[2] ? Index3{128, 1, 16} : Index3{32, 1, 32};
 }
 
 /// About as many tiles as `size` gives, but all alike, so that the last is no sliver.
@@ -70,9 +83,9 @@ template <class Real>
 Index3 default_shape(const Instance<Real>& instance, Index lanes, unsigned threads) {
   const Grid& grid = instance.grid;
   const Index width = std::max<Index>(lanes, 8);
-  const Index3 small = grid.is_volume() ? Index3{2 * width, 8, width} : Index3{32, 1, 32};
+  Index3 small = grid.is_volume() ? Index3{2 * width, 8, width} : Index3{32, 1, 32};
   Index3 shape = grid.is_volume() ? Index3{3 * width, 8, 2 * width} : Index3{8 * width, 1, 128};
-  if (!grid.is_volume() && is_rough(instance)) shape = small;
+  if (const auto rough = rough_shape(instance)) shape = small = *rough;
 
   // A front is a line or a sheet of tiles, and should have some for every worker.
   const auto front_size = [&] {
