@@ -1,4 +1,5 @@
 import io
+import json
 import os
 import resource
 import subprocess
@@ -127,3 +128,13 @@ def test_writes_into_a_pipe(amarch):
     with subprocess.Popen(["timeout", "60", "cat", "pipe"], stdout=subprocess.PIPE) as cat:
         amarch.run("generate constant --shape 3 -o pipe")
         assert cat.stdout.read() == npy_bytes(np.ones(3))
+
+
+def test_a_file_that_is_read_in_several_pieces_arrives_whole(amarch):
+    speeds = np.random.default_rng(1).uniform(1, 2, 2_500_001)
+    np.save("large.npy", speeds)
+    # A pipe is read from start to end, by one thread.
+    with subprocess.Popen(["cat", "large.npy"], stdout=subprocess.PIPE) as pipe:
+        result = amarch.run("compare large.npy /dev/stdin --json", stdin=pipe.stdout)
+    report = json.loads(result.stdout)
+    assert (report["nodes"], report["differing"]) == (speeds.size, 0)

@@ -25,6 +25,8 @@ class InputFile {
   std::size_t read(std::span<std::byte> bytes);
 
  private:
+  void read_in_parallel(std::span<std::byte> bytes);
+
   std::filesystem::path path_;
   int descriptor_;
   std::uint64_t position_ = 0;
