@@ -57,7 +57,7 @@ def study_model(arguments: argparse.Namespace, models: Models) -> Model:
 
 def study_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     model = study_model(arguments, session.models)
-    small = session.models.at_most(model, 200_000 if arguments.quick else 2_400_000)
+    small = session.models.at_most(model, 200_000 if arguments.quick else 1_000_000)
     if arguments.quick:
         model = session.models.at_most(model, 2_000_000)
     setup = study.Study(session, model, small, arguments.threads, arguments.out / "figures")

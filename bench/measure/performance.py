@@ -23,7 +23,7 @@ class Performance:
 
     def medians(self, trials: dict[str, Trial]) -> dict[str, Json]:
         """Our own runs are short, and so need and afford more repeats."""
-        return self.session.medians(trials, 3 * self.session.repeats)
+        return self.session.medians(trials, 2 * self.session.repeats - 1)
 
 
 def against_peers(bench: Performance) -> str:

@@ -47,6 +47,14 @@ def describe_commit() -> str:
         return "unknown"
 
 
+def touch_memory(size: int) -> None:
+    """A virtual machine hands idle memory back to its host, and is slow to get it again.
+
+    Without this, a run would be charged for needing more memory than the run before it.
+    """
+    np.empty(size + (64 << 20), np.uint8)[::4096] = 1
+
+
 @dataclass
 class Session:
     models: Models
@@ -104,6 +112,7 @@ class Session:
         return times
 
     def _solve(self, model: Model, flags: list[str]) -> Json | None:
+        touch_memory(model.nodes * (model.speeds().itemsize + 8))
         report = program.solve([*model.arguments(), *flags], self.time_limit)
         about = {"solver": "amarch", "model": model.name, "flags": flags}
         if report is None:

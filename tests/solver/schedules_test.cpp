@@ -81,7 +81,7 @@ std::vector<double> times_in_random_order(const Model& model, Random& random) {
 }
 
 TEMPLATE_TEST_CASE("Every method gives the same bits on 1, 2 and 8 threads", "", double, float) {
-  const auto seed = GENERATE(range<std::uint64_t>(0, 12));
+  const auto seed = GENERATE(range<std::uint64_t>(0, seeds(12)));
   Random random(1000 + seed);
   const Model model = random_model(random, 4000);
   const auto expected = model.times<TestType>({.schedule = Schedule::fmm});

@@ -16,7 +16,7 @@ namespace {
 const SolveOptions serial_marching = {.schedule = Schedule::fmm};
 
 TEMPLATE_TEST_CASE("Tiles equal fast marching on every vector target", "", double, float) {
-  const auto seed = GENERATE(range<std::uint64_t>(0, 150));
+  const auto seed = GENERATE(range<std::uint64_t>(0, seeds(150)));
   Random random(seed);
   const Model model = random_model(random, 30000);
   const auto expected = model.times<TestType>(serial_marching);

@@ -7,6 +7,15 @@
 
 namespace amarch::test {
 
+/// How many seeds a property test tries. ThreadSanitizer is fifteen times slower, and sees a race
+/// without the luck of hitting it.
+constexpr std::uint64_t seeds(std::uint64_t count) {
+#ifdef AMARCH_THREAD_SANITIZER
+  count /= 3;
+#endif
+  return count;
+}
+
 /// Seeded draws. The standard's distributions differ between libraries, so these avoid them.
 class Random {
  public:
