@@ -15,6 +15,13 @@ add_library(amarch_solver STATIC
 # These two are half of the time to build, and Highway includes the second again for each target.
 set_source_files_properties(src/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  # Highway marks its NEON functions +crypto, and GCC then cannot inline them into std::array's.
+  # No such instruction is used, so the code still runs on every AArch64 CPU.
+  set(amarch_vector_options -march=armv8-a+crypto CACHE INTERNAL "")
+  set_source_files_properties(src/tiles/kernel.cpp PROPERTIES
+    COMPILE_FLAGS "${amarch_vector_options}")
+endif()
 if(AMARCH_SANITIZE)
   # These checks keep every inlined temporary in memory, which multiplies the time to compile.
   # Loads and stores are still checked.

@@ -54,7 +54,8 @@ const std::vector<VectorTarget<Real>>& targets() {
     add("sse4", N_SSE4::Entry<Real>(), (supported & HWY_SSE4) != 0);
 #endif
 #if HWY_TARGETS & HWY_NEON
-    add("neon", N_NEON::Entry<Real>(), (supported & HWY_NEON) != 0);
+    // Highway would also ask for AES, which the kernels do not use and some CPUs lack.
+    add("neon", N_NEON::Entry<Real>(), true);
 #endif
 #if HWY_TARGETS & HWY_EMU128
     add("portable", N_EMU128::Entry<Real>(), true);
