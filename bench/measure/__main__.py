@@ -96,10 +96,10 @@ def measure(arguments: argparse.Namespace, models: Models) -> None:
     session = Session(models, arguments.repeats, 10 if vars(arguments).get("quick") else 300)
     plan = {"performance": performance_sections, "study": study_sections}
     sections = plan.get(arguments.page, scheduler_sections)(arguments, session)
-    texts = {"setting": report.setting(session.machine, session.repeats)}
+    texts = {"setting": report.setting(session.machine)}
     for name, section in chosen(sections, arguments.only).items():
         print(f"==> {name}", file=sys.stderr)
-        texts[name] = section()
+        texts[name] = report.paragraphs(section(), f"Medians with `--repeats {session.repeats}`.")
         # After each section, so that an interruption loses little.
         (arguments.out / "results.json").write_text(json.dumps(session.records, indent=1))
         parts = [

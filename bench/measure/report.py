@@ -35,11 +35,11 @@ def ratio(first: Json, second: Json) -> str:
     return f"{digits(first['seconds'] / second['seconds'])}\N{MULTIPLICATION SIGN}"
 
 
-def setting(machine: Json, repeats: int) -> str:
+def setting(machine: Json) -> str:
     kind = "virtual CPUs" if machine["virtual"] else "CPUs"
     return (
         f"Measured on {machine['cpus']} {kind}: {machine['cpu']}, vector target "
-        f"`{machine['simd']}`, L2 cache {machine['l2']}. Times are medians of {repeats} or more."
+        f"`{machine['simd']}`, L2 cache {machine['l2']}."
     )
 
 
