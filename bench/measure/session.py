@@ -94,6 +94,7 @@ class Session:
 
     def suite(self, name: str, benchmark: str, *inputs: Path) -> Trial:
         def run() -> Json:
+            touch_memory(3 * sum(path.stat().st_size for path in inputs))
             result = program.suite(name, f"^{benchmark}/real_time", *inputs)[benchmark]
             options = {"inputs": [path.name for path in inputs]}
             return self.record(result | {"solver": name, "options": options, "checksum": None})
