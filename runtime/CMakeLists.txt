@@ -20,8 +20,10 @@ add_library(amarch_runtime STATIC
   src/bin_width.cpp
   src/bins.cpp
   src/buffer.cpp
+  src/cgroups.cpp
   src/cpu_limit.cpp
   src/idle.cpp
+  src/memory_limit.cpp
   src/placement.cpp
   src/registry.cpp
   src/rounds.cpp

@@ -7,12 +7,13 @@
 #include <cstdint>
 #include <fstream>
 #include <limits>
-#include <string>
 #include <thread>
 
 #ifdef __linux__
 #include <sched.h>
 #endif
+
+#include "cgroups.hpp"
 
 namespace amarch::runtime {
 namespace {
@@ -49,22 +50,8 @@ unsigned allowed_cpus() {
 
 std::optional<unsigned> cgroup_cpu_limit(const fs::path& root) {
   std::optional<unsigned> limit;
-  std::ifstream memberships(root / "proc/self/cgroup");
-  std::string id;
-  std::string controllers;
-  std::string path;
-  while (std::getline(memberships, id, ':') && std::getline(memberships, controllers, ':') &&
-         std::getline(memberships, path)) {
-    const bool unified = controllers.empty();
-    if (!unified && ("," + controllers + ",").find(",cpu,") == std::string::npos) continue;
-    const fs::path mount = root / (unified ? "sys/fs/cgroup" : "sys/fs/cgroup/cpu");
-    // In a container the mount is the container's own group, and the deeper paths do not exist.
-    for (fs::path group = fs::path(path).relative_path();; group = group.parent_path()) {
-      if (const auto quota = quota_in(mount / group))
-        limit = std::min(*quota, limit.value_or(*quota));
-      if (group.empty()) break;
-    }
-  }
+  for (const fs::path& group : cgroup_folders(root, "cpu"))
+    if (const auto quota = quota_in(group)) limit = std::min(*quota, limit.value_or(*quota));
   return limit;
 }
 

@@ -16,6 +16,7 @@
 
 #include "blocks.hpp"
 #include "instance.hpp"
+#include "progress.hpp"
 #include "stencil.hpp"
 #include "tally.hpp"
 #include "text.hpp"
@@ -30,12 +31,13 @@ class NodeField {
 
   /// Sets the seeds' times, and +inf elsewhere. `tallies` has one entry for each worker, or none.
   NodeField(const Instance<Real>& instance, const Op& op, std::span<Real> times,
-            const SolveOptions& options, std::span<Tally> tallies)
+            const SolveOptions& options, std::span<Tally> tallies, Progress& progress)
       : instance_(instance),
         op_(op),
         times_(times.data()),
         size_(instance.grid.size()),
         tallies_(tallies),
+        progress_(progress),
         alone_(options.scheduling.threads == 1),
         may_rise_(options.tracking == Tracking::change),
         rises_(may_rise_ ? times.size() : 0) {
@@ -81,11 +83,10 @@ class NodeField {
   [[gnu::flatten, gnu::noinline]] bool update(const Site& site, Real& now, unsigned worker) {
     now = time(site.index);
     if (instance_.speeds.is_obstacle(site.index) || is_fixed(site.index)) return false;
+    const Real before = now;
     const bool changed = may_rise_ ? settle(site, now) : lower(site, now);
-    if (!tallies_.empty()) [[unlikely]] {
-      ++tallies_[worker].evaluated;
-      tallies_[worker].written += changed ? 1 : 0;
-    }
+    if (!tallies_.empty()) [[unlikely]]
+      count(tallies_[worker], changed, before);
     return changed;
   }
 
@@ -164,6 +165,14 @@ class NodeField {
     }
   }
 
+  [[gnu::noinline]] void count(Tally& tally, bool changed, Real before) {
+    constexpr Index batch = 256;
+    ++tally.evaluated;
+    if (!changed) return;
+    ++tally.written;
+    if (before == infinity<Real> && ++tally.reached % batch == 0) progress_.reach(batch);
+  }
+
   void count_rise(Index index) {
     auto& rises = rises_[static_cast<std::size_t>(index)];
     if (rises.fetch_add(1, std::memory_order_relaxed) < most_rises) return;
@@ -177,6 +186,7 @@ class NodeField {
   Real* const times_;
   const Index size_;
   const std::span<Tally> tallies_;
+  Progress& progress_;
   const bool alone_;
   const bool may_rise_;
   /// Empty without boundary values.

@@ -47,14 +47,17 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   const Instance<Real> instance(problem, times.size());
   check_apart(problem.speed, std::as_bytes(times));
   const SolveOptions options = resolved(given, instance.grid);
-  std::vector<Tally> tallies(options.count_work ? options.scheduling.threads : 0);
-
   const bool tiled = options.grain == Grain::tile;
-  SolveStats stats = tiled ? solve_tiles(instance, times, options, tallies)
-                           : solve_nodes(instance, times, options, tallies);
+  Progress progress(options.progress, instance.grid.size());
+  const bool tallied = options.count_work || (progress.wanted() && !tiled);
+  std::vector<Tally> tallies(tallied ? options.scheduling.threads : 0);
+
+  SolveStats stats = tiled ? solve_tiles(instance, times, options, tallies, progress)
+                           : solve_nodes(instance, times, options, tallies, progress);
   stats.threads = options.scheduling.threads;
   stats.grain = tiled ? Grain::tile : Grain::node;
   if (options.count_work) stats.updates = classify<Real>(instance, times, tallies);
+  progress.finish();
   return stats;
 }
 

@@ -12,12 +12,12 @@ namespace amarch::solver {
 
 template <class Real>
 SolveStats solve_nodes(const Instance<Real>& instance, std::span<Real> times,
-                       const SolveOptions& options, std::span<Tally> tallies) {
+                       const SolveOptions& options, std::span<Tally> tallies, Progress& progress) {
   check_speeds(instance, options.scheduling);
   SolveStats stats;
   stats.simd = "none";
   with_operator(options.update, instance, [&]<class Op>(const Op& op) {
-    NodeField<Real, Op> field(instance, op, times, options, tallies);
+    NodeField<Real, Op> field(instance, op, times, options, tallies, progress);
     switch (options.schedule) {
       case Schedule::amm:
         stats.scheduling = march_asynchronously(field, options.scheduling);
@@ -36,8 +36,8 @@ SolveStats solve_nodes(const Instance<Real>& instance, std::span<Real> times,
 }
 
 template SolveStats solve_nodes(const Instance<float>&, std::span<float>, const SolveOptions&,
-                                std::span<Tally>);
+                                std::span<Tally>, Progress&);
 template SolveStats solve_nodes(const Instance<double>&, std::span<double>, const SolveOptions&,
-                                std::span<Tally>);
+                                std::span<Tally>, Progress&);
 
 }  // namespace amarch::solver

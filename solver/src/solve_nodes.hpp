@@ -5,6 +5,7 @@
 #include <span>
 
 #include "instance.hpp"
+#include "progress.hpp"
 #include "tally.hpp"
 
 namespace amarch::solver {
@@ -12,6 +13,6 @@ namespace amarch::solver {
 /// Any operator under any schedule, a node at a time. The options are resolved.
 template <class Real>
 SolveStats solve_nodes(const Instance<Real>& instance, std::span<Real> times,
-                       const SolveOptions& options, std::span<Tally> tallies);
+                       const SolveOptions& options, std::span<Tally> tallies, Progress& progress);
 
 }  // namespace amarch::solver

@@ -2,42 +2,25 @@
 #include <amarch/scheduler.hpp>
 
 #include <sched.h>
-#include <unistd.h>
 
 #include <atomic>
-#include <filesystem>
-#include <fstream>
 #include <sstream>
 #include <string>
 #include <thread>
 #include <vector>
 
 #include "cpu_limit.hpp"
+#include "memory_limit.hpp"
 #include "support/catch.hpp"
+#include "support/folder.hpp"
 #include "topology.hpp"
 #include "tree.hpp"
 
 namespace amarch::test {
 namespace {
 
-namespace fs = std::filesystem;
 using runtime::Tier;
 using runtime::Topology;
-
-class Folder {
- public:
-  Folder() { fs::create_directories(path); }
-  Folder(const Folder&) = delete;
-  ~Folder() { fs::remove_all(path); }
-
-  std::string write(const fs::path& name, const std::string& text) const {
-    fs::create_directories((path / name).parent_path());
-    std::ofstream(path / name) << text;
-    return path / name;
-  }
-
-  const fs::path path = fs::temp_directory_path() / ("amarch-test-" + std::to_string(getpid()));
-};
 
 /// Three packages of four CPUs, and one that has only memory. The third is nearer to the first
 /// than the second is.
@@ -171,6 +154,28 @@ TEST_CASE("The tightest cgroup quota counts, rounded up") {
     CHECK_FALSE(runtime::cgroup_cpu_limit(root.path));
     root.write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
     CHECK(runtime::cgroup_cpu_limit(root.path) == 1U);
+  }
+}
+
+TEST_CASE("Available memory is the least that the machine and the cgroups leave") {
+  const Folder root;
+  root.write("proc/meminfo", "MemTotal: 900 kB\nMemAvailable: 70 kB\nSwapFree: 30 kB\n");
+  CHECK(runtime::available_memory(root.path) == 102400);
+  SECTION("version 2") {
+    root.write("proc/self/cgroup", "0::/jobs/one\n");
+    root.write("sys/fs/cgroup/jobs/one/memory.max", "max\n");
+    CHECK(runtime::available_memory(root.path) == 102400);
+    root.write("sys/fs/cgroup/jobs/memory.max", "9000\n");
+    root.write("sys/fs/cgroup/jobs/memory.current", "5000\n");
+    root.write("sys/fs/cgroup/jobs/memory.stat", "inactive_file 300\nactive_file 20\n");
+    CHECK(runtime::available_memory(root.path) == 4320);
+  }
+  SECTION("version 1") {
+    root.write("proc/self/cgroup", "4:memory:/docker/a\n");
+    root.write("sys/fs/cgroup/memory/memory.limit_in_bytes", "9000\n");
+    root.write("sys/fs/cgroup/memory/memory.usage_in_bytes", "5000\n");
+    root.write("sys/fs/cgroup/memory/memory.stat", "active_file 1\ntotal_active_file 20\n");
+    CHECK(runtime::available_memory(root.path) == 4020);
   }
 }
 

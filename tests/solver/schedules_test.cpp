@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <numeric>
 #include <span>
+#include <stdexcept>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -208,6 +209,24 @@ TEST_CASE("A stop request ends every method") {
   for (SolveOptions options : methods()) {
     options.scheduling.stop = stop.get_token();
     CHECK_THROWS_AS(model.times(options), Stopped);
+  }
+}
+
+TEST_CASE("Every method reports its progress, and ends if the callback throws") {
+  const Model model({40, 50});
+  for (SolveOptions options : methods()) {
+    options.scheduling.threads = 2;
+    if (options.grain == Grain::tile) options.tile = {8, 8};
+    std::vector<double> heard;
+    options.progress = [&heard](double fraction) { heard.push_back(fraction); };
+    CHECK(model.times(options) == model.times());
+    REQUIRE(heard.size() >= 2);
+    CHECK(std::ranges::is_sorted(heard));
+    CHECK(heard.front() < 0.5);
+    CHECK(std::ranges::count(heard, 1.0) == 1);
+
+    options.progress = [](double /*fraction*/) { throw std::range_error("enough"); };
+    CHECK_THROWS_AS(model.times(options), std::range_error);
   }
 }
 

@@ -6,6 +6,7 @@
 #include <amarch/scheduler_options.hpp>
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <stdexcept>
@@ -44,6 +45,10 @@ struct SolveOptions {
   bool count_work = false;
   /// `threads` and `stop` serve every schedule; the rest serve `amm`.
   SchedulerOptions scheduling = {};
+  /// Hears the share of the nodes that the front has reached, never falling, and 1 at the end. It
+  /// is called up to a thousand times, on any worker but one at a time. What it throws ends the
+  /// solve and reaches the caller.
+  std::function<void(double fraction)> progress = {};
 };
 
 /// Updates that gave a node its final time, left it as it was, or gave it another time.

@@ -56,7 +56,7 @@ class SeedsByTile {
 
 template <class Real>
 RunReport march(const TiledField<Real>& field, const VectorTarget<Real>& target,
-                SchedulerOptions options, std::span<Tally> tallies) {
+                SchedulerOptions options, std::span<Tally> tallies, Progress& progress) {
   const auto state = [&](Index tile) -> TileState& {
     return field.states[static_cast<std::size_t>(tile)];
   };
@@ -83,6 +83,7 @@ RunReport march(const TiledField<Real>& field, const VectorTarget<Real>& target,
       visitor = std::make_unique<TileVisitor<Real>>(
           field, target, tallies.empty() ? nullptr : &tallies[worker.index()]);
     }
+    if (!state(id).stored) progress.reach(tile.extent[0] * tile.extent[1] * tile.extent[2]);
     const FaceTimes fallen = visitor->visit(tile, *woken_faces, priority, seeds.in(id));
     for (std::size_t face = 0; face < face_count; ++face) {
       if (fallen[face] == infinity<double>) continue;
@@ -137,7 +138,7 @@ void finish_unreached(const TiledField<Real>& field, const SchedulerOptions& opt
 
 template <class Real>
 SolveStats solve_tiles(const Instance<Real>& instance, std::span<Real> times,
-                       const SolveOptions& options, std::span<Tally> tallies) {
+                       const SolveOptions& options, std::span<Tally> tallies, Progress& progress) {
   const VectorTarget<Real>& target = find_target<Real>(options.simd);
   const Tiling tiling(instance.grid,
                       options.tile.empty()
@@ -154,14 +155,14 @@ SolveStats solve_tiles(const Instance<Real>& instance, std::span<Real> times,
 
   SolveStats stats;
   stats.simd = target.name;
-  stats.scheduling = march(field, target, options.scheduling, tallies);
+  stats.scheduling = march(field, target, options.scheduling, tallies, progress);
   finish_unreached(field, options.scheduling);
   return stats;
 }
 
 template SolveStats solve_tiles(const Instance<float>&, std::span<float>, const SolveOptions&,
-                                std::span<Tally>);
+                                std::span<Tally>, Progress&);
 template SolveStats solve_tiles(const Instance<double>&, std::span<double>, const SolveOptions&,
-                                std::span<Tally>);
+                                std::span<Tally>, Progress&);
 
 }  // namespace amarch::solver
