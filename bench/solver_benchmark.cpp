@@ -77,7 +77,7 @@ void add_solve(const std::string& name, std::int64_t side, const SolveOptions& o
 }
 
 void add_floors(const fs::path& path) {
-  const auto model = std::make_shared<formats::Array>(formats::read_array(path));
+  const auto model = std::make_shared<formats::Array>(formats::read_array(path).array);
   if (!std::holds_alternative<Buffer<float>>(model->data)) {
     throw std::invalid_argument(path.string() + ": the floor needs a float32 model");
   }
@@ -100,7 +100,7 @@ void add_files(const fs::path& path) {
     fs::remove(copy);
   });
   add("file/read_and_write", fs::file_size(path), [=] {
-    const formats::Array array = formats::read_array(path);
+    const formats::Array array = formats::read_array(path).array;
     formats::write_array(copy, array.shape, array.values());
     fs::remove(copy);
   });

@@ -40,6 +40,7 @@ endfunction()
 add_subdirectory(runtime)
 add_subdirectory(solver)
 if(AMARCH_BUILD_TOOLS)
+  add_subdirectory(formats)
   add_subdirectory(tools)
 endif()
 # A consumer cannot link sanitized libraries without being sanitized itself.

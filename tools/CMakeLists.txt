@@ -1,6 +1,6 @@
 find_package(fmt REQUIRED)
 
-if(AMARCH_SANITIZE)
+if(AMARCH_SANITIZE AND NOT AMARCH_BUILD_FUZZERS)
   # Optimising instrumented code takes longer than the tests would gain.
   add_compile_options(-O0)
   # In a unity build, GCC takes a source file for a header.

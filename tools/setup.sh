@@ -5,7 +5,7 @@
 # shellcheck disable=SC2034  # the scripts that source this file use them
 {
   program_packages=(g++ cmake ninja-build pkgconf libtbb-dev libhwloc-dev libhwy-dev libcli11-dev
-    libfmt-dev nlohmann-json3-dev libssl-dev libcairo2-dev fonts-dejavu-core)
+    libfmt-dev nlohmann-json3-dev libssl-dev libcairo2-dev libpng-dev libsegyio-dev fonts-dejavu-core)
   test_packages=(catch2 ccache git python3-venv time)
 }
 

@@ -1,6 +1,6 @@
 # These tests run the real program, and judge it with numpy.
 find_program(AMARCH_PYTHON python3 HINTS ${PROJECT_SOURCE_DIR}/build/venv/bin REQUIRED
-             DOC "A Python with numpy, pillow and pytest")
+             DOC "A Python with numpy, pillow, pytest and segyio")
 
 set(environment AMARCH_PROGRAM=$<TARGET_FILE:amarch>)
 if(AMARCH_SANITIZE)
@@ -15,5 +15,6 @@ foreach(file IN LISTS test_files)
   add_test(NAME ${name} COMMAND ${AMARCH_PYTHON} -B -m pytest --quiet ${file})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS tools ENVIRONMENT "${environment}")
 endforeach()
-# All of its tests need the data, so ctest can show that they did not run.
-set_tests_properties(tools_marmousi PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED.*AMARCH_DATA_DIR")
+# All of their tests need the data, so ctest can show that they did not run.
+set_tests_properties(tools_marmousi tools_public_data PROPERTIES
+                     SKIP_REGULAR_EXPRESSION "SKIPPED.*AMARCH_DATA_DIR")

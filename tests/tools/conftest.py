@@ -1,6 +1,7 @@
 import json
 import os
 import shlex
+import signal
 import subprocess
 from pathlib import Path
 
@@ -22,6 +23,14 @@ class Program:
         )
         assert result.returncode == status, result.stderr
         return result
+
+    def start(self, arguments, **options):
+        """Runs in the background, and heeds Ctrl-C even if the tests do not."""
+        return subprocess.Popen(
+            [self.path, *shlex.split(arguments)],
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            **options,
+        )
 
     def report(self, arguments, status=0):
         return json.loads(self.run(f"{arguments} --json", status).stdout)

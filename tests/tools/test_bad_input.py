@@ -75,6 +75,10 @@ def test_no_command(amarch):
     assert "sovle" in amarch.refusal("sovle")
 
 
-@pytest.mark.parametrize("command", ["", "solve", "verify", "compare", "generate"])
+@pytest.mark.parametrize(
+    "command", ["", "solve", "verify", "compare", "info", "convert", "generate"]
+)
 def test_help_is_not_an_error(amarch, command):
-    assert f"Usage: amarch {command}" in amarch.run(f"{command} --help").stdout
+    text = amarch.run(f"{command} --help").stdout
+    assert f"Usage: amarch {command}" in text
+    assert f"Examples:\n  amarch {command}" in text

@@ -9,9 +9,15 @@ add_executable(amarch
   checksum.cpp
   command_line.cpp
   compare_command.cpp
+  convert_command.cpp
+  files.cpp
   generate_command.cpp
+  info_command.cpp
+  interrupts.cpp
   loaded_problem.cpp
   main.cpp
+  model_input.cpp
+  progress_bar.cpp
   report_json.cpp
   report_text.cpp
   solve_command.cpp

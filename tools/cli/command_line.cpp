@@ -7,6 +7,7 @@
 #include <functional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "names.hpp"
 #include "parse_value.hpp"
@@ -15,6 +16,8 @@ namespace amarch::cli {
 namespace {
 
 using Text = const std::string&;
+
+constexpr const char* output_formats = ".npy, .sgy, .rsf, .vti, or raw (.raw .bin .f32 .f64)";
 
 std::string alternatives(const auto& choices) {
   return fmt::format("{}", fmt::join(choices, "|"));
@@ -61,10 +64,33 @@ class Group {
   std::string heading_;
 };
 
+void add_raw_layout(Group& group, RawLayout& raw) {
+  group.value("--shape", "N[,N[,N]]", raw.shape, "Of a raw file; the last axis varies fastest");
+  group.value("--dtype", "TYPE", raw.dtype,
+              "Of a raw file: float32, int16, '>f4' (big-endian), ...");
+}
+
+Group add_input(CLI::App& app, ModelArguments& model) {
+  Group group(app, "Input");
+  group
+      .value("MODEL", "", model.path,
+             "Speeds, where 0 is an obstacle: .npy, raw, .sgy, .su, .rsf, text, .pgm or .png")
+      ->required();
+  add_raw_layout(group, model.raw);
+  group.value("--nodata", "VALUE", model.nodata, "Nodes with this value, or nan, are obstacles");
+  return group;
+}
+
+void add_model(CLI::App& app, ModelArguments& model) {
+  Group group = add_input(app, model);
+  group.flag("--slowness", model.slowness, "The file holds 1/speed");
+  group.value("--spacing", "H[,H[,H]]", model.spacing,
+              "Distance between nodes (default: that of an RSF header)");
+}
+
 void add_problem(CLI::App& app, ProblemArguments& problem) {
+  add_model(app, problem.model);
   Group group(app, "Problem");
-  group.value("MODEL", "", problem.model, "Speeds, as .npy; 0 is an obstacle")->required();
-  group.value("--spacing", "H[,H[,H]]", problem.spacing, "Distance between nodes")->required();
   group
       .custom("--source-node", "I[,J[,K]]", "A node where time is 0; may be repeated",
               [&problem](Text text) { parse_value(text, problem.source_nodes.emplace_back()); })
@@ -123,7 +149,8 @@ Group add_reporting(CLI::App& app, Reporting& reporting) {
 void add_arguments(CLI::App& app, SolveCommand& command) {
   add_problem(app, command.problem);
   Group output = add_reporting(app, command.reporting);
-  output.value("-o,--output", "TIMES", command.output, "Write the times, as .npy");
+  output.value("-o,--output", "TIMES", command.output,
+               fmt::format("Write the times, as {}", output_formats));
   output.value("--plot", "FILE", command.plot, "Draw speeds and isochrones, as .png or .svg");
   output.flag("--verify", command.verify, "Check that no further update changes a time");
   output.flag("--count-work", command.options.count_work, "Count good, empty and bad updates");
@@ -134,7 +161,7 @@ void add_arguments(CLI::App& app, SolveCommand& command) {
 void add_arguments(CLI::App& app, VerifyCommand& command) {
   add_problem(app, command.problem);
   Group group(app, "Method");
-  group.value("TIMES", "", command.times, "The times to check, as .npy")->required();
+  group.value("TIMES", "", command.times, "The times to check")->required();
   group.choice("--operator", command.options.update, "The update to apply");
   add_threads(group, command.options.scheduling);
   add_reporting(app, command.reporting);
@@ -142,10 +169,26 @@ void add_arguments(CLI::App& app, VerifyCommand& command) {
 
 void add_arguments(CLI::App& app, CompareCommand& command) {
   Group group(app, "Comparison");
-  group.value("FIRST", "", command.first, "Times, as .npy")->required();
-  group.value("SECOND", "", command.second, "Times of the same shape")->required();
+  group.value("FIRST", "", command.first, "An array, in any format that solve reads")->required();
+  group.value("SECOND", "", command.second, "Another of the same shape")->required();
   group.value("--tolerance", "R", command.tolerance, "Relative difference allowed (default: 0)");
+  add_raw_layout(group, command.raw);
   add_reporting(app, command.reporting);
+}
+
+void add_arguments(CLI::App& app, InfoCommand& command) {
+  add_input(app, command.model);
+  Group(app, "Output").flag("--json", command.reporting.json, "Print the report as JSON");
+}
+
+void add_arguments(CLI::App& app, ConvertCommand& command) {
+  add_model(app, command.model);
+  Group output(app, "Output");
+  output.value("OUTPUT,-o,--output", "", command.output, fmt::format("As {}", output_formats))
+      ->required();
+  output.value("--precision", alternatives(names<Precision>), command.precision,
+               "Default: the model's, but f32 for .sgy and .rsf");
+  output.flag("-q,--quiet", command.quiet, "Print no summary on standard error");
 }
 
 void add_arguments(CLI::App& app, GenerateCommand& command) {
@@ -159,9 +202,16 @@ void add_arguments(CLI::App& app, GenerateCommand& command) {
   model.value("--cell", "N", recipe.cell, "Nodes across a square, a random block or a corridor");
   model.value("--seed", "N", recipe.seed, "For random, maze and layered (default: 1)");
   Group output(app, "Output");
-  output.value("-o,--output", "MODEL", command.output, "Write the speeds, as .npy")->required();
+  output
+      .value("-o,--output", "MODEL", command.output,
+             fmt::format("Write the speeds, as {}", output_formats))
+      ->required();
   output.choice("--precision", command.precision, "Of the speeds");
   output.flag("-q,--quiet", command.quiet, "Print no summary on standard error");
+}
+
+std::string examples(const std::vector<std::string>& commands) {
+  return fmt::format("Examples:\n  amarch {}", fmt::join(commands, "\n  amarch "));
 }
 
 std::string version_text() {
@@ -177,24 +227,41 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(34);
   app.footer(
-      "Example:\n"
-      "  amarch generate layered --shape 600,1600 -o model.npy\n"
-      "  amarch solve model.npy --spacing 5 --source-node 0,400 -o times.npy --plot times.png");
+      examples({"generate layered --shape 600,1600 -o model.npy", "info model.npy",
+                "solve model.npy --spacing 5 --source-node 0,400 -o times.npy --plot times.png",
+                "solve --help"}));
 
   std::optional<Command> chosen;
-  const auto add_command = [&](Text name, auto& command, Text help) {
+  const auto add_command = [&](Text name, auto& command, Text help,
+                               const std::vector<std::string>& uses) {
     CLI::App& subcommand = *app.add_subcommand(name, help);
     add_arguments(subcommand, command);
+    subcommand.footer(examples(uses));
     subcommand.callback([&chosen, &command] { chosen = command; });
   };
   SolveCommand solve;
   VerifyCommand verify;
   CompareCommand compare;
+  InfoCommand info;
+  ConvertCommand convert;
   GenerateCommand generate;
-  add_command("solve", solve, "Compute the time at which the front reaches each node");
-  add_command("verify", verify, "Check that stored times solve a problem");
-  add_command("compare", compare, "Measure how two arrays of times differ");
-  add_command("generate", generate, "Make a model of speeds");
+  add_command("solve", solve, "Compute the time at which the front reaches each node",
+              {"solve model.npy --spacing 5 --source-node 0,400 -o times.npy --plot times.png",
+               "solve line.sgy --spacing 12.5,4 --source-node 400,0 -o times.sgy",
+               "solve cube.bin --shape 19,91,101 --dtype float32 --nodata -1 --spacing 500 "
+               "--source-node 9,45,50 -o times.vti",
+               "solve floor.png --spacing 0.1 --source-node 300,280 --plot reach.png"});
+  add_command("verify", verify, "Check that stored times solve a problem",
+              {"verify model.npy times.npy --spacing 5 --source-node 0,400"});
+  add_command("compare", compare, "Measure how two arrays differ",
+              {"compare times.npy times.sgy --tolerance 1e-6"});
+  add_command("info", info, "Show a file's shape, type, range, spacing and bad values",
+              {"info line.sgy", "info cube.bin --shape 19,91,101 --dtype '>f4' --json"});
+  add_command("convert", convert, "Write an array in another format",
+              {"convert line.sgy model.npy", "convert model.npy model.vti --spacing 5"});
+  add_command("generate", generate, "Make a model of speeds",
+              {"generate layered --shape 600,1600 -o model.npy",
+               "generate maze --shape 512,512 --seed 7 -o maze.npy"});
 
   try {
     app.parse(argc, argv);
@@ -205,7 +272,8 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
     throw std::invalid_argument(fmt::format("{} (see --help)", error.what()));
   }
   if (!chosen)
-    throw std::invalid_argument("give a command: solve, verify, compare or generate (see --help)");
+    throw std::invalid_argument(
+        "give a command: solve, verify, compare, info, convert or generate (see --help)");
   return chosen;
 }
 

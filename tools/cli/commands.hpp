@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <filesystem>
 #include <limits>
+#include <optional>
+#include <string>
 #include <variant>
 #include <vector>
 
@@ -22,9 +24,23 @@ struct Reporting {
   bool quiet = false;
 };
 
-struct ProblemArguments {
-  std::filesystem::path model;
+/// What a raw file does not say of itself.
+struct RawLayout {
+  std::vector<std::int64_t> shape;
+  std::string dtype;
+};
+
+struct ModelArguments {
+  std::filesystem::path path;
+  RawLayout raw;
+  /// Empty leaves it to the file.
   std::vector<double> spacing;
+  bool slowness = false;
+  std::optional<double> nodata;
+};
+
+struct ProblemArguments {
+  ModelArguments model;
   std::vector<std::vector<std::int64_t>> source_nodes;
   std::filesystem::path boundary;
   double max_time = std::numeric_limits<double>::infinity();
@@ -51,6 +67,7 @@ struct VerifyCommand {
 struct CompareCommand {
   std::filesystem::path first;
   std::filesystem::path second;
+  RawLayout raw;
   double tolerance = 0;
   Reporting reporting;
 };
@@ -62,11 +79,26 @@ struct GenerateCommand {
   bool quiet = false;
 };
 
-using Command = std::variant<SolveCommand, VerifyCommand, CompareCommand, GenerateCommand>;
+struct InfoCommand {
+  ModelArguments model;
+  Reporting reporting;
+};
+
+struct ConvertCommand {
+  ModelArguments model;
+  std::optional<Precision> precision;
+  std::filesystem::path output;
+  bool quiet = false;
+};
+
+using Command = std::variant<SolveCommand, VerifyCommand, CompareCommand, InfoCommand,
+                             ConvertCommand, GenerateCommand>;
 
 ExitStatus run(const SolveCommand& command);
 ExitStatus run(const VerifyCommand& command);
 ExitStatus run(const CompareCommand& command);
+ExitStatus run(const InfoCommand& command);
+ExitStatus run(const ConvertCommand& command);
 ExitStatus run(const GenerateCommand& command);
 
 }  // namespace amarch::cli

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "commands.hpp"
+#include "files.hpp"
 #include "report.hpp"
 
 namespace amarch::cli {
@@ -47,8 +48,14 @@ Comparison compare(auto first, auto second, const formats::Shape& shape) {
 
 ExitStatus run(const CompareCommand& command) {
   if (!(command.tolerance >= 0)) throw std::invalid_argument("--tolerance must be 0 or more");
-  const formats::Array first = formats::read_array(command.first);
-  const formats::Array second = formats::read_array(command.second);
+  const Files files({}, {}, command.reporting.quiet);
+  const auto read = [&](const std::filesystem::path& path) {
+    // Either file, or both, may be the raw one.
+    const std::string dtype = formats::names_typed_format(path) ? "" : command.raw.dtype;
+    return files.read(path, {command.raw.shape, dtype}).array;
+  };
+  const formats::Array first = read(command.first);
+  const formats::Array second = read(command.second);
   if (first.shape != second.shape)
     throw std::invalid_argument(fmt::format(
         "{} has shape {}, but {} has shape {}", command.first.string(),

@@ -1,6 +1,6 @@
 #include "loaded_problem.hpp"
 
-#include <amarch/formats/array_file.hpp>
+#include <amarch/formats/memory.hpp>
 
 #include <fmt/format.h>
 
@@ -8,6 +8,8 @@
 #include <cmath>
 #include <limits>
 #include <stdexcept>
+
+#include "model_input.hpp"
 
 namespace amarch::cli {
 namespace {
@@ -50,8 +52,9 @@ Array upsampled(Array coarse, std::int64_t factor) {
   return std::visit(repeat, coarse.values());
 }
 
-std::vector<NodeTime> read_boundary(const ProblemArguments& arguments, const Shape& shape) {
-  Array times = formats::read_array(arguments.boundary);
+std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& arguments,
+                                    const Shape& shape) {
+  Array times = files.read_like(arguments.boundary, shape);
   if (finer_shape(times.shape, arguments.upsample) == shape)
     times = upsampled(std::move(times), arguments.upsample);
   if (times.shape != shape)
@@ -79,23 +82,45 @@ NodeTime source_at(const std::vector<std::int64_t>& indices, const Shape& shape)
   return source;
 }
 
+void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsample,
+                  double bytes_per_node) {
+  const double repeats = std::pow(static_cast<double>(upsample), static_cast<double>(shape.size()));
+  const std::string finer = upsample == 1 ? "" : fmt::format(", upsampled {} times,", upsample);
+  formats::require_memory(
+      formats::size_of(shape, repeats * (static_cast<double>(speed_size) + bytes_per_node)),
+      fmt::format("a problem of {} nodes{}", fmt::join(shape, " x "), finer));
+}
+
 }  // namespace
 
-LoadedProblem load_problem(const ProblemArguments& arguments) {
+LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
+                           double bytes_per_node) {
   if (arguments.upsample < 1) throw std::invalid_argument("--upsample must be 1 or more");
   if (arguments.source_nodes.empty() && arguments.boundary.empty())
     throw std::invalid_argument("there is no source: give --source-node or --boundary");
 
-  Array speeds = upsampled(formats::read_array(arguments.model), arguments.upsample);
+  const auto admit = [&](const Shape& shape, std::size_t speed_size) {
+    check_memory(shape, speed_size, arguments.upsample, bytes_per_node);
+  };
+  Model model = read_model(files, arguments.model, admit);
+  formats::Geometry& geometry = model.geometry;
+  if (geometry.spacing.empty())
+    throw formats::FileError(
+        arguments.model.path,
+        fmt::format("give --spacing, the distance between its nodes: {}",
+                    model.spacing_doubt.empty() ? "the file does not say" : model.spacing_doubt));
+  for (double& spacing : geometry.spacing) spacing /= static_cast<double>(arguments.upsample);
+
+  Array speeds = upsampled(std::move(model.array), arguments.upsample);
   Problem problem = {.shape = speeds.shape,
-                     .spacing = arguments.spacing,
+                     .spacing = geometry.spacing,
                      .speed = speeds.values(),
                      .max_time = arguments.max_time};
-  for (double& spacing : problem.spacing) spacing /= static_cast<double>(arguments.upsample);
   for (const auto& indices : arguments.source_nodes)
     problem.source_nodes.push_back(source_at(indices, problem.shape));
-  if (!arguments.boundary.empty()) problem.boundary = read_boundary(arguments, problem.shape);
-  return {std::move(speeds), std::move(problem)};
+  if (!arguments.boundary.empty())
+    problem.boundary = read_boundary(files, arguments, problem.shape);
+  return {std::move(speeds), std::move(problem), geometry};
 }
 
 }  // namespace amarch::cli

@@ -1,9 +1,10 @@
 #pragma once
 
-#include <amarch/formats/array.hpp>
+#include <amarch/formats/array_file.hpp>
 #include <amarch/problem.hpp>
 
 #include "commands.hpp"
+#include "files.hpp"
 
 namespace amarch::cli {
 
@@ -11,9 +12,13 @@ namespace amarch::cli {
 struct LoadedProblem {
   formats::Array speeds;
   Problem problem;
+  /// Of the grid solved.
+  formats::Geometry geometry;
 };
 
-/// Checks only what the solver cannot: how the files and arguments fit together.
-LoadedProblem load_problem(const ProblemArguments& arguments);
+/// Checks only what the solver cannot: how the files and arguments fit together. A problem
+/// that would not fit in memory with `bytes_per_node` more is refused before its model is read.
+LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
+                           double bytes_per_node);
 
 }  // namespace amarch::cli

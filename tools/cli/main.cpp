@@ -8,6 +8,7 @@
 #include <variant>
 
 #include "command_line.hpp"
+#include "interrupts.hpp"
 
 namespace {
 
@@ -35,7 +36,19 @@ int main(int argc, char** argv) {
   // Outgrowing a file size limit then fails like any other write, and is cleaned up.
   std::signal(SIGXFSZ, SIG_IGN);
   try {
-    return static_cast<int>(run_program(argc, argv));
+    amarch::cli::watch_for_interrupts();
+    const ExitStatus status = run_program(argc, argv);
+    amarch::cli::end_if_interrupted();
+    return static_cast<int>(status);
+  } catch (const amarch::Stopped&) {
+    const int status = fail(ExitStatus::bad_input, "interrupted");
+    amarch::cli::end_if_interrupted();
+    return status;
+  } catch (const amarch::InputError& error) {
+    const bool bad_speed = error.cause() == amarch::InputError::Cause::speed;
+    return fail(ExitStatus::bad_input,
+                error.what() +
+                    std::string(bad_speed ? "; --nodata makes obstacles of missing values" : ""));
   } catch (const amarch::NotConverged& error) {
     return fail(ExitStatus::check_failed, error.what());
   } catch (const std::bad_alloc&) {

@@ -1,9 +1,11 @@
 // What each command found, as JSON for programs and as text for people.
 #pragma once
 
+#include <amarch/formats/array_file.hpp>
 #include <amarch/solve.hpp>
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -45,11 +47,28 @@ struct Comparison {
   bool match = true;
 };
 
+struct ModelInfo {
+  const formats::StoredArray& stored;
+  /// Of the finite values. If there are none, `min` is above `max`.
+  double min = std::numeric_limits<double>::infinity();
+  double max = -std::numeric_limits<double>::infinity();
+  std::uint64_t zero = 0;
+  /// With --nodata. These are among the zeros.
+  std::optional<std::uint64_t> missing = {};
+  /// The values that are no speed; each is counted once.
+  std::uint64_t negative = 0;
+  std::uint64_t nan = 0;
+  std::uint64_t infinite = 0;
+  std::vector<std::int64_t> first_bad_node = {};
+};
+
+std::string as_json(const ModelInfo& info);
 std::string as_json(const SolveReport& report);
 std::string as_json(const Verdict& verdict);
 std::string as_json(const Comparison& comparison);
 
 /// Whole lines.
+std::string as_text(const ModelInfo& info);
 std::string as_text(const SolveReport& report);
 std::string as_text(const Verdict& verdict);
 std::string as_text(const Comparison& comparison);

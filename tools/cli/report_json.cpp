@@ -98,6 +98,26 @@ std::string as_json(const SolveReport& report) {
   return dump(json);
 }
 
+std::string as_json(const ModelInfo& info) {
+  const auto or_null = [](const auto& list) { return list.empty() ? Json() : Json(list); };
+  const formats::StoredArray& stored = info.stored;
+  Json json = {{"format", stored.format},
+               {"shape", stored.array.shape},
+               {"type", stored.type},
+               {"spacing", or_null(stored.geometry.spacing)},
+               {"origin", or_null(stored.geometry.origin)},
+               {"min", info.min},
+               {"max", info.max},
+               {"zero", info.zero},
+               {"negative", info.negative},
+               {"nan", info.nan},
+               {"infinite", info.infinite},
+               {"first_bad_node", or_null(info.first_bad_node)}};
+  if (info.missing) json["nodata"] = *info.missing;
+  json["checksum"] = checksum(formats::bytes_of(stored.array.values()));
+  return dump(json);
+}
+
 std::string as_json(const Verdict& verdict) {
   return dump(json_of(verdict));
 }

@@ -61,6 +61,39 @@ std::string as_text(const SolveReport& report) {
   return text;
 }
 
+std::string as_text(const ModelInfo& info) {
+  const formats::StoredArray& stored = info.stored;
+  std::string text;
+  const auto add = [&text](std::string_view label, const std::string& value) {
+    text += fmt::format("{:<11} {}\n", label, value);
+  };
+  const auto listed = [](const auto& values) { return fmt::format("{}", fmt::join(values, ",")); };
+  const auto shown = [&](double value) {
+    const bool single = std::holds_alternative<Buffer<float>>(stored.array.data);
+    return single ? fmt::format("{}", static_cast<float>(value)) : fmt::format("{}", value);
+  };
+  add("Format:", stored.format);
+  add("Shape:", fmt::format("{}", fmt::join(stored.array.shape, " x ")));
+  add("Type:", stored.type);
+  add("Range:",
+      info.min > info.max ? "no finite value" : shown(info.min) + " to " + shown(info.max));
+  if (!stored.geometry.spacing.empty())
+    add("Spacing:", listed(stored.geometry.spacing));
+  else
+    add("Spacing:",
+        "not known" + (stored.spacing_doubt.empty() ? "" : ": " + stored.spacing_doubt));
+  if (!stored.geometry.origin.empty()) add("Origin:", listed(stored.geometry.origin));
+  add("Obstacles:",
+      counted(info.zero, "node") + " of value 0" +
+          (info.missing ? fmt::format(", {} of them by --nodata", *info.missing) : ""));
+  add("Bad values:",
+      info.first_bad_node.empty()
+          ? "none"
+          : fmt::format("{} negative, {} NaN, {} infinite; the first is at node {}", info.negative,
+                        info.nan, info.infinite, listed(info.first_bad_node)));
+  return text;
+}
+
 std::string as_text(const Verdict& verdict) {
   if (verdict.residual == 0) return "Verified: the residual is 0.\n";
   return fmt::format("{}: the relative residual is {:.3g}, at node {}.\n",

@@ -9,14 +9,14 @@
 #include <cstdio>
 
 #include "commands.hpp"
+#include "interrupts.hpp"
 #include "loaded_problem.hpp"
 #include "plot/plot.hpp"
+#include "progress_bar.hpp"
 #include "report.hpp"
 
 namespace amarch::cli {
 namespace {
-
-namespace fs = std::filesystem;
 
 /// While the result lives, TBB runs as many threads as were asked for, even with fewer cores.
 tbb::global_control allow_threads(const SchedulerOptions& options) {
@@ -27,21 +27,8 @@ tbb::global_control allow_threads(const SchedulerOptions& options) {
   return {limit, std::max(wanted, tbb::global_control::active_value(limit))};
 }
 
-bool same_file(const fs::path& first, const fs::path& second) {
-  std::error_code missing;
-  return fs::equivalent(first, second, missing);
-}
-
-/// A long solve must not end in an error that could have come first.
-void check_outputs(const SolveCommand& command) {
-  for (const fs::path& output : {command.output, command.plot})
-    if (same_file(output, command.problem.model) || same_file(output, command.problem.boundary))
-      throw formats::FileError(output, "is an input, and will not be overwritten");
-  if (!command.output.empty()) formats::check_array_writable(command.output);
-  if (!command.plot.empty()) check_plot_writable(command.plot);
-}
-
-Verdict verify(const Problem& problem, const Values& times, const SolveOptions& options) {
+Verdict verify(const Problem& problem, const Values& times, SolveOptions options) {
+  options.scheduling.stop = interruption();
   const Residual found = residual(problem, times, options);
   const auto node = std::span(found.node).first(problem.shape.size());
   return {.residual = found.relative,
@@ -50,17 +37,34 @@ Verdict verify(const Problem& problem, const Values& times, const SolveOptions& 
 }
 
 template <class Real>
-ExitStatus solve_and_report(const SolveCommand& command, const Problem& problem) {
+Solution<Real> solve_in_view(const SolveCommand& command, const Problem& problem) {
+  ProgressBar bar("Solving", command.reporting.quiet);
+  SolveOptions options = command.options;
+  options.scheduling.stop = interruption();
+  if (bar.visible()) options.progress = bar.callback();
+  return solve<Real>(problem, options);
+}
+
+template <class Real>
+ExitStatus solve_and_report(const SolveCommand& command, const Files& files) {
+  // Tracking every change keeps a count of rises at each node.
+  const double bytes_per_node =
+      sizeof(Real) + (command.options.tracking == Tracking::change ? 2 : 0);
+  const LoadedProblem loaded = load_problem(files, command.problem, bytes_per_node);
+  const Problem& problem = loaded.problem;
+  if (!command.output.empty())
+    formats::check_grid_storable(command.output, problem.shape, loaded.geometry);
+
   const auto start = std::chrono::steady_clock::now();
-  const Solution<Real> solution = solve<Real>(problem, command.options);
+  const Solution<Real> solution = solve_in_view<Real>(command, problem);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
   const Values times = std::span<const Real>(solution.times);
   SolveReport report = {command, problem, times, solution.stats, elapsed.count()};
   if (command.verify) report.verdict = verify(problem, times, command.options);
-  if (!command.output.empty()) formats::write_array(command.output, problem.shape, times);
+  if (!command.output.empty()) files.write(command.output, problem.shape, times, {loaded.geometry});
   if (!command.plot.empty())
-    write_plot(command.plot, problem, times, command.problem.model.filename().string());
+    write_plot(command.plot, problem, times, command.problem.model.path.filename().string());
 
   const bool failed = report.verdict && report.verdict->failed();
   if (!command.reporting.quiet)
@@ -74,17 +78,22 @@ ExitStatus solve_and_report(const SolveCommand& command, const Problem& problem)
 }  // namespace
 
 ExitStatus run(const SolveCommand& command) {
-  check_outputs(command);
+  // A long solve must not end in an error that could have come first.
+  const Files files({command.output, command.plot},
+                    {command.problem.model.path, command.problem.boundary},
+                    command.reporting.quiet);
+  if (!command.output.empty()) formats::check_array_writable(command.output);
+  if (!command.plot.empty()) check_plot_writable(command.plot);
   const tbb::global_control threads = allow_threads(command.options.scheduling);
-  const LoadedProblem loaded = load_problem(command.problem);
-  return command.precision == Precision::f32 ? solve_and_report<float>(command, loaded.problem)
-                                             : solve_and_report<double>(command, loaded.problem);
+  return command.precision == Precision::f32 ? solve_and_report<float>(command, files)
+                                             : solve_and_report<double>(command, files);
 }
 
 ExitStatus run(const VerifyCommand& command) {
   const tbb::global_control threads = allow_threads(command.options.scheduling);
-  const LoadedProblem loaded = load_problem(command.problem);
-  const formats::Array times = formats::read_array(command.times);
+  const Files files({}, {}, command.reporting.quiet);
+  const LoadedProblem loaded = load_problem(files, command.problem, sizeof(float));
+  const formats::Array times = files.read_like(command.times, loaded.problem.shape);
   if (times.shape != loaded.problem.shape)
     throw formats::FileError(
         command.times,

@@ -1,9 +1,40 @@
+find_package(PNG REQUIRED)
+# segyio is under the LGPL, so it is linked as a shared library. Its CMake package is broken on Debian.
+find_path(AMARCH_SEGYIO_INCLUDE segyio/segy.h REQUIRED)
+find_library(AMARCH_SEGYIO_LIBRARY ${CMAKE_SHARED_LIBRARY_PREFIX}segyio${CMAKE_SHARED_LIBRARY_SUFFIX}
+             REQUIRED)
+
 add_library(amarch_formats STATIC
-  src/array_file.cpp
+  src/csv.cpp
+  src/element.cpp
   src/input_file.cpp
+  src/matrix.cpp
+  src/memory.cpp
   src/npy.cpp
   src/npy_header.cpp
-  src/output_file.cpp)
+  src/output_file.cpp
+  src/pgm.cpp
+  src/png.cpp
+  src/raw.cpp
+  src/read_array.cpp
+  src/rsf.cpp
+  src/rsf_header.cpp
+  src/segy_layout.cpp
+  src/segy_read.cpp
+  src/segy_write.cpp
+  src/table.cpp
+  src/text_cells.cpp
+  src/text_decoding.cpp
+  src/text_number.cpp
+  src/trace_grid.cpp
+  src/values.cpp
+  src/vti.cpp
+  src/write_array.cpp)
 add_library(amarch::formats ALIAS amarch_formats)
-target_include_directories(amarch_formats PUBLIC include)
-target_link_libraries(amarch_formats PUBLIC amarch::solver PRIVATE fmt::fmt)
+# Of the solver it needs only types, so the fuzzers need not build it.
+target_include_directories(amarch_formats
+  PUBLIC include ${PROJECT_SOURCE_DIR}/solver/include
+  PRIVATE ${PROJECT_SOURCE_DIR}/runtime/src)
+target_include_directories(amarch_formats SYSTEM PRIVATE ${AMARCH_SEGYIO_INCLUDE})
+target_link_libraries(amarch_formats
+  PUBLIC amarch::runtime PRIVATE fmt::fmt PNG::PNG ${AMARCH_SEGYIO_LIBRARY})

@@ -1,6 +1,8 @@
 #include "models/models.hpp"
 
-#include <fmt/core.h>
+#include <amarch/formats/memory.hpp>
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -63,6 +65,8 @@ formats::Array generate_model(const ModelRecipe& recipe) {
   };
   const Random random(recipe.seed);
 
+  formats::require_memory(formats::size_of(recipe.shape, sizeof(Real)),
+                          fmt::format("a model of {} nodes", fmt::join(recipe.shape, " x ")));
   Buffer<Real> speeds(formats::node_count(recipe.shape));
   switch (recipe.kind) {
     case ModelKind::constant:

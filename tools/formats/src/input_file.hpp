@@ -1,17 +1,25 @@
 #pragma once
 
+#include <amarch/formats/file_error.hpp>
+#include <amarch/formats/progress.hpp>
+
+#include <fmt/core.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <span>
+#include <string>
+#include <string_view>
+#include <utility>
 
 namespace amarch::formats {
 
 /// A file or pipe, read from start to end straight into the caller's memory. Throws `FileError`.
 class InputFile {
  public:
-  explicit InputFile(std::filesystem::path path);
+  explicit InputFile(std::filesystem::path path, Progress progress = {});
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
   ~InputFile();
@@ -21,15 +29,32 @@ class InputFile {
   /// Bytes not yet read; unknown for a pipe.
   [[nodiscard]] std::optional<std::uint64_t> remaining() const;
 
+  /// The next `length` bytes, or all that are left, without taking them. Valid until the next call.
+  std::string_view peek(std::size_t length);
+
   /// Fills `bytes` unless the file ends first, and returns how many it filled.
   std::size_t read(std::span<std::byte> bytes);
 
+  /// The next `length` bytes, or all that are left.
+  std::string take(std::size_t length);
+  std::string take_rest();
+
+  template <class... Arguments>
+  [[noreturn]] void fail(fmt::format_string<Arguments...> reason, Arguments&&... arguments) const {
+    throw FileError(path_, fmt::format(reason, std::forward<Arguments>(arguments)...));
+  }
+
  private:
-  void read_in_parallel(std::span<std::byte> bytes);
+  std::size_t fetch(std::span<std::byte> bytes);
+  void fetch_in_parallel(std::span<std::byte> bytes);
 
   std::filesystem::path path_;
+  Progress progress_;
   int descriptor_;
+  std::optional<std::uint64_t> size_;
+  /// Bytes fetched, including those in `ahead_`.
   std::uint64_t position_ = 0;
+  std::string ahead_;
 };
 
 }  // namespace amarch::formats

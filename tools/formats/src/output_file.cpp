@@ -8,6 +8,8 @@
 #include <cstdio>
 #include <utility>
 
+#include "ascii.hpp"
+
 namespace amarch::formats {
 namespace {
 
@@ -26,7 +28,31 @@ fs::file_status replaceable_status(const fs::path& path) {
   return status;
 }
 
+std::string name_of_descriptor(int descriptor) {
+  return fmt::format("/proc/self/fd/{}", descriptor);
+}
+
 }  // namespace
+
+/// Tries names until `create(name)` makes a new file.
+void OutputFile::name_temporary(const auto& create) {
+  for (unsigned attempt = 0; temporary_.empty(); ++attempt) {
+    fs::path name = target_.parent_path() / fmt::format(".amarch-{}-{}.tmp", ::getpid(), attempt);
+    if (create(name.c_str()))
+      temporary_ = std::move(name);
+    else if (errno != EEXIST)
+      throw FileError(path_, cannot_write, errno);
+  }
+}
+
+void OutputFile::open_unnamed(unsigned mode) {
+  const fs::path folder = target_.has_parent_path() ? target_.parent_path() : ".";
+  descriptor_ = ::open(folder.c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, mode);
+  if (descriptor_ < 0) return;
+  // Without /proc it could never be given a name.
+  unnamed_ = ::access(name_of_descriptor(descriptor_).c_str(), F_OK) == 0;
+  if (!unnamed_) ::close(std::exchange(descriptor_, -1));
+}
 
 OutputFile::OutputFile(fs::path path) : path_(std::move(path)), target_(path_) {
   const fs::file_status status = replaceable_status(path_);
@@ -41,11 +67,12 @@ OutputFile::OutputFile(fs::path path) : path_(std::move(path)), target_(path_) {
     target_ = fs::canonical(path_);
     mode = static_cast<mode_t>(status.permissions() & fs::perms::all);
   }
-  for (unsigned attempt = 0; descriptor_ < 0; ++attempt) {
-    temporary_ = target_.parent_path() / fmt::format(".amarch-{}-{}.tmp", ::getpid(), attempt);
-    descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    if (descriptor_ < 0 && errno != EEXIST) throw FileError(path_, cannot_write, errno);
-  }
+  open_unnamed(mode);
+  if (unnamed_) return;
+  name_temporary([&](const char* name) {
+    descriptor_ = ::open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    return descriptor_ >= 0;
+  });
 }
 
 OutputFile::~OutputFile() {
@@ -64,6 +91,13 @@ void OutputFile::write(std::span<const std::byte> bytes) {
 }
 
 void OutputFile::commit() {
+  if (unnamed_) {
+    // A link cannot replace a file, so it needs the rename too.
+    const std::string source = name_of_descriptor(descriptor_);
+    name_temporary([&](const char* name) {
+      return ::linkat(AT_FDCWD, source.c_str(), AT_FDCWD, name, AT_SYMLINK_FOLLOW) == 0;
+    });
+  }
   // Network file systems report a full disk only on closing.
   if (::close(std::exchange(descriptor_, -1)) != 0) throw FileError(path_, cannot_write, errno);
   if (temporary_.empty()) return;
@@ -79,10 +113,7 @@ void check_writable(const fs::path& path) {
 }
 
 std::string extension_of(const fs::path& path) {
-  std::string extension = path.extension().string();
-  for (char& letter : extension)
-    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
-  return extension;
+  return lower_case(path.extension().string());
 }
 
 }  // namespace amarch::formats

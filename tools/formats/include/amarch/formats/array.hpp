@@ -33,6 +33,12 @@ inline std::size_t node_count(const Shape& shape) {
   return static_cast<std::size_t>(count);
 }
 
+/// The bytes in an array, as a number that cannot overflow.
+inline double size_of(const Shape& shape, double bytes_per_node) {
+  for (const std::int64_t extent : shape) bytes_per_node *= static_cast<double>(extent);
+  return bytes_per_node;
+}
+
 /// The node at a position in C order.
 inline Node node_at(const Shape& shape, std::size_t index) {
   Node node = {};

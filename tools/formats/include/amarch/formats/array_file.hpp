@@ -1,21 +1,81 @@
-// Arrays in files, whatever the format. Everything here throws `FileError`.
+// Arrays in files, whatever the format. Everything here throws `FileError`, or
+// `std::invalid_argument` for bad options.
 #pragma once
 
 #include <amarch/formats/array.hpp>
 #include <amarch/formats/file_error.hpp>
+#include <amarch/formats/progress.hpp>
 
+#include <cstddef>
 #include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
 
 namespace amarch::formats {
 
-/// Reads an array of one to three axes, none empty, in the precision that the file has.
-Array read_array(const std::filesystem::path& path);
+/// One value for each axis, or none where it is not known.
+struct Geometry {
+  std::vector<double> spacing = {};
+  std::vector<double> origin = {};
+};
+
+struct StoredArray {
+  /// float32 where that holds every value of the file's type, else float64.
+  Array array;
+  /// The file's element type, such as "big-endian int16".
+  std::string type;
+  /// "npy", "raw", "segy", "su", "rsf", "text", "pgm" or "png".
+  std::string format = {};
+  Geometry geometry = {};
+  /// Why the spacing that the file seems to give was not taken.
+  std::string spacing_doubt = {};
+  /// The second file of a pair.
+  std::filesystem::path data_path = {};
+
+  [[nodiscard]] bool is_image() const { return format == "pgm" || format == "png"; }
+};
+
+struct ReadOptions {
+  /// Needed for a raw file. It folds a list of traces or text rows, and any other file must match.
+  Shape shape = {};
+  /// For a raw file: a name such as "float32", or a numpy code such as ">f4".
+  std::string dtype = {};
+  /// Hears of the array, and the bytes in each value, before it is allocated. May throw.
+  std::function<void(const Shape&, std::size_t value_size)> admit = {};
+  Progress progress = {};
+};
+
+/// Reads an array of one to three axes, none empty. The extension names the format; where it names
+/// none, the options and the contents decide.
+StoredArray read_array(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// Whether the extension names a format that states its own element type.
+bool names_typed_format(const std::filesystem::path& path);
+
+struct WriteOptions {
+  Geometry geometry = {};
+  /// 4 or 8. Unset: that of the values, unless the format has a usual one.
+  std::optional<std::size_t> value_size = {};
+  Progress progress = {};
+};
+
+struct Written {
+  /// Whether narrowing to float32 changed a value.
+  bool rounded = false;
+};
 
 /// Writes the format that the extension names; .npy without one. A failure leaves any earlier file
 /// of that name whole.
-void write_array(const std::filesystem::path& path, const Shape& shape, const Values& values);
+Written write_array(const std::filesystem::path& path, const Shape& shape, const Values& values,
+                    const WriteOptions& options = {});
 
 /// Throws now what `write_array` would throw later about the path.
 void check_array_writable(const std::filesystem::path& path);
+
+/// Throws now what `write_array` would throw later about a grid that the format cannot describe.
+void check_grid_storable(const std::filesystem::path& path, const Shape& shape,
+                         const Geometry& geometry);
 
 }  // namespace amarch::formats

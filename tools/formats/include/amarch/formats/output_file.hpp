@@ -6,11 +6,13 @@
 #include <filesystem>
 #include <span>
 #include <string>
+#include <string_view>
 
 namespace amarch::formats {
 
 /// A file that appears whole or not at all: bytes go to a temporary file beside it, which `commit`
-/// renames. A device or a pipe is written directly. Throws `FileError`.
+/// renames. Where the file system allows, that file has no name until then, so not even a kill
+/// leaves it behind. A device or a pipe is written directly. Throws `FileError`.
 class OutputFile {
  public:
   explicit OutputFile(std::filesystem::path path);
@@ -18,14 +20,21 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
   void write(std::span<const std::byte> bytes);
+  void write(std::string_view text) { write(std::as_bytes(std::span(text))); }
   void commit();
 
  private:
+  void open_unnamed(unsigned mode);
+  void name_temporary(const auto& create);
+
   std::filesystem::path path_;
   std::filesystem::path target_;     // path_ with symbolic links followed
   std::filesystem::path temporary_;  // empty when there is none to remove
   int descriptor_ = -1;
+  bool unnamed_ = false;
 };
 
 /// Throws now what `OutputFile` would throw on opening, and leaves nothing behind.

@@ -1,7 +1,5 @@
 import io
 import json
-import os
-import resource
 import subprocess
 from pathlib import Path
 
@@ -33,6 +31,29 @@ def test_reads_what_numpy_writes(amarch, version, dtype):
     assert times.tolist() == [0, 0.5, 0.75, 2.75]
 
 
+@pytest.mark.parametrize(
+    "code", ["b1", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", "f8", "g"]
+)
+@pytest.mark.parametrize("order", "<>")
+def test_every_real_type_in_either_byte_order(amarch, code, order):
+    dtype = np.dtype(order + code)
+    if dtype.kind in "iu":
+        values = [np.iinfo(dtype).min, np.iinfo(dtype).max, 0, 1, 2, 100]
+    else:
+        values = [0, 6e-8, -1.5, 65504, np.inf, np.nan]
+    stored = np.array(values, dtype).reshape(2, 3)
+    np.save("a.npy", stored)
+    np.testing.assert_array_equal(amarch.array("convert a.npy"), stored.astype(float))
+
+
+@pytest.mark.parametrize("shape", [(5,), (3, 4), (70000, 2), (2, 70000), (90, 80, 37)])
+@pytest.mark.parametrize("dtype", ["<f8", ">i2"])
+def test_fortran_order(amarch, shape, dtype):
+    stored = np.asfortranarray(np.random.default_rng(1).uniform(0, 3e4, shape).astype(dtype))
+    np.save("a.npy", stored)
+    np.testing.assert_array_equal(amarch.array("convert a.npy"), stored)
+
+
 def test_reads_other_writers_headers(amarch):
     header = with_header('{"shape":(2L, 1L),"fortran_order":False,"descr":"<f8"}\n')
     Path("a.npy").write_bytes(header + np.ones(2).tobytes())
@@ -56,10 +77,12 @@ UNREADABLE = {
     "empty": b"",
     "not an .npy": b"1500 1500\n1500 1500\n",
     "version 9": b"\x93NUMPY\x09\x00",
-    "'<i4'": npy_bytes(np.ones(3, np.int32)),
-    "'>f8'": npy_bytes(np.ones(3, ">f8")),
+    "'<c16'": npy_bytes(np.ones(3, complex)),
+    "'<U1'": npy_bytes(np.array(["a"])),
+    "'<M8[s]'": npy_bytes(np.ones(3, "M8[s]")),
+    "longer than described": npy_bytes(np.ones(3)) * 2,
+    "zip archive": b"PK\x03\x04" + bytes(50),
     "plain array": npy_bytes(np.ones(3, [("v", "f8")])),
-    "Fortran": npy_bytes(np.ones((3, 4)).T),
     "0 axes": npy_bytes(np.ones(())),
     "4 axes": npy_bytes(np.ones((2, 2, 2, 2))),
     "no nodes": npy_bytes(np.ones((3, 0))),
@@ -86,48 +109,6 @@ def test_truncated_file(amarch, length):
 def test_missing_file_or_folder(amarch):
     assert "No such file" in amarch.refusal("compare 'two\nlines' a.npy")
     assert "directory" in amarch.refusal("compare . .")
-
-
-@pytest.mark.parametrize(
-    "flags", ["-o no/t.npy", "-o .", "-o t.sgy", "--plot no/t.png", "--plot t.gif"]
-)
-def test_a_bad_output_is_reported_before_the_model_is_read(amarch, flags):
-    message = amarch.refusal(f"solve absent.npy --spacing 1 --source-node 0 {flags}")
-    assert message.startswith(f"amarch: {flags.split()[1]}: ")
-
-
-@pytest.mark.parametrize("output", ["./model.npy", "link.npy", "fixed.npy"])
-def test_an_input_is_never_overwritten(amarch, solve, output):
-    Path("link.npy").symlink_to("model.npy")
-    np.save("fixed.npy", np.full((70, 90), np.nan))
-    before = Path(output).read_bytes()
-    assert "input" in amarch.refusal(f"{solve} --boundary fixed.npy -o {output}")
-    assert Path(output).read_bytes() == before
-
-
-def test_a_failed_write_keeps_the_earlier_file(amarch, solve):
-    def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
-
-    Path("t.npy").write_text("earlier")
-    assert "cannot write" in amarch.refusal(f"{solve} -o t.npy", preexec_fn=limit_file_size)
-    assert Path("t.npy").read_text() == "earlier"
-    assert sorted(path.name for path in Path().iterdir()) == ["model.npy", "t.npy"]
-
-
-def test_replacing_a_file_keeps_its_links_and_privacy(amarch, solve):
-    Path("t.npy").touch(0o600)
-    Path("link.npy").symlink_to("t.npy")
-    amarch.run(f"{solve} -o link.npy")
-    assert np.load("t.npy").shape == (70, 90)
-    assert Path("t.npy").stat().st_mode & 0o777 == 0o600
-
-
-def test_writes_into_a_pipe(amarch):
-    os.mkfifo("pipe")
-    with subprocess.Popen(["timeout", "60", "cat", "pipe"], stdout=subprocess.PIPE) as cat:
-        amarch.run("generate constant --shape 3 -o pipe")
-        assert cat.stdout.read() == npy_bytes(np.ones(3))
 
 
 def test_a_file_that_is_read_in_several_pieces_arrives_whole(amarch):

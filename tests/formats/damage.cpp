@@ -1,0 +1,149 @@
+#include "damage.hpp"
+
+#include <amarch/formats/array_file.hpp>
+#include <amarch/formats/table.hpp>
+
+#include <zlib.h>
+
+#include <cstdint>
+#include <fstream>
+#include <numeric>
+#include <sstream>
+#include <stdexcept>
+
+#include "support/folder.hpp"
+
+namespace amarch::test {
+namespace {
+
+using namespace std::string_literals;
+
+const Folder& scratch() {
+  static const Folder folder;
+  return folder;
+}
+
+std::string written(const std::string& extension, const formats::Shape& shape) {
+  std::vector<float> values(formats::node_count(shape));
+  std::iota(values.begin(), values.end(), 1500.0F);
+  const auto path = scratch().path / ("sound." + extension);
+  formats::write_array(path, shape, std::span<const float>(values),
+                       {{std::vector<double>(shape.size(), 2.5)}});
+  return (std::ostringstream() << std::ifstream(path, std::ios::binary).rdbuf()).str();
+}
+
+std::string big_endian(std::size_t number) {
+  return {static_cast<char>(number >> 24U), static_cast<char>(number >> 16U),
+          static_cast<char>(number >> 8U), static_cast<char>(number)};
+}
+
+/// Wrong checksums would keep all damage from reaching the code behind them.
+void mend_png_checksums(std::string& file) {
+  for (std::size_t chunk = 8; chunk + 12 <= file.size();) {
+    std::size_t length = 0;
+    for (const unsigned char byte : file.substr(chunk, 4)) length = length * 256 + byte;
+    if (chunk + 12 + length > file.size()) return;
+    const auto* checked = reinterpret_cast<const Bytef*>(&file[chunk + 4]);
+    file.replace(chunk + 8 + length, 4, big_endian(crc32_z(0, checked, length + 4)));
+    chunk += 12 + length;
+  }
+}
+
+/// An image of 4 x 3 pixels, all of level 1.
+std::string png(char bit_depth, char colour_type, std::size_t row_size) {
+  const auto chunk = [](const char* type, const std::string& data) {
+    return big_endian(data.size()) + type + data + "????";
+  };
+  const std::string row = '\0' + std::string(row_size, 1);
+  const std::string rows = row + row + row;
+  std::string packed(compressBound(rows.size()), '\0');
+  uLongf size = packed.size();
+  compress(reinterpret_cast<Bytef*>(packed.data()), &size,
+           reinterpret_cast<const Bytef*>(rows.data()), rows.size());
+  return "\x89PNG\r\n\x1a\n" +
+         chunk("IHDR", big_endian(4) + big_endian(3) + bit_depth + colour_type + "\0\0\0"s) +
+         (colour_type == 3 ? chunk("PLTE", "abcdef") + chunk("tRNS", "xy") : "") +
+         chunk("IDAT", packed.substr(0, size)) + chunk("IEND", "");
+}
+
+/// A raw file's first four bytes stand for the options that describe it.
+formats::ReadOptions take_raw_options(std::string& bytes) {
+  static constexpr std::array types = {"<f4", ">f4", "<f8", "f2", ">i2", "u1", "bool", "f16"};
+  bytes.resize(std::max<std::size_t>(bytes.size(), 4));
+  formats::ReadOptions options = {.dtype =
+                                      types[static_cast<unsigned char>(bytes[0]) % types.size()]};
+  for (const char extent : bytes.substr(1, 3)) options.shape.push_back(extent);
+  bytes.erase(0, 4);
+  return options;
+}
+
+void check(bool condition) {
+  if (!condition) throw std::logic_error("a reader's result contradicts itself");
+}
+
+bool try_reading_table(const std::filesystem::path& path) {
+  try {
+    const formats::Table table = formats::read_table(path);
+    check(!table.values.empty() && table.values.size() == table.columns * table.lines.size());
+    check(table.names.empty() || table.names.size() == table.lines.size());
+    check(table.headings.empty() || table.headings.size() == table.columns);
+    return true;
+  } catch (const formats::FileError&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> sound_files(std::string_view format) {
+  constexpr std::size_t segy_header = 3600;
+  const std::string values = written("raw", {2, 3, 4});
+  const std::string record = "\x30\0\0\0"s + values.substr(0, 48) + "\x30\0\0\0"s;
+  if (format == "npy")
+    return {
+        written("npy", {2, 3, 4}),
+        "\x93NUMPY\x02\0\x34\0\0\0{'descr':'>i2','fortran_order':True,'shape':(4,3,4)}"s + values};
+  if (format == "raw") return {"\0\2\3\4"s + values, "\0\2\3\4"s + record + record};
+  if (format == "sgy") return {written("sgy", {2, 3, 4}), written("sgy", {3, 2})};
+  if (format == "su") return {written("sgy", {2, 3, 4}).substr(segy_header)};
+  if (format == "rsf")
+    return {written("rsf", {2, 3, 4}),
+            "n1=2 n2=2 d1=1 d2=2 unit1='km' data_format=ascii_int in=stdin\n\f\f\x04 1 2\n3 4\n"};
+  if (format == "txt")
+    return {"1 2.5 3\n4 5D+1 nan # note\n",
+            "Title\r\nname;x;y\r\n\"A;\"\"\";1,5;2\r\nB;1.000;3\r\n",
+            "\xFF\xFE"
+            "1\0\t\0"
+            "2\0\n\0"s,
+            ",0,1\n0,1.5,2\n1,\"1,500\",4\n"};
+  if (format == "pgm")
+    return {"P5\n# note\n3 2\n255\nabcdef", "P5 2 1 65535 abcd", "P2\n2 2\n9\n0 1\n8 9\n"};
+  return {png(8, 0, 4), png(16, 6, 32), png(2, 3, 1)};
+}
+
+bool try_reading(std::string_view format, std::string bytes) {
+  formats::ReadOptions options;
+  if (format == "raw") options = take_raw_options(bytes);
+  if (format == "png") mend_png_checksums(bytes);
+  // An RSF header may name any file, and only the scratch folder is ours to read.
+  if (format == "rsf")
+    for (char& letter : bytes) letter = letter == '/' ? '_' : letter;
+  const std::string name = "damaged." + std::string(format);
+  scratch().write(name, bytes);
+
+  const auto path = scratch().path / name;
+  const bool is_table = format == "txt" && try_reading_table(path);
+  try {
+    const formats::StoredArray stored = formats::read_array(path, options);
+    const formats::Shape& shape = stored.array.shape;
+    const std::size_t count =
+        std::visit([](auto all) { return all.size(); }, stored.array.values());
+    check(!shape.empty() && shape.size() <= 3 && count > 0 && count == formats::node_count(shape));
+    check(stored.geometry.spacing.empty() || stored.geometry.spacing.size() == shape.size());
+    return true;
+  } catch (const formats::FileError&) {
+    return is_table;
+  }
+}
+
+}  // namespace amarch::test

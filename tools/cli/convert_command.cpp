@@ -1,0 +1,23 @@
+#include <fmt/format.h>
+
+#include <cstdio>
+
+#include "commands.hpp"
+#include "model_input.hpp"
+
+namespace amarch::cli {
+
+ExitStatus run(const ConvertCommand& command) {
+  const Files files({command.output}, {command.model.path}, command.quiet);
+  formats::check_array_writable(command.output);
+  const Model model = read_model(files, command.model);
+  formats::WriteOptions options = {model.geometry};
+  if (command.precision) options.value_size = command.precision == Precision::f32 ? 4 : 8;
+  files.write(command.output, model.array.shape, model.array.values(), options);
+  if (!command.quiet)
+    fmt::print(stderr, "Wrote {} nodes to {}.\n", fmt::join(model.array.shape, " x "),
+               command.output.string());
+  return ExitStatus::done;
+}
+
+}  // namespace amarch::cli

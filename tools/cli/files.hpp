@@ -1,0 +1,36 @@
+// The program's reads and writes of arrays: with a progress bar, and never over an input.
+#pragma once
+
+#include <amarch/formats/array_file.hpp>
+
+#include <filesystem>
+#include <vector>
+
+namespace amarch::cli {
+
+/// The files of one command.
+class Files {
+ public:
+  /// Empty paths are ignored. Throws if an output is an input, or another output.
+  Files(std::vector<std::filesystem::path> outputs,
+        const std::vector<std::filesystem::path>& inputs, bool quiet);
+
+  [[nodiscard]] formats::StoredArray read(const std::filesystem::path& path,
+                                          formats::ReadOptions options = {}) const;
+
+  /// An array that must have a known shape, which a raw file therefore need not be given.
+  [[nodiscard]] formats::Array read_like(const std::filesystem::path& path,
+                                         const formats::Shape& shape) const;
+
+  /// Says so if the format rounds values and `options` did not ask for it.
+  void write(const std::filesystem::path& path, const formats::Shape& shape, const Values& values,
+             formats::WriteOptions options = {}) const;
+
+ private:
+  void protect(const std::filesystem::path& input) const;
+
+  std::vector<std::filesystem::path> outputs_;
+  bool quiet_;
+};
+
+}  // namespace amarch::cli

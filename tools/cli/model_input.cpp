@@ -1,0 +1,71 @@
+#include "model_input.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <stdexcept>
+
+namespace amarch::cli {
+namespace {
+
+/// A missing node becomes `obstacle`. The mark is rounded as the file's values were.
+template <class Real>
+std::uint64_t replace_missing(std::span<Real> values, double nodata, Real obstacle) {
+  const auto mark = static_cast<Real>(nodata);
+  std::uint64_t count = 0;
+  for (Real& value : values) {
+    if (std::isnan(mark) ? !std::isnan(value) : value != mark) continue;
+    value = obstacle;
+    ++count;
+  }
+  return count;
+}
+
+template <class Real>
+void invert(std::span<Real> values, const Model& model, const std::filesystem::path& path) {
+  for (std::size_t index = 0; index < values.size(); ++index) {
+    const Real slowness = values[index];
+    if (slowness == 0 && model.is_image()) continue;
+    values[index] = 1 / slowness;
+    if (slowness > 0 && std::isfinite(values[index])) continue;
+    const formats::Shape& shape = model.array.shape;
+    const Node node = formats::node_at(shape, index);
+    throw formats::FileError(
+        path, fmt::format("the slowness at node {} is {}, but it must be positive (inf is an "
+                          "obstacle); --nodata makes obstacles of missing values",
+                          fmt::join(std::span(node).first(shape.size()), ","), slowness));
+  }
+}
+
+std::vector<double> spacing_per_axis(std::vector<double> spacing, std::size_t axes) {
+  if (spacing.size() == 1) spacing.resize(axes, spacing.front());
+  if (spacing.size() != axes)
+    throw std::invalid_argument(fmt::format(
+        "--spacing has {} values, but the grid needs one, or one for each of its {} axes",
+        spacing.size(), axes));
+  return spacing;
+}
+
+}  // namespace
+
+Model read_model(const Files& files, const ModelArguments& arguments,
+                 const decltype(formats::ReadOptions::admit)& admit) {
+  for (const double step : arguments.spacing)
+    if (!(step > 0) || std::isinf(step))
+      throw std::invalid_argument(
+          fmt::format("--spacing must be positive and finite, not {}", step));
+
+  Model model = {files.read(arguments.path, {arguments.raw.shape, arguments.raw.dtype, admit})};
+  const auto to_speeds = [&]<class Real>(Buffer<Real>& buffer) {
+    const std::span<Real> values = buffer;
+    const Real obstacle = arguments.slowness ? INFINITY : 0;
+    if (arguments.nodata) model.missing = replace_missing(values, *arguments.nodata, obstacle);
+    if (arguments.slowness) invert(values, model, arguments.path);
+  };
+  std::visit(to_speeds, model.array.data);
+  if (!arguments.spacing.empty())
+    model.geometry.spacing = spacing_per_axis(arguments.spacing, model.array.shape.size());
+  return model;
+}
+
+}  // namespace amarch::cli

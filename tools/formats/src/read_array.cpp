@@ -1,0 +1,108 @@
+// Chooses a file's reader. A file whose first bytes contradict its name is refused, not guessed at.
+#include <amarch/formats/array_file.hpp>
+#include <amarch/formats/output_file.hpp>
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+
+#include "ascii.hpp"
+#include "readers.hpp"
+
+namespace amarch::formats {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Reader {
+  std::string_view format;
+  /// Each followed by a space.
+  std::string_view extensions;
+  StoredArray (*read)(InputFile&, const ReadOptions&);
+};
+
+constexpr std::array<Reader, 8> readers = {{{"npy", ".npy ", read_npy},
+                                            {"raw", ".raw .bin .f32 .f64 ", read_raw},
+                                            {"segy", ".sgy .segy ", read_segy},
+                                            {"su", ".su ", read_su},
+                                            {"rsf", ".rsf ", read_rsf},
+                                            {"text", ".txt .csv .tsv .tab ", read_matrix},
+                                            {"pgm", ".pgm ", read_pgm},
+                                            {"png", ".png ", read_png}}};
+
+struct Signature {
+  std::string_view start;
+  std::string_view description;
+  /// Empty for a format that we do not read.
+  std::string_view format = {};
+};
+
+constexpr std::array<Signature, 8> signatures = {
+    {{npy_magic, "an .npy file", "npy"},
+     {png_magic, "a PNG image", "png"},
+     {"PK\x03\x04", "a zip archive, such as .npz or .xlsx"},
+     {"\x89HDF\r\n", "an HDF5 or netCDF file"},
+     {"\x1f\x8b\x08", "compressed with gzip"},
+     {"\xff\xd8\xff", "a JPEG image"},
+     {"II*\0"sv, "a TIFF image"},
+     {"MATLAB 5.0", "a MATLAB file"}}};
+
+const Reader* reader_named_by(const std::filesystem::path& path) {
+  const std::string extension = extension_of(path) + ' ';
+  if (extension.size() == 1) return nullptr;
+  const auto* reader = std::ranges::find_if(readers, [&](const Reader& candidate) {
+    return candidate.extensions.find(extension) != std::string_view::npos;
+  });
+  return reader == readers.end() ? nullptr : reader;
+}
+
+/// For a file whose name says nothing.
+std::string_view format_from_contents(InputFile& file, const ReadOptions& options) {
+  if (!options.dtype.empty()) return "raw";
+  const std::string_view start = file.peek(4096);
+  if (start.size() > 2 && (start.starts_with("P2") || start.starts_with("P5")) &&
+      (start[2] == '\n' || start[2] == '\r'))
+    return "pgm";
+  const auto holds = [&](std::string_view key) {
+    return start.find(key) != std::string_view::npos;
+  };
+  return holds("in=\"") && holds("data_format=") ? "rsf" : "text";
+}
+
+const Reader& choose_reader(InputFile& file, const ReadOptions& options) {
+  const Reader* named = reader_named_by(file.path());
+  std::string_view format = named != nullptr ? named->format : format_from_contents(file, options);
+  const std::string_view start = file.peek(16);
+  for (const Signature& signature : signatures) {
+    if (!start.starts_with(signature.start) || format == signature.format) continue;
+    // Bare values may begin with a short signature by chance.
+    if ((format == "raw" || format == "su") && signature.start.size() <= 4) continue;
+    if (signature.format.empty())
+      file.fail("is {}, which amarch does not read", signature.description);
+    if (named != nullptr)
+      file.fail("is {}, whatever its name says; end the name in .{}", signature.description,
+                signature.format);
+    format = signature.format;
+  }
+  return *std::ranges::find(readers, format, &Reader::format);
+}
+
+}  // namespace
+
+StoredArray read_array(const std::filesystem::path& path, const ReadOptions& options) {
+  InputFile file(path, options.progress);
+  if (file.peek(1).empty()) file.fail("the file is empty");
+  const Reader& reader = choose_reader(file, options);
+  if (!options.dtype.empty() && reader.format != "raw")
+    file.fail("--dtype is for raw binary files, and this one is read as {}", reader.format);
+  StoredArray stored = reader.read(file, options);
+  stored.format = reader.format;
+  return stored;
+}
+
+bool names_typed_format(const std::filesystem::path& path) {
+  const Reader* reader = reader_named_by(path);
+  return reader != nullptr && reader->format != "raw";
+}
+
+}  // namespace amarch::formats

@@ -1,0 +1,148 @@
+#include "text_cells.hpp"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "ascii.hpp"
+#include "text_number.hpp"
+
+namespace amarch::formats {
+namespace {
+
+constexpr auto npos = std::string_view::npos;
+
+/// Web pages and spreadsheets pad with no-break and zero-width spaces too.
+std::string_view trimmed(std::string_view text) {
+  static constexpr std::array<std::string_view, 6> padding = {" ",      "\t",     "\u00A0",
+                                                              "\u200B", "\u3000", "\uFEFF"};
+  const auto is_plain = [](char letter) { return static_cast<signed char>(letter) > ' '; };
+  for (std::size_t before = npos; text.size() != before && !text.empty();) {
+    if (is_plain(text.front()) && is_plain(text.back())) break;
+    before = text.size();
+    for (const std::string_view pad : padding) {
+      if (text.starts_with(pad)) text.remove_prefix(pad.size());
+      if (text.ends_with(pad)) text.remove_suffix(pad.size());
+    }
+  }
+  return text;
+}
+
+bool is_comment(std::string_view line) {
+  // A spreadsheet's failed formula is a cell, and must not hide its row.
+  for (const char* failure : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"})
+    if (line.starts_with(failure)) return false;
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with('!') ||
+         line.starts_with("//");
+}
+
+/// Takes a cell that starts with a quote, unless the quote does not close where a cell can end.
+std::optional<Cell> take_quoted(std::string_view& line, std::string_view delimiters) {
+  std::size_t close = line.find('"', 1);
+  while (close != npos && line.substr(close).starts_with("\"\"")) close = line.find('"', close + 2);
+  if (close == npos) return std::nullopt;
+  const std::size_t end = std::min(line.find_first_of(delimiters, close), line.size());
+  if (!trimmed(line.substr(close + 1, end - close - 1)).empty()) return std::nullopt;
+  return Cell{trimmed(take_front(line, end).substr(1, close - 1)), true};
+}
+
+struct Fit {
+  std::size_t numbers = 0;
+  bool split = false;
+  bool mistyped = false;
+};
+
+/// Such as "1 500": one number or two?
+bool has_spaced_thousands(std::string_view cell) {
+  const std::size_t space = cell.find(' ');
+  if (space == npos || space > 3 || !starts_like_number(cell)) return false;
+  return std::min(cell.find_first_not_of("0123456789", space + 1), cell.size()) == space + 4;
+}
+
+Fit fit_of(std::span<const TextLine> lines, char delimiter) {
+  Fit fit;
+  for (const TextLine& line : lines) {
+    const std::vector<Cell> cells = split_cells(line.text, delimiter);
+    std::size_t numbers = 0;
+    bool mistyped = false;
+    for (const Cell& cell : cells) {
+      // Such a table keeps its tabs, and is then refused, rather than split at its spaces too.
+      if (parse_number(cell.text) || (delimiter == '\t' && has_spaced_thousands(cell.text)))
+        ++numbers;
+      else
+        mistyped |= !cell.quoted && starts_like_number(cell.text);
+    }
+    if (numbers == 0) continue;
+    fit = {fit.numbers + numbers, fit.split || cells.size() > 1, fit.mistyped || mistyped};
+  }
+  return fit;
+}
+
+}  // namespace
+
+std::vector<TextLine> content_lines(std::string_view text) {
+  std::vector<TextLine> lines;
+  for (std::size_t number = 1; !text.empty(); ++number) {
+    const auto end = std::ranges::find_if(text, [](char at) { return at == '\n' || at == '\r'; });
+    const std::string_view line = take_front(text, static_cast<std::size_t>(end - text.begin()));
+    take_front(text, text.starts_with("\r\n") ? 2 : 1);
+    const std::string_view content = trimmed(line);
+    if (content.find_first_not_of(",;\" \t\f") != npos && !is_comment(content))
+      lines.push_back({line, number});
+  }
+  return lines;
+}
+
+std::string Cell::unescaped() const {
+  std::string plain;
+  for (std::size_t index = 0; index < text.size(); ++index) {
+    plain += text[index];
+    if (quoted && text[index] == '"') ++index;
+  }
+  return plain;
+}
+
+std::vector<Cell> split_cells(std::string_view line, char delimiter) {
+  const bool spaces = delimiter == any_space;
+  const std::string_view delimiters = spaces ? " \t" : std::string_view(&delimiter, 1);
+  const auto is_delimiter = [&](char at) { return at == delimiter || (spaces && at == '\t'); };
+  std::vector<Cell> cells;
+  for (bool more = true; more; more = more && !take_front(line, 1).empty()) {
+    take_front(line, line.find_first_not_of(delimiter == '\t' ? " " : " \t"));
+    if (const auto cell = line.starts_with('"') ? take_quoted(line, delimiters) : std::nullopt) {
+      cells.push_back(*cell);
+      continue;
+    }
+    const auto length = std::ranges::find_if(line, is_delimiter) - line.begin();
+    std::string_view text = trimmed(take_front(line, static_cast<std::size_t>(length)));
+    if (const std::size_t hash = text.find('#'); hash != npos && is_comment(text.substr(hash))) {
+      const std::string_view before = trimmed(text.substr(0, hash));
+      more = !parse_number(before.empty() && !cells.empty() ? cells.back().text : before);
+      if (!more) text = before;
+    }
+    if (!spaces || !text.empty()) cells.push_back({text});
+  }
+  while (!cells.empty() && cells.back().text.empty()) cells.pop_back();
+  return cells;
+}
+
+char choose_delimiter(std::span<const TextLine> lines) {
+  const auto last = lines.last(std::min<std::size_t>(lines.size(), 3));
+  char best = any_space;
+  std::size_t most = 0;
+  for (const char delimiter : {';', '\t', ',', any_space}) {
+    const Fit fit = fit_of(last, delimiter);
+    if (fit.split && !fit.mistyped) return delimiter;
+    if (fit.numbers <= most) continue;
+    best = delimiter;
+    most = fit.numbers;
+  }
+  return best;
+}
+
+std::size_t count_numbers(std::span<const Cell> cells) {
+  return static_cast<std::size_t>(std::ranges::count_if(
+      cells, [](const Cell& cell) { return parse_number(cell.text).has_value(); }));
+}
+
+}  // namespace amarch::formats

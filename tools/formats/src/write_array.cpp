@@ -1,0 +1,116 @@
+#include <amarch/formats/array_file.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <string_view>
+
+#include "writers.hpp"
+
+namespace amarch::formats {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Writer {
+  std::string_view extension;
+  void (*write)(Outgoing&);
+  /// Unless the caller names one; 0 keeps that of the values.
+  std::size_t usual_size = 0;
+  void (*check_grid)(const fs::path&, const Shape&, const Geometry&) = nullptr;
+};
+
+void write_raw(Outgoing& array) {
+  array.write_all();
+}
+
+// Most programs that read SEG-Y or RSF take no float64.
+constexpr std::array<Writer, 10> writers = {{{"", write_npy},
+                                             {".npy", write_npy},
+                                             {".raw", write_raw},
+                                             {".bin", write_raw},
+                                             {".f32", write_raw, 4},
+                                             {".f64", write_raw, 8},
+                                             {".sgy", write_segy, 4, check_segy_grid},
+                                             {".segy", write_segy, 4, check_segy_grid},
+                                             {".rsf", write_rsf, 4},
+                                             {".vti", write_vti, 0, check_vti_grid}}};
+
+const Writer& writer_for(const fs::path& path) {
+  const std::string extension = extension_of(path);
+  const auto* writer = std::ranges::find(writers, extension, &Writer::extension);
+  if (writer != writers.end()) return *writer;
+  std::string known;
+  for (const Writer& other : std::span(writers).subspan(1))
+    known += fmt::format(" {}", other.extension);
+  throw FileError(path, fmt::format("cannot write {} files; use one of{}", extension, known));
+}
+
+}  // namespace
+
+void Outgoing::narrow(std::span<const double> part) {
+  narrowed_.assign(part.begin(), part.end());
+  for (std::size_t index = 0; index < part.size(); ++index) {
+    if (narrowed_[index] == part[index] || std::isnan(part[index])) continue;
+    rounded_ = true;
+    if (std::isnormal(narrowed_[index])) continue;
+    const Node node = node_at(shape, position_ + index);
+    throw FileError(file.path(),
+                    fmt::format("float32 cannot hold the value {} at node {}", part[index],
+                                fmt::join(std::span(node).first(shape.size()), ",")));
+  }
+}
+
+std::span<const std::byte> Outgoing::next(std::size_t count) {
+  if (progress_) progress_(static_cast<double>(position_) / static_cast<double>(node_count(shape)));
+  const auto convert = [&]<class Real>(std::span<const Real> all) {
+    const auto part = all.subspan(position_, count);
+    if (value_size == sizeof(Real)) return std::as_bytes(part);
+    if constexpr (sizeof(Real) == sizeof(double)) {
+      narrow(part);
+      return std::as_bytes(std::span(narrowed_));
+    } else {
+      widened_.assign(part.begin(), part.end());
+      return std::as_bytes(std::span(widened_));
+    }
+  };
+  const std::span<const std::byte> bytes = std::visit(convert, values_);
+  position_ += count;
+  return bytes;
+}
+
+void Outgoing::write_all() {
+  constexpr std::size_t batch_size = std::size_t{1} << 20U;
+  const std::size_t count = node_count(shape);
+  while (position_ < count) file.write(next(std::min(batch_size, count - position_)));
+}
+
+Written write_array(const fs::path& path, const Shape& shape, const Values& values,
+                    const WriteOptions& options) {
+  const Writer& writer = writer_for(path);
+  check_grid_storable(path, shape, options.geometry);
+  const std::size_t own_size = std::visit([](auto all) { return sizeof all[0]; }, values);
+  const std::size_t size =
+      options.value_size.value_or(writer.usual_size != 0 ? writer.usual_size : own_size);
+  if (writer.write == write_raw && writer.usual_size != 0 && size != writer.usual_size)
+    throw FileError(path, fmt::format("the name does not suit float{} values", 8 * size));
+
+  OutputFile file(path);
+  Outgoing array(file, shape, values, size, options);
+  writer.write(array);
+  file.commit();
+  return {array.rounded()};
+}
+
+void check_array_writable(const fs::path& path) {
+  writer_for(path);
+  check_writable(path);
+}
+
+void check_grid_storable(const fs::path& path, const Shape& shape, const Geometry& geometry) {
+  if (const auto check = writer_for(path).check_grid) check(path, shape, geometry);
+}
+
+}  // namespace amarch::formats
