@@ -9,6 +9,7 @@
 
 namespace amarch::formats {
 
+inline constexpr auto npos = std::string_view::npos;
 inline constexpr std::string_view whitespace = " \t\r\n\f\v";
 
 inline bool is_space(char letter) {

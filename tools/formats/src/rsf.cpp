@@ -23,7 +23,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int most_axes = 9;
-constexpr std::size_t longest_header = std::size_t{16} << 20U;
+constexpr std::size_t longest_history = std::size_t{16} << 20U;
 
 struct RsfAxis {
   int number = 0;
@@ -40,7 +40,8 @@ class Header {
     std::size_t length = 4096;
     std::string_view text = file.peek(length);
     while (text.size() == length && text.find(rsf_separator) == std::string_view::npos) {
-      if (length >= longest_header) file.fail("not an RSF file: no header ends in its first 16 MB");
+      if (length >= longest_history)
+        file.fail("not an RSF file: no header ends in its first 16 MB");
       text = file.peek(length *= 2);
     }
     const std::size_t end = text.find(rsf_separator);

@@ -10,8 +10,6 @@
 namespace amarch::formats {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 /// Web pages and spreadsheets pad with no-break and zero-width spaces too.
 std::string_view trimmed(std::string_view text) {
   static constexpr std::array<std::string_view, 6> padding = {" ",      "\t",     "\u00A0",

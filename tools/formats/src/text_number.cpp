@@ -11,7 +11,6 @@
 namespace amarch::formats {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr std::string_view digits = "0123456789";
 
 /// Whether `text` is digits in threes, such as 12,345,678, with `mark` between them.

@@ -82,9 +82,9 @@ std::span<const std::byte> Outgoing::next(std::size_t count) {
 }
 
 void Outgoing::write_all() {
-  constexpr std::size_t batch_size = std::size_t{1} << 20U;
+  constexpr std::size_t values_at_once = std::size_t{1} << 20U;
   const std::size_t count = node_count(shape);
-  while (position_ < count) file.write(next(std::min(batch_size, count - position_)));
+  while (position_ < count) file.write(next(std::min(values_at_once, count - position_)));
 }
 
 Written write_array(const fs::path& path, const Shape& shape, const Values& values,
