@@ -57,6 +57,8 @@ need_python_packages() {
 configure() {
   if command -v ccache >/dev/null; then
     export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER-ccache}
+    # CMake leaves the locale's variables changed, which would make the package tests miss the cache.
+    export CCACHE_SLOPPINESS=${CCACHE_SLOPPINESS-locale}
   fi
   cmake --preset "$@" --log-level=WARNING -DAMARCH_WERROR="${AMARCH_WERROR:-OFF}" >/dev/null
 }
