@@ -1,17 +1,25 @@
 find_package(hwy 1.0 REQUIRED)
 
 add_library(amarch_solver STATIC
+  src/contour.cpp
   src/instance.cpp
+  src/lattice.cpp
   src/options.cpp
+  src/rays.cpp
+  src/refine/ordered_pass.cpp
+  src/refine/refine.cpp
   src/residual.cpp
+  src/seeds.cpp
   src/solve.cpp
   src/solve_nodes.cpp
   src/speeds.cpp
+  src/survey.cpp
   src/tiles/kernel.cpp
   src/tiles/solve_tiles.cpp
   src/tiles/sweep_order.cpp
   src/tiles/tile_shape.cpp
-  src/tiles/visitor.cpp)
+  src/tiles/visitor.cpp
+  src/time_field.cpp)
 # These two are half of the time to build, and Highway includes the second again for each target.
 set_source_files_properties(src/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import ablations, performance, replay, report, runtime, study
+from . import ablations, accuracy, performance, replay, report, runtime, study
 from .models import Model, Models
 from .program import ROOT, MeasurementError
 from .session import Session
@@ -28,7 +28,11 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("bench/run", description="Measures one page of the manual.")
     pages = parser.add_subparsers(dest="page", required=True)
     speed = pages.add_parser("performance", parents=[shared], help="speed, beside other solvers")
-    speed.add_argument("--inputs", type=Path, help="a folder of earth models (default: generated)")
+    schemes = pages.add_parser("accuracy", parents=[shared], help="each scheme's error and cost")
+    for page in speed, schemes:
+        page.add_argument(
+            "--inputs", type=Path, help="a folder of earth models (default: generated)"
+        )
     paper = pages.add_parser("study", parents=[shared], help="the paper's study, and ablations")
     paper.add_argument("model", type=Path, nargs="?", help="an .npy file (default: generated)")
     paper.add_argument("--spacing", default="1", metavar="H[,H[,H]]")
@@ -73,6 +77,12 @@ def performance_sections(arguments: argparse.Namespace, session: Session) -> Sec
     return {part.__name__: partial(part, setup) for part in parts}
 
 
+def accuracy_sections(arguments: argparse.Namespace, session: Session) -> Sections:
+    setup = accuracy.Accuracy(session, session.models.standard(arguments.inputs)[:2])
+    parts = [accuracy.closed_forms, accuracy.smoothed_model, accuracy.cost]
+    return {part.__name__: partial(part, setup) for part in parts}
+
+
 def scheduler_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     return {"schedulers": partial(runtime.schedulers, session, arguments.graphs)}
 
@@ -94,12 +104,19 @@ def update_docs(page: str, texts: dict[str, str], figures: Path) -> None:
 
 def measure(arguments: argparse.Namespace, models: Models) -> None:
     session = Session(models, arguments.repeats, 10 if vars(arguments).get("quick") else 300)
-    plan = {"performance": performance_sections, "study": study_sections}
+    plan = {
+        "performance": performance_sections,
+        "study": study_sections,
+        "accuracy": accuracy_sections,
+    }
     sections = plan.get(arguments.page, scheduler_sections)(arguments, session)
     texts = {"setting": report.setting(session.machine)}
     for name, section in chosen(sections, arguments.only).items():
         print(f"==> {name}", file=sys.stderr)
-        texts[name] = report.paragraphs(section(), f"Medians with `--repeats {session.repeats}`.")
+        timings = len(session.records)
+        texts[name] = section()
+        if len(session.records) > timings:
+            texts[name] += f"\n\nMedians with `--repeats {session.repeats}`."
         # After each section, so that an interruption loses little.
         (arguments.out / "results.json").write_text(json.dumps(session.records, indent=1))
         parts = [

@@ -130,6 +130,7 @@ class Session:
     def _checksum(self, model: Model, options: Json) -> str:
         """Of the default method's times, which a residual of 0 proves right."""
         flags = [f"--precision={options['precision']}", "--verify"]
+        flags += [f"--order={options['order']}", *["--factored"] * options["factored"]]
         if options["max_time"] is not None:
             flags.append(f"--max-time={options['max_time']}")
         key = (model, *flags)

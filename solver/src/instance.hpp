@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "grid.hpp"
+#include "lattice.hpp"
 #include "speeds.hpp"
 
 namespace amarch::solver {
@@ -25,7 +26,7 @@ struct Seed {
 template <class Real>
 struct Instance {
   /// Throws `InputError`.
-  Instance(const Problem& problem, std::size_t time_count);
+  Instance(const Problem& problem, std::size_t time_count, int order = 1);
 
   /// Null if the node has none.
   [[nodiscard]] const Seed<Real>* seed_at(Index index) const {
@@ -48,6 +49,7 @@ struct Instance {
     return time <= max_time ? time : std::numeric_limits<Real>::infinity();
   }
 
+  Lattice lattice;
   Grid grid;
   Speeds<Real> speeds;
   /// Rounded down, so that it passes the same times as the caller's limit.

@@ -72,6 +72,11 @@ unsigned choose_threads(const SolveOptions& options, const Grid& grid) {
 }  // namespace
 
 SolveOptions resolved(SolveOptions options, const Grid& grid) {
+  if (options.order != 1 && options.order != 2)
+    refuse("the order must be 1 or 2, not " + text(options.order));
+  if ((options.factored || options.order == 2) && options.update != Operator::exact) {
+    refuse("a factored or second-order scheme needs operator exact");
+  }
   if (!(options.fim_epsilon >= 0)) {
     refuse("the threshold of schedule fim must be 0 or more, not " + text(options.fim_epsilon));
   }

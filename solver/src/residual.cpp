@@ -70,10 +70,29 @@ Worst worst_in(const Instance<Real>& instance, const Op& op, const Real* times, 
 }
 
 template <class Real>
+Worst difference_from_fresh_solve(const Problem& problem, std::span<const Real> times,
+                                  const SolveOptions& options) {
+  const SolveOptions plain = {
+      .factored = options.factored,
+      .order = options.order,
+      .simd = simd_targets().back(),
+      .scheduling = {.threads = real_threads(options.scheduling), .stop = options.scheduling.stop}};
+  const Buffer<Real> expected = solve<Real>(problem, plain).times;
+  Worst worst;
+  for (std::size_t node = 0; node < times.size(); ++node)
+    worst.include({relative_error(times[node], expected[node]), static_cast<Index>(node)});
+  return worst;
+}
+
+template <class Real>
 Residual residual_in(const Problem& problem, std::span<const Real> times,
                      const SolveOptions& given) {
   const Instance<Real> instance(problem, times.size());
   const SolveOptions options = resolved(given, instance.grid);
+  if (options.factored || options.order == 2) {
+    const Worst worst = difference_from_fresh_solve(problem, times, options);
+    return {worst.error, instance.grid.node(worst.index)};
+  }
   check_speeds(instance, options.scheduling);
   std::mutex mutex;
   Worst worst;

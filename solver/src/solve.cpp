@@ -2,24 +2,29 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 #include <variant>
 #include <vector>
 
+#include "blocks.hpp"
 #include "float_bits.hpp"
 #include "float_mode.hpp"
 #include "options.hpp"
+#include "refine/refine.hpp"
 #include "solve_nodes.hpp"
 #include "tiles/solve_tiles.hpp"
+#include "time_field.hpp"
 
 namespace amarch::solver {
 namespace {
 
-void check_apart(const Values& speeds, std::span<const std::byte> times) {
-  const auto speed = std::visit([](auto values) { return std::as_bytes(values); }, speeds);
+void check_apart(const Values& input, const char* name, std::span<const std::byte> times) {
+  const auto bytes = std::visit([](auto values) { return std::as_bytes(values); }, input);
   const std::less<> before;
-  if (before(speed.data(), times.data() + times.size()) &&
-      before(times.data(), speed.data() + speed.size())) {
-    throw InputError(InputError::Cause::option, "the times would overwrite the speeds");
+  if (!bytes.empty() && before(bytes.data(), times.data() + times.size()) &&
+      before(times.data(), bytes.data() + bytes.size())) {
+    throw InputError(InputError::Cause::option,
+                     std::string("the times would overwrite the ") + name);
   }
 }
 
@@ -42,21 +47,102 @@ UpdateCounts classify(const Instance<Real>& instance, std::span<const Real> time
 }
 
 template <class Real>
-SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOptions& given) {
-  const DefaultFloatMode float_mode;
-  const Instance<Real> instance(problem, times.size());
-  check_apart(problem.speed, std::as_bytes(times));
-  const SolveOptions options = resolved(given, instance.grid);
+SolveStats solve_first_order(const Instance<Real>& instance, std::span<Real> times,
+                             const SolveOptions& options, Progress& progress) {
   const bool tiled = options.grain == Grain::tile;
-  Progress progress(options.progress, instance.grid.size());
   const bool tallied = options.count_work || (progress.wanted() && !tiled);
   std::vector<Tally> tallies(tallied ? options.scheduling.threads : 0);
-
   SolveStats stats = tiled ? solve_tiles(instance, times, options, tallies, progress)
                            : solve_nodes(instance, times, options, tallies, progress);
   stats.threads = options.scheduling.threads;
   stats.grain = tiled ? Grain::tile : Grain::node;
   if (options.count_work) stats.updates = classify<Real>(instance, times, tallies);
+  return stats;
+}
+
+/// Without the time limit: refining can bring a node from beyond it to within.
+template <class Real>
+SolveStats solve_and_refine(Instance<Real>& instance, std::span<Real> times,
+                            const SolveOptions& options, const std::optional<Factor>& factor,
+                            Progress& progress) {
+  instance.max_time = infinity<Real>;
+  SolveStats stats = solve_first_order(instance, times, options, progress);
+  SolveOptions uncounted = options;
+  uncounted.count_work = false;
+  const auto solve_plainly = [&](const Instance<Real>& other) {
+    solve_first_order(other, times, uncounted, progress);
+  };
+  refine<Real>(instance, times, options, factor, solve_plainly, progress);
+  return stats;
+}
+
+/// Sets `times` to `from` plus `delay`, up to `limit`. Unless the two are one, earlier times stay.
+template <class Real>
+void merge(std::span<Real> times, std::span<const Real> from, double delay, Real limit,
+           const SchedulerOptions& options) {
+  const bool in_place = times.data() == from.data();
+  if (in_place && delay == 0 && limit == infinity<Real>) return;
+  for_each_block(std::ssize(times), options, [&](Index first, Index end, unsigned /*worker*/) {
+    for (auto node = static_cast<std::size_t>(first); node < static_cast<std::size_t>(end);
+         ++node) {
+      const auto delayed = static_cast<Real>(from[node] + delay);
+      const Real time = delayed <= limit ? delayed : infinity<Real>;
+      times[node] = in_place ? time : std::min(times[node], time);
+    }
+  });
+}
+
+/// Only one cone can be factored out at a time, so each source is solved alone, from time 0.
+template <class Real>
+SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
+                          std::span<Real> times, const SolveOptions& options, Progress& progress) {
+  if (!problem.boundary.empty() || count_of(problem.level_set) != 0) {
+    throw InputError(InputError::Cause::option,
+                     "a factored scheme takes point sources only, and no boundary or level set");
+  }
+  const Lattice& lattice = whole.lattice;
+  const std::vector<PointSource> sources = point_sources(lattice, problem);
+  Buffer<Real> scratch(sources.size() > 1 ? times.size() : 0);
+  SolveStats stats;
+  for (std::size_t next = 0; next < sources.size(); ++next) {
+    Problem alone = {problem.shape, problem.spacing, problem.origin, problem.speed};
+    if (const std::size_t on_nodes = problem.source_nodes.size(); next < on_nodes)
+      alone.source_nodes = {{problem.source_nodes[next].node}};
+    else
+      alone.sources = {{problem.sources[next - on_nodes].at}};
+    Instance<Real> instance(alone, times.size());
+    const Place& place = sources[next].place;
+    const auto is_open = [&](Index index) { return !instance.speeds.is_obstacle(index); };
+    const Factor factor = {place, slowness_at(lattice.corners(place, is_open), problem.speed)};
+    const std::span<Real> own = next == 0 ? times : std::span<Real>(scratch);
+    const SolveStats part = solve_and_refine(instance, own, options, factor, progress);
+    merge<Real>(times, own, sources[next].time, whole.max_time, options.scheduling);
+    if (next == 0) stats = part;
+  }
+  return stats;
+}
+
+template <class Real>
+SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOptions& given) {
+  const DefaultFloatMode float_mode;
+  Instance<Real> instance(problem, times.size(), given.order);
+  check_apart(problem.speed, "speeds", std::as_bytes(times));
+  check_apart(problem.level_set, "level set", std::as_bytes(times));
+  const SolveOptions options = resolved(given, instance.grid);
+  const Index solves =
+      options.factored ? std::ssize(problem.sources) + std::ssize(problem.source_nodes) : 1;
+  Progress progress(options.progress, solves * passes_of(options) * instance.grid.size());
+
+  SolveStats stats;
+  if (options.factored) {
+    stats = solve_factored(problem, instance, times, options, progress);
+  } else if (options.order == 2) {
+    const Real limit = instance.max_time;
+    stats = solve_and_refine(instance, times, options, std::nullopt, progress);
+    merge<Real>(times, times, 0, limit, options.scheduling);
+  } else {
+    stats = solve_first_order(instance, times, options, progress);
+  }
   progress.finish();
   return stats;
 }
@@ -72,4 +158,22 @@ amarch::SolveStats amarch::solve_into(const Problem& problem, std::span<double> 
 amarch::SolveStats amarch::solve_into(const Problem& problem, std::span<float> times,
                                       const SolveOptions& options) {
   return solver::solve_in(problem, times, options);
+}
+
+amarch::Buffer<double> amarch::signed_distance(const std::vector<std::int64_t>& shape,
+                                               const std::vector<double>& spacing, Values level_set,
+                                               const SolveOptions& options) {
+  Buffer<float> speed(solver::count_of(level_set));
+  std::ranges::fill(speed, 1.0F);
+  const Problem problem = {.shape = shape,
+                           .spacing = spacing,
+                           .speed = std::span<const float>(speed),
+                           .level_set = level_set};
+  Buffer<double> distances = solve(problem, options).times;
+  const auto give_signs = [&](auto levels) {
+    for (std::size_t node = 0; node < levels.size(); ++node)
+      if (levels[node] < 0) distances[node] = -distances[node];
+  };
+  std::visit(give_signs, level_set);
+  return distances;
 }

@@ -2,6 +2,8 @@ amarch_add_test(solver_operators SOURCES exact_operator_test.cpp formula_operato
                 LIBRARIES amarch::solver)
 amarch_add_test(solver_tiles SOURCES tiles_test.cpp LIBRARIES amarch::solver TIMEOUT 900)
 amarch_add_test(solver_schedules SOURCES schedules_test.cpp LIBRARIES amarch::solver TIMEOUT 900)
+amarch_add_test(solver_schemes SOURCES schemes_test.cpp arrivals_test.cpp LIBRARIES amarch::solver
+                TIMEOUT 900)
 amarch_add_test(solver_problems SOURCES problem_test.cpp bad_input_test.cpp
                 LIBRARIES amarch::solver)
 

@@ -10,6 +10,7 @@ add_executable(amarch
   command_line.cpp
   compare_command.cpp
   convert_command.cpp
+  distance_command.cpp
   files.cpp
   generate_command.cpp
   info_command.cpp
@@ -18,9 +19,14 @@ add_executable(amarch
   main.cpp
   model_input.cpp
   progress_bar.cpp
+  receiver_tables.cpp
   report_json.cpp
   report_text.cpp
   solve_command.cpp
+  solving.cpp
+  stations.cpp
+  survey_command.cpp
+  verify_command.cpp
   models/layered_earth.cpp
   models/maze.cpp
   models/models.cpp

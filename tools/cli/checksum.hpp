@@ -1,12 +1,26 @@
 #pragma once
 
+#include <openssl/evp.h>
+
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <string>
 
 namespace amarch::cli {
 
-/// SHA-256, in lower-case hexadecimal.
+/// SHA-256 of bytes that come in parts.
+class Checksum {
+ public:
+  Checksum();
+  void add(std::span<const std::byte> bytes);
+  /// In lower-case hexadecimal. Nothing may be added afterwards.
+  std::string finish();
+
+ private:
+  std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)> context_;
+};
+
 std::string checksum(std::span<const std::byte> bytes);
 
 }  // namespace amarch::cli

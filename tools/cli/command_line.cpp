@@ -46,6 +46,12 @@ class Group {
     return custom(name, form, help, [&target](Text text) { parse_value(text, target); });
   }
 
+  void repeated(Text name, Text form, auto& list, Text help) {
+    custom(name, form, help, [&list](Text text) {
+      parse_value(text, list.emplace_back());
+    })->take_all();
+  }
+
   template <class Enum>
   CLI::Option* choice(Text name, Enum& target, Text help) {
     return value(name, alternatives(names<Enum>), target,
@@ -81,25 +87,46 @@ Group add_input(CLI::App& app, ModelArguments& model) {
   return group;
 }
 
+void add_geometry(Group& group, ModelArguments& model) {
+  group.value("--spacing", "H[,H[,H]]", model.spacing,
+              "Distance between nodes (default: that of an RSF header)");
+  group.value("--origin", "X[,Y[,Z]]", model.origin,
+              "The first node's position (default: that of an RSF header, or 0)");
+}
+
 void add_model(CLI::App& app, ModelArguments& model) {
   Group group = add_input(app, model);
   group.flag("--slowness", model.slowness, "The file holds 1/speed");
-  group.value("--spacing", "H[,H[,H]]", model.spacing,
-              "Distance between nodes (default: that of an RSF header)");
+  add_geometry(group, model);
 }
 
 void add_problem(CLI::App& app, ProblemArguments& problem) {
   add_model(app, problem.model);
   Group group(app, "Problem");
-  group
-      .custom("--source-node", "I[,J[,K]]", "A node where time is 0; may be repeated",
-              [&problem](Text text) { parse_value(text, problem.source_nodes.emplace_back()); })
-      ->take_all();
+  group.repeated("--source", "X[,Y[,Z]][@T]", problem.sources,
+                 "A point source, starting at time T or 0; may be repeated");
+  group.repeated("--source-node", "I[,J[,K]][@T]", problem.source_nodes, "The same, by indices");
+  group.value("--level-set", "FILE", problem.level_set,
+              "Start from this field's zero contour, to both sides");
   group.value("--boundary", "FILE", problem.boundary,
               "Fixed times in the model's shape; NaN or +inf is free");
   group.value("--max-time", "T", problem.max_time, "Stop the front here; later times are +inf");
   group.value("--upsample", "K", problem.upsample,
               "Repeat each node K times per axis; indices refer to the finer grid");
+}
+
+void add_scheme(CLI::App& app, SolveOptions& options) {
+  Group group(app, "Scheme");
+  group.flag("--factored", options.factored, "Remove the error that a point source causes");
+  group.value("--order", "1|2", options.order, "Of accuracy (default: 1)");
+}
+
+void add_survey(CLI::App& app, SolveCommand& command) {
+  Group group(app, "Survey");
+  group.value("--sources", "FILE", command.sources, "A table of positions: one solve for each row");
+  group.value("--receivers", "FILE", command.receivers, "A table of positions to give times at");
+  group.value("--receiver-times", "OUT.csv", command.receiver_times, "Write those times here");
+  group.value("--rays", "OUT.csv", command.rays, "Write a path from each receiver to its source");
 }
 
 void add_method(CLI::App& app, SolveCommand& command) {
@@ -148,6 +175,8 @@ Group add_reporting(CLI::App& app, Reporting& reporting) {
 
 void add_arguments(CLI::App& app, SolveCommand& command) {
   add_problem(app, command.problem);
+  add_scheme(app, command.options);
+  add_survey(app, command);
   Group output = add_reporting(app, command.reporting);
   output.value("-o,--output", "TIMES", command.output,
                fmt::format("Write the times, as {}", output_formats));
@@ -160,11 +189,28 @@ void add_arguments(CLI::App& app, SolveCommand& command) {
 
 void add_arguments(CLI::App& app, VerifyCommand& command) {
   add_problem(app, command.problem);
+  add_scheme(app, command.options);
   Group group(app, "Method");
   group.value("TIMES", "", command.times, "The times to check")->required();
   group.choice("--operator", command.options.update, "The update to apply");
   add_threads(group, command.options.scheduling);
   add_reporting(app, command.reporting);
+}
+
+void add_arguments(CLI::App& app, DistanceCommand& command) {
+  Group group(app, "Problem");
+  group.value("LEVEL_SET", "", command.level_set.path, "A field that changes sign at the contour")
+      ->required();
+  add_raw_layout(group, command.level_set.raw);
+  add_geometry(group, command.level_set);
+  group.value("--order", "1|2", command.options.order, "Of accuracy (default: 1)");
+  add_threads(group, command.options.scheduling);
+  Group output(app, "Output");
+  output
+      .value("-o,--output", "FILE", command.output,
+             fmt::format("Write the distances, as {}", output_formats))
+      ->required();
+  output.flag("-q,--quiet", command.quiet, "Print no summary on standard error");
 }
 
 void add_arguments(CLI::App& app, CompareCommand& command) {
@@ -241,18 +287,23 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
   };
   SolveCommand solve;
   VerifyCommand verify;
+  DistanceCommand distance;
   CompareCommand compare;
   InfoCommand info;
   ConvertCommand convert;
   GenerateCommand generate;
   add_command("solve", solve, "Compute the time at which the front reaches each node",
               {"solve model.npy --spacing 5 --source-node 0,400 -o times.npy --plot times.png",
-               "solve line.sgy --spacing 12.5,4 --source-node 400,0 -o times.sgy",
+               "solve line.sgy --spacing 12.5,4 --source 5003,0 --factored --order 2 -o times.sgy",
+               "solve model.rsf --factored --sources shots.csv --receivers stations.csv "
+               "--receiver-times picks.csv",
                "solve cube.bin --shape 19,91,101 --dtype float32 --nodata -1 --spacing 500 "
                "--source-node 9,45,50 -o times.vti",
                "solve floor.png --spacing 0.1 --source-node 300,280 --plot reach.png"});
   add_command("verify", verify, "Check that stored times solve a problem",
               {"verify model.npy times.npy --spacing 5 --source-node 0,400"});
+  add_command("distance", distance, "Compute the signed distance to a field's zero contour",
+              {"distance phi.npy --spacing 0.1 --order 2 -o distance.npy"});
   add_command("compare", compare, "Measure how two arrays differ",
               {"compare times.npy times.sgy --tolerance 1e-6"});
   add_command("info", info, "Show a file's shape, type, range, spacing and bad values",
@@ -273,7 +324,7 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
   }
   if (!chosen)
     throw std::invalid_argument(
-        "give a command: solve, verify, compare, info, convert or generate (see --help)");
+        "give a command: solve, verify, distance, compare, info, convert or generate (see --help)");
   return chosen;
 }
 

@@ -33,18 +33,32 @@ struct RawLayout {
 struct ModelArguments {
   std::filesystem::path path;
   RawLayout raw;
-  /// Empty leaves it to the file.
+  /// Empty leaves these to the file.
   std::vector<double> spacing;
+  std::vector<double> origin;
   bool slowness = false;
   std::optional<double> nodata;
 };
 
+/// Indices or coordinates, and the time when the source there starts.
+template <class Number>
+struct SourceArgument {
+  std::vector<Number> at;
+  double time = 0;
+};
+
 struct ProblemArguments {
   ModelArguments model;
-  std::vector<std::vector<std::int64_t>> source_nodes;
+  std::vector<SourceArgument<std::int64_t>> source_nodes;
+  std::vector<SourceArgument<double>> sources;
   std::filesystem::path boundary;
+  std::filesystem::path level_set;
   double max_time = std::numeric_limits<double>::infinity();
   std::int64_t upsample = 1;
+
+  [[nodiscard]] bool has_start() const {
+    return !source_nodes.empty() || !sources.empty() || !boundary.empty() || !level_set.empty();
+  }
 };
 
 struct SolveCommand {
@@ -53,6 +67,10 @@ struct SolveCommand {
   Precision precision = Precision::f64;
   std::filesystem::path output;
   std::filesystem::path plot;
+  std::filesystem::path sources;
+  std::filesystem::path receivers;
+  std::filesystem::path receiver_times;
+  std::filesystem::path rays;
   bool verify = false;
   Reporting reporting;
 };
@@ -62,6 +80,13 @@ struct VerifyCommand {
   std::filesystem::path times;
   SolveOptions options;
   Reporting reporting;
+};
+
+struct DistanceCommand {
+  ModelArguments level_set;
+  SolveOptions options;
+  std::filesystem::path output;
+  bool quiet = false;
 };
 
 struct CompareCommand {
@@ -91,11 +116,12 @@ struct ConvertCommand {
   bool quiet = false;
 };
 
-using Command = std::variant<SolveCommand, VerifyCommand, CompareCommand, InfoCommand,
-                             ConvertCommand, GenerateCommand>;
+using Command = std::variant<SolveCommand, VerifyCommand, DistanceCommand, CompareCommand,
+                             InfoCommand, ConvertCommand, GenerateCommand>;
 
 ExitStatus run(const SolveCommand& command);
 ExitStatus run(const VerifyCommand& command);
+ExitStatus run(const DistanceCommand& command);
 ExitStatus run(const CompareCommand& command);
 ExitStatus run(const InfoCommand& command);
 ExitStatus run(const ConvertCommand& command);

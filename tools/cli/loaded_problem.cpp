@@ -52,15 +52,26 @@ Array upsampled(Array coarse, std::int64_t factor) {
   return std::visit(repeat, coarse.values());
 }
 
+std::string shape_mismatch(const char* what, const Shape& found, const Shape& wanted) {
+  return fmt::format("the {} has shape {}, but the grid has shape {}", what,
+                     fmt::join(found, " x "), fmt::join(wanted, " x "));
+}
+
+/// Repeating its nodes would move its contour, so it must have the grid's own shape.
+Array read_level_set(const Files& files, const std::filesystem::path& path, const Shape& shape) {
+  Array levels = files.read_like(path, shape);
+  if (levels.shape != shape)
+    throw formats::FileError(path, shape_mismatch("level set", levels.shape, shape));
+  return levels;
+}
+
 std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& arguments,
                                     const Shape& shape) {
   Array times = files.read_like(arguments.boundary, shape);
   if (finer_shape(times.shape, arguments.upsample) == shape)
     times = upsampled(std::move(times), arguments.upsample);
   if (times.shape != shape)
-    throw formats::FileError(arguments.boundary,
-                             fmt::format("the boundary has shape {}, but the grid has shape {}",
-                                         fmt::join(times.shape, " x "), fmt::join(shape, " x ")));
+    throw formats::FileError(arguments.boundary, shape_mismatch("boundary", times.shape, shape));
 
   std::vector<NodeTime> boundary;
   const auto collect = [&](auto values) {
@@ -72,14 +83,16 @@ std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& 
   return boundary;
 }
 
-NodeTime source_at(const std::vector<std::int64_t>& indices, const Shape& shape) {
-  if (indices.size() != shape.size())
-    throw std::invalid_argument(
-        fmt::format("--source-node {} needs one index for each axis of the {} grid",
-                    fmt::join(indices, ","), fmt::join(shape, " x ")));
-  NodeTime source;
-  std::ranges::copy(indices, source.node.begin());
-  return source;
+template <class Number>
+std::array<Number, 3> padded(const char* option, const std::vector<Number>& given,
+                             const Shape& shape) {
+  if (given.size() != shape.size())
+    throw std::invalid_argument(fmt::format("{} {} needs one value for each axis of the {} grid",
+                                            option, fmt::join(given, ","),
+                                            fmt::join(shape, " x ")));
+  std::array<Number, 3> all = {};
+  std::ranges::copy(given, all.begin());
+  return all;
 }
 
 void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsample,
@@ -93,34 +106,41 @@ void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsam
 
 }  // namespace
 
+void require_start(const ProblemArguments& arguments) {
+  if (arguments.has_start()) return;
+  throw std::invalid_argument(
+      "there is no source: give --source, --source-node, --boundary or --level-set");
+}
+
 LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
                            double bytes_per_node) {
   if (arguments.upsample < 1) throw std::invalid_argument("--upsample must be 1 or more");
-  if (arguments.source_nodes.empty() && arguments.boundary.empty())
-    throw std::invalid_argument("there is no source: give --source-node or --boundary");
-
   const auto admit = [&](const Shape& shape, std::size_t speed_size) {
-    check_memory(shape, speed_size, arguments.upsample, bytes_per_node);
+    check_memory(shape, speed_size, arguments.upsample,
+                 bytes_per_node + (arguments.level_set.empty() ? 0 : 4));
   };
   Model model = read_model(files, arguments.model, admit);
   formats::Geometry& geometry = model.geometry;
-  if (geometry.spacing.empty())
-    throw formats::FileError(
-        arguments.model.path,
-        fmt::format("give --spacing, the distance between its nodes: {}",
-                    model.spacing_doubt.empty() ? "the file does not say" : model.spacing_doubt));
+  require_spacing(model, arguments.model.path);
   for (double& spacing : geometry.spacing) spacing /= static_cast<double>(arguments.upsample);
 
   Array speeds = upsampled(std::move(model.array), arguments.upsample);
   Problem problem = {.shape = speeds.shape,
                      .spacing = geometry.spacing,
+                     .origin = geometry.origin,
                      .speed = speeds.values(),
                      .max_time = arguments.max_time};
-  for (const auto& indices : arguments.source_nodes)
-    problem.source_nodes.push_back(source_at(indices, problem.shape));
+  for (const auto& [indices, time] : arguments.source_nodes)
+    problem.source_nodes.push_back({padded("--source-node", indices, problem.shape), time});
+  for (const auto& [coordinates, time] : arguments.sources)
+    problem.sources.push_back({padded("--source", coordinates, problem.shape), time});
+  Array levels;
+  if (!arguments.level_set.empty())
+    levels = read_level_set(files, arguments.level_set, problem.shape);
+  problem.level_set = levels.values();
   if (!arguments.boundary.empty())
     problem.boundary = read_boundary(files, arguments, problem.shape);
-  return {std::move(speeds), std::move(problem), geometry};
+  return {std::move(speeds), std::move(levels), std::move(problem), geometry};
 }
 
 }  // namespace amarch::cli

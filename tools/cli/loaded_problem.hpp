@@ -8,13 +8,17 @@
 
 namespace amarch::cli {
 
-/// A problem together with the speeds that it points into.
+/// A problem together with the arrays that it points into.
 struct LoadedProblem {
   formats::Array speeds;
+  formats::Array level_set;
   Problem problem;
   /// Of the grid solved.
   formats::Geometry geometry;
 };
+
+/// Throws unless the arguments say where a front starts.
+void require_start(const ProblemArguments& arguments);
 
 /// Checks only what the solver cannot: how the files and arguments fit together. A problem
 /// that would not fit in memory with `bytes_per_node` more is refused before its model is read.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -65,7 +66,21 @@ Model read_model(const Files& files, const ModelArguments& arguments,
   std::visit(to_speeds, model.array.data);
   if (!arguments.spacing.empty())
     model.geometry.spacing = spacing_per_axis(arguments.spacing, model.array.shape.size());
+  if (arguments.origin.empty()) return model;
+  if (arguments.origin.size() != model.array.shape.size() ||
+      !std::ranges::all_of(arguments.origin, [](double value) { return std::isfinite(value); }))
+    throw std::invalid_argument(
+        fmt::format("--origin needs one finite value for each of the grid's {} axes",
+                    model.array.shape.size()));
+  model.geometry.origin = arguments.origin;
   return model;
+}
+
+void require_spacing(const Model& model, const std::filesystem::path& path) {
+  if (!model.geometry.spacing.empty()) return;
+  throw formats::FileError(path, fmt::format("give --spacing, the distance between its nodes: {}",
+                                             model.spacing_doubt.empty() ? "the file does not say"
+                                                                         : model.spacing_doubt));
 }
 
 }  // namespace amarch::cli

@@ -16,8 +16,11 @@ struct Model : formats::StoredArray {
   std::uint64_t missing = 0;
 };
 
-/// Applies --nodata, then --slowness, and puts --spacing in place of the file's.
+/// Applies --nodata, then --slowness, and puts --spacing and --origin in place of the file's.
 Model read_model(const Files& files, const ModelArguments& arguments,
                  const decltype(formats::ReadOptions::admit)& admit = {});
+
+/// Throws unless the options or the file gave a spacing.
+void require_spacing(const Model& model, const std::filesystem::path& path);
 
 }  // namespace amarch::cli

@@ -69,4 +69,12 @@ void parse_value(std::string_view text, std::vector<Value>& values) {
   }
 }
 
+/// Such as 10,20 or 10,20@0.5.
+template <class Number>
+void parse_value(std::string_view text, SourceArgument<Number>& source) {
+  const std::size_t at = text.find('@');
+  parse_value(text.substr(0, at), source.at);
+  if (at != std::string_view::npos) parse_value(text.substr(at + 1), source.time);
+}
+
 }  // namespace amarch::cli

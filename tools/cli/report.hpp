@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "commands.hpp"
+#include "receiver_tables.hpp"
 
 namespace amarch::cli {
 
@@ -24,13 +25,24 @@ struct Verdict {
   [[nodiscard]] bool failed() const { return exact && residual != 0; }
 };
 
+struct SurveySize {
+  std::size_t sources = 0;
+  unsigned concurrent_solves = 1;
+};
+
 struct SolveReport {
   const SolveCommand& command;
   const Problem& problem;
-  Values times;
-  SolveStats stats;
+  SolveStats stats = {};
   double seconds = 0;
+  /// Only for JSON.
+  std::string checksum = {};
   std::optional<Verdict> verdict = {};
+  Reception reception = {};
+  /// A survey has this, and a single solve the other two.
+  std::optional<SurveySize> survey = {};
+  Values times = {};
+  std::span<const double> receiver_times = {};
 };
 
 struct Comparison {

@@ -52,6 +52,8 @@ Json options_in_force(const SolveReport& report) {
   const SolveOptions& options = report.command.options;
   const SchedulerOptions& scheduling = options.scheduling;
   return {{"precision", name_of(report.command.precision)},
+          {"factored", options.factored},
+          {"order", options.order},
           {"upsample", report.command.problem.upsample},
           {"max_time", report.problem.max_time},
           {"schedule", name_of(options.schedule)},
@@ -84,10 +86,21 @@ std::string as_json(const SolveReport& report) {
   Json json = {{"solve_seconds", report.seconds},
                {"threads", stats.threads},
                {"simd", stats.simd},
-               {"checksum", checksum(formats::bytes_of(report.times))},
+               {"checksum", report.checksum},
                {"shape", report.problem.shape},
                {"spacing", report.problem.spacing},
                {"options", options_in_force(report)}};
+  if (report.survey) {
+    json["sources"] = report.survey->sources;
+    json["concurrent_solves"] = report.survey->concurrent_solves;
+  }
+  if (report.reception.receivers > 0) {
+    json["receivers"] = report.reception.receivers;
+    json["unreachable"] = report.reception.unreachable;
+    if (!report.survey)
+      json["receiver_times"] =
+          std::vector(report.receiver_times.begin(), report.receiver_times.end());
+  }
   if (report.verdict) json.update(json_of(*report.verdict));
   if (stats.updates)
     json["updates"] = {{"good", stats.updates->good},

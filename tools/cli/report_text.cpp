@@ -18,10 +18,12 @@ std::string method_line(const SolveReport& report) {
   const SolveStats& stats = report.stats;
   const std::string grain = stats.grain == Grain::tile ? stats.simd + " tiles" : "nodes";
   const std::string method =
-      fmt::format("{} on {}, {}, {}", name_of(options.schedule), grain, name_of(options.update),
-                  name_of(report.command.precision));
-  const std::string solved = fmt::format("Solved {} nodes in {:.3g} s",
-                                         fmt::join(report.problem.shape, " x "), report.seconds);
+      fmt::format("{} on {}, {}, {}{}{}", name_of(options.schedule), grain, name_of(options.update),
+                  name_of(report.command.precision), options.factored ? ", factored" : "",
+                  options.order == 2 ? ", order 2" : "");
+  const std::string solved = fmt::format(
+      "Solved {} nodes{} in {:.3g} s", fmt::join(report.problem.shape, " x "),
+      report.survey ? " for " + counted(report.survey->sources, "source") : "", report.seconds);
   if (options.scheduling.simulate && stats.scheduling)
     return fmt::format("{} ({}).\nThis was a simulation: {} took {:.3g} s of virtual time.\n",
                        solved, method, counted(stats.threads, "worker"),
@@ -49,15 +51,22 @@ std::string arrivals_line(const Values& times) {
 }  // namespace
 
 std::string as_text(const SolveReport& report) {
-  std::string text = method_line(report) + arrivals_line(report.times);
+  std::string text = method_line(report) + (report.survey ? "" : arrivals_line(report.times));
+  if (const Reception& reception = report.reception; reception.unreachable > 0)
+    text +=
+        fmt::format("Unreachable: {} inf, with no ray; the first is receiver {}.\n",
+                    reception.unreachable == 1 ? "1 time is"
+                                               : fmt::format("{} times are", reception.unreachable),
+                    reception.first_unreachable);
   if (const auto& updates = report.stats.updates)
     text += fmt::format("Updates: {} good, {} empty, {} bad.\n", updates->good, updates->empty,
                         updates->bad);
   if (report.verdict) text += as_text(*report.verdict);
-  if (!report.command.output.empty())
-    text += fmt::format("Times:   {}\n", report.command.output.string());
-  if (!report.command.plot.empty())
-    text += fmt::format("Picture: {}\n", report.command.plot.string());
+  const SolveCommand& command = report.command;
+  for (const auto& [label, path] :
+       {std::pair("Times:", &command.output), std::pair("Table:", &command.receiver_times),
+        std::pair("Rays:", &command.rays), std::pair("Picture:", &command.plot)})
+    if (!path->empty()) text += fmt::format("{:<8} {}\n", label, path->string());
   return text;
 }
 

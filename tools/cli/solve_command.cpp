@@ -1,109 +1,93 @@
-// `solve`, and `verify`, which is the check at the end of a solve applied to stored times.
 #include <amarch/formats/array_file.hpp>
 
-#include <fmt/format.h>
-#include <tbb/global_control.h>
+#include <stdexcept>
 
-#include <algorithm>
-#include <chrono>
-#include <cstdio>
-
+#include "checksum.hpp"
 #include "commands.hpp"
-#include "interrupts.hpp"
-#include "loaded_problem.hpp"
 #include "plot/plot.hpp"
-#include "progress_bar.hpp"
-#include "report.hpp"
+#include "receiver_tables.hpp"
+#include "solving.hpp"
 
 namespace amarch::cli {
 namespace {
 
-/// While the result lives, TBB runs as many threads as were asked for, even with fewer cores.
-tbb::global_control allow_threads(const SchedulerOptions& options) {
-  constexpr auto limit = tbb::global_control::max_allowed_parallelism;
-  // TBB reserves memory for every thread that it may run, before the solver can refuse the count.
-  constexpr unsigned most_threads = 1U << 16U;
-  const std::size_t wanted = options.simulate ? 1 : std::min(options.threads, most_threads);
-  return {limit, std::max(wanted, tbb::global_control::active_value(limit))};
+/// A long solve must not end in an error that could have come first.
+void check_outputs(const SolveCommand& command) {
+  if (command.receivers.empty() && !(command.receiver_times.empty() && command.rays.empty()))
+    throw std::invalid_argument("--receiver-times and --rays need --receivers");
+  if (!command.output.empty()) formats::check_array_writable(command.output);
+  if (!command.plot.empty()) check_plot_writable(command.plot);
+  for (const std::filesystem::path& table : {command.receiver_times, command.rays})
+    if (!table.empty()) formats::check_writable(table);
 }
 
-Verdict verify(const Problem& problem, const Values& times, SolveOptions options) {
-  options.scheduling.stop = interruption();
-  const Residual found = residual(problem, times, options);
-  const auto node = std::span(found.node).first(problem.shape.size());
-  return {.residual = found.relative,
-          .node = {node.begin(), node.end()},
-          .exact = options.update == Operator::exact};
-}
-
-template <class Real>
-Solution<Real> solve_in_view(const SolveCommand& command, const Problem& problem) {
-  ProgressBar bar("Solving", command.reporting.quiet);
-  SolveOptions options = command.options;
-  options.scheduling.stop = interruption();
-  if (bar.visible()) options.progress = bar.callback();
-  return solve<Real>(problem, options);
+/// Beside the model.
+double bytes_per_node(const SolveCommand& command) {
+  const SolveOptions& options = command.options;
+  const bool second_pass = options.factored || options.order == 2;
+  const std::size_t sources = command.problem.sources.size() + command.problem.source_nodes.size();
+  const int arrays =
+      1 + (options.factored && sources > 1 ? 1 : 0) + (second_pass && command.verify ? 1 : 0);
+  return arrays * (command.precision == Precision::f32 ? 4 : 8) + (second_pass ? 4 : 0) +
+         (options.tracking == Tracking::change ? 2 : 0);
 }
 
 template <class Real>
-ExitStatus solve_and_report(const SolveCommand& command, const Files& files) {
-  // Tracking every change keeps a count of rises at each node.
-  const double bytes_per_node =
-      sizeof(Real) + (command.options.tracking == Tracking::change ? 2 : 0);
-  const LoadedProblem loaded = load_problem(files, command.problem, bytes_per_node);
+ExitStatus solve_once(const SolveCommand& command, const Files& files, const LoadedProblem& loaded,
+                      const Stations& receivers) {
   const Problem& problem = loaded.problem;
   if (!command.output.empty())
     formats::check_grid_storable(command.output, problem.shape, loaded.geometry);
 
-  const auto start = std::chrono::steady_clock::now();
-  const Solution<Real> solution = solve_in_view<Real>(command, problem);
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  std::optional<ProgressBar> bar(std::in_place, "Solving", command.reporting.quiet);
+  const SolveOptions options = attended(command.options, *bar);
+  const Stopwatch stopwatch;
+  const Solution<Real> solution = solve<Real>(problem, options);
+  SolveReport report = {command, problem, solution.stats, stopwatch.seconds()};
+  bar.reset();
 
   const Values times = std::span<const Real>(solution.times);
-  SolveReport report = {command, problem, times, solution.stats, elapsed.count()};
   if (command.verify) report.verdict = verify(problem, times, command.options);
   if (!command.output.empty()) files.write(command.output, problem.shape, times, {loaded.geometry});
+  Shot shot = {0, problem, times, times_at(problem, times, receivers.positions), {}, {}};
+  if (!command.rays.empty())
+    shot.rays = trace_rays(problem, times, receivers.positions, options.scheduling);
+  const std::vector<std::string> no_names;
+  ReceiverTables tables(command, problem.shape.size(), receivers, no_names);
+  tables.add(shot);
+  report.reception = tables.commit();
   if (!command.plot.empty())
-    write_plot(command.plot, problem, times, command.problem.model.path.filename().string());
+    write_plot(command.plot, problem, times, command.problem.model.path.filename().string(),
+               {.receivers = receivers.positions, .rays = shot.rays});
 
-  const bool failed = report.verdict && report.verdict->failed();
-  if (!command.reporting.quiet)
-    fmt::print(stderr, "{}", as_text(report));
-  else if (failed)
-    fmt::print(stderr, "{}", as_text(*report.verdict));
-  if (command.reporting.json) fmt::print("{}", as_json(report));
-  return failed ? ExitStatus::check_failed : ExitStatus::done;
+  report.times = times;
+  report.receiver_times = shot.receiver_times;
+  if (command.reporting.json) report.checksum = checksum(formats::bytes_of(times));
+  return conclude(report);
 }
 
 }  // namespace
 
 ExitStatus run(const SolveCommand& command) {
-  // A long solve must not end in an error that could have come first.
-  const Files files({command.output, command.plot},
-                    {command.problem.model.path, command.problem.boundary},
+  const ProblemArguments& arguments = command.problem;
+  const Files files({command.output, command.plot, command.receiver_times, command.rays},
+                    {arguments.model.path, arguments.boundary, arguments.level_set, command.sources,
+                     command.receivers},
                     command.reporting.quiet);
-  if (!command.output.empty()) formats::check_array_writable(command.output);
-  if (!command.plot.empty()) check_plot_writable(command.plot);
-  const tbb::global_control threads = allow_threads(command.options.scheduling);
-  return command.precision == Precision::f32 ? solve_and_report<float>(command, files)
-                                             : solve_and_report<double>(command, files);
-}
+  check_outputs(command);
+  const bool is_survey = !command.sources.empty();
+  if (is_survey && arguments.has_start())
+    throw std::invalid_argument(
+        "--sources cannot be combined with another source, a boundary or a level set");
+  if (!is_survey) require_start(arguments);
 
-ExitStatus run(const VerifyCommand& command) {
   const tbb::global_control threads = allow_threads(command.options.scheduling);
-  const Files files({}, {}, command.reporting.quiet);
-  const LoadedProblem loaded = load_problem(files, command.problem, sizeof(float));
-  const formats::Array times = files.read_like(command.times, loaded.problem.shape);
-  if (times.shape != loaded.problem.shape)
-    throw formats::FileError(
-        command.times,
-        fmt::format("the times have shape {}, but the grid has shape {}",
-                    fmt::join(times.shape, " x "), fmt::join(loaded.problem.shape, " x ")));
-
-  const Verdict verdict = verify(loaded.problem, times.values(), command.options);
-  if (!command.reporting.quiet || verdict.failed()) fmt::print(stderr, "{}", as_text(verdict));
-  if (command.reporting.json) fmt::print("{}", as_json(verdict));
-  return verdict.failed() ? ExitStatus::check_failed : ExitStatus::done;
+  const LoadedProblem loaded = load_problem(files, arguments, bytes_per_node(command));
+  const Stations receivers = read_stations(command.receivers, Role::receiver, loaded.problem);
+  if (is_survey) return solve_survey(command, loaded, receivers);
+  return command.precision == Precision::f32
+             ? solve_once<float>(command, files, loaded, receivers)
+             : solve_once<double>(command, files, loaded, receivers);
 }
 
 }  // namespace amarch::cli

@@ -15,6 +15,9 @@ namespace amarch {
 /// A node's indices in the array's axis order. Those beyond the grid's axes are 0.
 using Node = std::array<std::int64_t, 3>;
 
+/// Coordinates in the same order: the origin plus the indices times the spacing.
+using Position = std::array<double, 3>;
+
 /// One value for each node in C order (last axis fastest), read in place.
 using Values = std::variant<std::span<const double>, std::span<const float>>;
 
@@ -24,17 +27,30 @@ struct NodeTime {
   double time = 0;
 };
 
+/// A point source anywhere in the grid, and when it starts: finite and not negative.
+struct Source {
+  Position at = {};
+  double time = 0;
+};
+
 struct Problem {
   /// Nodes along each of one, two or three axes.
   std::vector<std::int64_t> shape = {};
   /// Distance between nodes: one value for all axes, or one for each.
   std::vector<double> spacing = {};
+  /// The position of the first node: one value for each axis, or none for zeros.
+  std::vector<double> origin = {};
   /// Finite and not negative; 0 is an obstacle. Must outlive the calls that take this problem.
   Values speed = {};
   /// Where fronts start. An earlier front may overtake a source that starts late.
   std::vector<NodeTime> source_nodes = {};
+  /// The same, by position. One whose nearest node is an obstacle is refused.
+  std::vector<Source> sources = {};
   /// Nodes whose times are fixed, whatever their speed and whatever reaches them.
   std::vector<NodeTime> boundary = {};
+  /// Empty, or a field whose zero contour is a front at time 0, which travels to both sides. It is
+  /// finite except at obstacles, and must outlive the calls that take this problem.
+  Values level_set = {};
   /// The front stops here: later times are +inf, and earlier ones are as without a limit.
   double max_time = std::numeric_limits<double>::infinity();
 };
@@ -42,7 +58,7 @@ struct Problem {
 /// A problem or an option that cannot be solved as given. `what()` is one line.
 class InputError : public std::invalid_argument {
  public:
-  enum class Cause { shape, spacing, speed, step, source, boundary, option };
+  enum class Cause { shape, spacing, speed, step, source, boundary, level_set, receiver, option };
 
   InputError(Cause cause, const std::string& message)
       : std::invalid_argument(message), cause_(cause) {}

@@ -30,6 +30,12 @@ enum class Operator { exact, newton, rearranged, naive };
 enum class Tracking { decrease, change };
 
 struct SolveOptions {
+  /// Takes each point source's cone out of the times, and with it most of the error that it causes.
+  /// Each source then costs a solve of its own; a boundary or a level set is refused.
+  bool factored = false;
+  /// 1 or 2. Order 2, like `factored`, adds further passes, which need `Operator::exact` and four
+  /// bytes a node, and gain no time from `Problem::max_time`.
+  int order = 1;
   Schedule schedule = Schedule::amm;
   /// Unset: tiles where the other options allow them.
   std::optional<Grain> grain = {};
@@ -58,6 +64,7 @@ struct UpdateCounts {
   std::uint64_t bad = 0;
 };
 
+/// Of the first pass; with several factored sources, of the first source's.
 struct SolveStats {
   /// Workers used. Left to choose, the library gives a small grid fewer than there are CPUs.
   unsigned threads = 1;
@@ -98,6 +105,11 @@ Solution<Real> solve(const Problem& problem, const SolveOptions& options = {}) {
   return {std::move(times), std::move(stats)};
 }
 
+/// The distance from each node to the zero contour of `level_set`, negative where that is.
+Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
+                               const std::vector<double>& spacing, Values level_set,
+                               const SolveOptions& options = {});
+
 struct Residual {
   /// The largest |t - update| / max(t, update) over the nodes. It is 1 for a time that is negative,
   /// NaN, or infinite on one side only.
@@ -107,7 +119,9 @@ struct Residual {
 };
 
 /// Applies `options.update` once more at every node. With the exact operator the residual is 0
-/// for the solution and for nothing else. Throws `InputError` or `Stopped`.
+/// for the solution and for nothing else. A factored or second-order scheme has no such local
+/// test, so it is solved again on the portable kernels and compared. Throws `InputError` or
+/// `Stopped`.
 Residual residual(const Problem& problem, Values times, const SolveOptions& options = {});
 
 /// The vector targets that this CPU can run, best first.

@@ -14,6 +14,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "refine/rows-inl.hpp"
+#include "refine/update-inl.hpp"
 #include "tiles/kernels-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -25,6 +27,8 @@ struct Entry {
   static constexpr std::int64_t target = HWY_TARGET;
   static constexpr Index lanes = lanes_of<Real>;
   static constexpr auto make = &make_kernels<Real>;
+  static constexpr RefineKernels<Real> refine = {&link_row<Real>, &imply_row<Real>,
+                                                 &update_batch<Real>};
 };
 
 }  // namespace amarch::solver::HWY_NAMESPACE
@@ -42,7 +46,7 @@ const std::vector<VectorTarget<Real>>& targets() {
     std::vector<VectorTarget<Real>> found;
     [[maybe_unused]] const std::int64_t supported = hwy::SupportedTargets();
     const auto add = [&]<class Entry>(const char* name, Entry /*entry*/, bool runs) {
-      if (runs) found.push_back({name, Entry::lanes, Entry::make});
+      if (runs) found.push_back({name, Entry::lanes, Entry::make, Entry::refine});
     };
 #if HWY_TARGETS & HWY_AVX3
     add("avx512", N_AVX3::Entry<Real>(), (supported & HWY_AVX3) != 0);

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "instance.hpp"
+#include "refine/kernels.hpp"
 #include "tally.hpp"
 #include "tiles/node_queue.hpp"
 #include "tiles/plain_tile.hpp"
@@ -89,6 +90,7 @@ struct VectorTarget {
   std::string name;
   Index lanes;
   std::unique_ptr<TileKernels<Real>> (*make_kernels)(const KernelSetup<Real>&);
+  RefineKernels<Real> refine;
 };
 
 /// The best for an empty name. Throws `InputError` if this CPU cannot run the target.

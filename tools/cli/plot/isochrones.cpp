@@ -33,8 +33,8 @@ bool spans_wall(const Slice& slice, const Cell& cell, double time_difference) {
   for (std::int64_t row = cell.top; row <= cell.bottom; ++row)
     for (std::int64_t column = cell.left; column <= cell.right; ++column)
       if (slice.speed(row, column) > 0) speed.add(slice.speed(row, column));
-  const double route = slice.down.coordinate(cell.bottom - cell.top) +
-                       slice.across.coordinate(cell.right - cell.left);
+  const double route =
+      slice.down.length(cell.bottom - cell.top) + slice.across.length(cell.right - cell.left);
   return time_difference > 2 * route / speed.low;
 }
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "plot/frame.hpp"
@@ -19,7 +20,7 @@ constexpr std::int64_t isochrones_per_label = 5;
 
 /// Each node is the centre of a cell, so the axis runs half a spacing beyond the nodes.
 Axis axis_along(const SliceAxis& along) {
-  return {-along.spacing / 2, along.coordinate(along.nodes) - along.spacing / 2,
+  return {along.origin - along.spacing / 2, along.coordinate(along.nodes) - along.spacing / 2,
           fmt::format("distance along axis {}", along.axis)};
 }
 
@@ -58,12 +59,24 @@ void draw_isochrones(Canvas& canvas, const Slice& slice, const Frame& frame, dou
       label_isochrone(canvas, frame.box, line, static_cast<double>(level) * interval, taken);
 }
 
-bool lies_in(const Slice& slice, const Node& node, const formats::Shape& shape) {
-  const Node first = formats::node_at(shape, slice.index(0, 0));
-  for (std::size_t axis = 0; axis < shape.size(); ++axis)
-    if (axis != slice.down.axis && axis != slice.across.axis && node[axis] != first[axis])
-      return false;
-  return true;
+Point projected(const Frame& frame, const Slice& slice, const Position& at) {
+  return frame.place({at[slice.across.axis], at[slice.down.axis]});
+}
+
+/// Without the points that are too close to the last to show.
+std::vector<Segment> ray_segments(const Frame& frame, const Slice& slice,
+                                  std::span<const Ray> rays) {
+  std::vector<Segment> segments;
+  for (const Ray& ray : rays) {
+    if (ray.empty()) continue;
+    Point last = projected(frame, slice, ray.front().at);
+    for (const RayPoint& point : ray) {
+      const Point next = projected(frame, slice, point.at);
+      if (distance(last, next) >= 1.5 || &point == &ray.back())
+        segments.push_back({std::exchange(last, next), next});
+    }
+  }
+  return segments;
 }
 
 }  // namespace
@@ -74,23 +87,27 @@ double isochrone_interval(const Range& times) {
   return round_step(times.width(), 60);
 }
 
-void draw_map(Canvas& canvas, const Panel& panel, const Survey& survey, const Problem& problem) {
+void draw_map(Canvas& canvas, const Panel& panel, const Contents& contents,
+              const Overlay& overlay) {
   const Slice& slice = panel.slice;
   const Frame frame = {panel.box, axis_along(slice.across), axis_along(slice.down)};
-  canvas.image(frame.box, speed_image(slice, survey.speed, frame.box));
-  if (const double interval = isochrone_interval(survey.time); interval > 0)
+  canvas.image(frame.box, speed_image(slice, contents.speed, frame.box));
+  if (const double interval = isochrone_interval(contents.time); interval > 0)
     draw_isochrones(canvas, slice, frame, interval);
   draw_frame(canvas, frame);
   canvas.text({frame.box.left + frame.box.width / 2, frame.box.top - 17}, panel.caption);
-  for (const NodeTime& source : problem.source_nodes)
-    if (lies_in(slice, source.node, problem.shape))
-      draw_source(canvas, frame.place({slice.across.coordinate(source.node[slice.across.axis]),
-                                       slice.down.coordinate(source.node[slice.down.axis])}));
+  draw_rays(canvas, ray_segments(frame, slice, overlay.rays));
+  for (const Position& receiver : overlay.receivers)
+    draw_receiver(canvas, projected(frame, slice, receiver));
+  for (const Position& source : overlay.sources)
+    if (slice.cut.nearest(source[slice.cut.axis]) == slice.cut_at)
+      draw_source(canvas, projected(frame, slice, source));
 }
 
-void draw_curve(Canvas& canvas, const Panel& panel, const Survey& survey, const Problem& problem) {
+void draw_curve(Canvas& canvas, const Panel& panel, const Contents& contents,
+                const Overlay& overlay) {
   const Slice& slice = panel.slice;
-  const double latest = survey.time.high > 0 ? survey.time.high : 1;
+  const double latest = contents.time.high > 0 ? contents.time.high : 1;
   const Frame frame = {panel.box, axis_along(slice.across), {1.05 * latest, 0, "time"}};
   const auto place = [&](std::int64_t node) {
     return frame.place({slice.across.coordinate(node), slice.time(0, node)});
@@ -104,12 +121,28 @@ void draw_curve(Canvas& canvas, const Panel& panel, const Survey& survey, const 
     if (std::isfinite(segment.from.y) && std::isfinite(segment.to.y)) curve.push_back(segment);
   }
 
-  canvas.image(frame.box, speed_image(slice, survey.speed, frame.box));
+  canvas.image(frame.box, speed_image(slice, contents.speed, frame.box));
   canvas.lines(curve, 2);
   draw_frame(canvas, frame);
-  for (const NodeTime& source : problem.source_nodes)
-    if (const Point point = place(source.node[0]); std::isfinite(point.y))
-      draw_source(canvas, point);
+  const auto mark = [&](std::span<const Position> positions, const auto& draw) {
+    for (const Position& at : positions)
+      if (const Point point = place(slice.across.nearest(at[0])); std::isfinite(point.y))
+        draw(canvas, point);
+  };
+  mark(overlay.receivers, draw_receiver);
+  mark(overlay.sources, draw_source);
+}
+
+void draw_rays(Canvas& canvas, std::span<const Segment> segments) {
+  canvas.lines(segments, 2.4, paper);
+  canvas.lines(segments, 1.1, {0.87, 0.11, 0.13});
+}
+
+void draw_receiver(Canvas& canvas, Point centre) {
+  canvas.polygon(
+      std::array<Point, 3>{
+          {{centre.x - 5, centre.y - 5}, {centre.x + 5, centre.y - 5}, {centre.x, centre.y + 4}}},
+      ink);
 }
 
 void draw_source(Canvas& canvas, Point centre) {

@@ -37,22 +37,41 @@ std::vector<SliceAxis> axes_of(const Problem& problem) {
   std::int64_t stride = 1;
   for (std::size_t axis = axes.size(); axis-- > 0; stride *= problem.shape[axis])
     axes[axis] = {axis, problem.shape[axis], stride,
-                  problem.spacing[problem.spacing.size() == 1 ? 0 : axis]};
+                  problem.spacing[problem.spacing.size() == 1 ? 0 : axis],
+                  problem.origin.empty() ? 0 : problem.origin[axis]};
   return axes;
 }
 
-Node first_source(const Problem& problem) {
-  if (!problem.source_nodes.empty()) return problem.source_nodes.front().node;
-  return std::ranges::min(problem.boundary, {}, &NodeTime::time).node;
+std::vector<Position> own_sources(const Problem& problem) {
+  std::vector<Position> sources;
+  for (const NodeTime& source : problem.source_nodes) {
+    Position& at = sources.emplace_back();
+    for (const SliceAxis& along : axes_of(problem))
+      at[along.axis] = along.coordinate(source.node[along.axis]);
+  }
+  for (const Source& source : problem.sources) sources.push_back(source.at);
+  return sources;
+}
+
+/// The node nearest to the first source, or else the earliest.
+Node first_start(const Problem& problem, const Values& times, const Overlay& overlay) {
+  if (overlay.sources.empty()) {
+    const auto earliest = [](auto all) { return std::ranges::min_element(all) - all.begin(); };
+    return formats::node_at(problem.shape, static_cast<std::size_t>(std::visit(earliest, times)));
+  }
+  Node node = {};
+  for (const SliceAxis& along : axes_of(problem))
+    node[along.axis] = along.nearest(overlay.sources.front()[along.axis]);
+  return node;
 }
 
 /// Panels are true to scale, except that an axis too short to read is stretched.
-std::vector<Panel> lay_out(const Problem& problem, const Values& times) {
+std::vector<Panel> lay_out(const Problem& problem, const Values& times, const Overlay& overlay) {
   const std::vector<SliceAxis> axes = axes_of(problem);
   if (axes.size() == 1)
     return {{{problem.speed, times, {}, axes[0]}, {corner.x, corner.y, most_width, 420}}};
 
-  const auto length = [&](std::size_t axis) { return axes[axis].coordinate(axes[axis].nodes); };
+  const auto length = [&](std::size_t axis) { return axes[axis].length(axes[axis].nodes); };
   const double scale = axes.size() == 2 ? std::min(most_width / length(1), most_height / length(0))
                                         : std::min(most_width / (length(2) + length(0)),
                                                    most_height / (length(1) + length(0)));
@@ -60,13 +79,15 @@ std::vector<Panel> lay_out(const Problem& problem, const Values& times) {
     // An even number of points is a whole number of pixels.
     return 2 * std::round(std::max(least_length, scale * length(axis)) / 2);
   };
+  const Node centre = axes.size() == 3 ? first_start(problem, times, overlay) : Node();
   const auto panel = [&](std::size_t down, std::size_t across, Point at) {
     Panel made = {{problem.speed, times, axes[down], axes[across]},
                   {at.x, at.y, points(across), points(down)}};
     if (axes.size() == 3) {
       const SliceAxis& fixed = axes[3 - down - across];
-      const std::int64_t node = first_source(problem)[fixed.axis];
-      made.slice.offset = node * fixed.stride;
+      const std::int64_t node = centre[fixed.axis];
+      made.slice.cut = fixed;
+      made.slice.cut_at = node;
       made.caption = fmt::format("axis {} at {}", fixed.axis, number_label(fixed.coordinate(node)));
     }
     return made;
@@ -79,24 +100,25 @@ std::vector<Panel> lay_out(const Problem& problem, const Values& times) {
           panel(0, 2, {start.x, start.y + points(1) + panel_gap.y})};
 }
 
-Survey survey_of(const std::vector<Panel>& panels) {
-  Survey survey;
+Contents contents_of(const std::vector<Panel>& panels) {
+  Contents contents;
   for (const Panel& panel : panels) {
     for (std::int64_t row = 0; row < panel.slice.down.nodes; ++row) {
       for (std::int64_t column = 0; column < panel.slice.across.nodes; ++column) {
         const double speed = panel.slice.speed(row, column);
         const double time = panel.slice.time(row, column);
-        if (speed > 0) survey.speed.add(speed);
-        if (std::isfinite(time)) survey.time.add(time);
-        survey.obstacles |= speed == 0;
-        survey.unreached |= speed > 0 && std::isinf(time);
+        if (speed > 0) contents.speed.add(speed);
+        if (std::isfinite(time)) contents.time.add(time);
+        contents.obstacles |= speed == 0;
+        contents.unreached |= speed > 0 && std::isinf(time);
       }
     }
   }
   // A uniform speed still needs a scale, and looks best at its light end.
-  if (survey.speed.width() < 0) survey.speed = {0, 1};
-  if (survey.speed.width() == 0) survey.speed = {0.9 * survey.speed.low, 1.5 * survey.speed.low};
-  return survey;
+  if (contents.speed.width() < 0) contents.speed = {0, 1};
+  if (contents.speed.width() == 0)
+    contents.speed = {0.9 * contents.speed.low, 1.5 * contents.speed.low};
+  return contents;
 }
 
 void draw_colour_bar(Canvas& canvas, const Box& box, const Range& speeds) {
@@ -108,7 +130,8 @@ void draw_colour_bar(Canvas& canvas, const Box& box, const Range& speeds) {
   draw_axis(canvas, box, Side::right, {speeds.high, speeds.low, "speed"});
 }
 
-void draw_legend(Canvas& canvas, Point at, const Survey& survey, const Problem& problem) {
+void draw_legend(Canvas& canvas, Point at, const Contents& contents, const Problem& problem,
+                 const Overlay& overlay) {
   const auto explain = [&](const std::string& words) {
     at.x += 56 + canvas.text({at.x + 28, at.y}, words, {.anchor = 0});
   };
@@ -118,40 +141,53 @@ void draw_legend(Canvas& canvas, Point at, const Survey& survey, const Problem& 
     canvas.polygon(corners, colour);
     explain(words);
   };
-  if (!problem.source_nodes.empty()) {
+  if (!overlay.sources.empty()) {
     draw_source(canvas, {at.x + 10, at.y});
     explain("source");
   }
-  const double interval = isochrone_interval(survey.time);
+  const std::string projected = problem.shape.size() == 3 ? ", projected" : "";
+  if (!overlay.receivers.empty()) {
+    draw_receiver(canvas, {at.x + 10, at.y});
+    explain("receiver");
+  }
+  if (!overlay.rays.empty() && problem.shape.size() > 1) {
+    draw_rays(canvas, std::array{Segment{at, {at.x + 20, at.y}}});
+    explain("ray" + projected);
+  }
+  const double interval = isochrone_interval(contents.time);
   if (interval > 0) {
     canvas.lines(std::array{Segment{at, {at.x + 20, at.y}}}, 1.5);
     explain(problem.shape.size() == 1 ? "time" : "isochrones every " + number_label(interval));
   }
-  if (survey.obstacles) swatch(obstacle_colour, "obstacle");
-  if (survey.unreached) swatch(unreached_colour, "not reached");
+  if (contents.obstacles) swatch(obstacle_colour, "obstacle");
+  if (contents.unreached) swatch(unreached_colour, "not reached");
 }
 
 }  // namespace
 
 void write_plot(const std::filesystem::path& path, const Problem& problem, const Values& times,
-                const std::string& title) {
-  const std::vector<Panel> panels = lay_out(problem, times);
-  const Survey survey = survey_of(panels);
+                const std::string& title, Overlay overlay) {
+  const std::vector<Position> own = own_sources(problem);
+  overlay.sources.insert(overlay.sources.begin(), own.begin(), own.end());
+  const std::vector<Panel> panels = lay_out(problem, times, overlay);
+  const Contents contents = contents_of(panels);
   Point end;
   for (const Panel& panel : panels)
     end = {std::max(end.x, panel.box.right()), std::max(end.y, panel.box.bottom())};
 
-  Canvas canvas(format_for(path), std::max(end.x + 140, least_page_width), end.y + 92);
+  Canvas canvas(format_for(path),
+                std::max(end.x + 140, least_page_width + (overlay.receivers.empty() ? 0 : 240)),
+                end.y + 92);
   const double title_width =
       canvas.text({corner.x, 28}, title, {.size = 17, .anchor = 0, .bold = true});
   canvas.text({corner.x + title_width + 16, 29},
               fmt::format("first arrivals on {} nodes", fmt::join(problem.shape, " × ")),
               {.size = 14, .anchor = 0});
   const auto draw = problem.shape.size() == 1 ? draw_curve : draw_map;
-  for (const Panel& panel : panels) draw(canvas, panel, survey, problem);
+  for (const Panel& panel : panels) draw(canvas, panel, contents, overlay);
   const Box& first = panels.front().box;
-  draw_colour_bar(canvas, {end.x + 24, first.top, 16, first.height}, survey.speed);
-  draw_legend(canvas, {corner.x, end.y + 68}, survey, problem);
+  draw_colour_bar(canvas, {end.x + 24, first.top, 16, first.height}, contents.speed);
+  draw_legend(canvas, {corner.x, end.y + 68}, contents, problem, overlay);
 
   formats::OutputFile file(path);
   file.write(std::as_bytes(std::span(canvas.finish())));

@@ -4,6 +4,7 @@
 #include <amarch/problem.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -16,9 +17,14 @@ struct SliceAxis {
   std::int64_t nodes = 1;
   std::int64_t stride = 0;
   double spacing = 1;
+  double origin = 0;
 
-  [[nodiscard]] double coordinate(std::int64_t node) const {
-    return static_cast<double>(node) * spacing;
+  [[nodiscard]] double length(std::int64_t cells) const {
+    return static_cast<double>(cells) * spacing;
+  }
+  [[nodiscard]] double coordinate(std::int64_t node) const { return origin + length(node); }
+  [[nodiscard]] std::int64_t nearest(double position) const {
+    return std::clamp<std::int64_t>(std::llround((position - origin) / spacing), 0, nodes - 1);
   }
 };
 
@@ -28,10 +34,13 @@ struct Slice {
   Values times;
   SliceAxis down;
   SliceAxis across;
-  std::int64_t offset = 0;
+  /// The axis that a plane of a volume cuts, and where.
+  SliceAxis cut = {.axis = 2};
+  std::int64_t cut_at = 0;
 
   [[nodiscard]] std::size_t index(std::int64_t row, std::int64_t column) const {
-    return static_cast<std::size_t>(offset + row * down.stride + column * across.stride);
+    return static_cast<std::size_t>(cut_at * cut.stride + row * down.stride +
+                                    column * across.stride);
   }
   [[nodiscard]] double speed(std::int64_t row, std::int64_t column) const {
     return formats::value_at(speeds, index(row, column));
@@ -54,7 +63,7 @@ struct Range {
 };
 
 /// What a picture's slices hold, which sets its scales and its legend.
-struct Survey {
+struct Contents {
   /// Of open nodes, and of reached nodes.
   Range speed;
   Range time;

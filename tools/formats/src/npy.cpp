@@ -49,16 +49,19 @@ StoredArray read_npy(InputFile& file, const ReadOptions& options) {
   return {read_values(file, header.shape, *element, options, order), element->name()};
 }
 
-void write_npy(Outgoing& array) {
-  std::string header =
-      format_npy_header({fmt::format("<f{}", array.value_size), false, array.shape});
+std::string npy_preamble(const Shape& shape, std::size_t value_size) {
+  std::string header = format_npy_header({fmt::format("<f{}", value_size), false, shape});
   const std::size_t unpadded = npy_magic.size() + 4 + header.size() + 1;
   header.append((data_alignment - unpadded % data_alignment) % data_alignment, ' ');
   header += '\n';
 
   std::string start(npy_magic);
   start += {1, 0, static_cast<char>(header.size() % 256), static_cast<char>(header.size() / 256)};
-  array.file.write(start + header);
+  return start + header;
+}
+
+void write_npy(Outgoing& array) {
+  array.file.write(npy_preamble(array.shape, array.value_size));
   array.write_all();
 }
 

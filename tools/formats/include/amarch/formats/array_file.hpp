@@ -71,6 +71,9 @@ struct Written {
 Written write_array(const std::filesystem::path& path, const Shape& shape, const Values& values,
                     const WriteOptions& options = {});
 
+/// The start of an .npy file of floats, for a caller who writes the values as they come.
+std::string npy_preamble(const Shape& shape, std::size_t value_size);
+
 /// Throws now what `write_array` would throw later about the path.
 void check_array_writable(const std::filesystem::path& path);
 

@@ -1,0 +1,34 @@
+// Times and rays at any position, from a problem and its solution. Every function here may be
+// called from several threads at once, and throws `InputError`.
+#pragma once
+
+#include <amarch/problem.hpp>
+#include <amarch/scheduler_options.hpp>
+
+#include <span>
+#include <vector>
+
+namespace amarch {
+
+/// Whether the position is in the problem's grid or on its boundary.
+bool contains(const Problem& problem, const Position& position);
+
+/// The time at each receiver; +inf where its nearest node has none. A receiver on a node gets that
+/// node's time. Around a point source, the cone of the times is not flattened by the interpolation.
+std::vector<double> times_at(const Problem& problem, Values times,
+                             std::span<const Position> receivers);
+
+struct RayPoint {
+  Position at = {};
+  double time = 0;
+};
+
+/// From a receiver back to where its front started, in falling time. Empty if no front arrives.
+using Ray = std::vector<RayPoint>;
+
+/// One ray for each receiver. Of the options, only `threads` and `stop` count.
+std::vector<Ray> trace_rays(const Problem& problem, Values times,
+                            std::span<const Position> receivers,
+                            const SchedulerOptions& options = {});
+
+}  // namespace amarch

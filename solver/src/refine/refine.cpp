@@ -1,0 +1,88 @@
+// The factored and second-order schemes.
+//
+// Their updates are not monotone, so iterating them would give results that depend on the schedule.
+// Instead a plain first-order solution freezes the order of arrival, and an ordered pass computes
+// each node once. At second order, the errors of that order would dominate: it misplaces the lines
+// where rays turn and where fronts meet. So the first result is only used to find the speeds under
+// which the plain scheme agrees with it. Solving with those gives a better order, for a second
+// pass.
+#include "refine/refine.hpp"
+
+#include <amarch/buffer.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "refine/ordered_pass.hpp"
+#include "tiles/kernel.hpp"
+
+namespace amarch::solver {
+namespace {
+
+Scheme scheme_for(const Grid& grid, int order, const std::optional<Factor>& factor) {
+  Scheme scheme = {factor.has_value(), order == 2};
+  for (std::size_t term = 0; term < (grid.is_volume() ? 3 : 2); ++term) {
+    const std::size_t axis = grid.is_volume() ? term : axis_of<2>(term);
+    scheme.ratio[term] = grid.ratio[axis];
+    scheme.length[term] = 1 / grid.ratio[axis];
+    if (factor && grid.callers_axis[axis] >= 0)
+      scheme.source[term] = factor->source[static_cast<std::size_t>(grid.callers_axis[axis])];
+  }
+  if (factor) scheme.source_step = grid.spacing * factor->slowness;
+  return scheme;
+}
+
+/// A power of two that brings the first open node's speed near 1, so that floats can hold them all.
+template <class Real>
+double speed_scale(const Instance<Real>& instance) {
+  for (Index index = 0; index < instance.grid.size(); ++index)
+    if (!instance.speeds.is_obstacle(index))
+      return std::ldexp(1, -std::ilogb(instance.speeds.at(index)));
+  return 1;
+}
+
+}  // namespace
+
+template <class Real>
+void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOptions& options,
+            const std::optional<Factor>& factor,
+            const std::function<void(const Instance<Real>&)>& solve_plainly, Progress& progress) {
+  const Grid& grid = instance.grid;
+  const RefineInputs<Real> inputs = {grid, instance.speeds, scheme_for(grid, options.order, factor),
+                                     times.data()};
+  std::vector<Seed<Real>> kept;
+  for (const Seed<Real>& seed : instance.seeds)
+    if (times[static_cast<std::size_t>(seed.index)] == seed.time)
+      kept.push_back({seed.index, seed.time, true});
+
+  // The links and the implied speeds take turns in it.
+  static_assert(sizeof(Links) == sizeof(float));
+  Buffer<std::byte> scratch(times.size() * sizeof(Links));
+  auto* const links = reinterpret_cast<Links*>(scratch.data());
+  run_ordered_pass<Real>(inputs, kept, times.data(), links, options, progress);
+  if (options.order == 1) return;
+
+  auto* const implied = reinterpret_cast<float*>(scratch.data());
+  const double scale = speed_scale(instance);
+  Instance<Real> corrected = instance;
+  corrected.seeds = kept;
+  corrected.speeds =
+      Speeds<Real>(std::span<const float>(implied, times.size()), scale * grid.spacing);
+  const ImpliedRange range = {scale, corrected.speeds.slowest, corrected.speeds.fastest};
+  const auto imply = find_target<Real>(options.simd).refine.imply_speeds;
+  for_each_run(grid, options.scheduling, [&](const Reach& reach, Index first, Index count) {
+    imply(inputs, reach, first, count, range, implied);
+  });
+  solve_plainly(corrected);
+  run_ordered_pass<Real>(inputs, kept, times.data(), links, options, progress);
+}
+
+template void refine(const Instance<float>&, std::span<float>, const SolveOptions&,
+                     const std::optional<Factor>&,
+                     const std::function<void(const Instance<float>&)>&, Progress&);
+template void refine(const Instance<double>&, std::span<double>, const SolveOptions&,
+                     const std::optional<Factor>&,
+                     const std::function<void(const Instance<double>&)>&, Progress&);
+
+}  // namespace amarch::solver

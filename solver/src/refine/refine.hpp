@@ -1,0 +1,32 @@
+#pragma once
+
+#include <amarch/solve.hpp>
+
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "instance.hpp"
+#include "progress.hpp"
+
+namespace amarch::solver {
+
+/// The point source that a factored scheme takes out of the times.
+struct Factor {
+  Place source;
+  double slowness;
+};
+
+/// How many times the front crosses the grid, for one source.
+inline Index passes_of(const SolveOptions& options) {
+  return options.order == 2 ? 4 : options.factored ? 2 : 1;
+}
+
+/// Replaces the plain first-order solution in `times` by that of the scheme in the options, which
+/// are resolved. `solve_plainly` must solve another instance into `times`.
+template <class Real>
+void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOptions& options,
+            const std::optional<Factor>& factor,
+            const std::function<void(const Instance<Real>&)>& solve_plainly, Progress& progress);
+
+}  // namespace amarch::solver

@@ -1,0 +1,136 @@
+#include <amarch/survey.hpp>
+
+#include <algorithm>
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+
+#include "float_mode.hpp"
+#include "instance.hpp"
+#include "memory_limit.hpp"
+#include "options.hpp"
+#include "rounds.hpp"
+#include "threads.hpp"
+
+namespace amarch::solver {
+namespace {
+
+/// Lets the shots through in order. The one whose turn it is always has a running thread.
+class Turnstile {
+ public:
+  /// False if the survey has failed.
+  bool wait_for(std::size_t shot) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return failed_ || turn_ == shot; });
+    return !failed_;
+  }
+
+  void pass(bool failed) {
+    const std::lock_guard lock(mutex_);
+    ++turn_;
+    failed_ |= failed;
+    changed_.notify_all();
+  }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::size_t turn_ = 0;
+  bool failed_ = false;
+};
+
+/// Separate solves never wait for each other's fronts, but the last few leave threads idle.
+unsigned concurrent_solves(std::size_t sources, unsigned threads, Index nodes,
+                           std::size_t bytes_per_node) {
+  constexpr Index nodes_to_keep_a_thread_busy = Index{1} << 20;
+  if (sources < 4 * std::size_t{threads} && nodes >= nodes_to_keep_a_thread_busy * threads)
+    return 1;
+  const std::uint64_t room =
+      runtime::available_memory("/") / 2 / bytes_per_node / static_cast<std::uint64_t>(nodes);
+  return static_cast<unsigned>(
+      std::clamp<std::uint64_t>(std::min<std::uint64_t>(sources, room), 1, threads));
+}
+
+template <class Real>
+Grid checked_grid(const Problem& model, const Survey& survey) {
+  const DefaultFloatMode float_mode;
+  if (!model.source_nodes.empty() || !model.sources.empty() || !model.boundary.empty() ||
+      count_of(model.level_set) != 0)
+    throw InputError(InputError::Cause::source,
+                     "a survey's model cannot have sources, a boundary or a level set of its own");
+  Problem all = model;
+  all.sources = survey.sources;
+  const Instance<Real> instance(all, count_of(model.speed));
+  for (const Position& receiver : survey.receivers)
+    static_cast<void>(instance.lattice.locate(receiver, InputError::Cause::receiver));
+  return instance.grid;
+}
+
+template <class Real>
+Shot shoot(std::size_t source, const Problem& problem, const Survey& survey, std::span<Real> times,
+           const SolveOptions& options) {
+  Shot shot = {source, problem, std::span<const Real>(times),
+               {},     {},      solve_into(problem, times, options)};
+  shot.receiver_times = times_at(problem, shot.times, survey.receivers);
+  if (survey.rays)
+    shot.rays = trace_rays(problem, shot.times, survey.receivers, options.scheduling);
+  return shot;
+}
+
+}  // namespace
+}  // namespace amarch::solver
+
+template <class Real>
+amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& survey,
+                                       const std::function<void(const Shot&)>& take,
+                                       const SolveOptions& options) {
+  const solver::Grid grid = solver::checked_grid<Real>(model, survey);
+  const std::size_t count = survey.sources.size();
+  const unsigned threads = runtime::requested_threads(options.scheduling.threads);
+  // Pinned or simulated workers are placed as if they had the machine to themselves.
+  const bool alone = options.scheduling.pin || options.scheduling.simulate;
+  const unsigned lanes =
+      alone ? 1 : solver::concurrent_solves(count, threads, grid.size(), sizeof(Real) + 4);
+  SolveOptions each = options;
+  if (lanes > 1) each.scheduling.threads = threads / lanes;
+  each.progress = nullptr;
+  const unsigned threads_each = solver::resolved(each, grid).scheduling.threads;
+
+  const auto report = [&](std::size_t source, double part) {
+    options.progress((static_cast<double>(source) + part) / static_cast<double>(count));
+  };
+  std::atomic<std::size_t> next = 0;
+  solver::Turnstile turnstile;
+  const auto run_lane = [&](std::size_t /*lane*/, unsigned /*worker*/) {
+    Problem problem = model;
+    SolveOptions own = each;
+    std::size_t source = 0;
+    if (options.progress && lanes == 1)
+      own.progress = [&](double part) {
+        if (part < 1) report(source, part);
+      };
+    Buffer<Real> times(static_cast<std::size_t>(grid.size()));
+    try {
+      while ((source = next++) < count) {
+        problem.sources = {survey.sources[source]};
+        const Shot shot = solver::shoot<Real>(source, problem, survey, times, own);
+        if (!turnstile.wait_for(source)) return;
+        take(shot);
+        if (options.progress) report(source, 1);
+        turnstile.pass(false);
+      }
+    } catch (...) {
+      turnstile.pass(true);
+      throw;
+    }
+  };
+  runtime::run_pieces(lanes, options.scheduling.stop, lanes, run_lane);
+  return {lanes, lanes * threads_each};
+}
+
+template amarch::SurveyStats amarch::run_survey<float>(const Problem&, const Survey&,
+                                                       const std::function<void(const Shot&)>&,
+                                                       const SolveOptions&);
+template amarch::SurveyStats amarch::run_survey<double>(const Problem&, const Survey&,
+                                                        const std::function<void(const Shot&)>&,
+                                                        const SolveOptions&);

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <amarch/problem.hpp>
+
+#include <vector>
+
+#include "float_bits.hpp"
+#include "lattice.hpp"
+
+namespace amarch::solver {
+
+struct PointSource {
+  Place place;
+  double time;
+};
+
+/// Those on nodes, then the others. Throws `InputError` for one outside the grid.
+std::vector<PointSource> point_sources(const Lattice& lattice, const Problem& problem);
+
+struct Sample {
+  Place place = {};
+  /// +inf where the nearest node has none, and then the rest means nothing.
+  double time = infinity<double>;
+  /// Whether the place is on the negative side of the level set.
+  bool inside = false;
+  Node earliest_corner = {};
+  /// Near the place, the time is a smooth function plus `cone_slope` times the distance to `apex`.
+  Place apex = {};
+  double cone_slope = 0;
+};
+
+/// A solution between its nodes.
+class TimeField {
+ public:
+  /// Throws `InputError`.
+  TimeField(const Problem& problem, Values times);
+
+  [[nodiscard]] double time(Index index) const { return value_at(times_, index); }
+  [[nodiscard]] double time(const Node& node) const { return time(lattice.index(node)); }
+  [[nodiscard]] bool has_only_point_sources() const {
+    return problem_.boundary.empty() && count_of(problem_.level_set) == 0;
+  }
+  [[nodiscard]] Sample sample(const Place& place) const;
+
+  const Lattice lattice;
+  const std::vector<PointSource> sources;
+
+ private:
+  void restore_cone(const Corners& corners, Sample& sample) const;
+
+  const Problem& problem_;
+  const Values times_;
+};
+
+}  // namespace amarch::solver

@@ -1,0 +1,285 @@
+// The factored and second-order schemes, and level sets.
+#include <amarch/solve.hpp>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "positions.hpp"
+#include "support/catch.hpp"
+
+namespace amarch::test {
+namespace {
+
+struct Errors {
+  double max = 0;
+  double rms = 0;
+};
+
+using Field = std::function<double(const Position&)>;
+
+Errors errors_of(const Problem& problem, std::span<const double> times, const Field& exact) {
+  Errors errors;
+  for (std::size_t node = 0; node < times.size(); ++node) {
+    const double error = std::abs(times[node] - exact(position_of(problem, node)));
+    errors.max = error <= errors.max ? errors.max : error;
+    errors.rms += error * error / static_cast<double>(times.size());
+  }
+  errors.rms = std::sqrt(errors.rms);
+  return errors;
+}
+
+/// The two media of Treister and Haber (2016), which have closed forms.
+Errors analytic_errors(int medium, const Shape& size, int per_unit, const Position& source,
+                       int order) {
+  Shape shape = size;
+  for (std::int64_t& extent : shape) extent = extent * per_unit + 1;
+  Model model = uniform_model(shape, {1.0 / per_unit}, source);
+  for (std::size_t node = 0; node < model.speed.size(); ++node) {
+    const double z = position_of(model.problem, node)[0];
+    model.speed[node] = medium == 1 ? 1 / std::sqrt(4 - 0.8 * z) : 0.5 + z;
+  }
+  return errors_of(
+      model.problem, model.times({.factored = true, .order = order}), [&](const Position& at) {
+        const double r = distance(at, source);
+        if (medium == 2) return std::acosh(1 + r * r / (2 * (0.5 + at[0]) * (0.5 + source[0])));
+        const double mean = 4 - 0.4 * (at[0] + source[0]);
+        const double sigma = std::sqrt(2 * r * r / (mean + std::sqrt(mean * mean - 0.16 * r * r)));
+        return mean * sigma - 0.16 * sigma * sigma * sigma / 6;
+      });
+}
+
+TEST_CASE("Factored errors are those that Treister and Haber publish") {
+  struct Published {
+    int medium;
+    int per_unit;
+    std::array<Errors, 2> by_order;
+  };
+  for (const auto& [medium, per_unit, by_order] :
+       {Published{1, 40, {{{3.71e-3, 9.42e-4}, {9.33e-5, 9.26e-6}}}},
+        Published{1, 80, {{{1.85e-3, 4.69e-4}, {3.30e-5, 2.21e-6}}}},
+        Published{2, 40, {{{2.66e-2, 1.01e-2}, {4.86e-4, 2.90e-4}}}},
+        Published{2, 80, {{{1.32e-2, 5.05e-3}, {1.67e-4, 7.38e-5}}}}}) {
+    for (const int order : {1, 2}) {
+      CAPTURE(medium, per_unit, order);
+      const Errors errors = analytic_errors(medium, {4, 8}, per_unit, {0, 4}, order);
+      CHECK(errors.max <= 1.05 * by_order[order - 1].max);
+      CHECK(errors.rms <= 1.05 * by_order[order - 1].rms);
+    }
+  }
+}
+
+TEST_CASE("Errors fall at the scheme's order, in 3D and with a source between nodes") {
+  for (const int order : {1, 2}) {
+    const auto rate = [&](const Shape& size, int coarse, int fine, const Position& source) {
+      return std::log2(analytic_errors(2, size, coarse, source, order).rms /
+                       analytic_errors(2, size, fine, source, order).rms) /
+             std::log2(fine / coarse);
+    };
+    CHECK(rate({1, 1, 1}, 24, 48, {0, 0.5, 0.5}) > 0.9 * order);
+    CHECK(rate({2, 2}, 60, 120, {0, 0.9031}) > 0.9 * order);
+    // Across the gradient, the row nearest to the source has an error of order 1.5.
+    CHECK(rate({2, 2}, 30, 240, {0.3712, 0.9031}) > std::min(0.9 * order, 1.5));
+  }
+}
+
+TEST_CASE("In a uniform medium a factored time is the distance, wherever the source is") {
+  const auto check = [](const Model& model) {
+    const Position source = model.problem.sources[0].at;
+    CAPTURE(model.problem.shape, model.problem.spacing, source);
+    for (const int order : {1, 2}) {
+      const auto exact = [&](const Position& at) { return distance(at, source); };
+      CHECK(errors_of(model.problem, model.times({.factored = true, .order = order}), exact).max <
+            1e-12);
+    }
+  };
+  for (const Position& source : std::vector<Position>{{23, 37},
+                                                      {20, 37},
+                                                      {20 + 1e-12, 30},
+                                                      {20 - 1e-12, 30 + 1e-12},
+                                                      {25, 35},
+                                                      {50, 50},
+                                                      {0, 37},
+                                                      {50, 37},
+                                                      {23, 0},
+                                                      {23, 50}})
+    check(uniform_model({6, 6}, {10}, source));
+  for (std::uint64_t seed = 0; seed < seeds(150); ++seed) {
+    Random random(seed);
+    Model model = uniform_model(random_shape(random, 3000), {}, {});
+    for (std::size_t axis = 0; axis < model.problem.shape.size(); ++axis)
+      model.problem.spacing.push_back(random.magnitude(-7, -3));
+    model.problem.sources[0].at = random_position(random, model.problem);
+    check(model);
+  }
+}
+
+TEST_CASE("Several factored sources give the earliest of their cones, up to the limit") {
+  Model model = uniform_model({20, 30}, {2}, {});
+  model.problem.origin = {-100, 1000};
+  model.problem.sources = {{{-93.5, 1003.25}, 4}};
+  model.problem.source_nodes = {{{19, 25}, 1.5}};
+  model.problem.max_time = 30;
+  const std::vector<double> times = model.times({.factored = true, .order = 2});
+  for (std::size_t node = 0; node < times.size(); ++node) {
+    const Position at = position_of(model.problem, node);
+    const double exact =
+        std::min(4 + distance(at, {-93.5, 1003.25}), 1.5 + distance(at, {-62, 1050}));
+    REQUIRE((exact <= 30 ? std::abs(times[node] - exact) < 1e-12 : std::isinf(times[node])));
+  }
+}
+
+TEST_CASE("A source on a node, to within rounding, is that source node") {
+  Model model = uniform_model({9, 9}, {0.1}, {0.3, 0.7});
+  const std::vector<double> by_position = model.times();
+  model.problem.sources.clear();
+  model.problem.source_nodes = {{{3, 7}}};
+  CHECK(same_bits(by_position, model.times()));
+}
+
+TEST_CASE("A source does not leak between diagonal obstacles") {
+  Model model = uniform_model({2, 2}, {1}, {0.4, 0.4});
+  model.speed[1] = model.speed[2] = 0;
+  CHECK(std::isinf(model.times()[3]));
+}
+
+TEMPLATE_TEST_CASE("Every scheme gives the same bits however it is run", "", double, float) {
+  const std::vector<std::string> targets = simd_targets();
+  const std::vector<std::string> schedulers = scheduler_names();
+  for (std::uint64_t seed = 0; seed < seeds(60); ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const bool factored = random.chance(0.7);
+    const Model model =
+        factored ? random_model_with_sources(random, 8000) : random_model(random, 8000);
+    SolveOptions options = {.factored = factored, .order = factored ? random.one_of({1, 2}) : 2};
+    SolveOptions serial = options;
+    serial.schedule = Schedule::fmm;
+    const std::vector<TestType> expected = model.times<TestType>(serial);
+    for (std::size_t run = 0; run < targets.size(); ++run) {
+      options.simd = targets[run];
+      options.tile.clear();
+      for (std::size_t axis = 0; axis < model.problem.shape.size(); ++axis)
+        options.tile.push_back(random.between(1, 20));
+      options.scheduling = {.threads = random.one_of({1U, 2U, 8U}),
+                            .scheduler = schedulers[(seed + run) % schedulers.size()]};
+      REQUIRE(same_bits(model.times<TestType>(options), expected));
+    }
+  }
+}
+
+TEST_CASE("The second pass has the same bits on every CPU") {
+  std::uint64_t hash = 0;
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    Random random(seed);
+    for (const double time :
+         random_model_with_sources(random, 4000).times({.factored = true, .order = 2}))
+      hash = hash * 1099511628211U + std::bit_cast<std::uint64_t>(time);
+  }
+  CHECK(hash == 0xa89eb538afdf1610U);
+}
+
+TEST_CASE("Speeds that jump a thousandfold at every node give finite, positive times") {
+  for (const Shape& shape : {Shape{120, 130}, Shape{22, 23, 24}}) {
+    for (const bool factored : {false, true}) {
+      Random random(1);
+      Model model = uniform_model(shape, {1}, {10.3, 11.6});
+      for (double& speed : model.speed)
+        speed = random.chance(0.5) ? random.uniform(0.001, 1) : random.magnitude(-10, 0);
+      const auto sound = [](double time) { return time > 0 && std::isfinite(time); };
+      CHECK(std::ranges::all_of(model.times({.factored = factored, .order = 2}), sound));
+    }
+  }
+}
+
+TEST_CASE("Factoring gives way on a long detour") {
+  // The way from the source to the other side of the wall, two nodes off, is 402 nodes long.
+  Model model = uniform_model({3, 201}, {1}, {});
+  std::fill_n(&model.speed[201], 200, 0);
+  CHECK_THAT(model.times({.factored = true, .order = 2})[402], WithinAbs(402, 0.5));
+  // On the way back, each factored step at first order adds 402 / r^2. That must end at r = 80.
+  const double truncation = 402 * (1.0 / 80 - 1.0 / 200);
+  CHECK_THAT(model.times({.factored = true})[402], WithinAbs(402 + truncation, 0.5));
+}
+
+TEST_CASE("The residual finds one wrong time in a second-order solution") {
+  const Model model = uniform_model({30, 30}, {1}, {3.3, 4.4});
+  const SolveOptions options = {.factored = true, .order = 2};
+  std::vector<double> times = model.times(options);
+  CHECK(residual(model.problem, std::span<const double>(times), options).relative == 0);
+  times[95] = std::nextafter(times[95], 0);
+  CHECK(residual(model.problem, std::span<const double>(times), options).node == Node{3, 5});
+}
+
+TEST_CASE("A straight level set is its own signed distance") {
+  const std::vector<double> levels = {-2.499, -1.499, -0.499, 0.501, 1.501, 2.501};
+  for (const int order : {1, 2}) {
+    const Buffer<double> distances = signed_distance({6}, {1}, levels, {.order = order});
+    for (std::size_t node = 0; node < levels.size(); ++node)
+      CHECK_THAT(distances[node], WithinAbs(levels[node], 1e-14));
+  }
+}
+
+TEST_CASE("The distance to a circle converges at the scheme's order") {
+  const auto error = [](std::int64_t cells, int order) {
+    const Model model = uniform_model({cells + 1, cells / 2 + 1}, {2.0 / cells, 4.0 / cells}, {});
+    std::vector<double> levels(model.speed.size());
+    for (std::size_t node = 0; node < levels.size(); ++node)
+      levels[node] = std::pow(distance(position_of(model.problem, node), {1.01, 0.98}), 2) - 0.25;
+    const auto distances =
+        signed_distance(model.problem.shape, model.problem.spacing, levels, {.order = order});
+    return errors_of(model.problem, distances,
+                     [](const Position& at) {
+                       return distance(at, {1.01, 0.98}) - 0.5;
+                     })
+        .rms;
+  };
+  for (const int order : {1, 2})
+    CHECK(std::log2(error(60, order) / error(240, order)) / 2 > 0.85 * order);
+}
+
+TEST_CASE("A contour's front travels at the speed on each side") {
+  Model model({5});
+  const std::vector<float> levels = {NAN, -1.25, -0.25, 0.75, 1.75};
+  model.speed.assign({0, 0.5, 0.5, 2, 2});
+  model.problem.source_nodes.clear();
+  model.problem.level_set = levels;
+  CHECK(model.times() == std::vector<double>{INFINITY, 2.5, 0.5, 0.375, 0.875});
+}
+
+TEST_CASE("Bad sources, schemes and level sets are refused by name") {
+  Model model = uniform_model({2, 3}, {10}, {5, 20.5});
+  Problem& problem = model.problem;
+  const auto refuses = [&](const char* words, const SolveOptions& options = {}) {
+    CHECK_THROWS_AS(model.times(options), InputError);
+    CHECK_THROWS_WITH(model.times(options), ContainsSubstring(words));
+  };
+  refuses("source 5,20.5 is outside the grid, which runs from 0,0 to 10,20");
+  problem.sources = {{{NAN, 0}}};
+  refuses("outside");
+  problem.sources = {{{1, 1}, -1}};
+  refuses("has time -1");
+  problem.sources = {{{1, 1}}};
+  refuses("order", {.order = 3});
+  refuses("exact", {.order = 2, .update = Operator::naive});
+  model.speed[1] = -1;
+  refuses("the speed at node 0,1");
+  model.speed[0] = 0;
+  refuses("blocked");
+  model.speed.assign(6, 1);
+  std::vector<double> levels(6, 1);
+  problem.level_set = levels;
+  refuses("no zero contour");
+  levels[4] = NAN;
+  refuses("node 1,1");
+  levels[4] = -1;
+  refuses("point sources only", {.factored = true});
+  problem.origin = {0};
+  refuses("origin");
+}
+
+}  // namespace
+}  // namespace amarch::test

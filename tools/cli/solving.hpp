@@ -1,0 +1,42 @@
+// What the commands that run the solver share.
+#pragma once
+
+#include <amarch/solve.hpp>
+
+#include <tbb/global_control.h>
+
+#include <chrono>
+
+#include "loaded_problem.hpp"
+#include "progress_bar.hpp"
+#include "report.hpp"
+#include "stations.hpp"
+
+namespace amarch::cli {
+
+/// While the result lives, TBB runs as many threads as were asked for, even with fewer cores.
+tbb::global_control allow_threads(const SchedulerOptions& options);
+
+/// The options, heeding Ctrl-C and moving the bar.
+SolveOptions attended(SolveOptions options, ProgressBar& bar);
+
+Verdict verify(const Problem& problem, const Values& times, SolveOptions options);
+
+/// Prints a report as the user asked, and gives the exit status.
+ExitStatus conclude(const SolveReport& report);
+
+/// `solve --sources`.
+ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded,
+                        const Stations& receivers);
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace amarch::cli

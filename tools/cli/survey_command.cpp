@@ -1,0 +1,82 @@
+// `solve --sources`: every output is written as the shots come, so memory does not grow with them.
+#include <amarch/formats/array_file.hpp>
+#include <amarch/survey.hpp>
+
+#include <algorithm>
+#include <optional>
+
+#include "checksum.hpp"
+#include "plot/plot.hpp"
+#include "receiver_tables.hpp"
+#include "solving.hpp"
+
+namespace amarch::cli {
+namespace {
+
+void add_updates(std::optional<UpdateCounts>& total, const std::optional<UpdateCounts>& more) {
+  if (!more) return;
+  const UpdateCounts before = total.value_or(UpdateCounts());
+  total = {before.good + more->good, before.empty + more->empty, before.bad + more->bad};
+}
+
+std::string fields_header(const SolveCommand& command, formats::Shape shape, std::size_t sources) {
+  const std::string extension = formats::extension_of(command.output);
+  if (extension != ".npy" && !extension.empty())
+    throw formats::FileError(command.output, "the fields of --sources can be written only as .npy");
+  shape.insert(shape.begin(), static_cast<std::int64_t>(sources));
+  return formats::npy_preamble(shape, command.precision == Precision::f32 ? 4 : 8);
+}
+
+}  // namespace
+
+ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded,
+                        const Stations& receivers) {
+  const Problem& model = loaded.problem;
+  const Stations sources = read_stations(command.sources, Role::source, model);
+  Survey survey = {.receivers = receivers.positions, .rays = !command.rays.empty()};
+  for (std::size_t row = 0; row < sources.names.size(); ++row)
+    survey.sources.push_back({sources.positions[row], sources.start_times[row]});
+
+  std::optional<formats::OutputFile> fields;
+  if (!command.output.empty())
+    fields.emplace(command.output)
+        .write(fields_header(command, model.shape, survey.sources.size()));
+  ReceiverTables tables(command, model.shape.size(), receivers, sources.names);
+  SolveReport report = {command, model};
+  Checksum sum;
+  const auto take = [&](const Shot& shot) {
+    tables.add(shot);
+    if (fields) fields->write(formats::bytes_of(shot.times));
+    if (command.reporting.json)
+      sum.add(survey.receivers.empty() ? formats::bytes_of(shot.times)
+                                       : std::as_bytes(std::span(shot.receiver_times)));
+    if (command.verify && !(report.verdict && report.verdict->failed()))
+      report.verdict = std::max(
+          verify(shot.problem, shot.times, command.options), report.verdict.value_or(Verdict()),
+          [](const Verdict& a, const Verdict& b) { return a.residual < b.residual; });
+    add_updates(report.stats.updates, shot.stats.updates);
+    if (shot.source != 0) return;
+    report.stats.grain = shot.stats.grain;
+    report.stats.simd = shot.stats.simd;
+    if (!command.plot.empty())
+      write_plot(command.plot, shot.problem, shot.times,
+                 command.problem.model.path.filename().string(),
+                 {sources.positions, receivers.positions, shot.rays});
+  };
+
+  {
+    ProgressBar bar("Solving", command.reporting.quiet);
+    const Stopwatch stopwatch;
+    const auto run = command.precision == Precision::f32 ? run_survey<float> : run_survey<double>;
+    const SurveyStats stats = run(model, survey, take, attended(command.options, bar));
+    report.seconds = stopwatch.seconds();
+    report.stats.threads = stats.threads;
+    report.survey = {survey.sources.size(), stats.concurrent_solves};
+  }
+  if (fields) fields->commit();
+  report.reception = tables.commit();
+  report.checksum = sum.finish();
+  return conclude(report);
+}
+
+}  // namespace amarch::cli

@@ -1,0 +1,28 @@
+#include <fmt/format.h>
+
+#include <cstdio>
+
+#include "commands.hpp"
+#include "solving.hpp"
+
+namespace amarch::cli {
+
+ExitStatus run(const VerifyCommand& command) {
+  require_start(command.problem);
+  const tbb::global_control threads = allow_threads(command.options.scheduling);
+  const Files files({}, {}, command.reporting.quiet);
+  const LoadedProblem loaded = load_problem(files, command.problem, sizeof(float));
+  const formats::Array times = files.read_like(command.times, loaded.problem.shape);
+  if (times.shape != loaded.problem.shape)
+    throw formats::FileError(
+        command.times,
+        fmt::format("the times have shape {}, but the grid has shape {}",
+                    fmt::join(times.shape, " x "), fmt::join(loaded.problem.shape, " x ")));
+
+  const Verdict verdict = verify(loaded.problem, times.values(), command.options);
+  if (!command.reporting.quiet || verdict.failed()) fmt::print(stderr, "{}", as_text(verdict));
+  if (command.reporting.json) fmt::print("{}", as_json(verdict));
+  return verdict.failed() ? ExitStatus::check_failed : ExitStatus::done;
+}
+
+}  // namespace amarch::cli
