@@ -49,6 +49,15 @@ def test_receiver_times_and_rays(amarch):
     assert (ray[0], ray[-1]) == (["50", "0"], ["23", "37"])
 
 
+def test_names_with_line_breaks_or_in_a_code_page(amarch):
+    solve = f"{UNIFORM} --source 0,0 --receivers r.csv --receiver-times t.csv"
+    Path("r.csv").write_bytes(b'name,"x\n(m)","y\n(m)"\r\n"Caf\xe9\r\nNord",30,40\r\n')
+    assert "Windows-1252" in amarch.run(solve).stderr
+    assert Path("t.csv").read_bytes().splitlines()[1].startswith("Café Nord,30,40,".encode())
+    Path("r.csv").write_text('"A\nB",1,1\nC,60,1\n')
+    assert "line 3: receiver C" in amarch.refusal(solve)
+
+
 def test_rays_through_a_maze_and_an_unreachable_receiver(amarch):
     maze = amarch.array("generate maze --shape 61,61 --cell 2")
     wall = np.argwhere(maze == 0)[0]

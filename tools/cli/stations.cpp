@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <cstdio>
 #include <span>
 
 namespace amarch::cli {
@@ -48,6 +49,11 @@ Stations read_stations(const std::filesystem::path& path, Role role, const Probl
             "numeric names needs the heading 'name'{}",
             table.lines.front(), table.columns - (timed ? 1 : 0), axes,
             role == Role::source ? ", and a last of start times 'time'" : ""));
+
+  if (table.code_page_guessed && !table.names.empty())
+    fmt::print(stderr,
+               "Note: {} is read as Windows-1252; if its names come out wrong, save it as UTF-8.\n",
+               path.string());
 
   Stations stations;
   for (std::size_t row = 0; row < table.lines.size(); ++row) {

@@ -56,7 +56,7 @@ inline std::string excerpt(std::string_view text) {
   while (length > 0 && length < text.size() && continues_a_letter(text[length])) --length;
   std::string shown = "'";
   shown.append(text.substr(0, length)).append(length < text.size() ? "...'" : "'");
-  std::ranges::replace(shown, '\0', '?');
+  for (const char unshown : {'\0', '\r', '\n'}) std::ranges::replace(shown, unshown, '?');
   return shown;
 }
 

@@ -19,7 +19,12 @@ namespace {
 
 using Cells = std::vector<Cell>;
 
-std::string read_text(InputFile& file) {
+struct DecodedText {
+  std::string utf8;
+  bool guessed;
+};
+
+DecodedText read_text(InputFile& file, TableKind kind) {
   const auto is_control = [](unsigned char at) {
     return at < ' ' && !is_space(static_cast<char>(at));
   };
@@ -34,10 +39,12 @@ std::string read_text(InputFile& file) {
   if (std::ranges::count_if(start, [&](char at) { return at != 0 && is_control(at); }) > 64)
     refuse();
 
-  std::string text = utf8_of(file.take_rest());
+  std::string bytes = file.take_rest();
+  const bool guessed = kind == TableKind::list && is_legacy_text(bytes);
+  std::string text = utf8_of(std::move(bytes));
   if (text.ends_with('\x1A')) text.pop_back();  // how DOS ends a file
   if (std::ranges::any_of(text, is_control)) refuse();
-  return text;
+  return {std::move(text), guessed};
 }
 
 /// Whether a column under this heading holds names, even if they are numbers.
@@ -63,8 +70,8 @@ class TableParser {
   TableParser(InputFile& file, TableKind kind)
       : file_(file),
         kind_(kind),
-        text_(read_text(file)),
-        lines_(content_lines(text_)),
+        text_(read_text(file, kind)),
+        lines_(content_lines(text_.utf8)),
         delimiter_(choose_delimiter(lines_)) {
     find_pattern();
   }
@@ -76,7 +83,7 @@ class TableParser {
     table_.columns = static_cast<std::size_t>(std::ranges::count(is_text_, false));
     if (table_.columns == 0) file_.fail("has names but no numbers");
     // Each number takes two letters, so a ragged file cannot claim more.
-    const std::size_t count = std::min(rows.size() * table_.columns, text_.size() / 2 + 1);
+    const std::size_t count = std::min(rows.size() * table_.columns, text_.utf8.size() / 2 + 1);
     require_memory(static_cast<double>(count) * sizeof(double), "reading " + file_.path().string());
     table_.values.reserve(count);
     for (const TextLine& row : rows) {
@@ -85,6 +92,7 @@ class TableParser {
       add_row(row);
     }
     marks_.settle(file_, delimiter_, table_.values);
+    table_.code_page_guessed = text_.guessed;
     return std::move(table_);
   }
 
@@ -218,7 +226,7 @@ class TableParser {
 
   const InputFile& file_;
   const TableKind kind_;
-  const std::string text_;
+  const DecodedText text_;
   const std::vector<TextLine> lines_;
   const char delimiter_;
   Cells pattern_;

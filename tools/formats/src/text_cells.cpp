@@ -76,17 +76,42 @@ Fit fit_of(std::span<const TextLine> lines, char delimiter) {
   return fit;
 }
 
+std::size_t next_break(std::string_view text, std::size_t from) {
+  const auto is_break = [](char at) { return at == '\n' || at == '\r'; };
+  return static_cast<std::size_t>(std::find_if(text.begin() + from, text.end(), is_break) -
+                                  text.begin());
+}
+
+/// A spreadsheet quotes a cell that holds a line break, and the row then goes on.
+std::size_t row_length(std::string_view text) {
+  const auto bounds_cell = [&](std::size_t at) {
+    return at >= text.size() || std::string_view(",;\t\r\n").find(text[at]) != npos;
+  };
+  for (std::size_t start = 0;;) {
+    const std::size_t end = next_break(text, start);
+    const std::string_view part = text.substr(start, end - start);
+    if (part.find('"') == npos || std::ranges::count(part, '"') % 2 == 0 || is_comment(part))
+      return end;
+    const std::size_t close = text.find('"', end);
+    if (close == npos || !bounds_cell(start + part.rfind('"') - 1) || !bounds_cell(close + 1))
+      return end;
+    start = close + 1;
+  }
+}
+
 }  // namespace
 
 std::vector<TextLine> content_lines(std::string_view text) {
   std::vector<TextLine> lines;
   for (std::size_t number = 1; !text.empty(); ++number) {
-    const auto end = std::ranges::find_if(text, [](char at) { return at == '\n' || at == '\r'; });
-    const std::string_view line = take_front(text, static_cast<std::size_t>(end - text.begin()));
+    const std::string_view line = take_front(text, row_length(text));
     take_front(text, text.starts_with("\r\n") ? 2 : 1);
     const std::string_view content = trimmed(line);
     if (content.find_first_not_of(",;\" \t\f") != npos && !is_comment(content))
       lines.push_back({line, number});
+    if (line.find('"') != npos)
+      number += static_cast<std::size_t>(
+          std::max(std::ranges::count(line, '\n'), std::ranges::count(line, '\r')));
   }
   return lines;
 }
@@ -94,7 +119,8 @@ std::vector<TextLine> content_lines(std::string_view text) {
 std::string Cell::unescaped() const {
   std::string plain;
   for (std::size_t index = 0; index < text.size(); ++index) {
-    plain += text[index];
+    if (text.substr(index).starts_with("\r\n")) continue;
+    plain += text[index] == '\n' || text[index] == '\r' ? ' ' : text[index];
     if (quoted && text[index] == '"') ++index;
   }
   return plain;

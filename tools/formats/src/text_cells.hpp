@@ -15,7 +15,7 @@ struct TextLine {
   std::size_t number = 0;
 };
 
-/// The lines that are neither comments nor blank. Any of CR, LF and CRLF ends one.
+/// The lines that are neither comments nor blank. Any of CR, LF and CRLF ends one, outside quotes.
 std::vector<TextLine> content_lines(std::string_view text);
 
 /// Stands for any run of spaces and tabs.
@@ -26,6 +26,7 @@ struct Cell {
   std::string_view text;
   bool quoted = false;
 
+  /// With a space for each line break.
   [[nodiscard]] std::string unescaped() const;
 };
 

@@ -55,6 +55,10 @@ std::optional<std::string> recoded(std::string_view text, const char* from, cons
   return result;
 }
 
+bool is_legacy_text(std::string_view bytes) {
+  return wide_encoding(bytes) == nullptr && !recoded(bytes, "UTF-8", "UTF-8");
+}
+
 std::string utf8_of(std::string bytes) {
   const auto plain = [](char byte) { return static_cast<signed char>(byte) > 0; };
   if (std::ranges::all_of(bytes, plain)) return bytes;

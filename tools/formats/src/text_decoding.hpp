@@ -13,4 +13,7 @@ std::optional<std::string> recoded(std::string_view text, const char* from, cons
 /// Windows-1252: numbers read the same in every legacy code page, and only names can differ.
 std::string utf8_of(std::string bytes);
 
+/// Whether `utf8_of` would have to guess.
+bool is_legacy_text(std::string_view bytes);
+
 }  // namespace amarch::formats

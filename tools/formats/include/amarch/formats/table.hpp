@@ -23,6 +23,8 @@ struct Table {
   std::vector<std::string> names;
   /// One for each column of numbers, or none.
   std::vector<std::string> headings;
+  /// The file is not Unicode, so its names were read as Windows-1252.
+  bool code_page_guessed = false;
 };
 
 /// Throws `FileError`, with the line and the cause.
