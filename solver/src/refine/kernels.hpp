@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "float_bits.hpp"
 #include "refine/links.hpp"
 #include "speeds.hpp"
 #include "tiles/tiling.hpp"
@@ -20,6 +21,8 @@ struct Scheme {
   /// For a factored scheme: the source in node indices, and h / v there.
   std::array<double, 3> source = {};
   double source_step = 0;
+  /// Nodes farther than this from the source are not factored.
+  double radius = infinity<double>;
 };
 
 /// Nodes of one tile whose earlier neighbours are all done. The times are computed in double,

@@ -27,7 +27,7 @@ template <std::size_t Dims>
 class RefinedUpdate {
  public:
   HWY_INLINE void set_terms(const Scheme& scheme, const Stencils<Dims>& stencils) {
-    if (scheme.factored) return set_factored_terms(scheme, stencils);
+    if (scheme.factored && set_factored_terms(scheme, stencils)) return;
     for (std::size_t k = 0; k < Dims; ++k)
       set_term(scheme, stencils, k, stencils.near[k], stencils.far[k], all(1), all(1), all(1),
                all(0));
@@ -90,7 +90,8 @@ class RefinedUpdate {
     weight_[k] = hn::IfThenElseZero(used, squared(hn::Mul(c, all(scheme.ratio[k]))));
   }
 
-  HWY_INLINE void set_factored_terms(const Scheme& scheme, const Stencils<Dims>& stencils) {
+  /// False if no lane is factored. A lane that is not gets the same bits either way.
+  HWY_INLINE bool set_factored_terms(const Scheme& scheme, const Stencils<Dims>& stencils) {
     Terms offset;
     Terms length;
     V squared_r = all(0);
@@ -99,10 +100,12 @@ class RefinedUpdate {
       offset[k] = hn::Mul(hn::Sub(stencils.at[k], all(scheme.source[k])), length[k]);
       squared_r = hn::Add(squared_r, squared(offset[k]));
     }
+    const M within = hn::Le(squared_r, all(scheme.radius * scheme.radius));
+    if (hn::AllFalse(d, within)) return false;
     const V r = hn::Sqrt(squared_r);
     const V inverse = hn::Div(all(1), squared_r);
-    const M direct =
-        hn::Le(stencils.earliest, hn::Mul(hn::Mul(all(most_detour), stencils.step), r));
+    const M direct = hn::And(
+        within, hn::Le(stencils.earliest, hn::Mul(hn::Mul(all(most_detour), stencils.step), r)));
 
 #pragma GCC unroll 3
     for (std::size_t k = 0; k < Dims; ++k) {
@@ -137,6 +140,7 @@ class RefinedUpdate {
           hn::And(hn::And(direct, hn::Eq(side, all(0))), hn::Lt(hn::Abs(offset[k]), length[k]));
       weight_[k] = hn::IfThenElse(nearest_row, squared(slope), weight_[k]);
     }
+    return true;
   }
 
   Terms a_;
