@@ -72,7 +72,8 @@ std::optional<Place> Lattice::find(const Position& position) const {
     const double magnitude = (std::abs(position[axis]) + std::abs(origin[axis])) / spacing[axis];
     const double rounding = 4 * std::numeric_limits<double>::epsilon() * std::max(1.0, magnitude);
     if (std::abs(along - std::round(along)) <= rounding) along = std::round(along) + 0.0;
-    if (!(along >= 0 && along <= static_cast<double>(shape[axis] - 1))) return std::nullopt;
+    if (std::isnan(along) || along < 0 || along > static_cast<double>(shape[axis] - 1))
+      return std::nullopt;
   }
   return place;
 }

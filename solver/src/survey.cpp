@@ -13,7 +13,6 @@
 #include "threads.hpp"
 
 namespace amarch::solver {
-namespace {
 
 /// Lets the shots through in order. The one whose turn it is always has a running thread.
 class Turnstile {
@@ -38,6 +37,8 @@ class Turnstile {
   std::size_t turn_ = 0;
   bool failed_ = false;
 };
+
+namespace {
 
 /// Separate solves never wait for each other's fronts, but the last few leave threads idle.
 unsigned concurrent_solves(std::size_t sources, unsigned threads, Index nodes,

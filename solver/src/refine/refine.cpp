@@ -60,10 +60,10 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   static_assert(sizeof(Links) == sizeof(float));
   Buffer<std::byte> scratch(times.size() * sizeof(Links));
   auto* const links = reinterpret_cast<Links*>(scratch.data());
-  RefineInputs<Real> first = inputs;
+  RefineInputs<Real> first_pass = inputs;
   // This far out, the cone is too flat to change the order of arrival, and factoring is dear.
-  if (options.order == 2) first.scheme.radius = 256;
-  run_ordered_pass<Real>(first, kept, times.data(), links, options, progress);
+  if (options.order == 2) first_pass.scheme.radius = 256;
+  run_ordered_pass<Real>(first_pass, kept, times.data(), links, options, progress);
   if (options.order == 1) return;
 
   auto* const implied = reinterpret_cast<float*>(scratch.data());

@@ -57,8 +57,9 @@ std::size_t InputFile::read(std::span<std::byte> bytes) {
     if (got == 0) break;
     filled += got;
     if (progress_)
-      progress_(size_ > position_ ? static_cast<double>(position_) / static_cast<double>(*size_)
-                                  : static_cast<double>(size_.has_value()));
+      progress_(size_ ? static_cast<double>(position_) /
+                            static_cast<double>(std::max(*size_, position_))
+                      : 0);
   }
   return filled;
 }

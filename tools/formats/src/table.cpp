@@ -107,16 +107,16 @@ class TableParser {
       if (joined.empty() || !is_word(cell) || !is_word(joined.back()))
         joined.push_back(cell);
       else
-        joined.back().text = {joined.back().text.data(), cell.text.data() + cell.text.size()};
+        joined.back().text = {joined.back().text.begin(), cell.text.end()};
     }
     return joined;
   }
 
   void find_pattern() {
-    for (auto line = lines_.rbegin(); line != lines_.rend(); ++line) {
-      pattern_ = row_cells(*line);
+    for (std::size_t index = lines_.size(); index-- > 0;) {
+      pattern_ = row_cells(lines_[index]);
       if (count_numbers(pattern_) == 0) continue;
-      pattern_line_ = line->number;
+      pattern_line_ = lines_[index].number;
       for (const Cell& cell : pattern_) is_text_.push_back(!parse_number(cell.text));
       return;
     }

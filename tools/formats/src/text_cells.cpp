@@ -53,7 +53,7 @@ struct Fit {
 /// Such as "1 500": one number or two?
 bool has_spaced_thousands(std::string_view cell) {
   const std::size_t space = cell.find(' ');
-  if (space == npos || space > 3 || !starts_like_number(cell)) return false;
+  if (space > 3 || !starts_like_number(cell)) return false;
   return std::min(cell.find_first_not_of("0123456789", space + 1), cell.size()) == space + 4;
 }
 

@@ -112,9 +112,10 @@ Array read_values(InputFile& file, const Shape& shape, Element element, const Re
 
   const bool transposed = order == Order::fortran && shape.size() > 1;
   double scratch = 0;
-  if (transposed)
-    scratch = static_cast<double>(node_count(shape) / shape.back() * slabs_at_once(shape)) *
-              (element.fits_float() ? 4 : 8);
+  if (transposed) {
+    const auto slab = node_count(shape) / shape.back();
+    scratch = static_cast<double>(slab * slabs_at_once(shape)) * (element.fits_float() ? 4 : 8);
+  }
   Array array = allocate(file, shape, element, options, scratch);
   if (transposed)
     std::visit([&](auto& values) { read_transposed(file, element, shape, values); }, array.data);
