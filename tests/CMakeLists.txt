@@ -28,7 +28,11 @@ function(amarch_add_test name)
   target_link_libraries(${name} PRIVATE amarch_test_main ${arg_LIBRARIES})
   # Catch2's macros are slow to optimise, and the time is spent in the libraries.
   target_compile_options(${name} PRIVATE -O0)
-  add_test(NAME ${name} COMMAND ${name})
+  if(AMARCH_SANITIZE MATCHES thread)
+    # These are slow there, and have no threads to race.
+    set(selection "~[simulated]")
+  endif()
+  add_test(NAME ${name} COMMAND ${name} ${selection})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${arg_TIMEOUT} LABELS ${layer})
 
   if(NOT TARGET amarch_${layer}_tests)

@@ -116,7 +116,7 @@ TEST_CASE("Updates in random order reach the same fixed point (Theorem 1)") {
   CHECK(same_bits(times_in_random_order(model, random), model.times()));
 }
 
-TEST_CASE("Simulated workers compute the real times") {
+TEST_CASE("Simulated workers compute the real times", "[simulated]") {
   Random random(4);
   Model model({200, 220});
   for (double& speed : model.speed) speed = random.uniform(1, 2);
