@@ -296,8 +296,8 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
               {"solve model.npy --spacing 5 --source-node 0,400 -o times.npy --plot times.png",
                "solve line.sgy --spacing 12.5,4 --source 5003,0 --factored --order 2 -o times.sgy",
                "solve model.rsf --factored --sources shots.csv --receivers stations.csv",
-               "solve cube.bin --shape 19,91,101 --dtype float32 --nodata -1 --spacing 500 "
-               "--source-node 9,45,50 -o times.vti",
+               ("solve cube.bin --shape 19,91,101 --dtype float32 --nodata -1 --spacing 500 "
+                "--source-node 9,45,50 -o times.vti"),
                "solve floor.png --spacing 0.1 --source-node 300,280 --plot reach.png"});
   add_command("verify", verify, "Check that stored times solve a problem",
               {"verify model.npy times.npy --spacing 5 --source-node 0,400"});
