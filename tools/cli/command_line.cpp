@@ -87,6 +87,19 @@ Group add_input(CLI::App& app, ModelArguments& model) {
   return group;
 }
 
+void add_quiet(Group& group, bool& quiet) {
+  group.flag("-q,--quiet", quiet, "Print no summary on standard error");
+}
+
+CLI::Option* add_output(Group& group, Text form, std::filesystem::path& path, Text contents) {
+  return group.value("-o,--output", form, path,
+                     fmt::format("Write the {}, as {}", contents, output_formats));
+}
+
+void add_order(Group& group, SolveOptions& options) {
+  group.value("--order", "1|2", options.order, "Of accuracy (default: 1)");
+}
+
 void add_geometry(Group& group, ModelArguments& model) {
   group.value("--spacing", "H[,H[,H]]", model.spacing,
               "Distance between nodes (default: that of an RSF header)");
@@ -118,7 +131,7 @@ void add_problem(CLI::App& app, ProblemArguments& problem) {
 void add_scheme(CLI::App& app, SolveOptions& options) {
   Group group(app, "Scheme");
   group.flag("--factored", options.factored, "Remove the error that a point source causes");
-  group.value("--order", "1|2", options.order, "Of accuracy (default: 1)");
+  add_order(group, options);
 }
 
 void add_survey(CLI::App& app, SolveCommand& command) {
@@ -169,7 +182,7 @@ void add_scheduler(CLI::App& app, SchedulerOptions& options) {
 Group add_reporting(CLI::App& app, Reporting& reporting) {
   Group group(app, "Output");
   group.flag("--json", reporting.json, "Print a report on standard output");
-  group.flag("-q,--quiet", reporting.quiet, "Print no summary on standard error");
+  add_quiet(group, reporting.quiet);
   return group;
 }
 
@@ -178,8 +191,7 @@ void add_arguments(CLI::App& app, SolveCommand& command) {
   add_scheme(app, command.options);
   add_survey(app, command);
   Group output = add_reporting(app, command.reporting);
-  output.value("-o,--output", "TIMES", command.output,
-               fmt::format("Write the times, as {}", output_formats));
+  add_output(output, "TIMES", command.output, "times");
   output.value("--plot", "FILE", command.plot, "Draw speeds and isochrones, as .png or .svg");
   output.flag("--verify", command.verify, "Check that no further update changes a time");
   output.flag("--count-work", command.options.count_work, "Count good, empty and bad updates");
@@ -203,14 +215,11 @@ void add_arguments(CLI::App& app, DistanceCommand& command) {
       ->required();
   add_raw_layout(group, command.level_set.raw);
   add_geometry(group, command.level_set);
-  group.value("--order", "1|2", command.options.order, "Of accuracy (default: 1)");
+  add_order(group, command.options);
   add_threads(group, command.options.scheduling);
   Group output(app, "Output");
-  output
-      .value("-o,--output", "FILE", command.output,
-             fmt::format("Write the distances, as {}", output_formats))
-      ->required();
-  output.flag("-q,--quiet", command.quiet, "Print no summary on standard error");
+  add_output(output, "FILE", command.output, "distances")->required();
+  add_quiet(output, command.quiet);
 }
 
 void add_arguments(CLI::App& app, CompareCommand& command) {
@@ -234,7 +243,7 @@ void add_arguments(CLI::App& app, ConvertCommand& command) {
       ->required();
   output.value("--precision", alternatives(names<Precision>), command.precision,
                "Default: the model's, but f32 for .sgy and .rsf");
-  output.flag("-q,--quiet", command.quiet, "Print no summary on standard error");
+  add_quiet(output, command.quiet);
 }
 
 void add_arguments(CLI::App& app, GenerateCommand& command) {
@@ -248,12 +257,9 @@ void add_arguments(CLI::App& app, GenerateCommand& command) {
   model.value("--cell", "N", recipe.cell, "Nodes across a square, a random block or a corridor");
   model.value("--seed", "N", recipe.seed, "For random, maze and layered (default: 1)");
   Group output(app, "Output");
-  output
-      .value("-o,--output", "MODEL", command.output,
-             fmt::format("Write the speeds, as {}", output_formats))
-      ->required();
+  add_output(output, "MODEL", command.output, "speeds")->required();
   output.choice("--precision", command.precision, "Of the speeds");
-  output.flag("-q,--quiet", command.quiet, "Print no summary on standard error");
+  add_quiet(output, command.quiet);
 }
 
 std::string examples(const std::vector<std::string>& commands) {

@@ -52,16 +52,10 @@ Array upsampled(Array coarse, std::int64_t factor) {
   return std::visit(repeat, coarse.values());
 }
 
-std::string shape_mismatch(const char* what, const Shape& found, const Shape& wanted) {
-  return fmt::format("the {} has shape {}, but the grid has shape {}", what,
-                     fmt::join(found, " x "), fmt::join(wanted, " x "));
-}
-
 /// Repeating its nodes would move its contour, so it must have the grid's own shape.
 Array read_level_set(const Files& files, const std::filesystem::path& path, const Shape& shape) {
   Array levels = files.read_like(path, shape);
-  if (levels.shape != shape)
-    throw formats::FileError(path, shape_mismatch("level set", levels.shape, shape));
+  require_shape(path, "the level set has", levels.shape, shape);
   return levels;
 }
 
@@ -70,8 +64,7 @@ std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& 
   Array times = files.read_like(arguments.boundary, shape);
   if (finer_shape(times.shape, arguments.upsample) == shape)
     times = upsampled(std::move(times), arguments.upsample);
-  if (times.shape != shape)
-    throw formats::FileError(arguments.boundary, shape_mismatch("boundary", times.shape, shape));
+  require_shape(arguments.boundary, "the boundary has", times.shape, shape);
 
   std::vector<NodeTime> boundary;
   const auto collect = [&](auto values) {
@@ -105,6 +98,13 @@ void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsam
 }
 
 }  // namespace
+
+void require_shape(const std::filesystem::path& path, const char* subject, const Shape& found,
+                   const Shape& grid) {
+  if (found == grid) return;
+  throw formats::FileError(path, fmt::format("{} shape {}, but the grid has shape {}", subject,
+                                             fmt::join(found, " x "), fmt::join(grid, " x ")));
+}
 
 void require_start(const ProblemArguments& arguments) {
   if (arguments.has_start()) return;

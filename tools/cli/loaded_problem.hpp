@@ -17,6 +17,10 @@ struct LoadedProblem {
   formats::Geometry geometry;
 };
 
+/// Throws unless a file's array fits the grid. `subject` is such as "the boundary has".
+void require_shape(const std::filesystem::path& path, const char* subject,
+                   const formats::Shape& found, const formats::Shape& grid);
+
 /// Throws unless the arguments say where a front starts.
 void require_start(const ProblemArguments& arguments);
 

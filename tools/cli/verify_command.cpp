@@ -13,11 +13,7 @@ ExitStatus run(const VerifyCommand& command) {
   const Files files({}, {}, command.reporting.quiet);
   const LoadedProblem loaded = load_problem(files, command.problem, sizeof(float));
   const formats::Array times = files.read_like(command.times, loaded.problem.shape);
-  if (times.shape != loaded.problem.shape)
-    throw formats::FileError(
-        command.times,
-        fmt::format("the times have shape {}, but the grid has shape {}",
-                    fmt::join(times.shape, " x "), fmt::join(loaded.problem.shape, " x ")));
+  require_shape(command.times, "the times have", times.shape, loaded.problem.shape);
 
   const Verdict verdict = verify(loaded.problem, times.values(), command.options);
   if (!command.reporting.quiet || verdict.failed()) fmt::print(stderr, "{}", as_text(verdict));
