@@ -1,12 +1,10 @@
 #include "threads.hpp"
 
-// ThreadSanitizer cannot see the synchronisation inside a distribution's libtbb, so under it the
-// same workers run on plain threads.
 #if defined(__SANITIZE_THREAD__)
-#define AMARCH_PLAIN_THREADS
+#define AMARCH_WATCHED_FOR_RACES
 #elif defined(__has_feature)
 #if __has_feature(thread_sanitizer)
-#define AMARCH_PLAIN_THREADS
+#define AMARCH_WATCHED_FOR_RACES
 #endif
 #endif
 
@@ -15,15 +13,46 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstddef>
 #include <stdexcept>
 #include <string>
+#include <system_error>
 #include <thread>
 #include <vector>
 
 namespace amarch::runtime {
+namespace {
+
+const pid_t first_process = getpid();
+
+/// A forked child has none of TBB's threads, and may have their locks held for ever.
+bool is_forked_child() {
+  return getpid() != first_process;
+}
+
+bool can_use_tbb() {
+#ifdef AMARCH_WATCHED_FOR_RACES
+  // ThreadSanitizer cannot see the synchronisation inside a distribution's libtbb.
+  return false;
+#else
+  return !is_forked_child();
+#endif
+}
+
+void run_on_new_threads(unsigned count, const std::function<void(unsigned)>& worker) {
+  std::vector<std::jthread> threads;
+  try {
+    for (unsigned index = 1; index < count; ++index) threads.emplace_back(worker, index);
+  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
+    // Those that did start can do all the work.
+  }
+  worker(0);
+}
+
+}  // namespace
 
 unsigned requested_threads(unsigned threads) {
   constexpr unsigned most = 4096;
@@ -34,7 +63,7 @@ unsigned requested_threads(unsigned threads) {
 }
 
 unsigned usable_threads(unsigned count) {
-  if (count <= 1) return count;
+  if (count <= 1 || is_forked_child()) return count;
   // An arena wider than the limit would make TBB print a warning.
   const std::size_t limit =
       tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
@@ -44,11 +73,7 @@ unsigned usable_threads(unsigned count) {
 void run_on_threads(unsigned count, const std::function<void(unsigned)>& worker) {
   count = usable_threads(count);
   if (count <= 1) return worker(0);
-#ifdef AMARCH_PLAIN_THREADS
-  std::vector<std::jthread> threads;
-  for (unsigned index = 1; index < count; ++index) threads.emplace_back(worker, index);
-  worker(0);
-#else
+  if (!can_use_tbb()) return run_on_new_threads(count, worker);
   // Without isolation, a body that waits in a TBB loop could pick up a worker that has not
   // started, which would then wait for ever for the item beneath it on the stack.
   const auto isolated = [&](unsigned index) {
@@ -67,7 +92,6 @@ void run_on_threads(unsigned count, const std::function<void(unsigned)>& worker)
     isolated(0);
     group.wait();
   });
-#endif
 }
 
 }  // namespace amarch::runtime
