@@ -28,12 +28,13 @@ class RayTracer {
  public:
   explicit RayTracer(const TimeField& field) : field_(field), lattice_(field.lattice) {}
 
-  Ray trace(const Position& receiver) {
+  Ray trace(const Position& receiver, const std::stop_token& stop) {
     here_ = field_.sample(lattice_.locate(receiver, InputError::Cause::receiver));
     if (here_.time == infinity<double>) return {};
     ray_ = {{receiver, here_.time}};
     double earliest_met = infinity<double>;
     for (int idle = 0; here_.time > 0 && !reach_source(); ++idle) {
+      if (stop.stop_requested()) throw Stopped();
       if (const double corner = field_.time(here_.earliest_corner); corner < earliest_met) {
         earliest_met = corner;
         idle = 0;
@@ -268,7 +269,7 @@ std::vector<amarch::Ray> amarch::trace_rays(const Problem& problem, Values times
   std::vector<Ray> rays(receivers.size());
   runtime::run_pieces(runtime::requested_threads(options.threads), options.stop, rays.size(),
                       [&](std::size_t ray, unsigned /*worker*/) {
-                        rays[ray] = solver::RayTracer(field).trace(receivers[ray]);
+                        rays[ray] = solver::RayTracer(field).trace(receivers[ray], options.stop);
                       });
   return rays;
 }

@@ -3,8 +3,11 @@
 #include <amarch/survey.hpp>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
+#include <thread>
 #include <vector>
 
 #include "positions.hpp"
@@ -240,6 +243,21 @@ TEST_CASE("A survey ends at its first failure, and checks every source before it
   survey.sources.back().at = {10, 0};
   CHECK_THROWS_AS(run_survey(model.problem, survey, take), InputError);
   CHECK(taken == 3);
+}
+
+TEST_CASE("A stop request ends a long ray part of the way") {
+  const std::vector<float> speed(2'000'000, 1);
+  std::vector<float> times(speed.size());
+  std::iota(times.begin(), times.end(), 0.0F);
+  const Problem problem = {
+      .shape = {std::ssize(speed)}, .spacing = {1}, .speed = speed, .source_nodes = {{}}};
+  const std::vector<Position> far_end = {{times.back()}};
+  std::stop_source stop;  // NOLINT(misc-const-correctness)
+  const std::jthread stopper([&stop] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    stop.request_stop();
+  });
+  CHECK_THROWS_AS(trace_rays(problem, times, far_end, {.stop = stop.get_token()}), Stopped);
 }
 
 }  // namespace
