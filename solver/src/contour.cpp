@@ -2,10 +2,13 @@
 // slope is taken across the nearest change. First order counts only those axes, as scikit-fmm does;
 // that overstates the distance to a slanted contour, so second order counts the others too.
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <span>
 
+#include "float_bits.hpp"
 #include "seeds.hpp"
 #include "text.hpp"
 
@@ -68,15 +71,75 @@ class Contour {
   int order_;
 };
 
+/// Most of a level set is far from its contour. This finds those parts at the speed of memory.
+class Sides {
+ public:
+  static constexpr Index block = 128;
+
+  template <class Real>
+  Sides(const Lattice& lattice, std::span<const Real> levels) : lattice_(lattice) {
+    for (auto rest = levels; !rest.empty();) {
+      const auto some = rest.first(std::min<std::size_t>(block, rest.size()));
+      sides_.push_back(side_of(some));
+      rest = rest.subspan(some.size());
+    }
+  }
+
+  /// Whether the nodes of the block that starts here, and their neighbours, are all on one side.
+  [[nodiscard]] bool is_far(Index first) const {
+    const Side here = side_at(first);
+    Index stride = 1;
+    for (std::size_t axis = lattice_.axes; axis-- > 0; stride *= lattice_.shape[axis])
+      for (const Index start : {first - stride, first + stride})
+        if (side_at(start) != here || side_at(start + block - 1) != here) return false;
+    return here != Side::mixed;
+  }
+
+ private:
+  enum class Side : char { mixed, positive, negative };
+
+  template <class Real>
+  static Side side_of(std::span<const Real> levels) {
+    // As integers, because GCC does not vectorise a reduction over comparisons of doubles.
+    using Word = Bits<Real>;
+    constexpr Word sign = Word{1} << (8 * sizeof(Word) - 1);
+    constexpr auto largest = std::bit_cast<Word>(std::numeric_limits<Real>::max());
+    const auto first = std::bit_cast<Word>(levels.front());
+    Word odd = 0;
+    for (const Real level : levels) {
+      const auto word = std::bit_cast<Word>(level);
+      // The sign bit says: another sign, zero, or not finite.
+      odd |= (word ^ first) | ((word & ~sign) - 1) | (largest - (word & ~sign));
+    }
+    if ((odd & sign) != 0) return Side::mixed;
+    return levels.front() > 0 ? Side::positive : Side::negative;
+  }
+
+  [[nodiscard]] Side side_at(Index index) const {
+    return sides_[static_cast<std::size_t>(std::clamp<Index>(index, 0, lattice_.size() - 1) /
+                                           block)];
+  }
+
+  const Lattice& lattice_;
+  std::vector<Side> sides_;
+};
+
+Node node_at(const Lattice& lattice, Index index) {
+  Node node = {};
+  for (std::size_t axis = lattice.axes; axis-- > 0; index /= lattice.shape[axis])
+    node[axis] = index % lattice.shape[axis];
+  return node;
+}
+
 }  // namespace
 
 std::vector<NodeTime> contour_distances(const Lattice& lattice, const Problem& problem, int order) {
   lattice.expect_count(count_of(problem.level_set), "values in the level set");
   std::vector<NodeTime> found;
-  const auto scan = [&](auto levels) {
+  const auto scan = [&](auto levels, Index first, Index end) {
     const Contour contour(lattice, levels, order);
-    Node node = {};
-    for (Index index = 0; index < lattice.size(); ++index) {
+    Node node = node_at(lattice, first);
+    for (Index index = first; index < end; ++index) {
       if (value_at(problem.speed, index) != 0) {
         if (const double level = levels[static_cast<std::size_t>(index)]; !std::isfinite(level))
           throw InputError(InputError::Cause::level_set,
@@ -88,7 +151,12 @@ std::vector<NodeTime> contour_distances(const Lattice& lattice, const Problem& p
         node[axis--] = 0;
     }
   };
-  std::visit(scan, problem.level_set);
+  const auto scan_near_blocks = [&](auto levels) {
+    const Sides sides(lattice, levels);
+    for (Index first = 0; first < lattice.size(); first += Sides::block)
+      if (!sides.is_far(first)) scan(levels, first, std::min(first + Sides::block, lattice.size()));
+  };
+  std::visit(scan_near_blocks, problem.level_set);
   if (found.empty())
     throw InputError(InputError::Cause::level_set,
                      "the level set has no zero contour: it never changes sign at an open node");
