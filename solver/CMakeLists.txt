@@ -41,8 +41,13 @@ set_target_properties(amarch_solver PROPERTIES EXPORT_NAME solver)
 target_include_directories(amarch_solver
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-  PRIVATE src ../runtime/src)
+  PRIVATE internal src ../runtime/src)
 target_link_libraries(amarch_solver PUBLIC amarch::runtime PRIVATE hwy::hwy)
+
+# What the project's own programs use beyond the public headers. It is never installed.
+add_library(amarch_internal INTERFACE)
+add_library(amarch::internal ALIAS amarch_internal)
+target_include_directories(amarch_internal INTERFACE internal)
 
 install(TARGETS amarch_solver EXPORT amarchTargets)
 install(DIRECTORY include/ TYPE INCLUDE)

@@ -41,11 +41,39 @@ function(amarch_add_test name)
   add_dependencies(amarch_${layer}_tests ${name})
 endfunction()
 
+# amarch_add_pytests([ENVIRONMENT <name=value>...])
+#
+# One ctest entry for each test_*.py of this folder. They run the real program, and judge it with
+# numpy.
+function(amarch_add_pytests)
+  cmake_parse_arguments(PARSE_ARGV 0 arg "" "" "ENVIRONMENT")
+  find_program(Python_EXECUTABLE python3 HINTS ${PROJECT_SOURCE_DIR}/build/venv/bin REQUIRED
+               DOC "A Python with the packages that tools/test installs")
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME layer)
+  set(environment AMARCH_PROGRAM=$<TARGET_FILE:amarch> ${arg_ENVIRONMENT})
+  if(AMARCH_SANITIZE)
+    set(suppressions ${PROJECT_SOURCE_DIR}/tests/support/leaks.supp)
+    list(APPEND environment AMARCH_SANITIZED=1
+         LSAN_OPTIONS=suppressions=${suppressions}:print_suppressions=0)
+  endif()
+
+  file(GLOB test_files CONFIGURE_DEPENDS test_*.py)
+  foreach(file IN LISTS test_files)
+    cmake_path(GET file STEM stem)
+    string(REGEX REPLACE "^test" ${layer} name ${stem})
+    add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -B -m pytest --quiet ${file})
+    set_tests_properties(${name} PROPERTIES TIMEOUT 900 LABELS ${layer} ENVIRONMENT "${environment}")
+  endforeach()
+endfunction()
+
 add_subdirectory(runtime)
 add_subdirectory(solver)
 if(AMARCH_BUILD_TOOLS)
   add_subdirectory(formats)
   add_subdirectory(tools)
+  if(AMARCH_BUILD_PYTHON)
+    add_subdirectory(python)
+  endif()
 endif()
 # A consumer cannot link sanitized libraries without being sanitized itself.
 if(NOT AMARCH_SANITIZE)

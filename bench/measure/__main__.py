@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import ablations, accuracy, performance, replay, report, runtime, study
+from . import ablations, accuracy, performance, python_calls, replay, report, runtime, study
 from .models import Model, Models
 from .program import ROOT, MeasurementError
 from .session import Session
@@ -73,7 +73,7 @@ def study_sections(arguments: argparse.Namespace, session: Session) -> Sections:
 def performance_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     setup = performance.Performance(session, session.models.standard(arguments.inputs))
     parts = [performance.against_peers, performance.threads_and_precision, performance.variants]
-    parts += [performance.other_media, performance.overheads]
+    parts += [performance.other_media, performance.overheads, python_calls.from_python]
     return {part.__name__: partial(part, setup) for part in parts}
 
 

@@ -1,7 +1,8 @@
 #include "options.hpp"
 
+#include <amarch/internal/names.hpp>
+
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <string>
 
@@ -19,16 +20,14 @@ constexpr Index nodes_per_thread = Index{1} << 16;
 }
 
 std::string schedule_name(Schedule schedule) {
-  constexpr std::array names = {"amm", "fmm", "fim", "fsm", "topological"};
-  return std::string("schedule ") + names.at(static_cast<std::size_t>(schedule));
+  return std::string("schedule ").append(name_of(schedule));
 }
 
 /// The first option that only the node grain offers; empty if there is none.
 std::string needs_nodes(const SolveOptions& options) {
-  constexpr std::array operators = {"exact", "newton", "rearranged", "naive"};
   if (options.schedule != Schedule::amm) return schedule_name(options.schedule);
   if (options.update != Operator::exact) {
-    return std::string("operator ") + operators.at(static_cast<std::size_t>(options.update));
+    return std::string("operator ").append(name_of(options.update));
   }
   return options.tracking == Tracking::change ? "tracking change" : "";
 }

@@ -26,6 +26,11 @@ if(AMARCH_BUILD_TOOLS)
   set_tests_properties(package_program PROPERTIES FIXTURES_REQUIRED installed LABELS package)
 endif()
 
+if(AMARCH_BUILD_TOOLS AND AMARCH_BUILD_PYTHON)
+  amarch_add_pytests(ENVIRONMENT CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
+                                 CXX=${CMAKE_CXX_COMPILER} CMAKE_ARGS=-DAMARCH_WERROR=${AMARCH_WERROR})
+endif()
+
 # Never built: it gives clang-tidy the consumer's compile command.
 add_library(consumer_for_lint OBJECT EXCLUDE_FROM_ALL consumer/main.cpp)
 target_link_libraries(consumer_for_lint PRIVATE amarch::solver)

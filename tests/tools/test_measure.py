@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from measure import peers, program, report
 from measure.models import Models
 from measure.session import Session

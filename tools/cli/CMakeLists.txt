@@ -38,7 +38,7 @@ add_executable(amarch
   plot/speed_image.cpp)
 target_include_directories(amarch PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(amarch PRIVATE
-  amarch::formats amarch::solver
+  amarch::formats amarch::internal amarch::solver
   CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::amarch_cairo
   TBB::tbb)
 set_target_properties(amarch PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <stdexcept>
-
 #include "memory_limit.hpp"
 
 namespace amarch::formats {
@@ -22,8 +20,8 @@ void require_memory(double bytes, const std::string& task) {
   if (bytes < not_worth_asking) return;
   const auto available = static_cast<double>(runtime::available_memory("/"));
   if (bytes <= available) return;
-  throw std::runtime_error(fmt::format("{} needs {} of memory, but {} is available", task,
-                                       size_text(bytes), size_text(available)));
+  throw OutOfMemory(fmt::format("{} needs {} of memory, but {} is available", task,
+                                size_text(bytes), size_text(available)));
 }
 
 }  // namespace amarch::formats

@@ -1,0 +1,37 @@
+"""Builds the wheel as pip does, and runs the manual's Python examples on it."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    install = [sys.executable, "-m", "pip", "install", "--no-index", "--no-build-isolation"]
+    subprocess.run([*install, "--no-deps", "--target", folder, ROOT], check=True)
+    return folder
+
+
+def test_the_wheel_holds_the_typed_package_alone(site):
+    assert [path.name for path in site.iterdir() if path.suffix != ".dist-info"] == ["amarch"]
+    assert {"py.typed", "_core.pyi"} < {path.name for path in (site / "amarch").iterdir()}
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_examples_run(site, tmp_path, page):
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert examples
+    check = f"assert amarch.__file__.startswith({str(site)!r})"
+    subprocess.run(
+        [sys.executable, "-c", "\n".join([*examples, check])],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(site), "MPLBACKEND": "agg"},
+        check=True,
+    )

@@ -1,0 +1,27 @@
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+                OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+# nanobind's own sources cannot be joined.
+set(CMAKE_UNITY_BUILD OFF)
+nanobind_add_module(amarch_python NB_SUPPRESS_WARNINGS src/arguments.cpp src/module.cpp
+                    src/results.cpp)
+# Its sources are not ours to warn about, and only convert a few arguments for each call.
+target_compile_options(nanobind-static PRIVATE -w -O1)
+target_link_libraries(amarch_python PRIVATE amarch::formats amarch::solver amarch::internal)
+target_compile_definitions(amarch_python PRIVATE AMARCH_VERSION="${PROJECT_VERSION}")
+target_link_options(amarch_python PRIVATE LINKER:--exclude-libs,ALL)
+
+# The build tree holds a package that PYTHONPATH can point to.
+set(package ${PROJECT_BINARY_DIR}/python/amarch)
+set_target_properties(amarch_python PROPERTIES
+  OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} UNITY_BUILD ${AMARCH_JOIN_SOURCES})
+file(MAKE_DIRECTORY ${package})
+file(GLOB package_files CONFIGURE_DEPENDS amarch/*.py amarch/*.pyi amarch/py.typed)
+foreach(file IN LISTS package_files)
+  cmake_path(GET file FILENAME name)
+  file(CREATE_LINK ${file} ${package}/${name} SYMBOLIC)
+endforeach()
+
+install(TARGETS amarch_python DESTINATION amarch COMPONENT python EXCLUDE_FROM_ALL)

@@ -1,0 +1,23 @@
+"""First-arrival times on regular grids: a parallel solver of |grad t| = 1/v.
+
+Shapes, spacings, positions and indices are in the array's axis order. Speed 0, or a mask, is an
+obstacle, and a node that no front reaches has time inf. `amarch.skfmm` has scikit-fmm's functions.
+"""
+
+from . import _core, skfmm
+from ._files import Model, read_model
+from ._solution import Solution
+from ._solve import signed_distance, solve
+from ._survey import Survey, run_survey
+
+__version__: str = _core.version
+__all__ = [
+    "Model",
+    "Solution",
+    "Survey",
+    "read_model",
+    "run_survey",
+    "signed_distance",
+    "skfmm",
+    "solve",
+]

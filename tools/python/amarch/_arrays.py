@@ -1,0 +1,89 @@
+"""From whatever users pass to the arrays that the library reads. No input is ever changed."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Doubles = NDArray[np.float64]
+#: float64 or float32.
+Reals = NDArray[np.floating[Any]]
+
+
+def numbers(name: str, given: ArrayLike, masked_as: float = np.nan) -> NDArray[Any]:
+    """An ndarray of real numbers, which is `given` itself where possible."""
+    try:
+        array = np.asarray(given)
+    except ValueError as error:
+        raise ValueError(f"{name} is not an array: its rows differ in length") from error
+    if array.dtype.kind not in "biuf":
+        found = type(given).__name__ if array.ndim == 0 else array.dtype
+        raise TypeError(f"{name} must hold real numbers, not {found}")
+    if not np.ma.is_masked(given):
+        return array
+    return np.where(np.ma.getmask(given), np.array(masked_as, real_type(array)), array)
+
+
+def real_type(array: NDArray[Any]) -> type[np.floating[Any]]:
+    """As for files: float32 if that holds every value of the array's type."""
+    return np.float32 if np.can_cast(array.dtype, np.float32) else np.float64
+
+
+def field(name: str, given: ArrayLike, masked_as: float = np.nan) -> Reals:
+    """One value for each node. Copied only if it is not an aligned C array of floats."""
+    array = numbers(name, given, masked_as)
+    if not 1 <= array.ndim <= 3:
+        raise ValueError(f"a grid has 1, 2 or 3 axes, but {name} has {array.ndim}")
+    ready: Reals = np.require(array, real_type(array), ["C", "A"])
+    return ready
+
+
+def require_shape(name: str, array: NDArray[Any], shape: tuple[int, ...]) -> None:
+    if array.shape != shape:
+        raise ValueError(f"{name} has shape {array.shape}, but the grid has shape {shape}")
+
+
+def number(name: str, given: float) -> float:
+    array = numbers(name, given)
+    if array.ndim != 0:
+        raise TypeError(f"{name} must be one number, not an array of shape {array.shape}")
+    return float(array)
+
+
+def per_axis(name: str, given: ArrayLike) -> tuple[float, ...]:
+    array = numbers(name, given)
+    if array.ndim > 1:
+        raise ValueError(f"{name} needs one value for each axis, not shape {array.shape}")
+    return tuple(map(float, array.flat))
+
+
+def points(name: str, given: ArrayLike, axes: int) -> NDArray[Any]:
+    """An array whose last axis has one value for each of the grid's."""
+    array = numbers(name, given)
+    if array.shape == (0,):
+        return array.reshape(0, axes)
+    if axes == 1 and array.ndim < 2:
+        return array[..., None]
+    if array.shape[-1:] != (axes,):
+        raise ValueError(
+            f"{name} has shape {array.shape}, but each point needs one value for each of the "
+            f"grid's {axes} axes"
+        )
+    return array
+
+
+def three_columns(rows: NDArray[Any], dtype: type = np.float64) -> NDArray[Any]:
+    """Points as the library takes them."""
+    axes = rows.shape[-1]
+    padded: NDArray[Any] = np.zeros((rows.size // axes, 3), dtype)
+    padded[:, :axes] = rows.reshape(-1, axes)
+    return padded
+
+
+def nodes(name: str, given: ArrayLike, axes: int) -> NDArray[np.int64]:
+    indices = points(name, given, axes)
+    if indices.dtype.kind == "b" or np.any(indices != np.trunc(indices)):
+        raise TypeError(f"{name} must hold integers; source takes positions between nodes")
+    if np.any(np.abs(indices.astype(np.float64)) > 2**62):
+        raise ValueError(f"{name} is outside the grid")
+    return three_columns(indices, np.int64)

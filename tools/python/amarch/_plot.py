@@ -1,0 +1,102 @@
+"""Draws a solution with matplotlib."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.image import AxesImage
+from matplotlib.ticker import MaxNLocator
+
+from ._arrays import Doubles, Reals
+from ._problem import Problem
+
+#: A screen shows no more nodes than this along an axis, and contours of more are slow.
+MOST_NODES = 1500
+
+
+@dataclass
+class Scene:
+    speed: Reals
+    times: Reals
+    origin: Doubles
+    spacing: Doubles
+    sources: Doubles
+    rays: list[Doubles]
+
+    def coordinates(self, axis: int) -> Doubles:
+        return np.arange(self.times.shape[axis]) * self.spacing[axis] + self.origin[axis]  # type: ignore[no-any-return]
+
+
+def draw(
+    problem: Problem, times: Reals, rays: list[Doubles], figure: Figure | SubFigure | None
+) -> Figure | SubFigure:
+    if figure is None:
+        # Only now, because importing pyplot chooses a backend.
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(13 if times.ndim == 3 else 9, 5), layout="constrained")
+    axes = times.ndim
+    origin = np.full(axes, problem.origin or 0, np.float64)
+    spacing = np.full(axes, problem.spacing, np.float64)
+    on_nodes = origin + problem.source_nodes.at[:, :axes] * spacing
+    sources = np.concatenate([problem.sources.at[:, :axes], on_nodes])
+    scene = Scene(problem.speed, times, origin, spacing, sources, [r for r in rays if len(r)])
+    if axes == 1:
+        panel = figure.add_subplot(xlabel="axis 0", ylabel="time")
+        panel.plot(scene.coordinates(0), times)
+    else:
+        _draw_slices(scene, figure)
+    return figure
+
+
+def _draw_slices(scene: Scene, figure: Figure | SubFigure) -> None:
+    planes = [(0, 1)] if scene.times.ndim == 2 else [(1, 2), (0, 2), (0, 1)]
+    earliest = np.unravel_index(scene.times.argmin(), scene.times.shape)
+    cuts = [
+        tuple(
+            slice(None, None, -(-extent // MOST_NODES)) if axis in plane else int(earliest[axis])
+            for axis, extent in enumerate(scene.times.shape)
+        )
+        for plane in planes
+    ]
+    speeds = np.concatenate([scene.speed[cut].ravel() for cut in cuts])
+    times = np.concatenate([scene.times[cut].ravel() for cut in cuts])
+    colours = Normalize(speeds.min(where=speeds > 0, initial=speeds.max()), speeds.max())
+    levels = MaxNLocator(24).tick_values(0, times.max(where=np.isfinite(times), initial=0))
+    panels = [figure.add_subplot(1, len(planes), 1 + place) for place in range(len(planes))]
+    for panel, plane, cut in zip(panels, planes, cuts, strict=True):
+        image = _draw_slice(scene, panel, plane, cut, colours, np.asarray(levels))
+    figure.colorbar(image, ax=panels, label="speed", shrink=0.7)
+
+
+def _draw_slice(
+    scene: Scene,
+    panel: Axes,
+    plane: tuple[int, int],
+    cut: tuple[slice | int, ...],
+    colours: Normalize,
+    levels: Doubles,
+) -> AxesImage:
+    down, across = plane
+    top, left = (scene.origin - scene.spacing / 2)[[down, across]]
+    height, width = (scene.spacing * scene.times.shape)[[down, across]]
+    image = panel.imshow(
+        np.ma.masked_equal(scene.speed[cut], 0),
+        colormaps["viridis"].with_extremes(bad="0.25"),
+        colours,
+        aspect="equal" if 0.1 < height / width < 10 else "auto",
+        extent=(left, left + width, top + height, top),
+    )
+    panel.set(xlabel=f"axis {across}", ylabel=f"axis {down}", autoscale_on=False)
+    times = np.ma.masked_invalid(scene.times[cut])
+    if min(times.shape) > 1 and times.count() > 0 and times.min() < times.max():
+        x, y = (scene.coordinates(axis)[cut[axis]] for axis in (across, down))
+        panel.contour(x, y, times, levels, colors="white", linewidths=0.6)
+    for ray in scene.rays:
+        panel.plot(ray[:, across], ray[:, down], "-v", color="tab:orange", lw=1, markevery=[0])
+    sources = scene.sources[:, across], scene.sources[:, down]
+    panel.plot(*sources, "*", color="tab:red", markeredgecolor="white", ms=14, clip_on=False)
+    return image

@@ -1,0 +1,126 @@
+"""Assembles a problem from keyword arguments. The library checks the values."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arrays
+from ._arrays import Doubles, Reals
+
+
+class Starts(NamedTuple):
+    """Positions or indices in three columns, and a time for each row."""
+
+    at: NDArray[Any]
+    time: Doubles
+
+
+NO_POSITIONS = Starts(np.zeros((0, 3)), np.zeros(0))
+NO_NODES = Starts(np.zeros((0, 3), np.int64), np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Mirrors the C++ struct, which is filled from it for each call."""
+
+    speed: Reals
+    spacing: tuple[float, ...]
+    origin: tuple[float, ...]
+    max_time: float
+    sources: Starts = NO_POSITIONS
+    source_nodes: Starts = NO_NODES
+    boundary: Starts = NO_NODES
+    level_set: Reals | None = None
+
+
+def medium(
+    speed: ArrayLike,
+    spacing: ArrayLike,
+    origin: ArrayLike | None,
+    max_time: float | None,
+    slowness: bool,
+    nodata: float | None,
+    upsample: int,
+) -> Problem:
+    """A problem with nowhere to start from."""
+    obstacle = np.inf if slowness else 0
+    values = _arrays.field("speed", speed, obstacle)
+    if nodata is not None:
+        mark = values.dtype.type(_arrays.number("nodata", nodata))
+        missing = np.isnan(values) if np.isnan(mark) else values == mark
+        values = np.where(missing, values.dtype.type(obstacle), values)
+    if slowness:
+        values = _inverted(values)
+    if not isinstance(upsample, int | np.integer):
+        raise TypeError(f"upsample must be an integer, not {upsample!r}")
+    if upsample < 1:
+        raise ValueError("upsample must be 1 or more")
+    return Problem(
+        _upsampled(values, upsample),
+        tuple(step / upsample for step in _arrays.per_axis("spacing", spacing)),
+        () if origin is None else _arrays.per_axis("origin", origin),
+        np.inf if max_time is None else _arrays.number("max_time", max_time),
+    )
+
+
+def with_sources(
+    problem: Problem, source: ArrayLike | None, source_node: ArrayLike | None, start: ArrayLike
+) -> Problem:
+    axes = problem.speed.ndim
+    positions, nodes = NO_POSITIONS.at, NO_NODES.at
+    if source is not None:
+        positions = _arrays.three_columns(_arrays.points("source", source, axes))
+    if source_node is not None:
+        nodes = _arrays.nodes("source_node", source_node, axes)
+    count = len(positions) + len(nodes)
+    given = _arrays.numbers("start_time", start)
+    if given.ndim != 0 and given.size != count:
+        raise ValueError(f"start_time has {given.size} values, but there are {count} sources")
+    if count == 0 and given.any():
+        raise ValueError("start_time is for point sources, and there is none")
+    times = np.full(count, given.ravel(), np.float64)
+    return replace(
+        problem,
+        sources=Starts(positions, times[: len(positions)]),
+        source_nodes=Starts(nodes, times[len(positions) :]),
+    )
+
+
+def with_boundary(problem: Problem, boundary: ArrayLike, upsample: int) -> Problem:
+    times = _arrays.field("boundary", boundary)
+    if tuple(extent * upsample for extent in times.shape) == problem.speed.shape:
+        times = _upsampled(times, upsample)
+    _arrays.require_shape("boundary", times, problem.speed.shape)
+    fixed = times < np.inf
+    nodes = _arrays.three_columns(np.argwhere(fixed), np.int64)
+    return replace(problem, boundary=Starts(nodes, times[fixed].astype(np.float64)))
+
+
+def with_level_set(problem: Problem, level_set: ArrayLike) -> Problem:
+    levels = _arrays.field("level_set", level_set)
+    _arrays.require_shape("level_set", levels, problem.speed.shape)
+    speed = problem.speed
+    if np.ma.is_masked(level_set):
+        speed = np.where(np.ma.getmask(level_set), speed.dtype.type(0), speed)
+    return replace(problem, speed=np.ascontiguousarray(speed), level_set=levels)
+
+
+def _inverted(slowness: Reals) -> Reals:
+    with np.errstate(all="ignore"):
+        speed: Reals = np.reciprocal(slowness)
+    bad = ~((slowness > 0) & np.isfinite(speed))
+    if bad.any():
+        node = np.unravel_index(bad.argmax(), bad.shape)
+        raise ValueError(
+            f"the slowness at node {','.join(map(str, node))} is {slowness[node]}, but it must be "
+            "positive (inf is an obstacle)"
+        )
+    return speed
+
+
+def _upsampled(values: Reals, factor: int) -> Reals:
+    for axis in reversed(range(values.ndim if factor > 1 else 0)):
+        values = np.repeat(values, factor, axis)
+    return values

@@ -1,0 +1,109 @@
+"""scikit-fmm's `distance` and `travel_time`, so that `from amarch import skfmm` can replace it."""
+
+import sys
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays
+from ._arrays import Reals
+from ._solve import solve
+
+__all__ = ["distance", "extension_velocities", "travel_time"]
+
+
+def distance(
+    phi: ArrayLike,
+    dx: ArrayLike = 1.0,
+    self_test: bool = False,
+    order: int = 2,
+    narrow: float = 0.0,
+    periodic: ArrayLike = False,
+) -> Reals:
+    """Returns the distance to the zero contour of `phi`, negative where that is.
+
+    The arguments and the result are as for `travel_time`.
+    """
+    levels = _arrays.field("phi", phi)
+    speed = np.ones(levels.shape, np.float32)
+    speed[np.ma.getmask(phi)] = 0
+    times = _march(levels, speed, dx, self_test, order, narrow, periodic)
+    return _masking_unreached(np.negative(times, out=times, where=levels < 0))
+
+
+def travel_time(
+    phi: ArrayLike,
+    speed: ArrayLike,
+    dx: ArrayLike = 1.0,
+    self_test: bool = False,
+    order: int = 2,
+    narrow: float = 0.0,
+    periodic: ArrayLike = False,
+) -> Reals:
+    """Returns the time that a front takes from the zero contour of `phi` to each node.
+
+    Parameters
+    ----------
+    phi : array of 1, 2 or 3 axes
+        Masked nodes are obstacles.
+    speed : array of the same shape
+        Nodes that are masked, or slower than the machine epsilon, are obstacles.
+    dx : number, or one for each axis
+        The distance between nodes.
+    self_test : bool
+        Verifies the result.
+    order : 1 or 2
+        The order of accuracy. First order is several times as fast.
+    narrow : number
+        Unless 0, the front stops at this time.
+    periodic : bool, or one for each axis
+        Must be false: amarch has no periodic axes.
+
+    Returns
+    -------
+    A float64 array; a masked array if the front did not reach every node.
+    """
+    levels = _arrays.field("phi", phi)
+    speeds = _arrays.field("speed", speed, masked_as=0)
+    _arrays.require_shape("speed", speeds, levels.shape)
+    if np.ma.is_masked(phi) or speeds.min(initial=1) < sys.float_info.epsilon:
+        blocked = (speeds < sys.float_info.epsilon) | np.ma.getmask(phi)
+        speeds = np.where(blocked, speeds.dtype.type(0), speeds)
+        # scikit-fmm sees no contour between a node and an obstacle.
+        levels = np.where(blocked, levels.dtype.type(np.nan), levels)
+    return _masking_unreached(_march(levels, speeds, dx, self_test, order, narrow, periodic))
+
+
+def extension_velocities(*_arguments: object, **_keywords: object) -> NoReturn:
+    """Not supported: raises NotImplementedError."""
+    raise NotImplementedError("amarch does not extend velocities; use scikit-fmm for this call")
+
+
+def _march(
+    levels: Reals,
+    speed: Reals,
+    dx: ArrayLike,
+    self_test: bool,
+    order: int,
+    narrow: float,
+    periodic: ArrayLike,
+) -> Reals:
+    if _arrays.numbers("periodic", periodic).any():
+        raise ValueError("amarch does not support periodic axes; use scikit-fmm for this call")
+    if not _arrays.number("narrow", narrow) >= 0:
+        raise ValueError(f"narrow must be 0 or more, not {narrow}")
+    solution = solve(
+        speed, dx, level_set=levels, order=order, max_time=narrow or None, verify=self_test
+    )
+    if solution.stats.get("residual"):
+        raise RuntimeError(f"the self-test failed at node {solution.stats['residual_node']}")
+    return solution.times
+
+
+def _masking_unreached(values: Reals) -> Reals:
+    unreached = np.isinf(values)
+    if not unreached.any():
+        return values
+    values[unreached] = 0
+    return np.ma.MaskedArray(values, unreached)

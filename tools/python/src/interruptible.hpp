@@ -1,0 +1,44 @@
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+#include <chrono>
+#include <future>
+#include <stop_token>
+
+namespace amarch::python {
+
+namespace nb = nanobind;
+
+inline bool on_main_thread() {
+  const nb::object main_thread = nb::module_::import_("threading").attr("main_thread")();
+  return nb::cast<unsigned long>(main_thread.attr("ident")) == PyThread_get_thread_ident();
+}
+
+/// Returns `work(stop)`, which runs without the GIL and touches no Python object.
+///
+/// Python runs signal handlers on its main thread only. So there the work moves to another thread,
+/// and is stopped if a handler raises, as Ctrl-C's does. `size` is its number of nodes or the like:
+/// brief work is not worth starting a thread.
+template <class Work>
+auto interruptibly(double size, const Work& work) {
+  constexpr double brief = 1 << 14;
+  constexpr std::chrono::milliseconds patience{50};
+  const bool watched = size > brief && on_main_thread();
+  const nb::gil_scoped_release released;
+  if (!watched) return work(std::stop_token());
+
+  // NOLINTNEXTLINE(misc-const-correctness): only libstdc++ has a const request_stop
+  std::stop_source stop;
+  auto result = std::async(std::launch::async, work, stop.get_token());
+  while (result.wait_for(patience) != std::future_status::ready) {
+    const nb::gil_scoped_acquire held;
+    if (PyErr_CheckSignals() == 0) continue;
+    stop.request_stop();
+    // The future's destructor waits for the work to end.
+    throw nb::python_error();
+  }
+  return result.get();
+}
+
+}  // namespace amarch::python

@@ -1,0 +1,35 @@
+// From the library's results to Python objects. Everything here needs the GIL.
+#pragma once
+
+#include <amarch/arrivals.hpp>
+#include <amarch/solve.hpp>
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include <memory>
+#include <vector>
+
+namespace amarch::python {
+
+namespace nb = nanobind;
+
+/// An ndarray that takes over a `Buffer` or a vector, without copying it.
+template <class Container>
+nb::object ndarray_of(Container values, const std::vector<std::int64_t>& shape) {
+  using Number = std::remove_pointer_t<decltype(values.data())>;
+  auto owned = std::make_unique<Container>(std::move(values));
+  const nb::capsule owner(owned.get(),
+                          [](void* held) noexcept { delete static_cast<Container*>(held); });
+  Number* const data = owned.release()->data();
+  const std::vector<std::size_t> extents(shape.begin(), shape.end());
+  return nb::ndarray<nb::numpy, Number>(data, extents.size(), extents.data(), owner).cast();
+}
+
+/// For each ray, an array with a row of coordinates for each point.
+nb::list list_of(const std::vector<Ray>& rays, const Problem& problem);
+
+/// With the keys of the command line's JSON.
+nb::dict dict_of(const SolveStats& stats, bool simulated);
+
+}  // namespace amarch::python
