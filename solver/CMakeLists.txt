@@ -1,6 +1,7 @@
 find_package(hwy 1.0 REQUIRED)
 
 add_library(amarch_solver STATIC
+  src/block_solver.cpp
   src/contour.cpp
   src/instance.cpp
   src/lattice.cpp
@@ -15,8 +16,8 @@ add_library(amarch_solver STATIC
   src/speeds.cpp
   src/survey.cpp
   src/tiles/kernel.cpp
-  src/tiles/solve_tiles.cpp
   src/tiles/sweep_order.cpp
+  src/tiles/tile_march.cpp
   src/tiles/tile_shape.cpp
   src/tiles/visitor.cpp
   src/time_field.cpp)

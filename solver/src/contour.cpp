@@ -28,7 +28,7 @@ class Contour {
     bool crossed = false;
     std::array<std::array<double, 2>, 3> beside = {};
     Index stride = 1;
-    for (std::size_t axis = lattice_.axes; axis-- > 0; stride *= lattice_.shape[axis]) {
+    for (std::size_t axis = lattice_.axes; axis-- > 0; stride *= lattice_.held.extent[axis]) {
       beside[axis] = {level(node[axis] > 0, index - stride),
                       level(node[axis] + 1 < lattice_.shape[axis], index + stride)};
       for (const double there : beside[axis]) crossed |= differ_in_sign(here, there);
@@ -89,7 +89,7 @@ class Sides {
   [[nodiscard]] bool is_far(Index first) const {
     const Side here = side_at(first);
     Index stride = 1;
-    for (std::size_t axis = lattice_.axes; axis-- > 0; stride *= lattice_.shape[axis])
+    for (std::size_t axis = lattice_.axes; axis-- > 0; stride *= lattice_.held.extent[axis])
       for (const Index start : {first - stride, first + stride})
         if (side_at(start) != here || side_at(start + block - 1) != here) return false;
     return here != Side::mixed;
@@ -124,31 +124,26 @@ class Sides {
   std::vector<Side> sides_;
 };
 
-Node node_at(const Lattice& lattice, Index index) {
-  Node node = {};
-  for (std::size_t axis = lattice.axes; axis-- > 0; index /= lattice.shape[axis])
-    node[axis] = index % lattice.shape[axis];
-  return node;
-}
-
 }  // namespace
 
 std::vector<NodeTime> contour_distances(const Lattice& lattice, const Problem& problem, int order) {
+  if (count_of(problem.level_set) == 0) return {};
   lattice.expect_count(count_of(problem.level_set), "values in the level set");
+  const Box& held = lattice.held;
   std::vector<NodeTime> found;
   const auto scan = [&](auto levels, Index first, Index end) {
     const Contour contour(lattice, levels, order);
-    Node node = node_at(lattice, first);
+    Node node = held.node(first);
     for (Index index = first; index < end; ++index) {
-      if (value_at(problem.speed, index) != 0) {
+      if (value_at(problem.speed, index) != 0 && lattice.owned.contains(node)) {
         if (const double level = levels[static_cast<std::size_t>(index)]; !std::isfinite(level))
           throw InputError(InputError::Cause::level_set,
                            "the level set at node " + node_text(node, lattice.axes) + " is " +
                                text(level) + ", but it must be finite except at obstacles");
         if (const auto distance = contour.distance(node, index)) found.push_back({node, *distance});
       }
-      for (std::size_t axis = lattice.axes - 1; ++node[axis] == lattice.shape[axis] && axis > 0;)
-        node[axis--] = 0;
+      for (std::size_t axis = lattice.axes - 1; ++node[axis] == held.end(axis) && axis > 0; --axis)
+        node[axis] = held.first[axis];
     }
   };
   const auto scan_near_blocks = [&](auto levels) {
@@ -157,9 +152,6 @@ std::vector<NodeTime> contour_distances(const Lattice& lattice, const Problem& p
       if (!sides.is_far(first)) scan(levels, first, std::min(first + Sides::block, lattice.size()));
   };
   std::visit(scan_near_blocks, problem.level_set);
-  if (found.empty())
-    throw InputError(InputError::Cause::level_set,
-                     "the level set has no zero contour: it never changes sign at an open node");
   return found;
 }
 

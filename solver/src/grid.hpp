@@ -1,7 +1,9 @@
 #pragma once
 
+#include <amarch/internal/box.hpp>
 #include <amarch/problem.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -32,8 +34,11 @@ struct Site {
 /// Every grid has three axes here. Axes of one node add nothing to the operator, so they are moved:
 /// a plane is n0 x 1 x n2 and a line is 1 x 1 x n2. Memory order is unchanged.
 struct Grid {
-  /// The caller's shape.
+  /// What the arrays cover, in the caller's axes: the whole grid, unless this is one block of it.
   std::vector<Index> shape;
+  Node first_node = {};
+  /// The nodes to solve for. The rest are a block's ghost layer.
+  Box owned;
   /// Which of the caller's axes each axis is; -1 for none.
   std::array<int, 3> callers_axis = {-1, -1, -1};
   Index3 extent = {1, 1, 1};
@@ -60,9 +65,19 @@ struct Grid {
   [[nodiscard]] Node node(Index index) const {
     Node node = {};
     for (std::size_t axis = shape.size(); axis-- > 0; index /= shape[axis]) {
-      node[axis] = index % shape[axis];
+      node[axis] = first_node[axis] + index % shape[axis];
     }
     return node;
+  }
+
+  /// Calls `visit(from, to)` for the owned part of each row in a range of nodes.
+  template <class Visit>
+  void for_each_own_row(Index first, Index end, const Visit& visit) const {
+    for (Index row = first - first % extent[2]; row < end; row += extent[2]) {
+      const Index from = std::max(first, row + owned.first[2]);
+      const Index to = std::min(end, row + owned.end(2));
+      if (from < to && owned.contains(site(from).at)) visit(from, to);
+    }
   }
 
   /// Calls `visit(site)` for a range of nodes in memory order.

@@ -1,5 +1,7 @@
 #include "instance.hpp"
 
+#include <amarch/internal/block_solver.hpp>
+
 #include <cmath>
 #include <limits>
 #include <string>
@@ -35,11 +37,13 @@ std::vector<double> checked_spacing(const Lattice& lattice) {
 }
 
 template <class Real>
-Grid make_grid(const Lattice& lattice, std::size_t time_count) {
+Grid make_grid(const Lattice& lattice, std::size_t speed_count, std::size_t time_count) {
+  lattice.expect_count(speed_count, "speeds");
   lattice.expect_count(time_count, "times");
   const std::vector<double> spacing = checked_spacing<Real>(lattice);
   Grid grid;
-  grid.shape.assign(lattice.shape.begin(), lattice.shape.begin() + lattice.axes);
+  grid.shape.assign(lattice.held.extent.begin(), lattice.held.extent.begin() + lattice.axes);
+  grid.first_node = lattice.held.first;
   grid.spacing = *std::min_element(spacing.begin(), spacing.end());
   std::vector<std::size_t> long_axes;
   for (std::size_t axis = 0; axis < grid.shape.size(); ++axis) {
@@ -49,6 +53,9 @@ Grid make_grid(const Lattice& lattice, std::size_t time_count) {
     const std::size_t axis = rank + 1 == long_axes.size() ? 2 : rank;
     grid.callers_axis[axis] = static_cast<int>(long_axes[rank]);
     grid.extent[axis] = grid.shape[long_axes[rank]];
+    grid.owned.first[axis] =
+        lattice.owned.first[long_axes[rank]] - grid.first_node[long_axes[rank]];
+    grid.owned.extent[axis] = lattice.owned.extent[long_axes[rank]];
     grid.ratio[axis] = grid.spacing / spacing[long_axes[rank]];
   }
   grid.stride = {grid.extent[1] * grid.extent[2], grid.extent[2], 1};
@@ -68,12 +75,16 @@ Real time_limit(double max_time) {
 }  // namespace
 
 template <class Real>
-Instance<Real>::Instance(const Problem& problem, std::size_t time_count, int order)
-    : lattice(problem),
-      grid(make_grid<Real>(lattice, time_count)),
+Instance<Real>::Instance(const Problem& problem, std::size_t time_count, int order,
+                         const std::optional<Box>& block)
+    : lattice(problem, block),
+      grid(make_grid<Real>(lattice, count_of(problem.speed), time_count)),
       speeds(problem.speed, grid.spacing),
       max_time(time_limit<Real>(problem.max_time)) {
-  seeds = make_seeds(*this, problem, order);
+  const std::vector<NodeTime> contour = contour_distances(lattice, problem, order);
+  meets_contour = !contour.empty();
+  seeds = make_seeds(*this, problem, contour);
+  if (!block) require_start(problem, !problem.boundary.empty(), meets_contour);
 }
 
 template struct Instance<float>;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "grid.hpp"
@@ -26,7 +27,8 @@ struct Seed {
 template <class Real>
 struct Instance {
   /// Throws `InputError`.
-  Instance(const Problem& problem, std::size_t time_count, int order = 1);
+  Instance(const Problem& problem, std::size_t time_count, int order = 1,
+           const std::optional<Box>& block = {});
 
   /// Null if the node has none.
   [[nodiscard]] const Seed<Real>* seed_at(Index index) const {
@@ -54,8 +56,9 @@ struct Instance {
   Speeds<Real> speeds;
   /// Rounded down, so that it passes the same times as the caller's limit.
   Real max_time;
-  /// Sorted by index, one for each node that has any.
+  /// Sorted by index, one for each owned node that has any.
   std::vector<Seed<Real>> seeds;
+  bool meets_contour = false;
 };
 
 }  // namespace amarch::solver

@@ -31,10 +31,12 @@ void check_shape(const std::vector<Index>& shape) {
 
 }  // namespace
 
-Lattice::Lattice(const Problem& problem) : axes(problem.shape.size()) {
+Lattice::Lattice(const Problem& problem, const std::optional<Box>& block)
+    : axes(problem.shape.size()) {
   check_shape(problem.shape);
   std::ranges::copy(problem.shape, shape.begin());
-  expect_count(count_of(problem.speed), "speeds");
+  owned = block.value_or(Box::whole(problem.shape));
+  held = amarch::held(owned, problem.shape);
   if (problem.spacing.size() != 1 && problem.spacing.size() != axes) {
     throw InputError(Cause::spacing,
                      "the spacing has " + text(problem.spacing.size()) +

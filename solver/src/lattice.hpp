@@ -51,13 +51,13 @@ struct Corners {
 
 class Lattice {
  public:
-  /// Checks the shape, the spacing, the origin and the number of speeds. Throws `InputError`.
-  explicit Lattice(const Problem& problem);
+  /// Checks the shape, the spacing and the origin. Throws `InputError`.
+  /// With a block, the problem's arrays cover only that and its ghost layer.
+  explicit Lattice(const Problem& problem, const std::optional<Box>& block = {});
 
-  [[nodiscard]] Index size() const { return shape[0] * shape[1] * shape[2]; }
-  [[nodiscard]] Index index(const Node& node) const {
-    return (node[0] * shape[1] + node[1]) * shape[2] + node[2];
-  }
+  /// These two are of the arrays.
+  [[nodiscard]] Index size() const { return held.size(); }
+  [[nodiscard]] Index index(const Node& node) const { return held.index(node); }
 
   /// Throws `InputError` unless there are as many `values` as nodes.
   void expect_count(std::size_t count, const char* values) const;
@@ -116,6 +116,9 @@ class Lattice {
   Node shape = {1, 1, 1};
   std::array<double, 3> spacing = {1, 1, 1};
   Position origin = {};
+  /// The nodes to solve for, and those in the arrays.
+  Box owned;
+  Box held;
 
  private:
   /// To the first axis's, so that no square overflows.

@@ -1,6 +1,6 @@
 // The check of a solution. It uses the scalar operators and no schedule, so it shares nothing with
 // the tile kernels but the operator's definition.
-#include <amarch/solve.hpp>
+#include "residual.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -93,12 +93,23 @@ Residual residual_in(const Problem& problem, std::span<const Real> times,
     const Worst worst = difference_from_fresh_solve(problem, times, options);
     return {worst.error, instance.grid.node(worst.index)};
   }
+  return local_residual(instance, times, options);
+}
+
+}  // namespace
+
+template <class Real>
+Residual local_residual(const Instance<Real>& instance, std::span<const Real> times,
+                        const SolveOptions& options) {
   check_speeds(instance, options.scheduling);
   std::mutex mutex;
   Worst worst;
   with_operator(options.update, instance, [&](const auto& op) {
     for_each_block(instance.grid.size(), options.scheduling, [&](Index first, Index end, unsigned) {
-      const Worst here = worst_in(instance, op, times.data(), first, end);
+      Worst here;
+      instance.grid.for_each_own_row(first, end, [&](Index from, Index to) {
+        here.include(worst_in(instance, op, times.data(), from, to));
+      });
       const std::lock_guard lock(mutex);
       worst.include(here);
     });
@@ -106,7 +117,11 @@ Residual residual_in(const Problem& problem, std::span<const Real> times,
   return {worst.error, instance.grid.node(worst.index)};
 }
 
-}  // namespace
+template Residual local_residual(const Instance<float>&, std::span<const float>,
+                                 const SolveOptions&);
+template Residual local_residual(const Instance<double>&, std::span<const double>,
+                                 const SolveOptions&);
+
 }  // namespace amarch::solver
 
 amarch::Residual amarch::residual(const Problem& problem, Values times,

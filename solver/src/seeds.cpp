@@ -1,5 +1,7 @@
 #include "seeds.hpp"
 
+#include <amarch/internal/block_solver.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -30,27 +32,35 @@ void check_speed(const Instance<Real>& instance, Index index) {
 }
 
 template <class Real>
-Seed<Real> make_seed(const Instance<Real>& instance, const NodeTime& given, bool fixed) {
-  const std::vector<Index>& shape = instance.grid.shape;
+void add_node(const Instance<Real>& instance, const NodeTime& given, bool fixed,
+              std::vector<Seed<Real>>& seeds) {
+  const Lattice& lattice = instance.lattice;
   const auto reject = [&](std::size_t axes, const std::string& why) {
     throw InputError(
         fixed ? Cause::boundary : Cause::source,
         (fixed ? "boundary node " : "source node ") + node_text(given.node, axes) + why);
   };
-  Index index = 0;
   for (std::size_t axis = 0; axis < given.node.size(); ++axis) {
-    const Index extent = axis < shape.size() ? shape[axis] : 1;
-    if (given.node[axis] < 0 || given.node[axis] >= extent) {
-      reject(std::max(axis + 1, shape.size()), " is outside the " + joined(shape, " x ") + " grid");
-    }
-    index = index * extent + given.node[axis];
+    if (given.node[axis] >= 0 && given.node[axis] < lattice.shape[axis]) continue;
+    const auto shape = std::span(lattice.shape).first(lattice.axes);
+    reject(std::max(axis + 1, lattice.axes), " is outside the " + joined(shape, " x ") + " grid");
   }
-  if (!is_time<Real>(given.time)) reject(shape.size(), why_no_time<Real>(given.time));
-  if (!fixed && instance.speeds.is_obstacle(index)) {
-    reject(shape.size(), " is blocked: its speed is 0, an obstacle");
-  }
+  if (!is_time<Real>(given.time)) reject(lattice.axes, why_no_time<Real>(given.time));
+  if (!lattice.owned.contains(given.node)) return;
+  const Index index = lattice.index(given.node);
+  if (!fixed && instance.speeds.is_obstacle(index))
+    reject(lattice.axes, " is blocked: its speed is 0, an obstacle");
   // -0 becomes 0: the tile kernels keep a flag in the sign.
-  return {index, std::abs(static_cast<Real>(given.time)), fixed};
+  seeds.push_back({index, std::abs(static_cast<Real>(given.time)), fixed});
+}
+
+/// Whether a corner of the place's cell is in the box.
+bool touches(const Place& place, const Box& box) {
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    if (place[axis] <= static_cast<double>(box.first[axis] - 1) ||
+        place[axis] >= static_cast<double>(box.end(axis)))
+      return false;
+  return true;
 }
 
 /// The nodes around the source get their times along straight lines.
@@ -63,6 +73,7 @@ void add_source(const Instance<Real>& instance, const Source& source, const Valu
   };
   const Place place = lattice.locate(source.at, Cause::source);
   if (!is_time<Real>(source.time)) reject(why_no_time<Real>(source.time));
+  if (!touches(place, lattice.owned)) return;
   const Corners corners = lattice.corners(place, [&](Index index) {
     check_speed(instance, index);
     return !instance.speeds.is_obstacle(index);
@@ -72,6 +83,7 @@ void add_source(const Instance<Real>& instance, const Source& source, const Valu
            ", is an obstacle");
   const double at_source = slowness_at(corners, speeds);
   for (const Corner& corner : corners) {
+    if (!lattice.owned.contains(corner.node)) continue;
     const double slowness = (at_source + 1 / instance.speeds.at(corner.index)) / 2;
     const double travel = slowness * lattice.distance(place, place_of(corner.node));
     seeds.push_back({corner.index, static_cast<Real>(source.time + travel), false});
@@ -82,26 +94,16 @@ void add_source(const Instance<Real>& instance, const Source& source, const Valu
 
 template <class Real>
 std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem& problem,
-                                   int order) {
-  const bool has_contour = count_of(problem.level_set) != 0;
-  if (problem.source_nodes.empty() && problem.sources.empty() && problem.boundary.empty() &&
-      !has_contour) {
-    throw InputError(Cause::source,
-                     "there is no source, boundary value or level set to start from");
-  }
+                                   std::span<const NodeTime> contour) {
   std::vector<Seed<Real>> seeds;
-  seeds.reserve(problem.source_nodes.size() + problem.boundary.size());
-  for (const NodeTime& given : problem.boundary) seeds.push_back(make_seed(instance, given, true));
-  for (const NodeTime& given : problem.source_nodes) {
-    seeds.push_back(make_seed(instance, given, false));
-  }
+  seeds.reserve(problem.source_nodes.size() + problem.boundary.size() + contour.size());
+  for (const NodeTime& given : problem.boundary) add_node(instance, given, true, seeds);
+  for (const NodeTime& given : problem.source_nodes) add_node(instance, given, false, seeds);
   for (const Source& source : problem.sources) add_source(instance, source, problem.speed, seeds);
-  if (has_contour) {
-    for (const auto& [node, distance] : contour_distances(instance.lattice, problem, order)) {
-      const Index index = instance.lattice.index(node);
-      check_speed(instance, index);
-      seeds.push_back({index, static_cast<Real>(distance / instance.speeds.at(index)), true});
-    }
+  for (const auto& [node, distance] : contour) {
+    const Index index = instance.lattice.index(node);
+    check_speed(instance, index);
+    seeds.push_back({index, static_cast<Real>(distance / instance.speeds.at(index)), true});
   }
   std::sort(seeds.begin(), seeds.end(), [](const auto& a, const auto& b) {
     return std::tuple(a.index, a.time, !a.fixed) < std::tuple(b.index, b.time, !b.fixed);
@@ -122,7 +124,18 @@ std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem
   return seeds;
 }
 
-template std::vector<Seed<float>> make_seeds(const Instance<float>&, const Problem&, int);
-template std::vector<Seed<double>> make_seeds(const Instance<double>&, const Problem&, int);
+template std::vector<Seed<float>> make_seeds(const Instance<float>&, const Problem&,
+                                             std::span<const NodeTime>);
+template std::vector<Seed<double>> make_seeds(const Instance<double>&, const Problem&,
+                                              std::span<const NodeTime>);
 
 }  // namespace amarch::solver
+
+void amarch::require_start(const Problem& problem, bool has_boundary, bool meets_contour) {
+  if (solver::count_of(problem.level_set) != 0 && !meets_contour)
+    throw InputError(InputError::Cause::level_set,
+                     "the level set has no zero contour: it never changes sign at an open node");
+  if (problem.source_nodes.empty() && problem.sources.empty() && !has_boundary && !meets_contour)
+    throw InputError(InputError::Cause::source,
+                     "there is no source, boundary value or level set to start from");
+}

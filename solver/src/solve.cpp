@@ -12,8 +12,9 @@
 #include "options.hpp"
 #include "refine/refine.hpp"
 #include "solve_nodes.hpp"
-#include "tiles/solve_tiles.hpp"
+#include "tiles/tile_march.hpp"
 #include "time_field.hpp"
+#include "update_counts.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -28,22 +29,15 @@ void check_apart(const Values& input, const char* name, std::span<const std::byt
   }
 }
 
-/// A node's last write is its one good update, so the three kinds follow from two counts.
 template <class Real>
-UpdateCounts classify(const Instance<Real>& instance, std::span<const Real> times,
-                      std::span<const Tally> tallies) {
-  UpdateCounts counts;
-  counts.good = static_cast<std::uint64_t>(
-      std::count_if(times.begin(), times.end(), [](Real time) { return time < infinity<Real>; }));
-  for (const Seed<Real>& seed : instance.seeds) {
-    if (times[static_cast<std::size_t>(seed.index)] == seed.time) --counts.good;
-  }
-  for (const Tally& tally : tallies) {
-    counts.empty += tally.evaluated - tally.written;
-    counts.bad += tally.written;
-  }
-  counts.bad -= counts.good;
-  return counts;
+SolveStats solve_tiles(const Instance<Real>& instance, std::span<Real> times,
+                       const SolveOptions& options, std::span<Tally> tallies, Progress& progress) {
+  TileMarch<Real> march(instance, times, options, tallies, progress);
+  SolveStats stats;
+  stats.simd = march.simd();
+  stats.scheduling = march.run(march.wake_seeds());
+  march.finish();
+  return stats;
 }
 
 template <class Real>
@@ -56,7 +50,7 @@ SolveStats solve_first_order(const Instance<Real>& instance, std::span<Real> tim
                            : solve_nodes(instance, times, options, tallies, progress);
   stats.threads = options.scheduling.threads;
   stats.grain = tiled ? Grain::tile : Grain::node;
-  if (options.count_work) stats.updates = classify<Real>(instance, times, tallies);
+  if (options.count_work) stats.updates = count_updates<Real>(instance, times, tallies);
   return stats;
 }
 

@@ -1,3 +1,4 @@
+#include <amarch/internal/shots.hpp>
 #include <amarch/survey.hpp>
 
 #include <algorithm>
@@ -67,9 +68,18 @@ Grid checked_grid(const Problem& model, const Survey& survey) {
   return instance.grid;
 }
 
+}  // namespace
+}  // namespace amarch::solver
+
 template <class Real>
-Shot shoot(std::size_t source, const Problem& problem, const Survey& survey, std::span<Real> times,
-           const SolveOptions& options) {
+void amarch::check_survey(const Problem& model, const Survey& survey) {
+  solver::checked_grid<Real>(model, survey);
+}
+
+template <class Real>
+amarch::Shot amarch::shoot(std::size_t source, Problem& problem, const Survey& survey,
+                           std::span<Real> times, const SolveOptions& options) {
+  problem.sources = {survey.sources[source]};
   Shot shot = {source, problem, std::span<const Real>(times),
                {},     {},      solve_into(problem, times, options)};
   shot.receiver_times = times_at(problem, shot.times, survey.receivers);
@@ -77,9 +87,6 @@ Shot shoot(std::size_t source, const Problem& problem, const Survey& survey, std
     shot.rays = trace_rays(problem, shot.times, survey.receivers, options.scheduling);
   return shot;
 }
-
-}  // namespace
-}  // namespace amarch::solver
 
 template <class Real>
 amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& survey,
@@ -113,8 +120,7 @@ amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& surve
     Buffer<Real> times(static_cast<std::size_t>(grid.size()));
     try {
       while ((source = next++) < count) {
-        problem.sources = {survey.sources[source]};
-        const Shot shot = solver::shoot<Real>(source, problem, survey, times, own);
+        const Shot shot = shoot<Real>(source, problem, survey, times, own);
         if (!turnstile.wait_for(source)) return;
         take(shot);
         if (options.progress) report(source, 1);
@@ -129,9 +135,17 @@ amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& surve
   return {lanes, lanes * threads_each};
 }
 
-template amarch::SurveyStats amarch::run_survey<float>(const Problem&, const Survey&,
-                                                       const std::function<void(const Shot&)>&,
-                                                       const SolveOptions&);
-template amarch::SurveyStats amarch::run_survey<double>(const Problem&, const Survey&,
-                                                        const std::function<void(const Shot&)>&,
-                                                        const SolveOptions&);
+namespace amarch {
+
+template void check_survey<float>(const Problem&, const Survey&);
+template Shot shoot(std::size_t, Problem&, const Survey&, std::span<float>, const SolveOptions&);
+template SurveyStats run_survey<float>(const Problem&, const Survey&,
+                                       const std::function<void(const Shot&)>&,
+                                       const SolveOptions&);
+template void check_survey<double>(const Problem&, const Survey&);
+template Shot shoot(std::size_t, Problem&, const Survey&, std::span<double>, const SolveOptions&);
+template SurveyStats run_survey<double>(const Problem&, const Survey&,
+                                        const std::function<void(const Shot&)>&,
+                                        const SolveOptions&);
+
+}  // namespace amarch

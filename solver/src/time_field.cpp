@@ -34,11 +34,12 @@ std::vector<PointSource> rounded_like(const Values& times, std::vector<PointSour
 
 }  // namespace
 
-TimeField::TimeField(const Problem& problem, Values times)
-    : lattice(problem),
+TimeField::TimeField(const Problem& problem, Values times, const std::optional<Box>& block)
+    : lattice(problem, block),
       sources(rounded_like(times, point_sources(lattice, problem))),
       problem_(problem),
       times_(times) {
+  lattice.expect_count(count_of(problem.speed), "speeds");
   lattice.expect_count(count_of(times), "times");
   if (count_of(problem.level_set) != 0)
     lattice.expect_count(count_of(problem.level_set), "values in the level set");

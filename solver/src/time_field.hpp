@@ -32,8 +32,8 @@ struct Sample {
 /// A solution between its nodes.
 class TimeField {
  public:
-  /// Throws `InputError`.
-  TimeField(const Problem& problem, Values times);
+  /// Throws `InputError`. With a block, only places whose nearest node it owns may be sampled.
+  TimeField(const Problem& problem, Values times, const std::optional<Box>& block = {});
 
   [[nodiscard]] double time(Index index) const { return value_at(times_, index); }
   [[nodiscard]] double time(const Node& node) const { return time(lattice.index(node)); }

@@ -70,8 +70,8 @@ Index3 checked_shape(const Grid& grid, const std::vector<Index>& wanted) {
   Index3 shape = {1, 1, 1};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     if (grid.callers_axis[axis] < 0) continue;
-    shape[axis] =
-        std::min(wanted[static_cast<std::size_t>(grid.callers_axis[axis])], grid.extent[axis]);
+    shape[axis] = std::min(wanted[static_cast<std::size_t>(grid.callers_axis[axis])],
+                           grid.owned.extent[axis]);
   }
   if (shape[0] * shape[1] * shape[2] > most_tile_nodes) {
     refuse(" has more than " + text(most_tile_nodes) + " nodes");
@@ -91,7 +91,7 @@ Index3 default_shape(const Instance<Real>& instance, Index lanes, unsigned threa
   const auto front_size = [&] {
     Index3 counts;
     for (std::size_t axis = 0; axis < 3; ++axis)
-      counts[axis] = ceil_div(grid.extent[axis], shape[axis]);
+      counts[axis] = ceil_div(grid.owned.extent[axis], shape[axis]);
     return counts[0] * counts[1] * counts[2] / std::ranges::max(counts);
   };
   while (threads > 1 && shape != small && front_size() < 4 * Index{threads}) {
@@ -99,7 +99,7 @@ Index3 default_shape(const Instance<Real>& instance, Index lanes, unsigned threa
       shape[axis] = std::max(small[axis], shape[axis] / 2);
   }
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    shape[axis] = evened(shape[axis], grid.extent[axis], axis == 2 ? lanes : 1);
+    shape[axis] = evened(shape[axis], grid.owned.extent[axis], axis == 2 ? lanes : 1);
   }
   return shape;
 }

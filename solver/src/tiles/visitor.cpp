@@ -68,7 +68,7 @@ FaceTimes TileVisitor<Real>::visit(const Tile& tile, unsigned woken_faces, doubl
   if (!settle(plan, rows) && !fresh && seeds.empty()) return fallen;
 
   for (std::size_t face = 0; face < face_count; ++face) {
-    if (!field_.tiling.neighbour(tile, face)) continue;
+    if (!field_.tiling.has_halo(tile, face)) continue;
     fallen[face] = field_.instance.limited(
         kernels_->earliest_fall(rows, face, fresh ? nullptr : field_.times));
   }
@@ -174,6 +174,11 @@ unsigned TileVisitor<Real>::load_halos(const Tile& tile, const Rows& rows) {
         reached |= 1U << face;
         continue;
       }
+    } else if (field_.tiling.has_halo(tile, face)) {
+      // Ghosts change only between runs, so they need no lock.
+      kernels_->load_halo(halo, field_.times);
+      reached |= 1U << face;
+      continue;
     }
     kernels_->load_halo(halo, nullptr);
   }
