@@ -3,6 +3,7 @@ project(amarch VERSION 0.0.0 LANGUAGES CXX
         DESCRIPTION "A fast, deterministic parallel solver of the Eikonal equation")
 
 option(AMARCH_BUILD_TOOLS "Build the amarch program" ${PROJECT_IS_TOP_LEVEL})
+option(AMARCH_BUILD_MPI "Build the amarch-mpi program too" OFF)
 option(AMARCH_BUILD_PYTHON "Build the Python package" OFF)
 option(AMARCH_BUILD_TESTS "Build the tests" OFF)
 option(AMARCH_BUILD_BENCHMARKS "Build the benchmarks" OFF)
@@ -39,7 +40,7 @@ add_subdirectory(runtime)
 add_subdirectory(solver)
 include(tools/cmake/package.cmake)
 
-if(AMARCH_BUILD_TOOLS OR AMARCH_BUILD_PYTHON)
+if(AMARCH_BUILD_TOOLS OR AMARCH_BUILD_MPI OR AMARCH_BUILD_PYTHON)
   add_subdirectory(tools)
 endif()
 if(AMARCH_BUILD_TESTS OR AMARCH_BUILD_BENCHMARKS)

@@ -6,7 +6,8 @@
 {
   program_packages=(g++ cmake ninja-build pkgconf libtbb-dev libhwloc-dev libhwy-dev libcli11-dev
     libfmt-dev nlohmann-json3-dev libssl-dev libcairo2-dev libpng-dev libsegyio-dev fonts-dejavu-core)
-  test_packages=(catch2 ccache git python3-dev python3-venv time)
+  mpi_packages=(mpi-default-bin mpi-default-dev)
+  test_packages=("${mpi_packages[@]}" catch2 ccache git python3-dev python3-venv time)
   test_python_packages=(eikonalfm matplotlib nanobind numpy pillow pytest scikit-build-core
     scikit-fmm segyio)
 }

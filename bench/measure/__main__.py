@@ -10,7 +10,17 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import ablations, accuracy, performance, python_calls, replay, report, runtime, study
+from . import (
+    ablations,
+    accuracy,
+    distributed,
+    performance,
+    python_calls,
+    replay,
+    report,
+    runtime,
+    study,
+)
 from .models import Model, Models
 from .program import ROOT, MeasurementError
 from .session import Session
@@ -29,7 +39,8 @@ def parse_arguments() -> argparse.Namespace:
     pages = parser.add_subparsers(dest="page", required=True)
     speed = pages.add_parser("performance", parents=[shared], help="speed, beside other solvers")
     schemes = pages.add_parser("accuracy", parents=[shared], help="each scheme's error and cost")
-    for page in speed, schemes:
+    ranks = pages.add_parser("mpi", parents=[shared], help="amarch-mpi, beside one process")
+    for page in speed, schemes, ranks:
         page.add_argument(
             "--inputs", type=Path, help="a folder of earth models (default: generated)"
         )
@@ -83,6 +94,12 @@ def accuracy_sections(arguments: argparse.Namespace, session: Session) -> Sectio
     return {part.__name__: partial(part, setup) for part in parts}
 
 
+def mpi_sections(arguments: argparse.Namespace, session: Session) -> Sections:
+    setup = performance.Performance(session, session.models.standard(arguments.inputs))
+    parts = [distributed.two_ranks, distributed.memory, distributed.traffic]
+    return {part.__name__: partial(part, setup) for part in parts}
+
+
 def scheduler_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     return {"schedulers": partial(runtime.schedulers, session, arguments.graphs)}
 
@@ -107,6 +124,7 @@ def measure(arguments: argparse.Namespace, models: Models) -> None:
     plan = {
         "performance": performance_sections,
         "study": study_sections,
+        "mpi": mpi_sections,
         "accuracy": accuracy_sections,
     }
     sections = plan.get(arguments.page, scheduler_sections)(arguments, session)
@@ -115,7 +133,7 @@ def measure(arguments: argparse.Namespace, models: Models) -> None:
         print(f"==> {name}", file=sys.stderr)
         timings = len(session.records)
         texts[name] = section()
-        if len(session.records) > timings:
+        if len(session.records) > timings and name not in ("memory", "traffic"):
             texts[name] += f"\n\nMedians with `--repeats {session.repeats}`."
         # After each section, so that an interruption loses little.
         (arguments.out / "results.json").write_text(json.dumps(session.records, indent=1))

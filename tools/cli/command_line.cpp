@@ -262,22 +262,41 @@ void add_arguments(CLI::App& app, GenerateCommand& command) {
   add_quiet(output, command.quiet);
 }
 
-std::string examples(const std::vector<std::string>& commands) {
-  return fmt::format("Examples:\n  amarch {}", fmt::join(commands, "\n  amarch "));
+std::string examples(const std::vector<std::string>& commands, Text program = "amarch") {
+  std::string text = "Examples:";
+  for (Text command : commands) text += fmt::format("\n  {} {}", program, command);
+  return text;
 }
 
 std::string version_text() {
   return fmt::format("amarch {}\nsimd targets: {}", AMARCH_VERSION, fmt::join(simd_targets(), " "));
 }
 
-}  // namespace
-
-std::optional<Command> parse_command_line(int argc, const char* const* argv) {
-  CLI::App app("First-arrival times on a regular grid: |grad t| = 1/v.", "amarch");
+void set_up(CLI::App& app) {
   app.set_version_flag("--version", version_text,
                        "Print the version and this CPU's vector targets");
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(34);
+}
+
+/// False after printing the help or the version.
+bool parse(CLI::App& app, int argc, const char* const* argv) {
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& help_or_version) {
+    app.exit(help_or_version);
+    return false;
+  } catch (const CLI::ParseError& error) {
+    throw std::invalid_argument(fmt::format("{} (see --help)", error.what()));
+  }
+  return true;
+}
+
+}  // namespace
+
+std::optional<Command> parse_command_line(int argc, const char* const* argv) {
+  CLI::App app("First-arrival times on a regular grid: |grad t| = 1/v.", "amarch");
+  set_up(app);
   app.footer(
       examples({"generate layered --shape 600,1600 -o model.npy", "info model.npy",
                 "solve model.npy --spacing 5 --source-node 0,400 -o times.npy --plot times.png",
@@ -319,18 +338,30 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
               {"generate layered --shape 600,1600 -o model.npy",
                "generate maze --shape 512,512 --seed 7 -o maze.npy"});
 
-  try {
-    app.parse(argc, argv);
-  } catch (const CLI::Success& help_or_version) {
-    app.exit(help_or_version);
-    return std::nullopt;
-  } catch (const CLI::ParseError& error) {
-    throw std::invalid_argument(fmt::format("{} (see --help)", error.what()));
-  }
+  if (!parse(app, argc, argv)) return std::nullopt;
   if (!chosen)
     throw std::invalid_argument(
         "give a command: solve, verify, distance, compare, info, convert or generate (see --help)");
   return chosen;
+}
+
+std::optional<SolveCommand> parse_mpi_command_line(int argc, const char* const* argv) {
+  CLI::App app("amarch solve across MPI ranks, with the same bits.", "amarch-mpi");
+  set_up(app);
+  app.footer(
+      "One grid is solved at first order, on tiles and without --rays, from and to .npy or raw.\n"
+      "A survey takes any scheme, writes tables and no -o, and resumes after a crash.\n"
+      "Neither takes --plot or --simulate, and --threads is for each rank.\n\n" +
+      examples({"solve cube.npy --spacing 10 --source 0,4000,4000 -o times.npy",
+                ("solve model.rsf --factored --sources shots.csv --receivers stations.csv "
+                 "--receiver-times picks.csv")},
+               "mpirun -n 8 amarch-mpi"));
+  SolveCommand solve;
+  CLI::App& subcommand = *app.add_subcommand("solve", "Solve one large grid, or a survey");
+  add_arguments(subcommand, solve);
+  if (!parse(app, argc, argv)) return std::nullopt;
+  if (!subcommand.parsed()) throw std::invalid_argument("give the command solve (see --help)");
+  return solve;
 }
 
 }  // namespace amarch::cli

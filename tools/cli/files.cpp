@@ -44,13 +44,17 @@ formats::StoredArray Files::read(const fs::path& path, formats::ReadOptions opti
   return stored;
 }
 
-formats::Array Files::read_like(const fs::path& path, const formats::Shape& shape) const {
+formats::ReadOptions options_like(const fs::path& path, const formats::Shape& shape) {
   const std::string extension = formats::extension_of(path);
   if (extension == ".raw" || extension == ".bin")
     throw formats::FileError(path,
                              "--dtype describes only the model; end this name in .f32 or .f64");
   const bool raw = extension == ".f32" || extension == ".f64";
-  return read(path, {.shape = raw ? shape : formats::Shape()}).array;
+  return {.shape = raw ? shape : formats::Shape()};
+}
+
+formats::Array Files::read_like(const fs::path& path, const formats::Shape& shape) const {
+  return read(path, options_like(path, shape)).array;
 }
 
 void Files::write(const fs::path& path, const formats::Shape& shape, const Values& values,

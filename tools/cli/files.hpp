@@ -8,6 +8,9 @@
 
 namespace amarch::cli {
 
+/// For an array that must have a known shape, which a raw file therefore need not be given.
+formats::ReadOptions options_like(const std::filesystem::path& path, const formats::Shape& shape);
+
 /// The files of one command.
 class Files {
  public:
@@ -18,7 +21,7 @@ class Files {
   [[nodiscard]] formats::StoredArray read(const std::filesystem::path& path,
                                           formats::ReadOptions options = {}) const;
 
-  /// An array that must have a known shape, which a raw file therefore need not be given.
+  /// Reads with `options_like`.
   [[nodiscard]] formats::Array read_like(const std::filesystem::path& path,
                                          const formats::Shape& shape) const;
 

@@ -17,12 +17,6 @@ namespace {
 using formats::Array;
 using formats::Shape;
 
-Shape finer_shape(Shape shape, std::int64_t factor) {
-  for (std::int64_t& extent : shape)
-    if (__builtin_mul_overflow(extent, factor, &extent)) throw std::bad_alloc();
-  return shape;
-}
-
 /// Writes a block with each node repeated `factor` times per axis, and returns the end of it.
 template <class Real>
 Real* repeat_nodes(std::span<const Real> block, std::span<const std::int64_t> shape,
@@ -65,15 +59,7 @@ std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& 
   if (finer_shape(times.shape, arguments.upsample) == shape)
     times = upsampled(std::move(times), arguments.upsample);
   require_shape(arguments.boundary, "the boundary has", times.shape, shape);
-
-  std::vector<NodeTime> boundary;
-  const auto collect = [&](auto values) {
-    for (std::size_t index = 0; index < values.size(); ++index)
-      if (values[index] < std::numeric_limits<double>::infinity())
-        boundary.push_back({formats::node_at(shape, index), values[index]});
-  };
-  std::visit(collect, times.values());
-  return boundary;
+  return fixed_nodes(times.values(), Box::whole(shape));
 }
 
 template <class Number>
@@ -89,12 +75,14 @@ std::array<Number, 3> padded(const char* option, const std::vector<Number>& give
 }
 
 void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsample,
-                  double bytes_per_node) {
+                  double bytes_per_node, int copies) {
   const double repeats = std::pow(static_cast<double>(upsample), static_cast<double>(shape.size()));
   const std::string finer = upsample == 1 ? "" : fmt::format(", upsampled {} times,", upsample);
   formats::require_memory(
-      formats::size_of(shape, repeats * (static_cast<double>(speed_size) + bytes_per_node)),
-      fmt::format("a problem of {} nodes{}", fmt::join(shape, " x "), finer));
+      formats::size_of(shape,
+                       copies * repeats * (static_cast<double>(speed_size) + bytes_per_node)),
+      fmt::format("a problem of {} nodes{}{}", fmt::join(shape, " x "), finer,
+                  copies == 1 ? "" : fmt::format(" in each of {} ranks on one machine", copies)));
 }
 
 }  // namespace
@@ -112,28 +100,49 @@ void require_start(const ProblemArguments& arguments) {
       "there is no source: give --source, --source-node, --boundary or --level-set");
 }
 
-LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
-                           double bytes_per_node) {
-  if (arguments.upsample < 1) throw std::invalid_argument("--upsample must be 1 or more");
-  const auto admit = [&](const Shape& shape, std::size_t speed_size) {
-    check_memory(shape, speed_size, arguments.upsample,
-                 bytes_per_node + (arguments.level_set.empty() ? 0 : 4));
-  };
-  Model model = read_model(files, arguments.model, admit);
-  formats::Geometry& geometry = model.geometry;
-  require_spacing(model, arguments.model.path);
-  for (double& spacing : geometry.spacing) spacing /= static_cast<double>(arguments.upsample);
+Shape finer_shape(Shape shape, std::int64_t factor) {
+  for (std::int64_t& extent : shape)
+    if (__builtin_mul_overflow(extent, factor, &extent)) throw std::bad_alloc();
+  return shape;
+}
 
-  Array speeds = upsampled(std::move(model.array), arguments.upsample);
-  Problem problem = {.shape = speeds.shape,
-                     .spacing = geometry.spacing,
-                     .origin = geometry.origin,
-                     .speed = speeds.values(),
+std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box) {
+  std::vector<NodeTime> fixed;
+  const auto collect = [&](auto values) {
+    for (std::size_t index = 0; index < values.size(); ++index)
+      if (values[index] < std::numeric_limits<double>::infinity())
+        fixed.push_back({box.node(static_cast<std::int64_t>(index)), values[index]});
+  };
+  std::visit(collect, times);
+  return fixed;
+}
+
+Problem problem_without_arrays(const ProblemArguments& arguments, const Model& model) {
+  if (arguments.upsample < 1) throw std::invalid_argument("--upsample must be 1 or more");
+  require_spacing(model, arguments.model.path);
+  Problem problem = {.shape = finer_shape(model.array.shape, arguments.upsample),
+                     .spacing = model.geometry.spacing,
+                     .origin = model.geometry.origin,
                      .max_time = arguments.max_time};
+  for (double& spacing : problem.spacing) spacing /= static_cast<double>(arguments.upsample);
   for (const auto& [indices, time] : arguments.source_nodes)
     problem.source_nodes.push_back({padded("--source-node", indices, problem.shape), time});
   for (const auto& [coordinates, time] : arguments.sources)
     problem.sources.push_back({padded("--source", coordinates, problem.shape), time});
+  return problem;
+}
+
+LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
+                           double bytes_per_node, int copies) {
+  const auto admit = [&](const Shape& shape, std::size_t speed_size) {
+    check_memory(shape, speed_size, std::max<std::int64_t>(arguments.upsample, 1),
+                 bytes_per_node + (arguments.level_set.empty() ? 0 : 4), copies);
+  };
+  Model model = read_model(files, arguments.model, admit);
+  Problem problem = problem_without_arrays(arguments, model);
+  const formats::Geometry geometry = {problem.spacing, problem.origin};
+  Array speeds = upsampled(std::move(model.array), arguments.upsample);
+  problem.speed = speeds.values();
   Array levels;
   if (!arguments.level_set.empty())
     levels = read_level_set(files, arguments.level_set, problem.shape);

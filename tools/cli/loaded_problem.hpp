@@ -1,10 +1,12 @@
 #pragma once
 
 #include <amarch/formats/array_file.hpp>
+#include <amarch/internal/box.hpp>
 #include <amarch/problem.hpp>
 
 #include "commands.hpp"
 #include "files.hpp"
+#include "model_input.hpp"
 
 namespace amarch::cli {
 
@@ -24,9 +26,18 @@ void require_shape(const std::filesystem::path& path, const char* subject,
 /// Throws unless the arguments say where a front starts.
 void require_start(const ProblemArguments& arguments);
 
+formats::Shape finer_shape(formats::Shape shape, std::int64_t factor);
+
+/// The finite values of a boundary array that covers the box.
+std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box);
+
+/// Of the model it takes only the shape and the geometry.
+Problem problem_without_arrays(const ProblemArguments& arguments, const Model& model);
+
 /// Checks only what the solver cannot: how the files and arguments fit together. A problem
-/// that would not fit in memory with `bytes_per_node` more is refused before its model is read.
+/// that would not fit in memory `copies` times, with `bytes_per_node` more, is refused before its
+/// model is read.
 LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
-                           double bytes_per_node);
+                           double bytes_per_node, int copies = 1);
 
 }  // namespace amarch::cli

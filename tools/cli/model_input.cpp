@@ -1,5 +1,7 @@
 #include "model_input.hpp"
 
+#include <amarch/internal/box.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -23,14 +25,15 @@ std::uint64_t replace_missing(std::span<Real> values, double nodata, Real obstac
 }
 
 template <class Real>
-void invert(std::span<Real> values, const Model& model, const std::filesystem::path& path) {
+void invert(std::span<Real> values, const Model& model, const std::filesystem::path& path,
+            const Node& first) {
   for (std::size_t index = 0; index < values.size(); ++index) {
     const Real slowness = values[index];
     if (slowness == 0 && model.is_image()) continue;
     values[index] = 1 / slowness;
     if (slowness > 0 && std::isfinite(values[index])) continue;
     const formats::Shape& shape = model.array.shape;
-    const Node node = formats::node_at(shape, index);
+    const Node node = Box{first, Box::whole(shape).extent}.node(static_cast<std::int64_t>(index));
     throw formats::FileError(
         path, fmt::format("the slowness at node {} is {}, but it must be positive (inf is an "
                           "obstacle); --nodata makes obstacles of missing values",
@@ -47,33 +50,46 @@ std::vector<double> spacing_per_axis(std::vector<double> spacing, std::size_t ax
   return spacing;
 }
 
+void check_spacing(const std::vector<double>& spacing) {
+  for (const double step : spacing)
+    if (!(step > 0) || std::isinf(step))
+      throw std::invalid_argument(
+          fmt::format("--spacing must be positive and finite, not {}", step));
+}
+
 }  // namespace
 
 Model read_model(const Files& files, const ModelArguments& arguments,
                  const decltype(formats::ReadOptions::admit)& admit) {
-  for (const double step : arguments.spacing)
-    if (!(step > 0) || std::isinf(step))
-      throw std::invalid_argument(
-          fmt::format("--spacing must be positive and finite, not {}", step));
-
+  // Before a long read.
+  check_spacing(arguments.spacing);
   Model model = {files.read(arguments.path, {arguments.raw.shape, arguments.raw.dtype, admit})};
-  const auto to_speeds = [&]<class Real>(Buffer<Real>& buffer) {
+  convert_to_speeds(model, arguments);
+  apply_geometry(model, arguments);
+  return model;
+}
+
+void convert_to_speeds(Model& model, const ModelArguments& arguments, const Node& first) {
+  const auto convert = [&]<class Real>(Buffer<Real>& buffer) {
     const std::span<Real> values = buffer;
     const Real obstacle = arguments.slowness ? INFINITY : 0;
     if (arguments.nodata) model.missing = replace_missing(values, *arguments.nodata, obstacle);
-    if (arguments.slowness) invert(values, model, arguments.path);
+    if (arguments.slowness) invert(values, model, arguments.path, first);
   };
-  std::visit(to_speeds, model.array.data);
+  std::visit(convert, model.array.data);
+}
+
+void apply_geometry(Model& model, const ModelArguments& arguments) {
+  check_spacing(arguments.spacing);
   if (!arguments.spacing.empty())
     model.geometry.spacing = spacing_per_axis(arguments.spacing, model.array.shape.size());
-  if (arguments.origin.empty()) return model;
+  if (arguments.origin.empty()) return;
   if (arguments.origin.size() != model.array.shape.size() ||
       !std::ranges::all_of(arguments.origin, [](double value) { return std::isfinite(value); }))
     throw std::invalid_argument(
         fmt::format("--origin needs one finite value for each of the grid's {} axes",
                     model.array.shape.size()));
   model.geometry.origin = arguments.origin;
-  return model;
 }
 
 void require_spacing(const Model& model, const std::filesystem::path& path) {

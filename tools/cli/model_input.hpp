@@ -16,9 +16,15 @@ struct Model : formats::StoredArray {
   std::uint64_t missing = 0;
 };
 
-/// Applies --nodata, then --slowness, and puts --spacing and --origin in place of the file's.
+/// Reads it and takes the next two steps.
 Model read_model(const Files& files, const ModelArguments& arguments,
                  const decltype(formats::ReadOptions::admit)& admit = {});
+
+/// Applies --nodata, then --slowness. `first` is the array's place in the grid, for messages.
+void convert_to_speeds(Model& model, const ModelArguments& arguments, const Node& first = {});
+
+/// Puts --spacing and --origin in place of the file's.
+void apply_geometry(Model& model, const ModelArguments& arguments);
 
 /// Throws unless the options or the file gave a spacing.
 void require_spacing(const Model& model, const std::filesystem::path& path);

@@ -27,24 +27,25 @@ ReceiverTables::ReceiverTables(const SolveCommand& command, std::size_t axes,
   if (!command.rays.empty()) rays_.emplace(command.rays).write(pair + ",time" + coordinates + '\n');
 }
 
-void ReceiverTables::add(const Shot& shot) {
+void ReceiverTables::add(std::size_t source, std::span<const double> receiver_times,
+                         std::span<const Ray> rays) {
   const auto listed = [this](const Position& at) {
     return fmt::format("{}", fmt::join(std::span(at).first(axes_), ","));
   };
-  const std::string source =
-      source_names_.empty() ? "" : formats::csv_text(source_names_[shot.source]) + ',';
+  const std::string first_cell =
+      source_names_.empty() ? "" : formats::csv_text(source_names_[source]) + ',';
   std::string times = std::exchange(times_header_, {});
-  for (std::size_t receiver = 0; receiver < shot.receiver_times.size(); ++receiver) {
+  for (std::size_t receiver = 0; receiver < receiver_times.size(); ++receiver) {
     const std::string& name = receivers_.names[receiver];
-    const std::string pair = source + formats::csv_text(name);
-    const double time = shot.receiver_times[receiver];
+    const std::string pair = first_cell + formats::csv_text(name);
+    const double time = receiver_times[receiver];
     times += fmt::format("{},{},{}\n", pair, listed(receivers_.positions[receiver]), time);
     if (std::isinf(time) && reception_.unreachable++ == 0)
       reception_.first_unreachable =
-          name + (source_names_.empty() ? "" : ", from source " + source_names_[shot.source]);
+          name + (source_names_.empty() ? "" : ", from source " + source_names_[source]);
     if (!rays_) continue;
     std::string ray;
-    for (const RayPoint& point : shot.rays[receiver])
+    for (const RayPoint& point : rays[receiver])
       ray += fmt::format("{},{},{}\n", pair, point.time, listed(point.at));
     rays_->write(ray);
   }

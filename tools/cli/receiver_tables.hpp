@@ -1,10 +1,11 @@
 #pragma once
 
+#include <amarch/arrivals.hpp>
 #include <amarch/formats/output_file.hpp>
-#include <amarch/survey.hpp>
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -29,7 +30,7 @@ class ReceiverTables {
   ReceiverTables(const SolveCommand& command, std::size_t axes, const Stations& receivers,
                  const std::vector<std::string>& source_names);
 
-  void add(const Shot& shot);
+  void add(std::size_t source, std::span<const double> receiver_times, std::span<const Ray> rays);
   Reception commit();
 
  private:

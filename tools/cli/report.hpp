@@ -28,6 +28,25 @@ struct Verdict {
 struct SurveySize {
   std::size_t sources = 0;
   unsigned concurrent_solves = 1;
+  /// Across ranks: the shots that an earlier run had done.
+  std::size_t resumed = 0;
+};
+
+struct Arrivals {
+  double latest = 0;
+  std::uint64_t unreached = 0;
+
+  void add(const Values& times);
+};
+
+/// Of one grid across ranks, summed over them.
+struct BlockCounts {
+  /// Along each axis.
+  std::vector<std::int64_t> blocks;
+  std::uint64_t messages = 0;
+  std::uint64_t bytes = 0;
+  std::uint64_t tiles_reached = 0;
+  std::uint64_t tile_visits = 0;
 };
 
 struct SolveReport {
@@ -41,8 +60,15 @@ struct SolveReport {
   Reception reception = {};
   /// A survey has this, and a single solve the other two.
   std::optional<SurveySize> survey = {};
-  Values times = {};
+  Arrivals arrivals = {};
   std::span<const double> receiver_times = {};
+  /// 0 without MPI.
+  int ranks = 0;
+  std::optional<BlockCounts> blocks = {};
+
+  /// Each takes in one more shot of a survey.
+  void add(const UpdateCounts& updates);
+  void add(const Verdict& shot);
 };
 
 struct Comparison {

@@ -94,6 +94,14 @@ std::string as_json(const SolveReport& report) {
     json["sources"] = report.survey->sources;
     json["concurrent_solves"] = report.survey->concurrent_solves;
   }
+  if (report.ranks > 0) json["mpi"] = {{"ranks", report.ranks}};
+  if (report.ranks > 0 && report.survey) json["mpi"]["resumed"] = report.survey->resumed;
+  if (const auto& counts = report.blocks)
+    json["mpi"].update({{"blocks", counts->blocks},
+                        {"messages", counts->messages},
+                        {"bytes", counts->bytes},
+                        {"tiles_reached", counts->tiles_reached},
+                        {"tile_visits", counts->tile_visits}});
   if (report.reception.receivers > 0) {
     json["receivers"] = report.reception.receivers;
     json["unreachable"] = report.reception.unreachable;

@@ -1,8 +1,5 @@
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
-
 #include "names.hpp"
 #include "report.hpp"
 
@@ -28,21 +25,12 @@ std::string method_line(const SolveReport& report) {
     return fmt::format("{} ({}).\nThis was a simulation: {} took {:.3g} s of virtual time.\n",
                        solved, method, counted(stats.threads, "worker"),
                        stats.scheduling->simulated_seconds);
-  return fmt::format("{} with {} ({}).\n", solved, counted(stats.threads, "thread"), method);
+  return fmt::format("{} with {}{} ({}).\n", solved, counted(stats.threads, "thread"),
+                     report.ranks > 0 ? " on " + counted(report.ranks, "rank") : "", method);
 }
 
-std::string arrivals_line(const Values& times) {
-  double latest = 0;
-  std::uint64_t unreached = 0;
-  const auto scan = [&](auto values) {
-    for (const double time : values) {
-      if (std::isfinite(time))
-        latest = std::max(latest, time);
-      else
-        ++unreached;
-    }
-  };
-  std::visit(scan, times);
+std::string arrivals_line(const Arrivals& arrivals) {
+  const auto [latest, unreached] = arrivals;
   if (unreached == 0) return fmt::format("The latest arrival is at {:.6g}.\n", latest);
   return fmt::format("The latest arrival is at {:.6g}; {} blocked or not reached.\n", latest,
                      counted(unreached, "node"));
@@ -51,7 +39,12 @@ std::string arrivals_line(const Values& times) {
 }  // namespace
 
 std::string as_text(const SolveReport& report) {
-  std::string text = method_line(report) + (report.survey ? "" : arrivals_line(report.times));
+  std::string text = method_line(report) + (report.survey ? "" : arrivals_line(report.arrivals));
+  if (report.survey && report.survey->resumed > 0)
+    text += fmt::format("An earlier run had done {}.\n", counted(report.survey->resumed, "source"));
+  if (report.blocks)
+    text += fmt::format("The {} blocks exchanged {}.\n", fmt::join(report.blocks->blocks, " x "),
+                        counted(report.blocks->messages, "message"));
   if (const Reception& reception = report.reception; reception.unreachable > 0)
     text +=
         fmt::format("Unreachable: {} inf, with no ray; the first is receiver {}.\n",

@@ -4,10 +4,51 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <stdexcept>
 
 #include "interrupts.hpp"
+#include "plot/plot.hpp"
 
 namespace amarch::cli {
+
+Files files_of(const SolveCommand& command, bool silent) {
+  const ProblemArguments& problem = command.problem;
+  return {
+      {command.output, command.plot, command.receiver_times, command.rays},
+      {problem.model.path, problem.boundary, problem.level_set, command.sources, command.receivers},
+      silent || command.reporting.quiet};
+}
+
+void check_before_solving(const SolveCommand& command) {
+  if (command.receivers.empty() && !(command.receiver_times.empty() && command.rays.empty()))
+    throw std::invalid_argument("--receiver-times and --rays need --receivers");
+  if (!command.output.empty()) formats::check_array_writable(command.output);
+  if (!command.plot.empty()) check_plot_writable(command.plot);
+  for (const std::filesystem::path& table : {command.receiver_times, command.rays})
+    if (!table.empty()) formats::check_writable(table);
+  if (command.sources.empty())
+    require_start(command.problem);
+  else if (command.problem.has_start())
+    throw std::invalid_argument(
+        "--sources cannot be combined with another source, a boundary or a level set");
+}
+
+double bytes_per_node(const SolveCommand& command) {
+  const SolveOptions& options = command.options;
+  const bool second_pass = options.factored || options.order == 2;
+  const std::size_t sources = command.problem.sources.size() + command.problem.source_nodes.size();
+  const int arrays =
+      1 + (options.factored && sources > 1 ? 1 : 0) + (second_pass && command.verify ? 1 : 0);
+  return arrays * (command.precision == Precision::f32 ? 4 : 8) + (second_pass ? 4 : 0) +
+         (options.tracking == Tracking::change ? 2 : 0);
+}
+
+Survey survey_of(const SolveCommand& command, const Stations& sources, const Stations& receivers) {
+  Survey survey = {.receivers = receivers.positions, .rays = !command.rays.empty()};
+  for (std::size_t row = 0; row < sources.names.size(); ++row)
+    survey.sources.push_back({sources.positions[row], sources.start_times[row]});
+  return survey;
+}
 
 tbb::global_control allow_threads(const SchedulerOptions& options) {
   constexpr auto limit = tbb::global_control::max_allowed_parallelism;
@@ -25,8 +66,11 @@ SolveOptions attended(SolveOptions options, ProgressBar& bar) {
 
 Verdict verify(const Problem& problem, const Values& times, SolveOptions options) {
   options.scheduling.stop = interruption();
-  const Residual found = residual(problem, times, options);
-  const auto node = std::span(found.node).first(problem.shape.size());
+  return verdict_of(residual(problem, times, options), problem.shape.size(), options);
+}
+
+Verdict verdict_of(const Residual& found, std::size_t axes, const SolveOptions& options) {
+  const auto node = std::span(found.node).first(axes);
   return {.residual = found.relative,
           .node = {node.begin(), node.end()},
           .exact = options.update == Operator::exact};

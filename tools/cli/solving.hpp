@@ -1,7 +1,7 @@
 // What the commands that run the solver share.
 #pragma once
 
-#include <amarch/solve.hpp>
+#include <amarch/survey.hpp>
 
 #include <tbb/global_control.h>
 
@@ -14,6 +14,17 @@
 
 namespace amarch::cli {
 
+/// Throws if an output is an input, or another output.
+Files files_of(const SolveCommand& command, bool silent = false);
+
+/// A long solve must not end in an error that could have come first.
+void check_before_solving(const SolveCommand& command);
+
+/// The memory that a solve needs beside the model.
+double bytes_per_node(const SolveCommand& command);
+
+Survey survey_of(const SolveCommand& command, const Stations& sources, const Stations& receivers);
+
 /// While the result lives, TBB runs as many threads as were asked for, even with fewer cores.
 tbb::global_control allow_threads(const SchedulerOptions& options);
 
@@ -21,6 +32,7 @@ tbb::global_control allow_threads(const SchedulerOptions& options);
 SolveOptions attended(SolveOptions options, ProgressBar& bar);
 
 Verdict verify(const Problem& problem, const Values& times, SolveOptions options);
+Verdict verdict_of(const Residual& found, std::size_t axes, const SolveOptions& options);
 
 /// Prints a report as the user asked, and gives the exit status.
 ExitStatus conclude(const SolveReport& report);

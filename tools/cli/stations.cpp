@@ -34,7 +34,8 @@ std::string extent_text(const Problem& problem) {
 
 }  // namespace
 
-Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem) {
+Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem,
+                       bool with_notes) {
   if (path.empty()) return {};
   const formats::Table table = formats::read_table(path);
   const std::size_t axes = problem.shape.size();
@@ -50,7 +51,7 @@ Stations read_stations(const std::filesystem::path& path, Role role, const Probl
             table.lines.front(), table.columns - (timed ? 1 : 0), axes,
             role == Role::source ? ", and a last of start times 'time'" : ""));
 
-  if (table.code_page_guessed && !table.names.empty())
+  if (with_notes && table.code_page_guessed && !table.names.empty())
     fmt::print(stderr,
                "Note: {} is read as Windows-1252; if its names come out wrong, save it as UTF-8.\n",
                path.string());

@@ -20,6 +20,7 @@ struct Stations {
 enum class Role { source, receiver };
 
 /// None for an empty path. A row outside the problem's grid is refused by its name and line.
-Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem);
+Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem,
+                       bool with_notes = true);
 
 }  // namespace amarch::cli

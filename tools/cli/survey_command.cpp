@@ -2,7 +2,6 @@
 #include <amarch/formats/array_file.hpp>
 #include <amarch/survey.hpp>
 
-#include <algorithm>
 #include <optional>
 
 #include "checksum.hpp"
@@ -12,12 +11,6 @@
 
 namespace amarch::cli {
 namespace {
-
-void add_updates(std::optional<UpdateCounts>& total, const std::optional<UpdateCounts>& more) {
-  if (!more) return;
-  const UpdateCounts before = total.value_or(UpdateCounts());
-  total = {before.good + more->good, before.empty + more->empty, before.bad + more->bad};
-}
 
 std::string fields_header(const SolveCommand& command, formats::Shape shape, std::size_t sources) {
   const std::string extension = formats::extension_of(command.output);
@@ -33,9 +26,7 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
                         const Stations& receivers) {
   const Problem& model = loaded.problem;
   const Stations sources = read_stations(command.sources, Role::source, model);
-  Survey survey = {.receivers = receivers.positions, .rays = !command.rays.empty()};
-  for (std::size_t row = 0; row < sources.names.size(); ++row)
-    survey.sources.push_back({sources.positions[row], sources.start_times[row]});
+  const Survey survey = survey_of(command, sources, receivers);
 
   std::optional<formats::OutputFile> fields;
   if (!command.output.empty())
@@ -45,16 +36,13 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
   SolveReport report = {command, model};
   Checksum sum;
   const auto take = [&](const Shot& shot) {
-    tables.add(shot);
+    tables.add(shot.source, shot.receiver_times, shot.rays);
     if (fields) fields->write(formats::bytes_of(shot.times));
     if (command.reporting.json)
       sum.add(survey.receivers.empty() ? formats::bytes_of(shot.times)
                                        : std::as_bytes(std::span(shot.receiver_times)));
-    if (command.verify && !(report.verdict && report.verdict->failed()))
-      report.verdict = std::max(
-          verify(shot.problem, shot.times, command.options), report.verdict.value_or(Verdict()),
-          [](const Verdict& a, const Verdict& b) { return a.residual < b.residual; });
-    add_updates(report.stats.updates, shot.stats.updates);
+    if (command.verify) report.add(verify(shot.problem, shot.times, command.options));
+    if (shot.stats.updates) report.add(*shot.stats.updates);
     if (shot.source != 0) return;
     report.stats.grain = shot.stats.grain;
     report.stats.simd = shot.stats.simd;

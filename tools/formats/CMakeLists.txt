@@ -8,6 +8,7 @@ add_library(amarch_formats STATIC
   src/csv.cpp
   src/element.cpp
   src/input_file.cpp
+  src/layout.cpp
   src/matrix.cpp
   src/memory.cpp
   src/npy.cpp

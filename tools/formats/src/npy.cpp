@@ -41,12 +41,16 @@ NpyHeader read_header(InputFile& file) {
 
 }  // namespace
 
-StoredArray read_npy(InputFile& file, const ReadOptions& options) {
+PlainValues describe_npy(InputFile& file) {
   const NpyHeader header = read_header(file);
   const std::optional<Element> element = parse_element(header.descr);
   if (!element) file.fail("dtype {} is not a real number or bool", excerpt(header.descr));
-  const Order order = header.fortran_order ? Order::fortran : Order::c;
-  return {read_values(file, header.shape, *element, options, order), element->name()};
+  return {header.shape, *element, header.fortran_order ? Order::fortran : Order::c};
+}
+
+StoredArray read_npy(InputFile& file, const ReadOptions& options) {
+  const auto [shape, element, order] = describe_npy(file);
+  return {read_values(file, shape, element, options, order), element.name()};
 }
 
 std::string npy_preamble(const Shape& shape, std::size_t value_size) {

@@ -54,7 +54,7 @@ void OutputFile::open_unnamed(unsigned mode) {
   if (!unnamed_) ::close(std::exchange(descriptor_, -1));
 }
 
-OutputFile::OutputFile(fs::path path) : path_(std::move(path)), target_(path_) {
+OutputFile::OutputFile(fs::path path, Writers writers) : path_(std::move(path)), target_(path_) {
   const fs::file_status status = replaceable_status(path_);
   if (fs::is_other(status)) {
     descriptor_ = ::open(path_.c_str(), O_WRONLY | O_CLOEXEC);
@@ -67,7 +67,7 @@ OutputFile::OutputFile(fs::path path) : path_(std::move(path)), target_(path_) {
     target_ = fs::canonical(path_);
     mode = static_cast<mode_t>(status.permissions() & fs::perms::all);
   }
-  open_unnamed(mode);
+  if (writers == Writers::one) open_unnamed(mode);
   if (unnamed_) return;
   name_temporary([&](const char* name) {
     descriptor_ = ::open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
@@ -78,6 +78,12 @@ OutputFile::OutputFile(fs::path path) : path_(std::move(path)), target_(path_) {
 OutputFile::~OutputFile() {
   if (descriptor_ >= 0) ::close(descriptor_);
   if (!temporary_.empty()) ::unlink(temporary_.c_str());
+}
+
+void OutputFile::reserve(std::size_t bytes) {
+  if (::fallocate(descriptor_, 0, 0, static_cast<off_t>(bytes)) == 0) return;
+  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)
+    throw FileError(path_, cannot_write, errno);
 }
 
 void OutputFile::write(std::span<const std::byte> bytes) {

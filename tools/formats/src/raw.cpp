@@ -80,28 +80,46 @@ bool looks_like_integers(const Values& values) {
   return std::visit(judge, values);
 }
 
+[[noreturn]] void refuse_byte_order(const std::filesystem::path& path, Element element,
+                                    std::string_view evidence) {
+  throw FileError(
+      path, fmt::format("looks byte-swapped: {} only as {}-endian; give --dtype '{}{}{}'", evidence,
+                        element.big_endian ? "little" : "big", element.big_endian ? '<' : '>',
+                        element.kind, element.size));
+}
+
+bool is_in_records(InputFile& file, const Shape& shape, Element element) {
+  const std::uint64_t needed = stored_size(file, shape, element.size);
+  if (holds_records(file, needed, element.big_endian)) return true;
+  if (holds_records(file, needed, !element.big_endian))
+    refuse_byte_order(file.path(), element, "its Fortran records make sense");
+  return false;
+}
+
 }  // namespace
+
+void require_plausible(const std::filesystem::path& path, Element element, const Values& values) {
+  if (element.kind != 'f' || (element.size != 4 && element.size != 8)) return;
+  if (looks_byte_swapped(values)) refuse_byte_order(path, element, "its values make sense");
+  if (looks_like_integers(values))
+    throw FileError(path,
+                    fmt::format("read as {}, every value is nearly 0; it looks like --dtype int{}",
+                                element.name(), 8 * element.size));
+}
+
+PlainValues describe_raw(InputFile& file, const ReadOptions& options) {
+  const Element element = element_for(file, options);
+  if (is_in_records(file, options.shape, element))
+    file.fail("Fortran records cannot be read in parts; amarch convert makes a .npy file");
+  return {options.shape, element};
+}
 
 StoredArray read_raw(InputFile& file, const ReadOptions& options) {
   const Element element = element_for(file, options);
-  const auto refuse_byte_order = [&](std::string_view evidence) {
-    file.fail("looks byte-swapped: {} only as {}-endian; give --dtype '{}{}{}'", evidence,
-              element.big_endian ? "little" : "big", element.big_endian ? '<' : '>', element.kind,
-              element.size);
-  };
-  const std::uint64_t needed = stored_size(file, options.shape, element.size);
-  const bool records = holds_records(file, needed, element.big_endian);
-  if (!records && holds_records(file, needed, !element.big_endian))
-    refuse_byte_order("its Fortran records make sense");
-
+  const bool records = is_in_records(file, options.shape, element);
   Array array = records ? read_records(file, element, options)
                         : read_values(file, options.shape, element, options);
-  if (element.kind == 'f' && (element.size == 4 || element.size == 8)) {
-    if (looks_byte_swapped(array.values())) refuse_byte_order("its values make sense");
-    if (looks_like_integers(array.values()))
-      file.fail("read as {}, every value is nearly 0; it looks like --dtype int{}", element.name(),
-                8 * element.size);
-  }
+  require_plausible(file.path(), element, array.values());
   return {std::move(array), element.name() + (records ? " in Fortran records" : "")};
 }
 

@@ -69,7 +69,10 @@ std::string_view format_from_contents(InputFile& file, const ReadOptions& option
   return holds("in=\"") && holds("data_format=") ? "rsf" : "text";
 }
 
-const Reader& choose_reader(InputFile& file, const ReadOptions& options) {
+}  // namespace
+
+std::string_view format_of(InputFile& file, const ReadOptions& options) {
+  if (file.peek(1).empty()) file.fail("the file is empty");
   const Reader* named = reader_named_by(file.path());
   std::string_view format = named != nullptr ? named->format : format_from_contents(file, options);
   const std::string_view start = file.peek(16);
@@ -84,17 +87,14 @@ const Reader& choose_reader(InputFile& file, const ReadOptions& options) {
                 signature.format);
     format = signature.format;
   }
-  return *std::ranges::find(readers, format, &Reader::format);
+  if (!options.dtype.empty() && format != "raw")
+    file.fail("--dtype is for raw binary files, and this one is read as {}", format);
+  return format;
 }
-
-}  // namespace
 
 StoredArray read_array(const std::filesystem::path& path, const ReadOptions& options) {
   InputFile file(path, options.progress);
-  if (file.peek(1).empty()) file.fail("the file is empty");
-  const Reader& reader = choose_reader(file, options);
-  if (!options.dtype.empty() && reader.format != "raw")
-    file.fail("--dtype is for raw binary files, and this one is read as {}", reader.format);
+  const Reader& reader = *std::ranges::find(readers, format_of(file, options), &Reader::format);
   StoredArray stored = reader.read(file, options);
   stored.format = reader.format;
   return stored;

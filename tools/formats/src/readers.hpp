@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "input_file.hpp"
+#include "values.hpp"
 
 namespace amarch::formats {
 
@@ -22,5 +23,15 @@ StoredArray read_rsf(InputFile& file, const ReadOptions& options);
 StoredArray read_matrix(InputFile& file, const ReadOptions& options);
 StoredArray read_pgm(InputFile& file, const ReadOptions& options);
 StoredArray read_png(InputFile& file, const ReadOptions& options);
+
+/// The format that the file will be read as.
+std::string_view format_of(InputFile& file, const ReadOptions& options);
+
+/// These two read up to the first value.
+PlainValues describe_npy(InputFile& file);
+PlainValues describe_raw(InputFile& file, const ReadOptions& options);
+
+/// Refuses a raw file's values if they make sense only as another type.
+void require_plausible(const std::filesystem::path& path, Element element, const Values& values);
 
 }  // namespace amarch::formats

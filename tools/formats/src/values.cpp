@@ -81,12 +81,16 @@ std::uint64_t stored_size(const InputFile& file, const Shape& shape, std::size_t
   return static_cast<std::uint64_t>(size);
 }
 
+void require_expected_shape(const InputFile& file, const Shape& shape, const ReadOptions& options) {
+  if (!options.shape.empty() && options.shape != shape)
+    file.fail("has shape {}, not the {} of --shape", shape_text(shape), shape_text(options.shape));
+}
+
 Array allocate(const InputFile& file, const Shape& shape, Element element,
                const ReadOptions& options, double scratch) {
   const std::size_t value_size = element.fits_float() ? sizeof(float) : sizeof(double);
   const std::uint64_t size = stored_size(file, shape, value_size);
-  if (!options.shape.empty() && options.shape != shape)
-    file.fail("has shape {}, not the {} of --shape", shape_text(shape), shape_text(options.shape));
+  require_expected_shape(file, shape, options);
   if (options.admit) options.admit(shape, value_size);
   require_memory(
       static_cast<double>(size) + scratch,
@@ -101,14 +105,18 @@ void read_into(InputFile& file, Element element, Array& array, std::size_t first
              array.data);
 }
 
-Array read_values(InputFile& file, const Shape& shape, Element element, const ReadOptions& options,
-                  Order order) {
+void require_length(const InputFile& file, const Shape& shape, Element element) {
   const std::uint64_t needed = stored_size(file, shape, element.size);
-  // Before allocating, so that a wrong header cannot exhaust memory.
   if (const std::uint64_t present = file.remaining().value_or(needed); present != needed)
     file.fail("{}: shape {} of {} needs {} bytes, but there are {}",
               present < needed ? "truncated, or wrongly described" : "longer than described",
               shape_text(shape), element.name(), needed, present);
+}
+
+Array read_values(InputFile& file, const Shape& shape, Element element, const ReadOptions& options,
+                  Order order) {
+  // Before allocating, so that a wrong header cannot exhaust memory.
+  require_length(file, shape, element);
 
   const bool transposed = order == Order::fortran && shape.size() > 1;
   double scratch = 0;
@@ -122,8 +130,8 @@ Array read_values(InputFile& file, const Shape& shape, Element element, const Re
   else
     read_into(file, element, array, 0, node_count(shape));
   if (!file.peek(1).empty())
-    file.fail("longer than described: more follows the {} bytes of shape {}", needed,
-              shape_text(shape));
+    file.fail("longer than described: more follows the {} bytes of shape {}",
+              stored_size(file, shape, element.size), shape_text(shape));
   return array;
 }
 

@@ -27,6 +27,18 @@ void read_into(InputFile& file, Element element, Array& array, std::size_t first
 
 enum class Order { c, fortran };
 
+/// Values that follow each other to the end of a file.
+struct PlainValues {
+  Shape shape;
+  Element element;
+  Order order = Order::c;
+};
+
+/// Refuses a file, though not a pipe, whose rest is not as long as the values.
+void require_length(const InputFile& file, const Shape& shape, Element element);
+
+void require_expected_shape(const InputFile& file, const Shape& shape, const ReadOptions& options);
+
 /// Reads the rest of the file, which must be exactly the array.
 Array read_values(InputFile& file, const Shape& shape, Element element, const ReadOptions& options,
                   Order order = Order::c);

@@ -15,13 +15,19 @@ namespace amarch::formats {
 /// leaves it behind. A device or a pipe is written directly. Throws `FileError`.
 class OutputFile {
  public:
-  explicit OutputFile(std::filesystem::path path);
+  /// With `many`, the temporary file has a name from the start, by which others can write to it.
+  enum class Writers { one, many };
+
+  explicit OutputFile(std::filesystem::path path, Writers writers = Writers::one);
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] const std::filesystem::path& temporary_path() const { return temporary_; }
 
+  /// Claims space for the file's final size, where the file system can.
+  void reserve(std::size_t bytes);
   void write(std::span<const std::byte> bytes);
   void write(std::string_view text) { write(std::as_bytes(std::span(text))); }
   void commit();

@@ -1,0 +1,63 @@
+"""An error on any rank gives one message and leaves the files as they were."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture
+def untouched(solve):
+    """Checks afterwards that no file came or changed."""
+    Path("times.npy").write_text("earlier")
+    yield
+    assert sorted(path.name for path in Path().iterdir()) == ["model.npy", "times.npy"]
+    assert Path("times.npy").read_text() == "earlier"
+
+
+@pytest.mark.usefixtures("untouched")
+@pytest.mark.parametrize("limit", ["", "--max-time 1"], ids=["reached", "unreached"])
+def test_a_bad_speed_on_the_last_rank(amarch, ranks, solve, limit):
+    speed = np.load("model.npy")
+    speed[68, 87] = np.nan
+    np.save("model.npy", speed)
+    message = ranks.refusal(4, f"{solve} {limit} -o times.npy")
+    assert message == amarch.refusal(solve).replace("amarch", "amarch-mpi").strip()
+    assert "node 68,87" in message
+
+
+@pytest.mark.usefixtures("untouched")
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ("--no-such-option", "--no-such-option"),
+        ("--source-node 70,0", "source node 70,0 is outside the 70 x 90 grid"),
+        ("--order 2", "--order 2 is not offered for one grid across ranks"),
+        ("--level-set model.npy", "no zero contour"),
+        ("--boundary absent.npy", "absent.npy: cannot read"),
+        ("--shape 70,91", "has shape 70 x 90"),
+        ("--upsample 100000", "of memory"),
+    ],
+)
+def test_bad_arguments(ranks, solve, more, cause):
+    assert cause in ranks.refusal(2, f"{solve} {more} -o times.npy")
+
+
+@pytest.mark.usefixtures("untouched")
+def test_outputs_that_cannot_be_written(ranks, solve):
+    assert "only as .npy, .raw, .bin or .f64" in ranks.refusal(2, f"{solve} -o times.sgy")
+    assert "is an input" in ranks.refusal(2, f"{solve} -o model.npy")
+    # MPI's own shared memory needs a few megabytes of files.
+    limit = ["prlimit", "--fsize=8000000"]
+    message = ranks.refusal(2, f"{solve} --upsample 15 -o times.npy", before=limit)
+    assert "times.npy: cannot write: File too large" in message
+
+
+def test_models_that_cannot_be_shared(amarch, ranks):
+    Path("model.txt").write_text("1 2\n3 4\n")
+    amarch.run("convert model.txt model.npy")
+    problem = "--spacing 1 --source-node 0,0"
+    assert "only a .npy or raw file" in ranks.refusal(2, f"solve model.txt {problem}")
+    assert "cannot be cut into 3 blocks" in ranks.refusal(3, f"solve model.npy {problem}")
+    Path("model.npy").write_bytes(Path("model.npy").read_bytes()[:-1])
+    assert "truncated" in ranks.refusal(2, f"solve model.npy {problem}")

@@ -1,0 +1,97 @@
+"""One grid across ranks, against the single process."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+SHAPES = {"2D": (132, 204), "3D": (36, 48, 60)}
+
+
+def listed(values):
+    return ",".join(map(str, values))
+
+
+def rough(shape):
+    random = np.random.default_rng(9)
+    return random.uniform(1, 5, shape) * (random.random(shape) > 0.1)
+
+
+def same_as_one_process(amarch, ranks, count, problem, ours="", name="times.npy"):
+    report = ranks.report(count, f"solve {problem} {ours} --verify -o '{name}'")
+    single = amarch.report(f"solve {problem} -o 'single-{name}'")
+    assert Path(name).read_bytes() == Path(f"single-{name}").read_bytes()
+    assert report["residual"] == 0
+    for key in "checksum", "shape", "spacing", "receiver_times":
+        assert report.get(key) == single.get(key)
+    assert np.prod(report["mpi"]["blocks"]) == report["mpi"]["ranks"] == count
+    return report, single
+
+
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_sources_and_receivers_on_the_borders(amarch, ranks, shape, count):
+    speed = rough(shape)
+    # Whichever axes are cut, they are cut at these nodes.
+    cuts = np.array([np.array(shape) // parts for parts in (2, 3, 4)])
+    for cut in cuts:
+        speed[tuple(slice(at - 1, at + 1) for at in cut)] = 2
+    np.save("model.npy", speed)
+    np.savetxt("receivers.txt", [*cuts - 0.3, *cuts - 0.7, *cuts, np.array(shape) - 1])
+    sources = f"--source-node {listed(cuts[0])} --source {listed(cuts[0] - 0.4)}"
+    sources += f" --source {listed(cuts[1] - 0.5)}@1.5 --source-node {listed(cuts[2] - 1)}"
+    problem = f"model.npy --spacing 1 {sources} --receivers receivers.txt --count-work"
+    report, single = same_as_one_process(amarch, ranks, count, problem, "--threads 2")
+    assert report["updates"]["good"] == single["updates"]["good"]
+    assert (report["mpi"]["messages"] > 0) == (count > 1)
+
+
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_a_maze_that_keeps_crossing_the_borders(amarch, ranks, shape, count):
+    amarch.run(f"generate maze --shape {listed(shape)} --cell 2 -o maze.npy")
+    problem = f"maze.npy --spacing 1 --source-node {listed([0] * len(shape))}"
+    report, _ = same_as_one_process(amarch, ranks, count, problem)
+    assert report["mpi"]["messages"] > 10
+
+
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_ranks_that_are_all_obstacle(amarch, ranks, shape, count):
+    speed = np.zeros(shape)
+    speed[tuple(slice(extent // 2) for extent in shape)] = 1
+    np.save("model.npy", speed)
+    problem = f"model.npy --spacing 1 --source-node {listed([0] * len(shape))}"
+    same_as_one_process(amarch, ranks, count, problem)
+
+
+def test_every_way_to_state_a_problem(amarch, ranks):
+    speed = rough((21, 17, 26)) * 10
+    np.save("model.npy", np.asfortranarray(np.where(speed == 0, -9, speed).astype(">i2")))
+    boundary = np.full(speed.shape, np.nan, "f4")
+    boundary[:, :, 0] = 3
+    np.save("boundary.npy", boundary)
+    z, y, x = np.ogrid[:63, :51, :78]
+    (np.sqrt((z - 30) ** 2 + (y - 25) ** 2 + (x - 40) ** 2) - 14.3).tofile("levels.f64")
+    problem = "model.npy --nodata=-9 --slowness --upsample 3 --spacing 3,2,1 --origin 5,6,7"
+    problem += " --boundary boundary.npy --level-set levels.f64 --max-time 300 --precision f32"
+    same_as_one_process(amarch, ranks, 4, problem, "--tile 5,6,7", "times.f32")
+
+
+@pytest.mark.parametrize("shape", [(4,), (1, 900), (2, 1, 2), (2, 1100, 1100)], ids=str)
+def test_raw_files_and_odd_shapes(amarch, ranks, shape):
+    # Some MPI libraries take what comes before a colon for the name of a file system.
+    np.random.default_rng(1).integers(200, 210, shape, "u1").tofile("v:1.bin")
+    problem = f"v:1.bin --shape {listed(shape)} --dtype u1 --spacing 1"
+    problem += f" --source-node {listed([0] * len(shape))}"
+    same_as_one_process(amarch, ranks, 4, problem, name="12:00 times.raw")
+
+
+def test_only_one_rank_speaks(amarch, ranks, solve):
+    Path("receivers.txt").write_text("4 5\n")
+    output, summary = ranks.run(3, f"{solve} --receivers receivers.txt")
+    single = amarch.run(f"{solve} --receivers receivers.txt")
+    assert output == single.stdout
+    assert summary.count("Solved") == summary.count("on 3 ranks") == 1
+    assert single.stderr.splitlines()[1] in summary
+    assert ranks.run(3, "--help")[0].count("Usage") == 1

@@ -1,0 +1,107 @@
+"""Surveys across ranks, and their journals."""
+
+import hashlib
+import os
+import signal
+import struct
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+SURVEY = "solve model.npy --spacing 2 --sources sources.txt --receivers receivers.txt"
+JOURNAL = Path("picks.csv.journal")
+
+
+def prepare(shape, shots):
+    random = np.random.default_rng(3)
+    np.save("model.npy", random.uniform(1, 2, shape))
+    np.savetxt("sources.txt", random.uniform(0, 50, (shots, 2)))
+    np.savetxt("receivers.txt", random.uniform(0, 50, (4, 2)))
+
+
+def same_files(first, second):
+    return Path(first).read_bytes() == Path(second).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("count", "scheme"),
+    [
+        (1, "--count-work"),
+        (2, "--factored --order 2 --verify"),
+        (3, "--schedule fmm --precision f32"),
+        (4, "--max-time 20"),
+    ],
+)
+def test_the_tables_are_the_single_processs(amarch, ranks, count, scheme):
+    prepare((40, 50), 13)
+    ours = ranks.report(count, f"{SURVEY} {scheme} --receiver-times picks.csv --rays rays.csv")
+    single = amarch.report(f"{SURVEY} {scheme} --receiver-times one.csv --rays one-rays.csv")
+    assert same_files("picks.csv", "one.csv")
+    assert same_files("rays.csv", "one-rays.csv")
+    for key in "checksum", "sources", "unreachable", "residual", "options", "simd":
+        assert ours.get(key) == single.get(key)
+    assert ours.get("updates", {}).get("good") == single.get("updates", {}).get("good")
+    assert ours["mpi"] == {"ranks": count, "resumed": 0}
+    assert not JOURNAL.exists()
+
+
+def kill_a_rank(job):
+    children = Path(f"/proc/{job.pid}/task/{job.pid}/children")
+    while pids := children.read_text().split():
+        pid = int(pids[-1])
+        children = Path(f"/proc/{pid}/task/{pid}/children")
+    os.kill(pid, signal.SIGKILL)
+
+
+def test_a_rerun_after_a_crash_skips_what_was_done(amarch, ranks):
+    prepare((60, 60) if "AMARCH_SANITIZED" in os.environ else (300, 300), 600)
+    command = f"{SURVEY} --receiver-times picks.csv"
+    with ranks.start(2, command) as job:
+        while not (JOURNAL.exists() and JOURNAL.stat().st_size > 2000):
+            assert job.poll() is None
+            time.sleep(0.005)
+        kill_a_rank(job)
+        job.communicate(timeout=60)
+    assert job.returncode != 0
+    assert not Path("picks.csv").exists()
+
+    kept = JOURNAL.read_bytes()
+    assert "delete it to start afresh" in ranks.refusal(2, f"{command} --order 2")
+    assert JOURNAL.read_bytes() == kept
+    JOURNAL.write_bytes(kept[:-30])
+    assert 5 < ranks.report(3, command)["mpi"]["resumed"] < 600
+    amarch.run(f"{SURVEY} --receiver-times one.csv")
+    assert same_files("picks.csv", "one.csv")
+    assert not JOURNAL.exists()
+
+
+def entry(source, time):
+    record = struct.pack("<Q56xQ4sQdQ", source, 4, b"none", 1, time, 0)
+    return struct.pack("<Q", len(record)) + record + hashlib.sha256(record).hexdigest().encode()
+
+
+def test_a_version_1_journal_is_trusted_up_to_its_first_damage(amarch, ranks):
+    np.save("model.npy", np.ones(9))
+    Path("sources.txt").write_text("0\n2\n4\n")
+    Path("receivers.txt").write_text("16\n")
+    header = b"amarch survey journal 1\n"
+    header += b"baa1e3faa8779f7a3acd7463333b80f7b70563709a041cc22718ecb85b96a2f6\n"
+    JOURNAL.write_bytes(header + entry(2, 77.0) + entry(0, 88.0)[:-1] + b"?" + entry(1, 99.0))
+    assert ranks.report(2, f"{SURVEY} --receiver-times picks.csv")["mpi"]["resumed"] == 1
+    assert np.loadtxt("picks.csv", delimiter=",", skiprows=1)[:, -1].tolist() == [16, 14, 77]
+
+    JOURNAL.write_text("someone's notes")
+    assert "is not a journal" in ranks.refusal(2, f"{SURVEY} --receiver-times picks.csv")
+    assert JOURNAL.read_text() == "someone's notes"
+
+
+def test_a_failing_survey_leaves_nothing(ranks):
+    prepare((40, 50), 9)
+    assert "a file for --receiver-times" in ranks.refusal(2, SURVEY)
+    speed = np.load("model.npy")
+    speed[39, 49] = -1
+    np.save("model.npy", speed)
+    assert "node 39,49 is -1" in ranks.refusal(3, f"{SURVEY} --receiver-times picks.csv")
+    assert not list(Path().glob("*picks*"))

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <exception>
+#include <string>
+
+#include "commands.hpp"
+
+namespace amarch::cli {
+
+struct Failure {
+  ExitStatus status = ExitStatus::bad_input;
+  std::string message;
+};
+
+/// What an exception means to the user.
+Failure describe(const std::exception_ptr& thrown);
+
+/// Prints one line on standard error, and returns the exit status.
+int announce(const char* program, Failure failure);
+
+/// Throws if what was printed on standard output did not get there.
+void flush_output();
+
+}  // namespace amarch::cli

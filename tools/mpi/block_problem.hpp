@@ -1,0 +1,25 @@
+#pragma once
+
+#include <amarch/formats/array.hpp>
+#include <amarch/internal/box.hpp>
+
+#include "commands.hpp"
+#include "decomposition.hpp"
+#include "job.hpp"
+
+namespace amarch::mpi {
+
+/// This rank's part of a problem, as `BlockSolver` takes it, with the arrays that it points into.
+struct BlockProblem {
+  Problem problem;
+  Decomposition decomposition;
+  Box owned;
+  formats::Array speeds = {};
+  formats::Array level_set = {};
+};
+
+/// Collective, and fails on all ranks. Refuses a block that would not fit in memory with
+/// `bytes_per_node` more.
+BlockProblem load_block(const Job& job, const cli::SolveCommand& command, double bytes_per_node);
+
+}  // namespace amarch::mpi

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <amarch/internal/box.hpp>
+
+#include <cstddef>
+#include <optional>
+
+namespace amarch::mpi {
+
+/// The grid cut into one block for each rank, in C order. The same on every rank.
+class Decomposition {
+ public:
+  /// Of the problem, only the geometry and the point sources count. Throws if the grid has too few
+  /// nodes.
+  Decomposition(const Problem& problem, int ranks, unsigned threads_each);
+
+  /// The number of blocks along each axis.
+  [[nodiscard]] const Node& counts() const { return blocks_.extent; }
+
+  [[nodiscard]] Box block(int rank) const;
+
+  /// Side 2 * axis is the low one.
+  [[nodiscard]] std::optional<int> neighbour(int rank, std::size_t side) const;
+
+ private:
+  Box grid_;
+  Box blocks_;
+};
+
+}  // namespace amarch::mpi

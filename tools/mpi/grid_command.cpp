@@ -1,0 +1,160 @@
+#include <amarch/formats/layout.hpp>
+#include <amarch/internal/block_solver.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <stdexcept>
+
+#include "block_files.hpp"
+#include "block_problem.hpp"
+#include "exchange.hpp"
+#include "gather.hpp"
+#include "solve_commands.hpp"
+#include "solving.hpp"
+
+namespace amarch::mpi {
+namespace {
+
+void check_grid_options(const cli::SolveCommand& command, std::size_t value_size) {
+  const SolveOptions& options = command.options;
+  const auto refuse_if = [](bool given, const std::string& what) {
+    if (given) throw std::invalid_argument(what + " is not offered for one grid across ranks");
+  };
+  refuse_if(options.factored, "--factored");
+  refuse_if(options.order == 2, "--order 2");
+  refuse_if(options.schedule != Schedule::amm, "a schedule other than amm");
+  refuse_if(options.grain == Grain::node, "--grain node");
+  refuse_if(options.update != Operator::exact, "an operator other than exact");
+  refuse_if(options.tracking != Tracking::decrease, "--tracking change");
+  refuse_if(!command.rays.empty(), "--rays");
+  if (command.output.empty()) return;
+  formats::preamble(command.output, {1}, value_size);
+  std::error_code unknown;
+  if (std::filesystem::is_other(command.output, unknown))
+    throw formats::FileError(command.output, "a pipe or a device cannot be written in parts");
+}
+
+/// The largest residual, at the first node that has it.
+cli::Verdict worst_of(const Residual& own, const formats::Shape& shape) {
+  const double relative = largest(own.relative);
+  const Box grid = Box::whole(shape);
+  const std::int64_t index = own.relative == relative ? grid.index(own.node) : grid.size();
+  const Node node =
+      grid.node(static_cast<std::int64_t>(reduce(static_cast<std::uint64_t>(index), MPI_MIN)));
+  return {relative, {node.begin(), node.begin() + std::ssize(shape)}};
+}
+
+template <class Real>
+cli::Arrivals arrivals_of(const BlockProblem& block, std::span<const Real> times) {
+  const Box all = held(block.owned, block.problem.shape);
+  const std::size_t last = block.problem.shape.size() - 1;
+  cli::Arrivals own;
+  block.owned.layer(last, block.owned.first[last]).for_each([&](const Node& row) {
+    own.add(times.subspan(static_cast<std::size_t>(all.index(row)),
+                          static_cast<std::size_t>(block.owned.extent[last])));
+  });
+  return {largest(own.latest), reduce(own.unreached)};
+}
+
+template <class Real>
+class GridSolve {
+ public:
+  GridSolve(const Job& job, const cli::SolveCommand& command)
+      : job_(job), command_(command), block_(load_block(job, command, sizeof(Real))) {}
+
+  cli::ExitStatus run() {
+    cli::Stations receivers;
+    job_.together([&] {
+      receivers =
+          cli::read_stations(command_.receivers, cli::Role::receiver, problem_, job_.is_root());
+    });
+    solve();
+    const std::span<Real> times = times_;
+    if (command_.verify || !command_.receivers.empty())
+      complete_ghosts(job_, block_, std::as_writable_bytes(times));
+    if (command_.verify) verify();
+    const std::vector<double> receiver_times = sample(receivers.positions);
+    report_.receiver_times = receiver_times;
+    if (!command_.reporting.quiet) report_.arrivals = arrivals_of<Real>(block_, times);
+    if (command_.reporting.json)
+      report_.checksum = whole_checksum(job_, block_, std::as_bytes(times));
+    if (!command_.output.empty())
+      write_blocks(job_, command_.output, problem_.shape, block_.owned,
+                   std::span<const Real>(times));
+
+    cli::ExitStatus status = cli::ExitStatus::done;
+    job_.together([&] {
+      if (!job_.is_root()) return;
+      const std::vector<std::string> no_names;
+      cli::ReceiverTables tables(command_, problem_.shape.size(), receivers, no_names);
+      tables.add(0, receiver_times, {});
+      report_.reception = tables.commit();
+      status = cli::conclude(report_);
+    });
+    return status;
+  }
+
+ private:
+  void solve() {
+    const cli::Stopwatch stopwatch;
+    job_.together([&] {
+      times_ = Buffer<Real>(static_cast<std::size_t>(held(block_.owned, problem_.shape).size()));
+      solver_ =
+          std::make_unique<BlockSolver<Real>>(problem_, block_.owned, times_, command_.options);
+    });
+    const bool has_boundary = reduce(problem_.boundary.size()) > 0;
+    const bool meets_contour = reduce(solver_->meets_contour() ? 1 : 0) > 0;
+    job_.together([&] { require_start(problem_, has_boundary, meets_contour); });
+    const Traffic traffic = march_together(job_, block_.decomposition, *solver_);
+    SolveStats& stats = report_.stats;
+    job_.together([&] { stats = solver_->finish(); });
+    report_.seconds = stopwatch.seconds();
+
+    stats.threads = static_cast<unsigned>(reduce(stats.threads));
+    if (auto& updates = stats.updates)
+      updates = {reduce(updates->good), reduce(updates->empty), reduce(updates->bad)};
+    const Node& counts = block_.decomposition.counts();
+    report_.ranks = job_.size();
+    report_.blocks = {{counts.begin(), counts.begin() + std::ssize(problem_.shape)},
+                      reduce(traffic.messages),
+                      reduce(traffic.bytes),
+                      reduce(solver_->tiles_reached()),
+                      reduce(solver_->tile_visits())};
+  }
+
+  void verify() {
+    Residual own;
+    job_.together([&] { own = solver_->residual(); });
+    report_.verdict = worst_of(own, problem_.shape);
+  }
+
+  std::vector<double> sample(std::span<const Position> receivers) {
+    if (receivers.empty()) return {};
+    std::vector<double> found;
+    job_.together([&] { found = solver_->times_at(receivers); });
+    std::ranges::replace_if(
+        found, [](double time) { return std::isnan(time); }, -1);
+    MPI_Allreduce(MPI_IN_PLACE, found.data(), static_cast<int>(found.size()), MPI_DOUBLE, MPI_MAX,
+                  MPI_COMM_WORLD);
+    return found;
+  }
+
+  const Job& job_;
+  const cli::SolveCommand& command_;
+  const BlockProblem block_;
+  const Problem& problem_ = block_.problem;
+  Buffer<Real> times_;
+  std::unique_ptr<BlockSolver<Real>> solver_;
+  cli::SolveReport report_ = {command_, problem_};
+};
+
+}  // namespace
+
+cli::ExitStatus solve_grid(const Job& job, const cli::SolveCommand& command) {
+  const bool single = command.precision == cli::Precision::f32;
+  job.together([&] { check_grid_options(command, single ? sizeof(float) : sizeof(double)); });
+  return single ? GridSolve<float>(job, command).run() : GridSolve<double>(job, command).run();
+}
+
+}  // namespace amarch::mpi

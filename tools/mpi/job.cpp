@@ -1,0 +1,85 @@
+#include "job.hpp"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <array>
+#include <string>
+#include <vector>
+
+namespace amarch::mpi {
+namespace {
+
+int first_allowed_cpu() {
+  // One cpu_set_t holds 1024 CPUs; the kernel refuses a mask smaller than its own.
+  std::array<cpu_set_t, 8> mask{};
+  if (sched_getaffinity(0, sizeof mask, mask.data()) != 0) return 0;
+  int cpu = 0;
+  while (!CPU_ISSET_S(cpu, sizeof mask, mask.data())) ++cpu;
+  return cpu;
+}
+
+}  // namespace
+
+Job::Job(int& argc, char**& argv) {
+  int provided = 0;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+  MPI_Comm_size(MPI_COMM_WORLD, &size_);
+
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  MPI_Comm_size(machine, &ranks_on_machine_);
+  // Launchers bind ranks to the same CPUs or to separate ones, so the first CPU names the set.
+  const int own = first_allowed_cpu();
+  std::vector<int> all(static_cast<std::size_t>(ranks_on_machine_));
+  MPI_Allgather(&own, 1, MPI_INT, all.data(), 1, MPI_INT, machine);
+  MPI_Comm_free(&machine);
+  cpu_share_ =
+      std::max(1U, default_threads() / static_cast<unsigned>(std::ranges::count(all, own)));
+}
+
+Job::~Job() {
+  // A launcher kills the others when one rank exits with an error, and the root may still be
+  // printing.
+  MPI_Barrier(MPI_COMM_WORLD);
+  MPI_Finalize();
+}
+
+void Job::agree(const std::exception_ptr& failure) const {
+  int speaker = failure ? rank_ : size_;
+  MPI_Allreduce(MPI_IN_PLACE, &speaker, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+  if (speaker == size_) return;
+
+  cli::Failure shared = speaker == rank_ ? cli::describe(failure) : cli::Failure();
+  std::array head = {static_cast<int>(shared.status), static_cast<int>(shared.message.size())};
+  MPI_Bcast(head.data(), 2, MPI_INT, speaker, MPI_COMM_WORLD);
+  shared.status = static_cast<cli::ExitStatus>(head[0]);
+  shared.message.resize(static_cast<std::size_t>(head[1]));
+  MPI_Bcast(shared.message.data(), head[1], MPI_CHAR, speaker, MPI_COMM_WORLD);
+  throw SharedFailure(shared);
+}
+
+void Job::together(const std::function<void()>& step) const {
+  std::exception_ptr failure;
+  try {
+    step();
+  } catch (const SharedFailure&) {
+    throw;
+  } catch (const std::exception&) {
+    failure = std::current_exception();
+  }
+  agree(failure);
+}
+
+std::uint64_t reduce(std::uint64_t own, MPI_Op operation) {
+  MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_UINT64_T, operation, MPI_COMM_WORLD);
+  return own;
+}
+
+double largest(double own) {
+  MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  return own;
+}
+
+}  // namespace amarch::mpi

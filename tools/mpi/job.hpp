@@ -1,0 +1,60 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <stdexcept>
+#include <utility>
+
+#include "failure.hpp"
+
+namespace amarch::mpi {
+
+/// Thrown on every rank at once, so that the job can end in good order.
+class SharedFailure : public std::runtime_error {
+ public:
+  explicit SharedFailure(const cli::Failure& failure)
+      : std::runtime_error(failure.message), status(failure.status) {}
+
+  cli::ExitStatus status;
+};
+
+/// MPI, from start to end. Only the main thread may use it.
+class Job {
+ public:
+  Job(int& argc, char**& argv);
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+  ~Job();
+
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] bool is_root() const { return rank_ == 0; }
+
+  /// The ranks that share this one's memory.
+  [[nodiscard]] int ranks_on_machine() const { return ranks_on_machine_; }
+
+  /// This rank's share of the CPUs that it may use.
+  [[nodiscard]] unsigned cpu_share() const { return cpu_share_; }
+
+  /// Collective. If any rank gives a failure, all throw the lowest one's as a `SharedFailure`.
+  void agree(const std::exception_ptr& failure) const;
+
+  /// Collective. Runs a step that may throw, and then agrees on how it went. Whatever may throw
+  /// must be in such a step, after the step's last call that other ranks wait for.
+  void together(const std::function<void()>& step) const;
+
+ private:
+  int rank_ = 0;
+  int size_ = 1;
+  int ranks_on_machine_ = 1;
+  unsigned cpu_share_ = 1;
+};
+
+/// Collective, over all ranks.
+std::uint64_t reduce(std::uint64_t own, MPI_Op operation = MPI_SUM);
+double largest(double own);
+
+}  // namespace amarch::mpi

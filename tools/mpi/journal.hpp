@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstdio>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace amarch::mpi {
+
+/// The shots that are done, kept in a file so that they outlive a crash. docs/mpi.md has the
+/// format. Throws `FileError`.
+class Journal {
+ public:
+  /// Continues the file if it has this fingerprint, and refuses one that has another.
+  Journal(std::filesystem::path path, const std::string& fingerprint, std::size_t sources);
+  Journal(const Journal&) = delete;
+  Journal& operator=(const Journal&) = delete;
+  /// Removes the file if it holds no shot.
+  ~Journal();
+
+  [[nodiscard]] bool has(std::size_t source) const { return offsets_[source] != 0; }
+  [[nodiscard]] std::size_t shots() const { return shots_; }
+
+  /// These two take and give an encoded `ShotRecord`.
+  void add(std::string_view record);
+  [[nodiscard]] std::string read(std::size_t source) const;
+
+  /// Once the results are safe elsewhere.
+  void forget() { shots_ = 0; }
+
+ private:
+  struct Closer {
+    void operator()(std::FILE* file) const { std::fclose(file); }
+  };
+
+  [[nodiscard]] std::string read_at(std::uint64_t offset, std::uint64_t count) const;
+  /// Nothing if it is torn or damaged.
+  [[nodiscard]] std::optional<std::string> record_at(std::uint64_t offset) const;
+  void append(std::string_view bytes);
+  void note(std::string_view record, std::uint64_t offset);
+
+  std::filesystem::path path_;
+  std::unique_ptr<std::FILE, Closer> file_;
+  std::uint64_t size_ = 0;
+  /// Of each source's entry; 0 for none.
+  std::vector<std::uint64_t> offsets_;
+  std::size_t shots_ = 0;
+};
+
+}  // namespace amarch::mpi
