@@ -10,6 +10,7 @@ target_link_libraries(scheduler_benchmark PRIVATE amarch_graphs benchmark::bench
 if(AMARCH_BUILD_TOOLS)
   add_executable(solver_benchmark floor.cpp solver_benchmark.cpp)
   set_source_files_properties(floor.cpp PROPERTIES COMPILE_FLAGS "${amarch_vector_options}")
-  target_include_directories(solver_benchmark PRIVATE . ../runtime/src ../solver/internal ../solver/src)
-  target_link_libraries(solver_benchmark PRIVATE amarch::formats amarch::solver benchmark::benchmark hwy::hwy)
+  target_include_directories(solver_benchmark PRIVATE . ../solver/src)
+  target_link_libraries(solver_benchmark PRIVATE
+    amarch::formats amarch_internal amarch::solver benchmark::benchmark hwy::hwy)
 endif()

@@ -38,7 +38,7 @@ target_compile_features(amarch_runtime PUBLIC cxx_std_20)
 target_include_directories(amarch_runtime
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-  PRIVATE src ${CMAKE_CURRENT_BINARY_DIR}/generated)
+  PRIVATE internal src ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(amarch_runtime PRIVATE TBB::tbb PkgConfig::amarch_hwloc Threads::Threads)
 
 install(TARGETS amarch_runtime EXPORT amarchTargets)

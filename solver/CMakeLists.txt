@@ -1,7 +1,6 @@
 find_package(hwy 1.0 REQUIRED)
 
 add_library(amarch_solver STATIC
-  src/block_solver.cpp
   src/contour.cpp
   src/instance.cpp
   src/lattice.cpp
@@ -42,13 +41,18 @@ set_target_properties(amarch_solver PROPERTIES EXPORT_NAME solver)
 target_include_directories(amarch_solver
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-  PRIVATE internal src ../runtime/src)
+  PRIVATE internal src ../runtime/internal)
 target_link_libraries(amarch_solver PUBLIC amarch::runtime PRIVATE hwy::hwy)
 
-# What the project's own programs use beyond the public headers. It is never installed.
-add_library(amarch_internal INTERFACE)
-add_library(amarch::internal ALIAS amarch_internal)
-target_include_directories(amarch_internal INTERFACE internal)
+if(AMARCH_BUILD_TOOLS OR AMARCH_BUILD_PYTHON OR AMARCH_BUILD_TESTS OR AMARCH_BUILD_BENCHMARKS)
+  # What the project's own programs use beyond the public headers. Neither target is installed.
+  add_library(amarch_internal INTERFACE)
+  target_include_directories(amarch_internal INTERFACE internal ../runtime/internal)
+
+  add_library(amarch_blocks STATIC EXCLUDE_FROM_ALL src/block_solver.cpp)
+  target_include_directories(amarch_blocks PRIVATE src)
+  target_link_libraries(amarch_blocks PUBLIC amarch_internal amarch::solver)
+endif()
 
 install(TARGETS amarch_solver EXPORT amarchTargets)
 install(DIRECTORY include/ TYPE INCLUDE)

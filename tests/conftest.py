@@ -64,7 +64,7 @@ def solve(amarch):
 @pytest.fixture
 def data_file():
     def find(name):
-        path = ROOT / os.environ.get("AMARCH_DATA_DIR", "../shared/data") / name
+        path = ROOT / os.environ.get("AMARCH_DATA_DIR", "data") / name
         if not path.exists():
             pytest.skip(f"{name} is not in AMARCH_DATA_DIR")
         return shlex.quote(str(path))

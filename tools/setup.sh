@@ -62,6 +62,8 @@ configure() {
     export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER-ccache}
     # CMake leaves the locale's variables changed, which would make the package tests miss the cache.
     export CCACHE_SLOPPINESS=${CCACHE_SLOPPINESS-locale}
+    # Relative paths let the package tests, which build in build/*, share the joined sources too.
+    export CCACHE_BASEDIR=${CCACHE_BASEDIR-$PWD}
   fi
   cmake --preset "$@" --log-level=WARNING -DAMARCH_WERROR="${AMARCH_WERROR:-OFF}" >/dev/null
 }

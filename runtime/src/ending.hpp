@@ -1,11 +1,11 @@
 #pragma once
 
+#include <amarch/internal/spin_lock.hpp>
+
 #include <atomic>
 #include <exception>
 #include <mutex>
 #include <utility>
-
-#include "spin_lock.hpp"
 
 namespace amarch::runtime {
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <amarch/internal/spin_lock.hpp>
+
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
@@ -7,7 +9,6 @@
 #include <mutex>
 
 #include "ending.hpp"
-#include "spin_lock.hpp"
 
 namespace amarch::runtime {
 

@@ -1,4 +1,5 @@
-#include "memory_limit.hpp"
+
+#include <amarch/internal/memory_limit.hpp>
 
 #include <sys/resource.h>
 

@@ -1,7 +1,8 @@
 // There is no barrier, because TBB may never run all the workers together. Pieces are numbered
 // across rounds and claimed from a counter; whoever completes a round's last piece plans the next.
-#include "rounds.hpp"
 
+#include <amarch/internal/rounds.hpp>
+#include <amarch/internal/threads.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
@@ -10,7 +11,6 @@
 
 #include "ending.hpp"
 #include "idle.hpp"
-#include "threads.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -1,13 +1,13 @@
 #include "run.hpp"
 
+#include <amarch/internal/threads.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <stop_token>
 #include <string>
 #include <utility>
-
-#include "threads.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -1,10 +1,11 @@
+#include <amarch/internal/threads.hpp>
+
 #include <chrono>
 #include <memory>
 #include <thread>
 
 #include "idle.hpp"
 #include "run.hpp"
-#include "threads.hpp"
 
 namespace amarch::runtime {
 namespace {

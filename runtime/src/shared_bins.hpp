@@ -1,10 +1,11 @@
 #pragma once
 
+#include <amarch/internal/spin_lock.hpp>
+
 #include <atomic>
 #include <cstddef>
 
 #include "bins.hpp"
-#include "spin_lock.hpp"
 
 namespace amarch::runtime {
 

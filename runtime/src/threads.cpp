@@ -1,4 +1,3 @@
-#include "threads.hpp"
 
 #if defined(__SANITIZE_THREAD__)
 #define AMARCH_WATCHED_FOR_RACES
@@ -8,6 +7,7 @@
 #endif
 #endif
 
+#include <amarch/internal/threads.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <oneapi/tbb/global_control.h>

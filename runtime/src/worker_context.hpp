@@ -1,5 +1,6 @@
 #pragma once
 
+#include <amarch/internal/spin_lock.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <chrono>
@@ -7,7 +8,6 @@
 #include <cstdint>
 #include <thread>
 
-#include "spin_lock.hpp"
 #include "topology.hpp"
 
 namespace amarch::runtime {

@@ -1,13 +1,13 @@
 // Passes over the whole grid.
 #pragma once
 
+#include <amarch/internal/rounds.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
 #include <cstddef>
 
 #include "instance.hpp"
-#include "rounds.hpp"
 
 namespace amarch::solver {
 

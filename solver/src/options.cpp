@@ -1,13 +1,13 @@
 #include "options.hpp"
 
 #include <amarch/internal/names.hpp>
+#include <amarch/internal/threads.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <string>
 
 #include "text.hpp"
-#include "threads.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -26,8 +26,8 @@ std::string schedule_name(Schedule schedule) {
 /// The first option that only the node grain offers; empty if there is none.
 std::string needs_nodes(const SolveOptions& options) {
   if (options.schedule != Schedule::amm) return schedule_name(options.schedule);
-  if (options.update != Operator::exact) {
-    return std::string("operator ").append(name_of(options.update));
+  if (options.update_operator != Operator::exact) {
+    return std::string("operator ").append(name_of(options.update_operator));
   }
   return options.tracking == Tracking::change ? "tracking change" : "";
 }
@@ -73,7 +73,7 @@ unsigned choose_threads(const SolveOptions& options, const Grid& grid) {
 SolveOptions resolved(SolveOptions options, const Grid& grid) {
   if (options.order != 1 && options.order != 2)
     refuse("the order must be 1 or 2, not " + text(options.order));
-  if ((options.factored || options.order == 2) && options.update != Operator::exact) {
+  if (is_refined(options) && options.update_operator != Operator::exact) {
     refuse("a factored or second-order scheme needs operator exact");
   }
   if (!(options.fim_epsilon >= 0)) {

@@ -10,4 +10,9 @@ namespace amarch::solver {
 /// that is not offered.
 SolveOptions resolved(SolveOptions options, const Grid& grid);
 
+/// Whether further passes follow the plain first-order solve.
+inline bool is_refined(const SolveOptions& options) {
+  return options.factored || options.order == 2;
+}
+
 }  // namespace amarch::solver

@@ -4,6 +4,8 @@
 // ray moves to an earlier node instead. Every node but a seed leads to an earlier one, so that is
 // always possible; and since time only falls, no node is its goal twice and the ray must end.
 #include <amarch/arrivals.hpp>
+#include <amarch/internal/rounds.hpp>
+#include <amarch/internal/threads.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -12,8 +14,6 @@
 #include <vector>
 
 #include "float_mode.hpp"
-#include "rounds.hpp"
-#include "threads.hpp"
 #include "time_field.hpp"
 
 namespace amarch::solver {

@@ -89,7 +89,7 @@ Residual residual_in(const Problem& problem, std::span<const Real> times,
                      const SolveOptions& given) {
   const Instance<Real> instance(problem, times.size());
   const SolveOptions options = resolved(given, instance.grid);
-  if (options.factored || options.order == 2) {
+  if (is_refined(options)) {
     const Worst worst = difference_from_fresh_solve(problem, times, options);
     return {worst.error, instance.grid.node(worst.index)};
   }
@@ -104,7 +104,7 @@ Residual local_residual(const Instance<Real>& instance, std::span<const Real> ti
   check_speeds(instance, options.scheduling);
   std::mutex mutex;
   Worst worst;
-  with_operator(options.update, instance, [&](const auto& op) {
+  with_operator(options.update_operator, instance, [&](const auto& op) {
     for_each_block(instance.grid.size(), options.scheduling, [&](Index first, Index end, unsigned) {
       Worst here;
       instance.grid.for_each_own_row(first, end, [&](Index from, Index to) {

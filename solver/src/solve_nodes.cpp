@@ -16,7 +16,7 @@ SolveStats solve_nodes(const Instance<Real>& instance, std::span<Real> times,
   check_speeds(instance, options.scheduling);
   SolveStats stats;
   stats.simd = "none";
-  with_operator(options.update, instance, [&]<class Op>(const Op& op) {
+  with_operator(options.update_operator, instance, [&]<class Op>(const Op& op) {
     NodeField<Real, Op> field(instance, op, times, options, tallies, progress);
     switch (options.schedule) {
       case Schedule::amm:

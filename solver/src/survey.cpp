@@ -1,4 +1,7 @@
+#include <amarch/internal/memory_limit.hpp>
+#include <amarch/internal/rounds.hpp>
 #include <amarch/internal/shots.hpp>
+#include <amarch/internal/threads.hpp>
 #include <amarch/survey.hpp>
 
 #include <algorithm>
@@ -8,10 +11,7 @@
 
 #include "float_mode.hpp"
 #include "instance.hpp"
-#include "memory_limit.hpp"
 #include "options.hpp"
-#include "rounds.hpp"
-#include "threads.hpp"
 
 namespace amarch::solver {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <cstdint>
+#include <amarch/internal/spin_lock.hpp>
 
-#include "spin_lock.hpp"
+#include <cstdint>
 
 namespace amarch::solver {
 

@@ -24,6 +24,7 @@ def same_as_one_process(amarch, ranks, count, problem, ours="", name="times.npy"
     assert report["residual"] == 0
     for key in "checksum", "shape", "spacing", "receiver_times":
         assert report.get(key) == single.get(key)
+    assert set(report["mpi"]) >= {"messages", "bytes", "tiles_reached", "tile_visits"}
     assert np.prod(report["mpi"]["blocks"]) == report["mpi"]["ranks"] == count
     return report, single
 

@@ -1,11 +1,12 @@
 set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
 
+# Each builds beside this build, from where the sources have the same relative paths.
 function(add_consumer_test name)
   add_test(NAME ${name} COMMAND ${CMAKE_CTEST_COMMAND}
-    --build-and-test ${CMAKE_CURRENT_SOURCE_DIR}/consumer ${CMAKE_CURRENT_BINARY_DIR}/${name}
+    --build-and-test ${CMAKE_CURRENT_SOURCE_DIR}/consumer ${PROJECT_BINARY_DIR}-${name}
     --build-generator ${CMAKE_GENERATOR} --build-noclean
     --build-options -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -DCMAKE_BUILD_TYPE= ${ARGN}
-    --test-command consumer)
+    --test-command ${CMAKE_CTEST_COMMAND} --output-on-failure --no-tests=error)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS package)
 endfunction()
 
@@ -28,9 +29,10 @@ endif()
 
 if(AMARCH_BUILD_TOOLS AND AMARCH_BUILD_PYTHON)
   amarch_add_pytests(ENVIRONMENT CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
-                                 CXX=${CMAKE_CXX_COMPILER} CMAKE_ARGS=-DAMARCH_WERROR=${AMARCH_WERROR})
+                                 CXX=${CMAKE_CXX_COMPILER} CMAKE_ARGS=-DAMARCH_WERROR=${AMARCH_WERROR}
+                                 SKBUILD_BUILD_DIR=${PROJECT_BINARY_DIR}-package_wheel)
 endif()
 
 # Never built: it gives clang-tidy the consumer's compile command.
-add_library(consumer_for_lint OBJECT EXCLUDE_FROM_ALL consumer/main.cpp)
+add_library(consumer_for_lint OBJECT EXCLUDE_FROM_ALL consumer/surface.cpp)
 target_link_libraries(consumer_for_lint PRIVATE amarch::solver)

@@ -87,7 +87,7 @@ def test_boundaries_level_sets_start_times_and_missing_values(amarch):
     assert ours.times[tuple(node)] == 0.25
 
     for order in 1, 2:
-        theirs = amarch.array(f"distance levels.npy --spacing 2,3 --order {order}")
+        theirs = amarch.array(f"signed-distance levels.npy --spacing 2,3 --order {order}")
         assert same(package.signed_distance(levels, (2, 3), order=order), theirs)
 
 

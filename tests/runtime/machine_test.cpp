@@ -1,4 +1,5 @@
 // Topologies, pinning and CPU limits.
+#include <amarch/internal/memory_limit.hpp>
 #include <amarch/scheduler.hpp>
 
 #include <sched.h>
@@ -10,7 +11,6 @@
 #include <vector>
 
 #include "cpu_limit.hpp"
-#include "memory_limit.hpp"
 #include "support/catch.hpp"
 #include "support/folder.hpp"
 #include "topology.hpp"

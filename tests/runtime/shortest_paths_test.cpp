@@ -55,8 +55,8 @@ TEST_CASE("Shortest paths on generated roads equal Dijkstra's") {
 
 TEST_CASE("Shortest paths on Rome's roads equal Dijkstra's") {
   const char* folder = std::getenv("AMARCH_DATA_DIR");
-  const auto path = std::filesystem::path(AMARCH_ROOT) /
-                    (folder != nullptr ? folder : "../shared/data") / "rome99.gr";
+  const auto path =
+      std::filesystem::path(AMARCH_ROOT) / (folder != nullptr ? folder : "data") / "rome99.gr";
   if (!std::filesystem::exists(path)) {
     WARN("skipped: rome99.gr is not in AMARCH_DATA_DIR");
     return;

@@ -106,7 +106,7 @@ TEST_CASE("A combination that is not offered is refused by name") {
     CHECK_THAT(refusal(Cause::option, model, options), ContainsSubstring(words));
   };
   check({.schedule = Schedule::fim, .grain = Grain::tile}, "schedule fim is not offered at grain");
-  check({.grain = Grain::tile, .update = Operator::naive}, "operator naive");
+  check({.grain = Grain::tile, .update_operator = Operator::naive}, "operator naive");
   check({.grain = Grain::tile, .tracking = Tracking::change}, "tracking change");
   check({.schedule = Schedule::fsm, .scheduling = {.bin_width = 1}}, "a bin width");
   check({.schedule = Schedule::fmm, .tile = {4, 4}}, "a tile size");

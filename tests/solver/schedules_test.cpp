@@ -135,7 +135,7 @@ TEST_CASE("The formula operators come close under every schedule") {
   const auto exact = model.times();
   for (const Schedule schedule : schedules) {
     for (const Operator update : {Operator::newton, Operator::rearranged, Operator::naive}) {
-      const SolveOptions options = {.schedule = schedule, .update = update};
+      const SolveOptions options = {.schedule = schedule, .update_operator = update};
       const auto times = model.times(options);
       double error = 0;
       for (std::size_t i = 1; i < times.size(); ++i) {
@@ -155,7 +155,7 @@ TEST_CASE("Tracking every change reports a cycle instead of hanging") {
   Model model({40, 40});
   for (double& speed : model.speed) speed = random.uniform(1, 3);
   model.problem.source_nodes[0].time = 3000;
-  SolveOptions options = {.update = Operator::naive, .tracking = Tracking::change};
+  SolveOptions options = {.update_operator = Operator::naive, .tracking = Tracking::change};
   options.schedule = GENERATE(from_range(schedules));
   options.scheduling.threads = 1;
   CAPTURE(options.schedule);

@@ -264,7 +264,7 @@ TEST_CASE("Bad sources, schemes and level sets are refused by name") {
   refuses("has time -1");
   problem.sources = {{{1, 1}}};
   refuses("order", {.order = 3});
-  refuses("exact", {.order = 2, .update = Operator::naive});
+  refuses("exact", {.order = 2, .update_operator = Operator::naive});
   model.speed[1] = -1;
   refuses("the speed at node 0,1");
   model.speed[0] = 0;

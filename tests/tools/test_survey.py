@@ -138,7 +138,7 @@ def test_a_level_set(amarch):
     np.savetxt("phi.txt", levels)
     np.save("two.npy", np.full(6, 2.0))
     for order in (1, 2):
-        distances = amarch.array(f"distance phi.txt --spacing 1 --order {order}")
+        distances = amarch.array(f"signed-distance phi.txt --spacing 1 --order {order}")
         np.testing.assert_allclose(distances, levels, atol=1e-14, rtol=0)
         times = amarch.array(
             f"solve two.npy --spacing 1 --level-set phi.txt --order {order} --verify"

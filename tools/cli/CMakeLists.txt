@@ -9,7 +9,6 @@ add_library(amarch_cli STATIC
   command_line.cpp
   compare_command.cpp
   convert_command.cpp
-  distance_command.cpp
   failure.cpp
   files.cpp
   generate_command.cpp
@@ -22,6 +21,7 @@ add_library(amarch_cli STATIC
   report.cpp
   report_json.cpp
   report_text.cpp
+  signed_distance_command.cpp
   solve_command.cpp
   solving.cpp
   stations.cpp
@@ -38,7 +38,7 @@ add_library(amarch_cli STATIC
   plot/speed_image.cpp)
 target_include_directories(amarch_cli PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(amarch_cli
-  PUBLIC amarch::formats amarch::internal amarch::solver fmt::fmt OpenSSL::Crypto TBB::tbb
+  PUBLIC amarch::formats amarch_internal amarch::solver fmt::fmt OpenSSL::Crypto TBB::tbb
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::amarch_cairo)
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS AMARCH_VERSION="${PROJECT_VERSION}")

@@ -1,74 +1,18 @@
-// The only file that includes CLI11, which is slow to compile.
+// Every command and option. No other source file includes CLI11, which is slow to compile.
 #include "command_line.hpp"
 
 #include <fmt/format.h>
 #include <CLI/CLI.hpp>
 
-#include <functional>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include "names.hpp"
-#include "parse_value.hpp"
+#include "option_group.hpp"
 
 namespace amarch::cli {
 namespace {
 
-using Text = const std::string&;
-
 constexpr const char* output_formats = ".npy, .sgy, .rsf, .vti, or raw (.raw .bin .f32 .f64)";
-
-std::string alternatives(const auto& choices) {
-  return fmt::format("{}", fmt::join(choices, "|"));
-}
-
-/// Adds options to a command, under one heading of its help.
-class Group {
- public:
-  Group(CLI::App& command, std::string heading) : command_(command), heading_(std::move(heading)) {}
-
-  CLI::Option* custom(Text name, Text form, Text help, const std::function<void(Text)>& parse) {
-    const auto parse_all = [name, parse](const CLI::results_t& texts) {
-      try {
-        for (Text text : texts) parse(text);
-      } catch (const std::invalid_argument& error) {
-        throw std::invalid_argument(name + ": " + error.what());
-      }
-      return true;
-    };
-    return command_.add_option(name, CLI::callback_t(parse_all), help)
-        ->type_name(form)
-        ->group(heading_);
-  }
-
-  CLI::Option* value(Text name, Text form, auto& target, Text help) {
-    return custom(name, form, help, [&target](Text text) { parse_value(text, target); });
-  }
-
-  void repeated(Text name, Text form, auto& list, Text help) {
-    custom(name, form, help, [&list](Text text) {
-      parse_value(text, list.emplace_back());
-    })->take_all();
-  }
-
-  template <class Enum>
-  CLI::Option* choice(Text name, Enum& target, Text help) {
-    return value(name, alternatives(names<Enum>), target,
-                 fmt::format("{} (default: {})", help, name_of(target)));
-  }
-
-  void flag(Text name, bool& target, Text help) {
-    command_
-        .add_flag_callback(
-            name, [&target] { target = true; }, help)
-        ->group(heading_);
-  }
-
- private:
-  CLI::App& command_;
-  std::string heading_;
-};
 
 void add_raw_layout(Group& group, RawLayout& raw) {
   group.value("--shape", "N[,N[,N]]", raw.shape, "Of a raw file; the last axis varies fastest");
@@ -149,7 +93,7 @@ void add_method(CLI::App& app, SolveCommand& command) {
   group.choice("--schedule", options.schedule, "The order of updates");
   group.value("--grain", alternatives(names<Grain>), options.grain,
               "One work item (default: tile where the other options allow it)");
-  group.choice("--operator", options.update, "How a node's time is computed");
+  group.choice("--operator", options.update_operator, "How a node's time is computed");
   group.choice("--tracking", options.tracking, "Which new times are passed on");
   group.value("--fim-epsilon", "E", options.fim_epsilon, "The tolerance of fim (default: 0)");
   group.value("--tile", "N[,N[,N]]", options.tile, "Nodes along each axis of a tile");
@@ -204,12 +148,12 @@ void add_arguments(CLI::App& app, VerifyCommand& command) {
   add_scheme(app, command.options);
   Group group(app, "Method");
   group.value("TIMES", "", command.times, "The times to check")->required();
-  group.choice("--operator", command.options.update, "The update to apply");
+  group.choice("--operator", command.options.update_operator, "The update to apply");
   add_threads(group, command.options.scheduling);
   add_reporting(app, command.reporting);
 }
 
-void add_arguments(CLI::App& app, DistanceCommand& command) {
+void add_arguments(CLI::App& app, SignedDistanceCommand& command) {
   Group group(app, "Problem");
   group.value("LEVEL_SET", "", command.level_set.path, "A field that changes sign at the contour")
       ->required();
@@ -312,7 +256,7 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
   };
   SolveCommand solve;
   VerifyCommand verify;
-  DistanceCommand distance;
+  SignedDistanceCommand distance;
   CompareCommand compare;
   InfoCommand info;
   ConvertCommand convert;
@@ -326,8 +270,8 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
                "solve floor.png --spacing 0.1 --source-node 300,280 --plot reach.png"});
   add_command("verify", verify, "Check that stored times solve a problem",
               {"verify model.npy times.npy --spacing 5 --source-node 0,400"});
-  add_command("distance", distance, "Compute the signed distance to a field's zero contour",
-              {"distance phi.npy --spacing 0.1 --order 2 -o distance.npy"});
+  add_command("signed-distance", distance, "Compute the signed distance to a field's zero contour",
+              {"signed-distance phi.npy --spacing 0.1 --order 2 -o distance.npy"});
   add_command("compare", compare, "Measure how two arrays differ",
               {"compare times.npy times.sgy --tolerance 1e-6"});
   add_command("info", info, "Show a file's shape, type, range, spacing and bad values",
@@ -341,7 +285,8 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
   if (!parse(app, argc, argv)) return std::nullopt;
   if (!chosen)
     throw std::invalid_argument(
-        "give a command: solve, verify, distance, compare, info, convert or generate (see --help)");
+        "give a command: solve, verify, signed-distance, compare, info, convert or generate (see "
+        "--help)");
   return chosen;
 }
 

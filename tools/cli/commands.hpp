@@ -82,7 +82,7 @@ struct VerifyCommand {
   Reporting reporting;
 };
 
-struct DistanceCommand {
+struct SignedDistanceCommand {
   ModelArguments level_set;
   SolveOptions options;
   std::filesystem::path output;
@@ -116,12 +116,12 @@ struct ConvertCommand {
   bool quiet = false;
 };
 
-using Command = std::variant<SolveCommand, VerifyCommand, DistanceCommand, CompareCommand,
+using Command = std::variant<SolveCommand, VerifyCommand, SignedDistanceCommand, CompareCommand,
                              InfoCommand, ConvertCommand, GenerateCommand>;
 
 ExitStatus run(const SolveCommand& command);
 ExitStatus run(const VerifyCommand& command);
-ExitStatus run(const DistanceCommand& command);
+ExitStatus run(const SignedDistanceCommand& command);
 ExitStatus run(const CompareCommand& command);
 ExitStatus run(const InfoCommand& command);
 ExitStatus run(const ConvertCommand& command);

@@ -58,7 +58,7 @@ Json options_in_force(const SolveReport& report) {
           {"max_time", report.problem.max_time},
           {"schedule", name_of(options.schedule)},
           {"grain", name_of(report.stats.grain)},
-          {"operator", name_of(options.update)},
+          {"operator", name_of(options.update_operator)},
           {"tracking", name_of(options.tracking)},
           {"fim_epsilon", options.fim_epsilon},
           {"tile", or_auto(options.tile)},

@@ -15,9 +15,9 @@ std::string method_line(const SolveReport& report) {
   const SolveStats& stats = report.stats;
   const std::string grain = stats.grain == Grain::tile ? stats.simd + " tiles" : "nodes";
   const std::string method =
-      fmt::format("{} on {}, {}, {}{}{}", name_of(options.schedule), grain, name_of(options.update),
-                  name_of(report.command.precision), options.factored ? ", factored" : "",
-                  options.order == 2 ? ", order 2" : "");
+      fmt::format("{} on {}, {}, {}{}{}", name_of(options.schedule), grain,
+                  name_of(options.update_operator), name_of(report.command.precision),
+                  options.factored ? ", factored" : "", options.order == 2 ? ", order 2" : "");
   const std::string solved = fmt::format(
       "Solved {} nodes{} in {:.3g} s", fmt::join(report.problem.shape, " x "),
       report.survey ? " for " + counted(report.survey->sources, "source") : "", report.seconds);

@@ -73,7 +73,7 @@ Verdict verdict_of(const Residual& found, std::size_t axes, const SolveOptions& 
   const auto node = std::span(found.node).first(axes);
   return {.residual = found.relative,
           .node = {node.begin(), node.end()},
-          .exact = options.update == Operator::exact};
+          .exact = options.update_operator == Operator::exact};
 }
 
 ExitStatus conclude(const SolveReport& report) {

@@ -35,7 +35,7 @@ add_library(amarch::formats ALIAS amarch_formats)
 # Of the solver it needs only types, so the fuzzers need not build it.
 target_include_directories(amarch_formats
   PUBLIC include ${PROJECT_SOURCE_DIR}/solver/include
-  PRIVATE ${PROJECT_SOURCE_DIR}/runtime/src)
+  PRIVATE ${PROJECT_SOURCE_DIR}/runtime/internal)
 target_include_directories(amarch_formats SYSTEM PRIVATE ${AMARCH_SEGYIO_INCLUDE})
 target_link_libraries(amarch_formats
   PUBLIC amarch::runtime PRIVATE fmt::fmt PNG::PNG ${AMARCH_SEGYIO_LIBRARY})

@@ -25,7 +25,7 @@ void check_grid_options(const cli::SolveCommand& command, std::size_t value_size
   refuse_if(options.order == 2, "--order 2");
   refuse_if(options.schedule != Schedule::amm, "a schedule other than amm");
   refuse_if(options.grain == Grain::node, "--grain node");
-  refuse_if(options.update != Operator::exact, "an operator other than exact");
+  refuse_if(options.update_operator != Operator::exact, "an operator other than exact");
   refuse_if(options.tracking != Tracking::decrease, "--tracking change");
   refuse_if(!command.rays.empty(), "--rays");
   if (command.output.empty()) return;

@@ -34,8 +34,8 @@ std::string fingerprint(const cli::SolveCommand& command, const Problem& model,
   const std::string settings =
       fmt::format("{} {} {} {} {} {} {} {} {} {} {}", fmt::join(model.shape, ","),
                   model.speed.index(), model.origin.size(), name_of(command.precision),
-                  options.factored, options.order, name_of(options.update), options.count_work,
-                  command.verify, survey.rays, survey.sources.size());
+                  options.factored, options.order, name_of(options.update_operator),
+                  options.count_work, command.verify, survey.rays, survey.sources.size());
   cli::Checksum sum;
   sum.add(std::as_bytes(std::span(settings)));
   sum.add(std::as_bytes(std::span(&model.max_time, 1)));

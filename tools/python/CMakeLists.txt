@@ -9,7 +9,7 @@ nanobind_add_module(amarch_python NB_SUPPRESS_WARNINGS src/arguments.cpp src/mod
                     src/results.cpp)
 # Its sources are not ours to warn about, and only convert a few arguments for each call.
 target_compile_options(nanobind-static PRIVATE -w -O1)
-target_link_libraries(amarch_python PRIVATE amarch::formats amarch::solver amarch::internal)
+target_link_libraries(amarch_python PRIVATE amarch::formats amarch::solver amarch_internal)
 target_compile_definitions(amarch_python PRIVATE AMARCH_VERSION="${PROJECT_VERSION}")
 target_link_options(amarch_python PRIVATE LINKER:--exclude-libs,ALL)
 

@@ -9,6 +9,7 @@
 
 namespace amarch {
 
+/// Private: any release may change it.
 namespace detail {
 void* allocate_pages(std::size_t bytes);
 void free_pages(void* start, std::size_t bytes) noexcept;

@@ -22,6 +22,7 @@
 
 namespace amarch {
 
+/// Private: any release may change it.
 namespace detail {
 
 struct Entry {
@@ -90,6 +91,7 @@ RunReport run(Job& job, const SchedulerOptions& options);
 
 }  // namespace detail
 
+/// An item to start with. Lower priorities run sooner.
 template <class Item>
 struct Work {
   Item item;

@@ -55,6 +55,7 @@ struct StealCounts {
   std::uint64_t remote = 0;
 };
 
+/// What one worker did, or all. They differ from run to run.
 struct Counters {
   /// Initial items count as pushes of worker 0.
   std::uint64_t pushes = 0;
@@ -62,14 +63,17 @@ struct Counters {
   /// Chunks published to other workers, and the mean number of items in one.
   std::uint64_t chunks = 0;
   double chunk_fill = 0;
+  /// Bins made.
   std::uint64_t bins = 0;
   /// Victims looked at, and those that gave work.
   StealCounts steal_attempts;
   StealCounts steal_hits;
+  /// Spent looking or waiting for work.
   double idle_seconds = 0;
 };
 
 struct RunReport {
+  /// The sum of `workers`.
   Counters total;
   /// One entry for each worker asked for.
   std::vector<Counters> workers;

@@ -10,7 +10,7 @@
 
 namespace amarch {
 
-/// Whether the position is in the problem's grid or on its boundary.
+/// Whether the position is in the problem's grid or on its boundary. It reads no array.
 bool contains(const Problem& problem, const Position& position);
 
 /// The time at each receiver; +inf where its nearest node has none. A receiver on a node gets that
@@ -18,6 +18,7 @@ bool contains(const Problem& problem, const Position& position);
 std::vector<double> times_at(const Problem& problem, Values times,
                              std::span<const Position> receivers);
 
+/// A point of a path, and when the front passed it.
 struct RayPoint {
   Position at = {};
   double time = 0;
@@ -26,7 +27,8 @@ struct RayPoint {
 /// From a receiver back to where its front started, in falling time. Empty if no front arrives.
 using Ray = std::vector<RayPoint>;
 
-/// One ray for each receiver. Of the options, only `threads` and `stop` count.
+/// One ray for each receiver. Of the options, only `threads` and `stop` count; the
+/// latter throws `Stopped`.
 std::vector<Ray> trace_rays(const Problem& problem, Values times,
                             std::span<const Position> receivers,
                             const SchedulerOptions& options = {});

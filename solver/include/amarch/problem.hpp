@@ -33,6 +33,7 @@ struct Source {
   double time = 0;
 };
 
+/// Set the fields by name. It owns no array, and is checked by the calls that take it.
 struct Problem {
   /// Nodes along each of one, two or three axes.
   std::vector<std::int64_t> shape = {};
@@ -58,11 +59,27 @@ struct Problem {
 /// A problem or an option that cannot be solved as given. `what()` is one line.
 class InputError : public std::invalid_argument {
  public:
-  enum class Cause { shape, spacing, speed, step, source, boundary, level_set, receiver, option };
+  enum class Cause {
+    /// The grid, or an array that does not fit it.
+    shape,
+    /// The spacing or the origin.
+    spacing,
+    /// A speed that is negative, NaN or infinite.
+    speed,
+    /// A spacing over a speed whose square the precision cannot hold.
+    step,
+    source,
+    boundary,
+    level_set,
+    receiver,
+    /// The time limit, an option, or a mix of options.
+    option
+  };
 
   InputError(Cause cause, const std::string& message)
       : std::invalid_argument(message), cause_(cause) {}
 
+  /// For programs. The wording of `what()` is for people, and may change.
   [[nodiscard]] Cause cause() const { return cause_; }
 
  private:

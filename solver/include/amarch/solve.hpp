@@ -29,6 +29,7 @@ enum class Operator { exact, newton, rearranged, naive };
 /// Which new values are stored and passed on: lower ones, or all that differ.
 enum class Tracking { decrease, change };
 
+/// Only `factored`, `order` and an inexact `update_operator` change the times.
 struct SolveOptions {
   /// Takes each point source's cone out of the times, and with it most of the error that it causes.
   /// Each source then costs a solve of its own; a boundary or a level set is refused.
@@ -39,7 +40,8 @@ struct SolveOptions {
   Schedule schedule = Schedule::amm;
   /// Unset: tiles where the other options allow them.
   std::optional<Grain> grain = {};
-  Operator update = Operator::exact;
+  /// `--operator` on the command line.
+  Operator update_operator = Operator::exact;
   Tracking tracking = Tracking::decrease;
   /// `fim` treats a node as converged once it falls by no more than this.
   double fim_epsilon = 0;
@@ -68,9 +70,11 @@ struct UpdateCounts {
 struct SolveStats {
   /// Workers used. Left to choose, the library gives a small grid fewer than there are CPUs.
   unsigned threads = 1;
+  /// The one that ran.
   Grain grain = Grain::tile;
   /// The vector target that ran; "none" at node grain.
   std::string simd;
+  /// With `count_work`.
   std::optional<UpdateCounts> updates;
   /// For `amm`.
   std::optional<RunReport> scheduling;
@@ -85,7 +89,8 @@ class NotConverged : public std::runtime_error {
 /// Writes each node's time, +inf where no front arrives, into `times`, whose type sets the
 /// precision of all arithmetic. `times` must not overlap the speeds.
 ///
-/// Throws `InputError`, `Stopped` or `NotConverged`, after which `times` holds nothing useful.
+/// Throws `InputError`, `std::invalid_argument` (its base) for a bad scheduler option, `Stopped`,
+/// `NotConverged` or `std::bad_alloc`, after which `times` holds nothing useful.
 SolveStats solve_into(const Problem& problem, std::span<double> times,
                       const SolveOptions& options = {});
 SolveStats solve_into(const Problem& problem, std::span<float> times,
@@ -93,6 +98,7 @@ SolveStats solve_into(const Problem& problem, std::span<float> times,
 
 template <class Real>
 struct Solution {
+  /// One for each node, in C order.
   Buffer<Real> times;
   SolveStats stats;
 };
@@ -106,10 +112,12 @@ Solution<Real> solve(const Problem& problem, const SolveOptions& options = {}) {
 }
 
 /// The distance from each node to the zero contour of `level_set`, negative where that is.
+/// The arguments and the exceptions are those of a `Problem` with speed 1 everywhere.
 Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
                                const std::vector<double>& spacing, Values level_set,
                                const SolveOptions& options = {});
 
+/// How far some times are from solving a problem.
 struct Residual {
   /// The largest |t - update| / max(t, update) over the nodes. It is 1 for a time that is negative,
   /// NaN, or infinite on one side only.
@@ -118,8 +126,8 @@ struct Residual {
   Node node = {};
 };
 
-/// Applies `options.update` once more at every node. With the exact operator the residual is 0
-/// for the solution and for nothing else. A factored or second-order scheme has no such local
+/// Applies `options.update_operator` once more at every node. With the exact operator the residual
+/// is 0 for the solution and for nothing else. A factored or second-order scheme has no such local
 /// test, so it is solved again on the portable kernels and compared. Throws `InputError` or
 /// `Stopped`.
 Residual residual(const Problem& problem, Values times, const SolveOptions& options = {});

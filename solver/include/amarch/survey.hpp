@@ -11,7 +11,9 @@
 namespace amarch {
 
 struct Survey {
+  /// At least one.
   std::vector<Source> sources = {};
+  /// The same for every source.
   std::vector<Position> receivers = {};
   /// Whether to trace a ray from each receiver for each source.
   bool rays = false;
@@ -21,8 +23,10 @@ struct Survey {
 struct Shot {
   /// Its place in `Survey::sources`.
   std::size_t source;
+  /// The model with that source alone.
   const Problem& problem;
   Values times;
+  /// One for each receiver. `rays` is empty unless the survey asks for them.
   std::vector<double> receiver_times;
   std::vector<Ray> rays;
   SolveStats stats;

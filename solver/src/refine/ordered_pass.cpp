@@ -2,6 +2,7 @@
 // Tiles are the work items: a tile is queued when it hears that nodes across a face are done.
 #include "refine/ordered_pass.hpp"
 
+#include <amarch/internal/spin_lock.hpp>
 #include <amarch/scheduler.hpp>
 
 #include <algorithm>
@@ -12,7 +13,6 @@
 #include <vector>
 
 #include "refine/tile_pass.hpp"
-#include "spin_lock.hpp"
 #include "tiles/kernel.hpp"
 
 namespace amarch::solver {

@@ -3,6 +3,8 @@
 // listed, entries carry the time that they were pushed with, and stale ones are dropped.
 #pragma once
 
+#include <amarch/internal/rounds.hpp>
+#include <amarch/internal/spin_lock.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
@@ -12,8 +14,6 @@
 #include <vector>
 
 #include "grid.hpp"
-#include "rounds.hpp"
-#include "spin_lock.hpp"
 
 namespace amarch::solver {
 

@@ -3,6 +3,7 @@
 // Sweeps start from each corner in turn, until one changes nothing: it has then tested every node.
 #pragma once
 
+#include <amarch/internal/rounds.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
@@ -10,7 +11,6 @@
 #include <cstddef>
 
 #include "grid.hpp"
-#include "rounds.hpp"
 
 namespace amarch::solver {
 

@@ -1,6 +1,7 @@
 // The topology-driven schedule of Rouy and Tourin: every node in rounds, until none changes.
 #pragma once
 
+#include <amarch/internal/rounds.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
@@ -8,7 +9,6 @@
 #include <cstddef>
 
 #include "grid.hpp"
-#include "rounds.hpp"
 
 namespace amarch::solver {
 

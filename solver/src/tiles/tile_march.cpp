@@ -102,8 +102,10 @@ void TileMarch<Real>::visit(Index id, double priority, Worker<Index>& worker, Pa
     if (time < infinity<double>) worker.push(other, time);
   };
   push_if_due(id);
-  for (std::size_t face = 0; face < face_count; ++face)
-    if (contains(waiting, face)) push_if_due(*tiling_.neighbour(tile, face));
+  for (std::size_t face = 0; face < face_count; ++face) {
+    if (!contains(waiting, face)) continue;
+    if (const auto neighbour = tiling_.neighbour(tile, face)) push_if_due(*neighbour);
+  }
 }
 
 template <class Real>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <amarch/internal/spin_lock.hpp>
+
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -8,7 +10,6 @@
 #include <utility>
 
 #include "float_bits.hpp"
-#include "spin_lock.hpp"
 
 namespace amarch::solver {
 

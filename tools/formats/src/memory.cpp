@@ -1,8 +1,7 @@
 #include <amarch/formats/memory.hpp>
+#include <amarch/internal/memory_limit.hpp>
 
 #include <fmt/core.h>
-
-#include "memory_limit.hpp"
 
 namespace amarch::formats {
 namespace {

@@ -8,13 +8,13 @@ from . import _core, skfmm
 from ._files import Model, read_model
 from ._solution import Solution
 from ._solve import signed_distance, solve
-from ._survey import Survey, run_survey
+from ._survey import SurveyResult, run_survey
 
 __version__: str = _core.version
 __all__ = [
     "Model",
     "Solution",
-    "Survey",
+    "SurveyResult",
     "read_model",
     "run_survey",
     "signed_distance",

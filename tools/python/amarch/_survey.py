@@ -12,7 +12,7 @@ from ._options import Options, Precision, in_precision
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Survey:
+class SurveyResult:
     """What `run_survey` returns.
 
     Attributes
@@ -52,7 +52,7 @@ def run_survey(
     precision: Precision = "f64",
     threads: int | None = None,
     **options: Unpack[Options],
-) -> Survey:
+) -> SurveyResult:
     """Solves once for each source, with the bits of `solve`, and several at a time where it pays.
 
     Parameters
@@ -81,7 +81,7 @@ def run_survey(
     picks, times, paths, stats = run(
         problem, _arrays.three_columns(rows), keep, bool(rays), keywords
     )
-    return Survey(
+    return SurveyResult(
         receiver_times=picks,
         times=times if keep else None,
         rays=paths if rays else None,

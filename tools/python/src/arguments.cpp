@@ -115,7 +115,8 @@ class Keyword {
 bool sets_method(const Keyword& keyword, SolveOptions& options) {
   return keyword.sets("factored", options.factored) || keyword.sets("order", options.order) ||
          keyword.sets("schedule", options.schedule) || keyword.sets("grain", options.grain) ||
-         keyword.sets("operator", options.update) || keyword.sets("tracking", options.tracking) ||
+         keyword.sets("operator", options.update_operator) ||
+         keyword.sets("tracking", options.tracking) ||
          keyword.sets("fim_epsilon", options.fim_epsilon) || keyword.sets("tile", options.tile) ||
          keyword.sets("simd", options.simd) || keyword.sets("count_work", options.count_work);
 }

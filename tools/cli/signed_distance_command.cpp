@@ -10,7 +10,7 @@
 
 namespace amarch::cli {
 
-ExitStatus run(const DistanceCommand& command) {
+ExitStatus run(const SignedDistanceCommand& command) {
   const Files files({command.output}, {command.level_set.path}, command.quiet);
   formats::check_array_writable(command.output);
   const tbb::global_control threads = allow_threads(command.options.scheduling);

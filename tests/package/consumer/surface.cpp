@@ -1,0 +1,176 @@
+// A program written against release 0.1.0 that uses every public declaration. Later releases must
+// compile and pass it as it is, so add to it and change nothing.
+#include <amarch/arrivals.hpp>
+#include <amarch/buffer.hpp>
+#include <amarch/problem.hpp>
+#include <amarch/scheduler.hpp>
+#include <amarch/scheduler_options.hpp>
+#include <amarch/solve.hpp>
+#include <amarch/survey.hpp>
+
+#include <algorithm>
+#include <atomic>
+#include <cstdio>
+#include <cstdlib>
+#include <type_traits>
+#include <utility>
+
+namespace {
+
+using namespace amarch;
+
+#define EXPECT(...) expect(static_cast<bool>(__VA_ARGS__), #__VA_ARGS__)
+
+void expect(bool holds, const char* claim) {
+  if (holds) return;
+  std::fprintf(stderr, "no longer true: %s\n", claim);
+  std::_Exit(EXIT_FAILURE);
+}
+
+const std::vector<double> ones(6, 1);
+const Problem line = {.shape = {6}, .spacing = {1}, .speed = ones, .source_nodes = {{}}};
+
+void buffers() {
+  Buffer<int> first(2);
+  first[0] = first.data()[1] = 7;
+  Buffer<int> second;
+  second = std::move(first);
+  const Buffer<int> third(std::move(second));
+  EXPECT(third.size() == 2 && third[0] == 7 && third.data()[1] == 7);
+  EXPECT(third.end() - third.begin() == 2 && std::span<const int>(third).size() == 2);
+}
+
+void scheduler() {
+  const SchedulerOptions options = {.threads = 1,
+                                    .scheduler = "obim",
+                                    .bin_width = 4,
+                                    .chunk_size = 2,
+                                    .bin_order = BinOrder::lifo,
+                                    .steal = Steal::random,
+                                    .steal_amount = 2,
+                                    .drift = 1,
+                                    .pin = false,
+                                    .topology = "pu:2",
+                                    .simulate = true,
+                                    .stress_seed = 1,
+                                    .stop = std::stop_token()};
+  std::atomic<int> sum = 0;
+  const auto count_down = [&](int item, double priority, Worker<int>& worker) {
+    EXPECT(worker.index() == 0 && !worker.upcoming() && !worker.upcoming(1));
+    sum += item;
+    if (item > 0) worker.push(item - 1, priority + 1);
+  };
+  const RunReport report =
+      for_each<int>({Work<int>{.item = 3, .priority = 0}}, count_down, options);
+  EXPECT(sum == 6 && report.workers.size() == 1 && report.workers_ran == 1 && !report.pinned);
+  EXPECT(report.bin_width == 4 && report.simulated_seconds >= 0);
+  const Counters& total = report.total;
+  EXPECT(total.pushes == 4 && total.pops == 4 && total.chunks <= 4 && total.chunk_fill <= 2);
+  EXPECT(total.bins <= 4 && total.idle_seconds >= 0);
+  const StealCounts& hits = total.steal_hits;
+  EXPECT(hits.cache + hits.node + hits.remote + total.steal_attempts.remote == 0);
+  EXPECT(for_each<int>({}, count_down).total.pops == 0 && default_threads() > 0);
+  for (const char* name : {"fifo", "multiqueue", "obim", "obim-shared", "strict"})
+    EXPECT(std::ranges::count(scheduler_names(), name) == 1);
+}
+
+void problems() {
+  const std::vector<float> levels = {-1, 1, 2, 3, 4, 5};
+  const Problem problem = {.shape = {6},
+                           .spacing = {1},
+                           .origin = {10},
+                           .speed = Values(std::span<const double>(ones)),
+                           .source_nodes = {NodeTime{.node = Node{2}, .time = 0.25}},
+                           .sources = {Source{.at = Position{13}, .time = 0.75}},
+                           .boundary = {{{4}, 2}},
+                           .level_set = levels,
+                           .max_time = 2.5};
+  const Solution<double> solution = solve(problem);
+  const std::vector<double> expected = {0.5, 0.5, 0.25, 0.75, 2, Problem().max_time};
+  EXPECT(std::ranges::equal(solution.times, expected) && !solution.stats.updates);
+  const Residual found = residual(problem, expected);
+  EXPECT(found.relative == 0 && found.node == Node());
+  EXPECT(signed_distance({6}, {2}, levels)[0] == -1 &&
+         signed_distance({6}, {2}, levels, {})[1] == 1);
+
+  const std::vector<double> square(4, 1);
+  EXPECT(solve({{2, 2}, {1}, {}, square, {{}}}).times[3] == 1.7071067811865477);
+}
+
+void methods() {
+  double heard = 0;
+  const SolveOptions options = {.factored = false,
+                                .order = 1,
+                                .schedule = Schedule::amm,
+                                .grain = Grain::tile,
+                                .update_operator = Operator::exact,
+                                .tracking = Tracking::decrease,
+                                .fim_epsilon = 0,
+                                .tile = {4},
+                                .simd = simd_targets().back(),
+                                .count_work = true,
+                                .scheduling = {.threads = 1},
+                                .progress = [&heard](double fraction) { heard = fraction; }};
+  std::vector<double> times(6);
+  const SolveStats stats = solve_into(line, times, options);
+  EXPECT(stats.threads == 1 && stats.grain == Grain::tile && stats.simd == "portable");
+  const UpdateCounts updates = stats.updates.value_or(UpdateCounts());
+  EXPECT(updates.good == 5 && updates.bad == 0 && updates.empty < 99 && stats.scheduling);
+  EXPECT(heard == 1 && residual(line, times, options).relative == 0);
+  std::vector<float> narrow(6);
+  solve_into(line, narrow);
+  EXPECT(narrow[5] == 5 && solve<float>(line, {.factored = true, .order = 2}).times[5] == 5);
+
+  for (const Schedule schedule :
+       {Schedule::fmm, Schedule::fim, Schedule::fsm, Schedule::topological})
+    EXPECT(solve(line, {.schedule = schedule, .grain = Grain::node}).times[5] == 5);
+  for (const Operator update : {Operator::newton, Operator::rearranged, Operator::naive})
+    EXPECT(solve(line, {.update_operator = update, .tracking = Tracking::change}).times[5] == 5);
+  for (const Steal steal : {Steal::numa, Steal::none})
+    EXPECT(solve(line, {.scheduling = {.bin_order = BinOrder::fifo, .steal = steal}}).times[5] ==
+           5);
+}
+
+void arrivals() {
+  const std::vector<double> times = {0, 1, 2, 3, 4, 5};
+  const std::vector<Position> receivers = {{2.5}};
+  EXPECT(contains(line, {5}) && !contains(line, {6}) && times_at(line, times, receivers)[0] == 2.5);
+  const Ray ray = trace_rays(line, times, receivers)[0];
+  const RayPoint& last = ray.back();
+  EXPECT(last.at == Position() && last.time == 0 && trace_rays(line, times, {}, {}).empty());
+
+  const Problem model = {.shape = {6}, .spacing = {1}, .speed = ones};
+  const Survey survey = {.sources = {{{5}}}, .receivers = receivers, .rays = true};
+  int shots = 0;
+  const auto take = [&shots](const Shot& shot) {
+    EXPECT(shot.source == 0 && shot.problem.sources.size() == 1 && shot.stats.threads == 1);
+    EXPECT(shot.receiver_times[0] == 2.5 && shot.rays.size() == 1);
+    EXPECT(std::holds_alternative<std::span<const float>>(shot.times) == (++shots == 2));
+  };
+  const SurveyStats stats = run_survey(model, survey, take);
+  run_survey<float>(model, survey, take, {});
+  EXPECT(shots == 2 && stats.concurrent_solves == 1 && stats.threads == 1);
+}
+
+void errors() {
+  static_assert(std::is_base_of_v<std::invalid_argument, InputError>);
+  static_assert(std::is_base_of_v<std::runtime_error, Stopped>);
+  static_assert(std::is_base_of_v<std::runtime_error, NotConverged>);
+  using Cause = InputError::Cause;
+  for (const Cause cause : {Cause::shape, Cause::spacing, Cause::speed, Cause::step, Cause::source,
+                            Cause::boundary, Cause::level_set, Cause::receiver, Cause::option})
+    EXPECT(InputError(cause, "why").cause() == cause);
+  bool refused = false;
+  try {
+    solve(line, {.order = 0});
+  } catch (const InputError& error) {
+    refused = error.cause() == Cause::option;
+  }
+  EXPECT(refused);
+}
+
+}  // namespace
+
+int main() {
+  for (const auto part : {buffers, scheduler, problems, methods, arrivals, errors}) part();
+}
