@@ -1,0 +1,58 @@
+"""Every name, argument and default of release 0.1.0. Add to these, and change nothing."""
+
+import inspect
+
+import amarch
+
+MEDIUM = {"origin": None, "max_time": None, "slowness": False, "nodata": None, "upsample": 1}
+SCHEME = {"factored": False, "order": 1, "precision": "f64", "threads": None, "start_time": 0}
+STARTS = dict.fromkeys(["source", "source_node", "level_set", "boundary"])
+OPTIONS = "schedule grain operator tracking fim_epsilon tile simd scheduler bin_width chunk_size"
+OPTIONS += " bin_order steal steal_amount drift pin topology simulate"
+
+#: The positional arguments, and the keywords with their defaults.
+CALLS = {
+    amarch.solve: ("speed spacing", MEDIUM | SCHEME | STARTS | {"verify": 0, "count_work": 0}),
+    amarch.run_survey: (
+        "speed spacing",
+        MEDIUM
+        | SCHEME
+        | {"sources": inspect.Parameter.empty, "receivers": None, "rays": 0, "keep_times": None},
+    ),
+    amarch.signed_distance: ("level_set spacing", {"order": 1, "threads": None}),
+    amarch.read_model: ("path", {"shape": None, "dtype": None}),
+    amarch.Solution.at: ("self points", {}),
+    amarch.Solution.rays: ("self points", {"threads": None}),
+    amarch.Solution.plot: ("self receivers", {"figure": None}),
+}
+
+
+def test_arguments():
+    for function, (positional, keywords) in CALLS.items():
+        given = inspect.signature(function).parameters.values()
+        assert [p.name for p in given if p.kind is p.POSITIONAL_OR_KEYWORD] == positional.split()
+        assert {p.name: p.default for p in given if p.kind is p.KEYWORD_ONLY} == keywords
+        assert function.__doc__
+
+
+def public(thing):
+    return {name for name in dir(thing) if not name.startswith("_")}
+
+
+def test_names():
+    names = "Model Solution SurveyResult read_model run_survey signed_distance skfmm solve"
+    assert public(amarch) == set(amarch.__all__) == set(names.split())
+    assert amarch.skfmm.__all__ == ["distance", "extension_velocities", "travel_time"]
+    assert set(amarch.Model.__annotations__) == {"speed", "spacing", "origin"}
+    assert amarch.__version__.count(".") == 2
+
+    unset = dict.fromkeys(OPTIONS.split())
+    assert public(amarch.solve([1], 1, source=0, **unset)) == {
+        "times",
+        "stats",
+        "at",
+        "rays",
+        "plot",
+    }
+    survey = amarch.run_survey([1], 1, sources=0, **unset)
+    assert public(survey) == {"receiver_times", "times", "rays", "stats"}
