@@ -116,6 +116,7 @@ def test_other_masks():
         ({"order": 3}, ValueError, "order must be 1 or 2"),
         ({"order": 1.5}, TypeError, "order must be an integer"),
         ({"factored": "no"}, TypeError, "factored must be True or False"),
+        ({"slowness": "no"}, TypeError, "slowness must be True or False"),
         ({"precision": "f16"}, ValueError, "precision must be one of"),
         ({"threads": -1}, ValueError, "threads must be small and not negative, not -1"),
         ({"threads": 10**6}, ValueError, "at most 4096"),
@@ -142,6 +143,8 @@ def test_bad_receivers_and_surveys():
             method((1, 0))
     with pytest.raises(ValueError, match="rays need receivers"):
         amarch.run_survey([1, 1], 1, sources=[0], rays=True)
+    with pytest.raises(TypeError, match="count_work"):
+        amarch.run_survey([1, 1], 1, sources=[0], count_work=True)
     with pytest.raises(MemoryError, match="needs 8 TB"):
         amarch.run_survey(np.ones(10**6), 1, sources=np.zeros(10**6))
 

@@ -69,6 +69,18 @@ def test_other_threads_run_during_a_solve_and_python_exits_in_spite_of_it():
     """)
 
 
+def test_python_exits_while_daemon_threads_finish_solves():
+    assert passes("""
+        def keep_solving():
+            while True:
+                amarch.solve(speed[:50, :50], 1, source=(0, 0))
+
+        for _ in range(3):
+            threading.Thread(target=keep_solving, daemon=True).start()
+        time.sleep(0.1)
+    """)
+
+
 @pytest.mark.parametrize(
     "call",
     [

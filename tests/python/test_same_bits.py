@@ -158,8 +158,8 @@ def test_reading_models(amarch, tmp_path, name):
     assert (read.spacing, read.origin) == (((2, 4), (8, 16)) if name == "m.rsf" else (None, None))
 
 
-@pytest.mark.parametrize("dtype", [">i2", np.uint8, "float64"])
+@pytest.mark.parametrize("dtype", [">i2", np.uint8, "float64", "f32"])
 def test_reading_raw_types(tmp_path, dtype):
-    np.arange(6).astype(dtype).tofile(tmp_path / "m.bin")
+    np.arange(6).astype("f4" if dtype == "f32" else dtype).tofile(tmp_path / "m.bin")
     read = package.read_model(tmp_path / "m.bin", shape=6, dtype=dtype)
     assert read.speed.tolist() == [0, 1, 2, 3, 4, 5]

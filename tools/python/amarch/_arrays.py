@@ -50,6 +50,12 @@ def number(name: str, given: float) -> float:
     return float(array)
 
 
+def flag(name: str, given: object) -> bool:
+    if isinstance(given, str):
+        raise TypeError(f"{name} must be True or False, not {given!r}")
+    return bool(given)
+
+
 def per_axis(name: str, given: ArrayLike) -> tuple[float, ...]:
     array = numbers(name, given)
     if array.ndim > 1:

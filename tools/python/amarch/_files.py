@@ -47,7 +47,10 @@ def read_model(
     extents = _arrays.numbers("shape", () if shape is None else shape).ravel()
     if extents.size > 0 and not np.can_cast(extents.dtype, np.int64):
         raise TypeError(f"shape must hold integers, not {shape!r}")
-    code = "" if dtype is None else np.dtype(dtype).str
+    if isinstance(dtype, str) and dtype.lstrip("<>") in ("f32", "f64", "float32", "float64"):
+        code = dtype
+    else:
+        code = "" if dtype is None else np.dtype(dtype).str
     try:
         speed, spacing, origin = _core.read_array(name, extents.tolist(), code)
     except ValueError as error:

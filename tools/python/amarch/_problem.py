@@ -45,7 +45,7 @@ def medium(
     upsample: int,
 ) -> Problem:
     """A problem with nowhere to start from."""
-    obstacle = np.inf if slowness else 0
+    obstacle = np.inf if _arrays.flag("slowness", slowness) else 0
     values = _arrays.field("speed", speed, obstacle)
     if nodata is not None:
         mark = values.dtype.type(_arrays.number("nodata", nodata))

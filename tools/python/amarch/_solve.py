@@ -87,6 +87,7 @@ def solve(
         problem = _problem.with_level_set(problem, level_set)
     keywords = dict(options, factored=factored, order=order, threads=threads, count_work=count_work)
 
+    verify = _arrays.flag("verify", verify)
     start = time.perf_counter()
     times, stats = in_precision(precision, _core.solve_f64, _core.solve_f32)(problem, keywords)
     stats["solve_seconds"] = time.perf_counter() - start

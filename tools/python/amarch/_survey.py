@@ -70,10 +70,12 @@ def run_survey(
     axes = problem.speed.ndim
     sources = _arrays.points("sources", sources, axes)
     problem = _problem.with_sources(problem, sources, None, start_time)
-    if rays and receivers is None:
+    if "count_work" in dict(options):
+        raise TypeError("unexpected keyword argument 'count_work'")
+    if _arrays.flag("rays", rays) and receivers is None:
         raise ValueError("rays need receivers")
     rows = _arrays.points("receivers", [] if receivers is None else receivers, axes)
-    keep = receivers is None if keep_times is None else bool(keep_times)
+    keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)
     keywords = dict(options, factored=factored, order=order, threads=threads)
 
     start = time.perf_counter()

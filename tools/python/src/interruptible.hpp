@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
+#include <unistd.h>
 
 #include <chrono>
 #include <future>
@@ -9,6 +10,25 @@
 namespace amarch::python {
 
 namespace nb = nanobind;
+
+class ReleasedGil {
+ public:
+  ReleasedGil() = default;
+  ReleasedGil(const ReleasedGil&) = delete;
+  ReleasedGil& operator=(const ReleasedGil&) = delete;
+  ~ReleasedGil() {
+    try {
+      PyEval_RestoreThread(state_);
+    } catch (...) {
+      // An exiting Python before 3.14 unwinds a daemon thread from here, which would abort the
+      // process. Later ones leave it waiting, as this does.
+      for (;;) ::pause();
+    }
+  }
+
+ private:
+  PyThreadState* state_ = PyEval_SaveThread();
+};
 
 inline bool on_main_thread() {
   const nb::object main_thread = nb::module_::import_("threading").attr("main_thread")();
@@ -25,7 +45,7 @@ auto interruptibly(double size, const Work& work) {
   constexpr double brief = 1 << 14;
   constexpr std::chrono::milliseconds patience{50};
   const bool watched = size > brief && on_main_thread();
-  const nb::gil_scoped_release released;
+  const ReleasedGil released;
   if (!watched) return work(std::stop_token());
 
   // NOLINTNEXTLINE(misc-const-correctness): only libstdc++ has a const request_stop
