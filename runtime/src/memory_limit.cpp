@@ -42,12 +42,17 @@ std::optional<std::uint64_t> room_in(const std::filesystem::path& group) {
 
 }  // namespace
 
-std::uint64_t available_memory(const std::filesystem::path& root) {
+std::uint64_t machine_memory(const std::filesystem::path& root) {
   std::uint64_t room = std::numeric_limits<std::uint64_t>::max();
   if (const auto free = number_in(root / "proc/meminfo", "MemAvailable:"))
     room = 1024 * (*free + number_in(root / "proc/meminfo", "SwapFree:").value_or(0));
   for (const auto& group : cgroup_folders(root, "memory"))
     room = std::min(room, room_in(group).value_or(room));
+  return room;
+}
+
+std::uint64_t available_memory(const std::filesystem::path& root) {
+  std::uint64_t room = machine_memory(root);
   if (rlimit limit = {}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     const std::uint64_t mapped = 1024 * number_in(root / "proc/self/status", "VmSize:").value_or(0);
     room = std::min(room, limit.rlim_cur - std::min<std::uint64_t>(limit.rlim_cur, mapped));

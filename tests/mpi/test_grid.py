@@ -1,5 +1,6 @@
 """One grid across ranks, against the single process."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -86,6 +87,26 @@ def test_raw_files_and_odd_shapes(amarch, ranks, shape):
     problem = f"v:1.bin --shape {listed(shape)} --dtype u1 --spacing 1"
     problem += f" --source-node {listed([0] * len(shape))}"
     same_as_one_process(amarch, ranks, 4, problem, name="12:00 times.raw")
+
+
+def test_a_raw_file_is_judged_as_a_whole(amarch, ranks):
+    # Alone, a block of these would look byte-swapped.
+    speed = np.full((100, 100), 1e30, "f4")
+    speed[:20, :20] = np.random.default_rng(1).uniform(1, 2, (20, 20))
+    speed.tofile("model.f32")
+    problem = "--shape 100,100 --nodata 1e30 --spacing 1 --source-node 0,0"
+    same_as_one_process(amarch, ranks, 4, f"model.f32 {problem}")
+    np.full((100, 100), 1500, ">f4").tofile("swapped.f32")
+    assert "byte-swapped" in ranks.refusal(2, f"solve swapped.f32 {problem}")
+
+
+@pytest.mark.skipif("AMARCH_SANITIZED" in os.environ, reason="sanitizers map terabytes")
+def test_a_limit_on_address_space_is_each_ranks_own(ranks):
+    np.save("model.npy", np.ones((100, 100), "f4"))
+    problem = (
+        "solve model.npy --upsample 100 --spacing 1 --source-node 0,0 --max-time 1 --threads 1"
+    )
+    assert "Solved" in ranks.run(4, problem, before=["prlimit", "--as=1100000000"])[1]
 
 
 def test_only_one_rank_speaks(amarch, ranks, solve):

@@ -55,9 +55,8 @@ def kill_a_rank(job):
     os.kill(pid, signal.SIGKILL)
 
 
-def test_a_rerun_after_a_crash_skips_what_was_done(amarch, ranks):
+def crash(ranks, command):
     prepare((60, 60) if "AMARCH_SANITIZED" in os.environ else (300, 300), 600)
-    command = f"{SURVEY} --receiver-times picks.csv"
     with ranks.start(2, command) as job:
         while not (JOURNAL.exists() and JOURNAL.stat().st_size > 2000):
             assert job.poll() is None
@@ -67,6 +66,16 @@ def test_a_rerun_after_a_crash_skips_what_was_done(amarch, ranks):
     assert job.returncode != 0
     assert not Path("picks.csv").exists()
 
+
+def test_an_inexact_survey_resumes_only_under_its_own_schedule(ranks):
+    command = f"{SURVEY} --receiver-times picks.csv --operator naive"
+    crash(ranks, f"{command} --schedule fmm")
+    assert "repeat that command" in ranks.refusal(2, f"{command} --schedule fsm")
+
+
+def test_a_rerun_after_a_crash_skips_what_was_done(amarch, ranks):
+    command = f"{SURVEY} --receiver-times picks.csv"
+    crash(ranks, command)
     kept = JOURNAL.read_bytes()
     assert "delete it to start afresh" in ranks.refusal(2, f"{command} --order 2")
     assert JOURNAL.read_bytes() == kept

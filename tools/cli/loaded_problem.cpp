@@ -75,14 +75,12 @@ std::array<Number, 3> padded(const char* option, const std::vector<Number>& give
 }
 
 void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsample,
-                  double bytes_per_node, int copies) {
+                  double bytes_per_node, const formats::Sharing& sharing) {
   const double repeats = std::pow(static_cast<double>(upsample), static_cast<double>(shape.size()));
   const std::string finer = upsample == 1 ? "" : fmt::format(", upsampled {} times,", upsample);
   formats::require_memory(
-      formats::size_of(shape,
-                       copies * repeats * (static_cast<double>(speed_size) + bytes_per_node)),
-      fmt::format("a problem of {} nodes{}{}", fmt::join(shape, " x "), finer,
-                  copies == 1 ? "" : fmt::format(" in each of {} ranks on one machine", copies)));
+      formats::size_of(shape, repeats * (static_cast<double>(speed_size) + bytes_per_node)),
+      fmt::format("a problem of {} nodes{}", fmt::join(shape, " x "), finer), sharing);
 }
 
 }  // namespace
@@ -133,10 +131,10 @@ Problem problem_without_arrays(const ProblemArguments& arguments, const Model& m
 }
 
 LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
-                           double bytes_per_node, int copies) {
+                           double bytes_per_node, const formats::Sharing& sharing) {
   const auto admit = [&](const Shape& shape, std::size_t speed_size) {
     check_memory(shape, speed_size, std::max<std::int64_t>(arguments.upsample, 1),
-                 bytes_per_node + (arguments.level_set.empty() ? 0 : 4), copies);
+                 bytes_per_node + (arguments.level_set.empty() ? 0 : 4), sharing);
   };
   Model model = read_model(files, arguments.model, admit);
   Problem problem = problem_without_arrays(arguments, model);

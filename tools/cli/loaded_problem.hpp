@@ -1,6 +1,7 @@
 #pragma once
 
 #include <amarch/formats/array_file.hpp>
+#include <amarch/formats/memory.hpp>
 #include <amarch/internal/box.hpp>
 #include <amarch/problem.hpp>
 
@@ -35,9 +36,9 @@ std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box);
 Problem problem_without_arrays(const ProblemArguments& arguments, const Model& model);
 
 /// Checks only what the solver cannot: how the files and arguments fit together. A problem
-/// that would not fit in memory `copies` times, with `bytes_per_node` more, is refused before its
+/// that would not fit in memory with `bytes_per_node` more is refused before its
 /// model is read.
 LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
-                           double bytes_per_node, int copies = 1);
+                           double bytes_per_node, const formats::Sharing& sharing = {});
 
 }  // namespace amarch::cli

@@ -39,6 +39,7 @@ formats::Array read_like(const Job& job, const std::filesystem::path& path, cons
   formats::Layout layout;
   job.together([&] {
     layout = formats::read_layout(path, cli::options_like(path, shape));
+    if (job.is_root()) formats::check_sample(layout);
     if (cli::finer_shape(layout.shape, factor) == shape) return;
     cli::require_shape(path, subject, layout.shape, shape);
     factor = 1;
@@ -58,9 +59,10 @@ BlockProblem plan(const Job& job, const cli::ProblemArguments& arguments,
   const Box owned = decomposition.block(job.rank());
   const double speed_size = layout.element_size <= 4 ? 4 : 8;
   formats::require_memory(
-      static_cast<double>(held(owned, problem.shape).size()) * job.ranks_on_machine() *
+      static_cast<double>(held(owned, problem.shape).size()) *
           (speed_size + bytes_per_node + (arguments.level_set.empty() ? 0 : 4)),
-      fmt::format("one machine's part of a problem of {} nodes", fmt::join(problem.shape, " x ")));
+      fmt::format("a block of a problem of {} nodes", fmt::join(problem.shape, " x ")),
+      job.memory());
   return {std::move(problem), decomposition, owned};
 }
 
@@ -74,6 +76,7 @@ BlockProblem load_block(const Job& job, const cli::SolveCommand& command, double
   std::optional<BlockProblem> planned;
   job.together([&] {
     layout = formats::read_layout(given.path, {given.raw.shape, given.raw.dtype});
+    if (job.is_root()) formats::check_sample(layout);
     planned = plan(job, arguments, layout, bytes_per_node, threads);
   });
   BlockProblem block = std::move(planned).value();  // NOLINT(bugprone-unchecked-optional-access)

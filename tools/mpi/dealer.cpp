@@ -82,7 +82,7 @@ void answer_ranks(int ranks, Deck& deck) {
 }
 
 void work_as_root(int other_ranks, Deck& deck, const Shoot& shoot) {
-  auto own_shots = std::async(std::launch::async, [&] {
+  const auto solve_own_shots = [&] {
     try {
       for (std::int64_t shot = deck.trade(""); shot != no_shot;)
         shot = deck.trade(shoot(static_cast<std::size_t>(shot)));
@@ -90,8 +90,15 @@ void work_as_root(int other_ranks, Deck& deck, const Shoot& shoot) {
       deck.stop_dealing();
       throw;
     }
-  });
-  answer_ranks(other_ranks, deck);
+  };
+  std::future<void> own_shots;
+  try {
+    own_shots = std::async(std::launch::async, solve_own_shots);
+    answer_ranks(other_ranks, deck);
+  } catch (const std::exception&) {
+    // The others are waiting for an answer.
+    abort_job(std::current_exception());
+  }
   own_shots.get();
   deck.throw_if_failed();
 }

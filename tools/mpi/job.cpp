@@ -1,9 +1,12 @@
 #include "job.hpp"
 
+#include <amarch/internal/memory_limit.hpp>
+
 #include <sched.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <string>
 #include <vector>
 
@@ -29,10 +32,12 @@ Job::Job(int& argc, char**& argv) {
 
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  MPI_Comm_size(machine, &ranks_on_machine_);
+  MPI_Comm_size(machine, &memory_.processes);
+  // Before the next call, after which the others may start to allocate.
+  memory_.available = static_cast<double>(runtime::machine_memory("/"));
   // Launchers bind ranks to the same CPUs or to separate ones, so the first CPU names the set.
   const int own = first_allowed_cpu();
-  std::vector<int> all(static_cast<std::size_t>(ranks_on_machine_));
+  std::vector<int> all(static_cast<std::size_t>(memory_.processes));
   MPI_Allgather(&own, 1, MPI_INT, all.data(), 1, MPI_INT, machine);
   MPI_Comm_free(&machine);
   cpu_share_ =
@@ -70,6 +75,12 @@ void Job::together(const std::function<void()>& step) const {
     failure = std::current_exception();
   }
   agree(failure);
+}
+
+void abort_job(const std::exception_ptr& failure) {
+  const int status = cli::announce(program, cli::describe(failure));
+  MPI_Abort(MPI_COMM_WORLD, status);
+  std::_Exit(status);
 }
 
 std::uint64_t reduce(std::uint64_t own, MPI_Op operation) {

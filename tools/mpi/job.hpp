@@ -1,12 +1,13 @@
 #pragma once
 
+#include <amarch/formats/memory.hpp>
+
 #include <mpi.h>
 
 #include <cstdint>
 #include <exception>
 #include <functional>
 #include <stdexcept>
-#include <utility>
 
 #include "failure.hpp"
 
@@ -33,8 +34,7 @@ class Job {
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool is_root() const { return rank_ == 0; }
 
-  /// The ranks that share this one's memory.
-  [[nodiscard]] int ranks_on_machine() const { return ranks_on_machine_; }
+  [[nodiscard]] const formats::Sharing& memory() const { return memory_; }
 
   /// This rank's share of the CPUs that it may use.
   [[nodiscard]] unsigned cpu_share() const { return cpu_share_; }
@@ -49,9 +49,14 @@ class Job {
  private:
   int rank_ = 0;
   int size_ = 1;
-  int ranks_on_machine_ = 1;
+  formats::Sharing memory_;
   unsigned cpu_share_ = 1;
 };
+
+inline constexpr const char* program = "amarch-mpi";
+
+/// Ends the whole job at once, for a failure that the other ranks cannot be told of.
+[[noreturn]] void abort_job(const std::exception_ptr& failure);
 
 /// Collective, over all ranks.
 std::uint64_t reduce(std::uint64_t own, MPI_Op operation = MPI_SUM);

@@ -41,10 +41,12 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
   const std::string header = std::string(first_line) + fingerprint + '\n';
   const std::string found = read_at(0, header.size());
   if (!header.starts_with(found)) {
-    throw FileError(path_, found.starts_with(first_line)
-                               ? "holds the shots of a survey with another model, stations or "
-                                 "scheme; delete it to start afresh"
-                               : "is not a journal that this version can read; move it away");
+    throw FileError(
+        path_,
+        found.starts_with(first_line)
+            ? "was made with another model, stations, scheme, --rays, --verify or --count-work; "
+              "repeat that command, or delete it to start afresh"
+            : "is not a journal that this version can read; move it away");
   }
   std::uint64_t end = found == header ? header.size() : 0;
   while (const auto record = record_at(end)) {

@@ -9,8 +9,6 @@
 namespace amarch::mpi {
 namespace {
 
-constexpr const char* program = "amarch-mpi";
-
 /// Nothing after --help or --version. The root goes first, so that only it prints them.
 std::optional<cli::SolveCommand> parse(const Job& job, int argc, const char* const* argv) {
   std::optional<cli::SolveCommand> command;
@@ -44,9 +42,7 @@ int run_job(const Job& job, int argc, const char* const* argv) {
     if (!job.is_root()) return static_cast<int>(failure.status);
     return cli::announce(program, {failure.status, failure.what()});
   } catch (const std::exception&) {
-    // The others wait for this rank, and cannot be told.
-    return MPI_Abort(MPI_COMM_WORLD,
-                     cli::announce(program, cli::describe(std::current_exception())));
+    abort_job(std::current_exception());
   }
 }
 

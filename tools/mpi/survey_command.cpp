@@ -31,11 +31,14 @@ std::filesystem::path journal_path(const cli::SolveCommand& command) {
 std::string fingerprint(const cli::SolveCommand& command, const Problem& model,
                         const Survey& survey) {
   const SolveOptions& options = command.options;
-  const std::string settings =
+  std::string settings =
       fmt::format("{} {} {} {} {} {} {} {} {} {} {}", fmt::join(model.shape, ","),
                   model.speed.index(), model.origin.size(), name_of(command.precision),
                   options.factored, options.order, name_of(options.update_operator),
                   options.count_work, command.verify, survey.rays, survey.sources.size());
+  if (options.update_operator != Operator::exact)
+    settings += fmt::format(" {} {} {}", name_of(options.schedule), name_of(options.tracking),
+                            options.fim_epsilon);
   cli::Checksum sum;
   sum.add(std::as_bytes(std::span(settings)));
   sum.add(std::as_bytes(std::span(&model.max_time, 1)));
@@ -76,6 +79,8 @@ class SharedSurvey {
     job_.together([&] {
       if (!job_.is_root()) return;
       write_tables(report);
+      for (const std::filesystem::path& table : {command_.receiver_times, command_.rays})
+        if (!table.empty()) formats::sync_to_disk(table);
       journal_->forget();
       report.seconds = stopwatch.seconds();
       status = cli::conclude(report);
@@ -87,7 +92,7 @@ class SharedSurvey {
   void load() {
     const cli::Files files = cli::files_of(command_, !job_.is_root());
     const double bytes_per_node = cli::bytes_per_node(command_);
-    loaded_ = cli::load_problem(files, command_.problem, bytes_per_node, job_.ranks_on_machine());
+    loaded_ = cli::load_problem(files, command_.problem, bytes_per_node, job_.memory());
     const Problem& model = loaded_.problem;
     receivers_ = cli::read_stations(command_.receivers, cli::Role::receiver, model, job_.is_root());
     sources_ = cli::read_stations(command_.sources, cli::Role::source, model, job_.is_root());

@@ -3,10 +3,20 @@
 
 #include <fmt/core.h>
 
+#include <fstream>
+
 #include "readers.hpp"
 #include "values.hpp"
 
 namespace amarch::formats {
+namespace {
+
+Element element_of(const Layout& layout) {
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): read_layout wrote it
+  return *parse_element(layout.dtype);
+}
+
+}  // namespace
 
 Layout read_layout(const std::filesystem::path& path, const ReadOptions& options) {
   InputFile file(path);
@@ -26,8 +36,7 @@ Layout read_layout(const std::filesystem::path& path, const ReadOptions& options
 
 Array read_part(const Layout& layout, const Shape& shape,
                 const std::function<void(std::span<std::byte>)>& fill) {
-  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): read_layout wrote it
-  const Element element = *parse_element(layout.dtype);
+  const Element element = element_of(layout);
   const std::size_t count = node_count(shape);
   const auto read = [&]<class Real>(Buffer<Real> buffer) -> Array {
     const std::span<Real> values = buffer;
@@ -40,9 +49,25 @@ Array read_part(const Layout& layout, const Shape& shape,
     }
     return {shape, std::move(buffer)};
   };
-  Array part = element.fits_float() ? read(Buffer<float>(count)) : read(Buffer<double>(count));
-  if (layout.raw) require_plausible(layout.path, element, part.values());
-  return part;
+  return element.fits_float() ? read(Buffer<float>(count)) : read(Buffer<double>(count));
+}
+
+void check_sample(const Layout& layout) {
+  if (!layout.raw) return;
+  const std::size_t count = node_count(layout.shape);
+  const std::size_t step = sample_step(count);
+  const auto fill = [&](std::span<std::byte> bytes) {
+    std::ifstream file(layout.path, std::ios::binary);
+    for (std::size_t next = 0; next < bytes.size(); next += layout.element_size) {
+      file.seekg(static_cast<std::streamoff>(layout.offset + next * step));
+      file.read(reinterpret_cast<char*>(&bytes[next]),
+                static_cast<std::streamsize>(layout.element_size));
+    }
+    if (!file) throw FileError(layout.path, "cannot read all of its values");
+  };
+  const Array sample =
+      read_part(layout, {static_cast<std::int64_t>((count + step - 1) / step)}, fill);
+  require_plausible(layout.path, element_of(layout), sample.values());
 }
 
 std::string preamble(const std::filesystem::path& path, const Shape& shape,

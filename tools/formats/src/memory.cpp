@@ -14,7 +14,12 @@ std::string size_text(double bytes) {
 
 }  // namespace
 
-void require_memory(double bytes, const std::string& task) {
+void require_memory(double bytes, const std::string& task, const Sharing& sharing) {
+  if (const double all = bytes * sharing.processes;
+      sharing.processes > 1 && all > sharing.available)
+    throw OutOfMemory(
+        fmt::format("{} needs {} of memory for {} ranks on one machine, but {} is available", task,
+                    size_text(all), sharing.processes, size_text(sharing.available)));
   constexpr double not_worth_asking = 16e6;
   if (bytes < not_worth_asking) return;
   const auto available = static_cast<double>(runtime::available_memory("/"));

@@ -118,6 +118,19 @@ void check_writable(const fs::path& path) {
   const OutputFile trial(path);
 }
 
+void sync_to_disk(const fs::path& path) {
+  if (!fs::is_regular_file(path)) return;
+  const fs::path file = fs::canonical(path);
+  for (const fs::path& part : {file, file.parent_path()}) {
+    const int descriptor = ::open(part.c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) continue;
+    const int error = ::fsync(descriptor) == 0 ? 0 : errno;
+    ::close(descriptor);
+    // Some file systems cannot sync a folder.
+    if (error != 0 && error != EINVAL) throw FileError(path, cannot_write, error);
+  }
+}
+
 std::string extension_of(const fs::path& path) {
   return lower_case(path.extension().string());
 }

@@ -139,7 +139,7 @@ bool looks_byte_swapped(const Values& values) {
   const auto judge = []<class Real>(std::span<const Real> all) {
     std::size_t absurd = 0;
     std::size_t seen = 0;
-    for (std::size_t index = 0; index < all.size(); index += (all.size() / 4096) | 1U) {
+    for (std::size_t index = 0; index < all.size(); index += sample_step(all.size())) {
       const Real swapped = load<Real>(&all[index], true);
       // The usual mark for missing data, where it is the plain NaN and no chance pattern.
       if (std::isnan(swapped) && std::abs(all[index]) < std::numeric_limits<Real>::min()) continue;

@@ -43,6 +43,11 @@ void require_expected_shape(const InputFile& file, const Shape& shape, const Rea
 Array read_values(InputFile& file, const Shape& shape, Element element, const ReadOptions& options,
                   Order order = Order::c);
 
+/// Between the values that stand for all. It is odd, so as to match no period of the model.
+inline std::size_t sample_step(std::size_t count) {
+  return (count / 4096) | 1U;
+}
+
 /// Whether the values are absurd as they are, and all ordinary with their bytes reversed.
 bool looks_byte_swapped(const Values& values);
 

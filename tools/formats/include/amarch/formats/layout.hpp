@@ -27,10 +27,13 @@ struct Layout {
 /// Refuses every other format, and a file of the wrong length.
 Layout read_layout(const std::filesystem::path& path, const ReadOptions& options);
 
-/// Some of the file's values, as `read_array` would convert and check them. `fill` reads their
+/// Some of the file's values, as `read_array` would convert them. `fill` reads their
 /// bytes.
 Array read_part(const Layout& layout, const Shape& shape,
                 const std::function<void(std::span<std::byte>)>& fill);
+
+/// Refuses, as `read_array` would, a raw file whose values make sense only as another type.
+void check_sample(const Layout& layout);
 
 /// What comes before the values in a new file. Refuses every other format.
 std::string preamble(const std::filesystem::path& path, const Shape& shape, std::size_t value_size);

@@ -46,6 +46,9 @@ class OutputFile {
 /// Throws now what `OutputFile` would throw on opening, and leaves nothing behind.
 void check_writable(const std::filesystem::path& path);
 
+/// Makes a committed file, and its name, outlast a power cut.
+void sync_to_disk(const std::filesystem::path& path);
+
 /// The extension in lower case, with its dot.
 std::string extension_of(const std::filesystem::path& path);
 
