@@ -8,6 +8,7 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -80,6 +81,14 @@ HWY_INLINE V min_magnitude(V a, V b) {
 template <class V>
 HWY_INLINE V max_magnitude(V a, V b) {
   return by_magnitude<true>(a, b);
+}
+
+/// Where every lane is +inf, Highway's emulated `MinOfLanes` gives the largest finite value.
+template <class Real>
+HWY_INLINE Real least_lane(Vec<Real> vector) {
+  std::array<Real, lanes_of<Real>> lanes;
+  hn::StoreU(vector, Tag<Real>(), lanes.data());
+  return std::ranges::min(lanes);
 }
 
 /// Whether `outer` has every lane of `inner`.

@@ -9,4 +9,9 @@
 // Every target takes the same locks, so one vector width is enough to look for races.
 #define HWY_DISABLED_TARGETS ~(HWY_AVX2 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
 #endif
+#ifdef __SANITIZE_ADDRESS__
+// The portable target has one lane under GCC 12.2, and emulated vectors elsewhere. This way one
+// compiler tests both.
+#define HWY_BROKEN_EMU128 0
+#endif
 #define HWY_COMPILE_ALL_ATTAINABLE

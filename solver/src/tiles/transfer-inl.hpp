@@ -102,7 +102,7 @@ class Transfers : public TileKernels<Real> {
         single = hn::Min(single, fallen);
       }
     });
-    return std::min(hn::GetLane(hn::MinOfLanes(Tag<Real>(), whole)), hn::GetLane(single));
+    return std::min(least_lane<Real>(whole), hn::GetLane(single));
   }
 
   void store(const Rows& rows, Real* stored) final {
