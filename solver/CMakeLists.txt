@@ -31,10 +31,16 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
     COMPILE_FLAGS "${amarch_vector_options}")
 endif()
 if(AMARCH_SANITIZE)
-  # These checks keep every inlined temporary in memory, which multiplies the time to compile.
-  # Loads and stores are still checked.
-  set_source_files_properties(src/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES COMPILE_OPTIONS
-    "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow,vptr")
+  # The tests spend their time here.
+  set(hot_options -O1)
+  if(AMARCH_SANITIZE MATCHES address)
+    # These checks keep every inlined temporary in memory, which multiplies the time to compile.
+    # Loads and stores are still checked.
+    list(APPEND hot_options -fno-sanitize-address-use-after-scope
+                            -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
+  endif()
+  set_source_files_properties(src/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
+    COMPILE_OPTIONS "${hot_options}")
 endif()
 add_library(amarch::solver ALIAS amarch_solver)
 set_target_properties(amarch_solver PROPERTIES EXPORT_NAME solver)

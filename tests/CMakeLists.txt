@@ -30,7 +30,7 @@ function(amarch_add_test name)
   target_compile_options(${name} PRIVATE -O0)
   if(AMARCH_SANITIZE MATCHES thread)
     # These are slow there, and have no threads to race.
-    set(selection "~[simulated]")
+    set(selection "~[one thread]")
   endif()
   add_test(NAME ${name} COMMAND ${name} ${selection})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${arg_TIMEOUT} LABELS ${layer})

@@ -81,7 +81,7 @@ cpu_set_t affinity() {
   return mask;
 }
 
-TEST_CASE("numa steals near before far, and random does not", "[simulated]") {
+TEST_CASE("numa steals near before far, and random does not", "[one thread]") {
   const Folder folder;
   const auto check = [](const std::string& topology, unsigned workers, double remote_victims) {
     CAPTURE(topology);

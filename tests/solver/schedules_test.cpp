@@ -116,7 +116,7 @@ TEST_CASE("Updates in random order reach the same fixed point (Theorem 1)") {
   CHECK(same_bits(times_in_random_order(model, random), model.times()));
 }
 
-TEST_CASE("Simulated workers compute the real times", "[simulated]") {
+TEST_CASE("Simulated workers compute the real times", "[one thread]") {
   Random random(4);
   Model model({200, 220});
   for (double& speed : model.speed) speed = random.uniform(1, 2);
@@ -149,7 +149,7 @@ TEST_CASE("The formula operators come close under every schedule") {
   }
 }
 
-TEST_CASE("Tracking every change reports a cycle instead of hanging") {
+TEST_CASE("Tracking every change reports a cycle instead of hanging", "[one thread]") {
   // In single precision and far from zero, the naive formula is mostly rounding error.
   Random random(6);
   Model model({40, 40});

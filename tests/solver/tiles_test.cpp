@@ -37,7 +37,7 @@ TEMPLATE_TEST_CASE("Tiles equal fast marching on every vector target", "", doubl
   }
 }
 
-TEMPLATE_TEST_CASE("Every kind of CPU gives the same checksum", "", double, float) {
+TEMPLATE_TEST_CASE("Every kind of CPU gives the same checksum", "[one thread]", double, float) {
   // FNV-1a of serial fast marching's times on x86-64.
   constexpr std::uint64_t expected =
       sizeof(TestType) == 8 ? 0xAA721E9417763876 : 0x1E6AEBE386E9A8A4;
@@ -59,8 +59,8 @@ TEMPLATE_TEST_CASE("Every kind of CPU gives the same checksum", "", double, floa
   }
 }
 
-TEMPLATE_TEST_CASE("Tiles write a caller's buffer at any alignment, and only there", "", double,
-                   float) {
+TEMPLATE_TEST_CASE("Tiles write a caller's buffer at any alignment, and only there", "[one thread]",
+                   double, float) {
   Random random(1);
   Model model(GENERATE(Shape{150, 301}, Shape{140, 256}, Shape{20, 19, 70}));
   for (double& speed : model.speed) speed = random.uniform(1, 1.2);
@@ -75,8 +75,8 @@ TEMPLATE_TEST_CASE("Tiles write a caller's buffer at any alignment, and only the
   }
 }
 
-TEMPLATE_TEST_CASE("Tiles are exact where a step is below an ulp or near overflow", "", double,
-                   float) {
+TEMPLATE_TEST_CASE("Tiles are exact where a step is below an ulp or near overflow", "[one thread]",
+                   double, float) {
   constexpr bool wide = sizeof(TestType) == 8;
   const int exponent = GENERATE(wide ? -505 : -60, 0, wide ? 510 : 62);
   const double start = GENERATE(0.0, wide ? 1e18 : 1e9, wide ? 1.7e308 : 3.4e38);
@@ -93,7 +93,7 @@ TEMPLATE_TEST_CASE("Tiles are exact where a step is below an ulp or near overflo
   }
 }
 
-TEST_CASE("Steps from float32 speeds are rounded as a division would round them") {
+TEST_CASE("Steps from float32 speeds are rounded as a division would round them", "[one thread]") {
   Random random(GENERATE(range<std::uint64_t>(0, 8)));
   // Next to a fixed edge, a time shows every bit of its step.
   Model model({2, 50000});
