@@ -171,6 +171,55 @@ TEMPLATE_TEST_CASE("Every scheme gives the same bits however it is run", "", dou
   }
 }
 
+/// A tile that holds a seed is never swept, so one tile for the whole grid takes the queue alone.
+template <class Real>
+void check_sweeps_against_the_queue(const Model& model, SolveOptions options, const Shape& tile) {
+  options.tile = model.problem.shape;
+  const std::vector<Real> expected = model.times<Real>(options);
+  options.tile = tile;
+  options.scheduling.threads = 2;
+  for (const std::string& target : simd_targets()) {
+    CAPTURE(target);
+    options.simd = target;
+    CHECK(same_bits(model.times<Real>(options), expected));
+  }
+}
+
+TEMPLATE_TEST_CASE("Tiles that the front crosses one way are swept to the same bits", "", double,
+                   float) {
+  const bool volume = GENERATE(false, true);
+  Model model = volume ? uniform_model({27, 14, 25}, {1, 1.3, 0.8}, {13.2, 7, 9.9})
+                       : uniform_model({70, 75}, {1, 1.3}, {31.4, 50});
+  for (std::size_t node = 0; node < model.speed.size(); ++node)
+    model.speed[node] = 1 + static_cast<double>(node) / static_cast<double>(model.speed.size());
+  model.speed.back() = 0;
+  // After so late a start, a step is below an ulp.
+  const bool late = GENERATE(false, true);
+  if (late) model.problem.sources[0].time = sizeof(TestType) == 8 ? 1e17 : 1e8;
+  const bool factored = GENERATE(false, true);
+  CAPTURE(volume, late, factored);
+  check_sweeps_against_the_queue<TestType>(model, {.factored = factored, .order = 2},
+                                           volume ? Shape{9, 4, 6} : Shape{19, 12});
+}
+
+TEST_CASE("A one-way tile may wait for its own nodes") {
+  // The way enters the middle tile from above, leaves it to the right, goes round underneath and
+  // enters it again from the left.
+  Model model({12, 12});
+  std::ranges::fill(model.speed, 0);
+  Node at = model.problem.source_nodes[0].node = {0, 7};
+  model.speed[model.index(at)] = 1;
+  for (const Node& corner : {Node{4, 7}, {4, 10}, {10, 10}, {10, 1}, {6, 1}, {6, 5}}) {
+    while (at != corner) {
+      for (std::size_t axis = 0; axis < 2; ++axis)
+        at[axis] += std::clamp<std::int64_t>(corner[axis] - at[axis], -1, 1);
+      model.speed[model.index(at)] = 1 + 0.1 * static_cast<double>(at[1]);
+    }
+  }
+  REQUIRE(model.times({.order = 2})[model.index(at)] != model.times()[model.index(at)]);
+  check_sweeps_against_the_queue<double>(model, {.order = 2}, {4, 4});
+}
+
 TEST_CASE("The second pass has the same bits on every CPU") {
   std::uint64_t hash = 0;
   for (std::uint64_t seed = 0; seed < 12; ++seed) {

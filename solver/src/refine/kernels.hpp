@@ -44,6 +44,30 @@ struct NodeBatch {
   std::array<std::uint64_t, capacity> waiting_faces = {};
 };
 
+/// Every node stays later than some neighbour, so that rays find no false source.
+template <class Real>
+Real stored_time(double time, double floor) {
+  if (static_cast<Real>(time) > static_cast<Real>(floor)) [[likely]]
+    return static_cast<Real>(time);
+  return successor(static_cast<Real>(floor));
+}
+
+/// A copy of a tile, flipped so that the front enters at index 0 on each axis, and skewed so that
+/// the nodes of an anti-diagonal of axes 0 and 2 follow each other.
+struct Diagonals {
+  /// At the corner. Each node's speed, until its time replaces it; before the tile, the times of
+  /// two layers of halo.
+  double* values;
+  /// Laid out alike, and 0 outside the tile.
+  const Links* links;
+  Index3 extent;
+  Index3 stride;
+  /// In the grid.
+  Index3 corner;
+  /// The face of each axis that the front comes in by.
+  std::array<std::size_t, 3> entry;
+};
+
 template <class Real>
 struct RefineInputs {
   const Grid& grid;
@@ -67,6 +91,7 @@ struct RefineKernels {
   void (*imply_speeds)(const RefineInputs<Real>& inputs, const Reach& reach, Index first,
                        Index count, ImpliedRange range, float* implied);
   void (*update)(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch& batch);
+  void (*sweep)(const RefineInputs<Real>& inputs, const Diagonals& tile);
 };
 
 }  // namespace amarch::solver

@@ -11,7 +11,7 @@ namespace amarch::solver {
 
 /// Three fields have a bit for each face: the neighbour across it is strictly earlier; so is the
 /// next beyond that, than the neighbour; the neighbour is strictly later. The top bits count the
-/// earlier neighbours that are not yet done.
+/// earlier neighbours that are not yet done. A node that no front reaches has no links.
 using Links = std::uint32_t;
 
 inline constexpr unsigned beyond_shift = 6;
@@ -28,6 +28,13 @@ inline constexpr Local local_mask = 1023;
 
 constexpr unsigned local_shift(std::size_t axis) {
   return 10 * static_cast<unsigned>(2 - axis);
+}
+
+constexpr Local local_of(const Index3& at, const Index3& tile_origin) {
+  Local local = 0;
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    local |= static_cast<Local>(at[axis] - tile_origin[axis]) << local_shift(axis);
+  return local;
 }
 
 /// From a node to those one and two steps across each face. Steps stop at the grid's edge.

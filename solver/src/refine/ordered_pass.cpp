@@ -9,10 +9,12 @@
 #include <limits>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include "refine/tile_pass.hpp"
+#include "refine/one_way_pass.hpp"
+#include "refine/queue_pass.hpp"
 #include "tiles/kernel.hpp"
 
 namespace amarch::solver {
@@ -46,8 +48,11 @@ class Inbox {
     return notices_.earliest;
   }
 
-  /// For the holder.
-  bool visited = false;
+  /// For the holder. A one-way tile gathers its notices until it has them all.
+  bool examined = false;
+  bool begun = false;
+  std::optional<OneWay> one_way;
+  std::vector<Local> gathered;
 
  private:
   runtime::SpinLock lock_;
@@ -56,7 +61,7 @@ class Inbox {
 };
 
 Tiling tiling_for(const Grid& grid, const SolveOptions& options) {
-  Index3 shape = grid.is_volume() ? Index3{8, 8, 64} : Index3{32, 1, 128};
+  Index3 shape = grid.is_volume() ? Index3{16, 8, 32} : Index3{32, 1, 128};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     if (!options.tile.empty() && grid.callers_axis[axis] >= 0)
       shape[axis] = options.tile[static_cast<std::size_t>(grid.callers_axis[axis])];
@@ -82,12 +87,51 @@ std::vector<Work<Index>> free_seeds(const LinkedField<Real>& field,
     Links& links = field.links[seed.index];
     links = (links & (all_faces << later_shift)) | kept_flag | one_waiting;
 
-    Local local = 0;
-    for (std::size_t axis = 0; axis < 3; ++axis)
-      local |= static_cast<Local>(at[axis] % field.tiling.shape()[axis]) << local_shift(axis);
     const Index tile = field.tiling.id_at(at);
+    const Local local = local_of(at, field.tiling.tile(tile).origin);
     if (inboxes[static_cast<std::size_t>(tile)].post({&local, 1}, seed.time))
       tiles.push_back({tile, seed.time});
+  }
+  return tiles;
+}
+
+/// One worker's share of a pass.
+template <class Real>
+class TileFollower {
+ public:
+  explicit TileFollower(const LinkedField<Real>& field)
+      : outbox{field.tiling.shape()}, one_way_(field, outbox), queue_(field, outbox) {}
+
+  /// Returns how many nodes it did.
+  Index visit(const Tile& tile, Inbox& inbox, std::span<const Local> notices) {
+    if (!std::exchange(inbox.examined, true)) inbox.one_way = one_way_.examine(tile);
+    if (!inbox.one_way) return queue_.visit(tile, notices, !std::exchange(inbox.begun, true));
+    if (inbox.gathered.size() + notices.size() < inbox.one_way->inflow) {
+      inbox.gathered.insert(inbox.gathered.end(), notices.begin(), notices.end());
+      return 0;
+    }
+    inbox.gathered = std::vector<Local>();
+    return one_way_.visit(tile, *inbox.one_way);
+  }
+
+  /// The caller delivers and clears it.
+  Outbox outbox;
+
+ private:
+  OneWayPass<Real> one_way_;
+  QueuePass<Real> queue_;
+};
+
+/// Where a front curls around a one-way tile, its inflow can wait for its own nodes. So those that
+/// are left waiting when the work runs out go through the queue instead.
+std::vector<Work<Index>> end_waiting(std::span<Inbox> inboxes) {
+  std::vector<Work<Index>> tiles;
+  for (Index id = 0; Inbox & inbox : inboxes) {
+    if (!inbox.gathered.empty()) {
+      inbox.one_way.reset();
+      if (inbox.post(std::exchange(inbox.gathered, {}), 0)) tiles.push_back({id, 0});
+    }
+    ++id;
   }
   return tiles;
 }
@@ -96,18 +140,18 @@ template <class Real>
 void follow_links(const LinkedField<Real>& field, std::span<const Seed<Real>> seeds,
                   SchedulerOptions options, Progress& progress) {
   std::vector<Inbox> inboxes(static_cast<std::size_t>(field.tiling.size()));
-  std::vector<std::unique_ptr<TilePass<Real>>> passes(options.threads);
+  std::vector<std::unique_ptr<TileFollower<Real>>> followers(options.threads);
   const auto visit = [&](Index id, double priority, Worker<Index>& worker) {
     Inbox& inbox = inboxes[static_cast<std::size_t>(id)];
     const std::vector<Local> notices = inbox.claim(priority);
     if (notices.empty()) return;
-    auto& pass = passes[worker.index()];
-    if (!pass) pass = std::make_unique<TilePass<Real>>(field);
+    auto& follower = followers[worker.index()];
+    if (!follower) follower = std::make_unique<TileFollower<Real>>(field);
     const Tile tile = field.tiling.tile(id);
-    progress.reach(pass->visit(tile, notices, !std::exchange(inbox.visited, true)));
+    progress.reach(follower->visit(tile, inbox, notices));
 
     for (std::size_t face = 0; face < face_count; ++face) {
-      Notices& sent = pass->outgoing[face];
+      Notices& sent = follower->outbox.by_face[face];
       const auto neighbour = field.tiling.neighbour(tile, face);
       if (sent.nodes.empty() || !neighbour) continue;
       // Even a time that overflowed must be passed on.
@@ -120,7 +164,8 @@ void follow_links(const LinkedField<Real>& field, std::span<const Seed<Real>> se
     if (const double due = inbox.release(); due < infinity<double>) worker.push(id, due);
   };
   if (options.chunk_size == 0) options.chunk_size = 1;
-  for_each(free_seeds(field, seeds, inboxes), visit, options);
+  for (auto work = free_seeds(field, seeds, inboxes); !work.empty(); work = end_waiting(inboxes))
+    for_each(std::move(work), visit, options);
 }
 
 }  // namespace

@@ -35,6 +35,7 @@ HWY_INLINE void link_nodes(D d, const Real* times, const Reach& reach, Links* li
     found = hn::Or(found, hn::IfThenElseZero(beyond, hn::Set(du, 1U << (beyond_shift + face))));
     found = hn::Or(found, hn::IfThenElseZero(later, hn::Set(du, 1U << (later_shift + face))));
   }
+  found = hn::IfThenElseZero(hn::RebindMask(du, hn::Lt(here, unreached)), found);
   const hn::Rebind<Links, D> dl;
   if constexpr (sizeof(Real) == sizeof(Links)) {
     hn::StoreU(found, dl, links);

@@ -32,8 +32,6 @@ struct Stencils {
   Terms at;
   Vec<double> step;
   Vec<double> earliest;
-  /// The time of a seed that keeps it, and otherwise -1.
-  Vec<double> kept;
 };
 
 HWY_INLINE Vec<double> gathered(const double* values, Vec<Index> indices) {
@@ -56,9 +54,10 @@ HWY_INLINE Vec<double> gathered(const float* values, Vec<Index> indices) {
 }
 
 /// A lane with nothing to fetch reads its own node, so that none reads a node that is not done.
+/// Returns the time of a seed that keeps it, and otherwise -1.
 template <std::size_t Dims, class Real>
-HWY_INLINE void fetch_stencils(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch& batch,
-                               std::size_t first, Stencils<Dims>& found) {
+HWY_INLINE Vec<double> fetch_stencils(const RefineInputs<Real>& inputs, const Tile& tile,
+                                      NodeBatch& batch, std::size_t first, Stencils<Dims>& found) {
   const Tag<double> d;
   const Tag<Index> di;
   const Tag<std::uint64_t> du;
@@ -75,6 +74,7 @@ HWY_INLINE void fetch_stencils(const RefineInputs<Real>& inputs, const Tile& til
                                                             ? gathered(speeds.narrow, index)
                                                             : gathered(speeds.wide, index));
   found.earliest = none;
+  auto kept = none;
   auto edges = hn::Zero(du);
 
 #pragma GCC unroll 3
@@ -92,7 +92,7 @@ HWY_INLINE void fetch_stencils(const RefineInputs<Real>& inputs, const Tile& til
     }
     const auto towards = hn::IfThenElse(hn::RebindMask(di, high), stride, hn::Neg(stride));
     const auto near = gathered(inputs.times, where(used, towards));
-    if (k == 0) found.kept = hn::IfThenElse(has(kept_flag), near, hn::Set(d, -1));
+    if (k == 0) kept = hn::IfThenElse(has(kept_flag), near, hn::Set(d, -1));
     found.side[k] = hn::IfThenElseZero(used, hn::IfThenElse(high, hn::Set(d, -1), hn::Set(d, 1)));
     found.near[k] = hn::IfThenElse(used, near, none);
     found.earliest = hn::Min(found.earliest, found.near[k]);
@@ -116,6 +116,7 @@ HWY_INLINE void fetch_stencils(const RefineInputs<Real>& inputs, const Tile& til
   const auto later = hn::And(hn::ShiftRight<later_shift>(word), hn::Set(du, all_faces));
   hn::Store(hn::Or(hn::AndNot(edges, later), hn::ShiftLeft<beyond_shift>(hn::And(edges, later))),
             du, &batch.waiting_faces[first]);
+  return kept;
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

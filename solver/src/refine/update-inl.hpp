@@ -147,27 +147,37 @@ class RefinedUpdate {
   Terms weight_;
 };
 
-/// In three loops, because one vector's whole update is too long for a CPU to overlap with the
-/// next.
+inline constexpr std::size_t batch_vectors = NodeBatch::capacity / lanes_of<double>;
+
+/// In two loops, because one vector's whole update is too long for a CPU to overlap with the next.
+template <std::size_t Dims>
+HWY_NOINLINE void solve_stencils(const Scheme& scheme, const Stencils<Dims>* stencils,
+                                 std::size_t count, double* times) {
+  std::array<RefinedUpdate<Dims>, batch_vectors> updates;
+  for (std::size_t next = 0; next < count; ++next) updates[next].set_terms(scheme, stencils[next]);
+  for (std::size_t next = 0; next < count; ++next) {
+    hn::Store(updates[next].root(stencils[next].earliest, stencils[next].step), Tag<double>(),
+              times + next * lanes_of<double>);
+  }
+}
+
 template <std::size_t Dims, class Real>
 void update_nodes(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
+  if (batch.count == 0) return;
   constexpr std::size_t lanes = lanes_of<double>;
   static_assert(NodeBatch::padding % lanes == 0);
   const Tag<double> d;
   const std::size_t vectors = (batch.count + lanes - 1) / lanes;
-  std::array<Stencils<Dims>, NodeBatch::capacity / lanes> stencils;
-  std::array<RefinedUpdate<Dims>, NodeBatch::capacity / lanes> updates;
+  std::array<Stencils<Dims>, batch_vectors> stencils;
+  std::array<Vec<double>, batch_vectors> seeds;
   for (std::size_t next = 0; next < vectors; ++next)
-    fetch_stencils(inputs, tile, batch, next * lanes, stencils[next]);
-  for (std::size_t next = 0; next < vectors; ++next)
-    updates[next].set_terms(inputs.scheme, stencils[next]);
+    seeds[next] = fetch_stencils(inputs, tile, batch, next * lanes, stencils[next]);
+  solve_stencils(inputs.scheme, stencils.data(), vectors, batch.time.data());
   for (std::size_t next = 0; next < vectors; ++next) {
-    const Stencils<Dims>& stencil = stencils[next];
-    const auto kept = hn::Ge(stencil.kept, hn::Zero(d));
-    hn::Store(
-        hn::IfThenElse(kept, stencil.kept, updates[next].root(stencil.earliest, stencil.step)), d,
-        &batch.time[next * lanes]);
-    hn::Store(hn::IfThenElse(kept, hn::Set(d, -1), stencil.earliest), d,
+    const auto kept = hn::Ge(seeds[next], hn::Zero(d));
+    double* const time = &batch.time[next * lanes];
+    hn::Store(hn::IfThenElse(kept, seeds[next], hn::Load(d, time)), d, time);
+    hn::Store(hn::IfThenElse(kept, hn::Set(d, -1), stencils[next].earliest), d,
               &batch.floor[next * lanes]);
   }
 }

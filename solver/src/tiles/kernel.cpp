@@ -14,6 +14,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "refine/diagonals-inl.hpp"
 #include "refine/rows-inl.hpp"
 #include "refine/update-inl.hpp"
 #include "tiles/kernels-inl.hpp"
@@ -28,7 +29,7 @@ struct Entry {
   static constexpr Index lanes = lanes_of<Real>;
   static constexpr auto make = &make_kernels<Real>;
   static constexpr RefineKernels<Real> refine = {&link_row<Real>, &imply_row<Real>,
-                                                 &update_batch<Real>};
+                                                 &update_batch<Real>, &sweep_one_way<Real>};
 };
 
 }  // namespace amarch::solver::HWY_NAMESPACE
