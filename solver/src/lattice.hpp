@@ -78,6 +78,19 @@ class Lattice {
     return std::sqrt(sum) * spacing[0];
   }
 
+  [[nodiscard]] bool has(const Node& node) const { return Box{{}, shape}.contains(node); }
+
+  /// Calls `visit(neighbour, axis)` for each node across a face.
+  template <class Visit>
+  void for_each_neighbour(const Node& node, const Visit& visit) const {
+    for (std::size_t side = 0; side < 2 * axes; ++side) {
+      const std::size_t axis = side / 2;
+      Node next = node;
+      next[axis] += side % 2 == 0 ? -1 : 1;
+      if (next[axis] >= 0 && next[axis] < shape[axis]) visit(next, axis);
+    }
+  }
+
   /// Multilinear weights. If the nearest node is not open there are none. If another is not, only
   /// those next to the nearest count, so that nothing passes between two diagonal obstacles.
   template <class IsOpen>

@@ -330,5 +330,48 @@ TEST_CASE("Bad sources, schemes and level sets are refused by name") {
   refuses("origin");
 }
 
+TEST_CASE("The contour of a label image is half-way, however the labels differ in size") {
+  for (const Shape& shape : {Shape{10, 12}, Shape{10, 5, 6}}) {
+    const Model model(shape);
+    std::vector<double> labels(model.speed.size());
+    for (std::size_t node = 0; node < labels.size(); ++node) {
+      const Position at = position_of(model.problem, node);
+      labels[node] = (at[0] < 4.5 ? -1 : 1) * (at[1] + at[2] < 5 ? 1 : 100);
+    }
+    for (const int order : {1, 2})
+      CHECK(errors_of(model.problem, signed_distance(shape, {1}, labels, {.order = order}),
+                      [](const Position& at) { return at[0] - 4.5; })
+                .max < 1e-12);
+  }
+}
+
+TEST_CASE("At second order, the nodes beside a slanted plane get their distance to it") {
+  const Model model = uniform_model({12, 13, 14}, {1, 0.8, 1.5}, {});
+  const auto plane = [](const Position& at) {
+    return (2 * at[0] - 3 * at[1] + 6 * at[2] - 53.3) / 7;
+  };
+  std::vector<double> levels(model.speed.size());
+  for (std::size_t node = 0; node < levels.size(); ++node)
+    levels[node] = 5 * plane(position_of(model.problem, node));
+  const auto found =
+      signed_distance(model.problem.shape, model.problem.spacing, levels, {.order = 2});
+  for (std::int64_t i = 1; i < 11; ++i) {
+    for (std::int64_t j = 1; j < 12; ++j) {
+      std::size_t node = model.index({i, j, 0});
+      while (levels[node] < 0) ++node;
+      CHECK_THAT(found[node], WithinAbs(levels[node] / 5, 1e-12));
+      CHECK_THAT(found[node - 1], WithinAbs(levels[node - 1] / 5, 1e-12));
+    }
+  }
+}
+
+TEST_CASE("A level set may be infinite, except where it changes sign") {
+  std::vector<double> levels = {-INFINITY, -1, 3, INFINITY};
+  CHECK(
+      std::ranges::equal(signed_distance({4}, {1}, levels), std::array{-1.25, -0.25, 0.75, 1.75}));
+  levels[2] = INFINITY;
+  CHECK_THROWS_WITH(signed_distance({4}, {1}, levels), ContainsSubstring("node 2 is inf"));
+}
+
 }  // namespace
 }  // namespace amarch::test

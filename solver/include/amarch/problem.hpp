@@ -49,8 +49,9 @@ struct Problem {
   std::vector<Source> sources = {};
   /// Nodes whose times are fixed, whatever their speed and whatever reaches them.
   std::vector<NodeTime> boundary = {};
-  /// Empty, or a field whose zero contour is a front at time 0, which travels to both sides. It is
-  /// finite except at obstacles, and must outlive the calls that take this problem.
+  /// Empty, or a field whose zero contour is a front at time 0, which travels to both sides. At
+  /// open nodes it is not NaN, and is finite where it changes sign. Must outlive the calls that
+  /// take this problem.
   Values level_set = {};
   /// The front stops here: later times are +inf, and earlier ones are as without a limit.
   double max_time = std::numeric_limits<double>::infinity();
