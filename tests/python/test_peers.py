@@ -142,6 +142,33 @@ def test_accurate_schemes_from_a_point(shape, factored, order):
     assert_agree(ours, theirs, np.abs(theirs - exact).max())
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("order", [1, 2])
+def test_infinite_phi_away_from_the_contour(shape, order):
+    phi, dx = sphere(shape), spacing(shape)
+    padded = np.where(np.abs(phi) < 1.1 * max(dx), phi, np.copysign(np.inf, phi))
+    ours = amarch.skfmm.distance(padded, dx, order=order)
+    assert np.array_equal(ours, amarch.skfmm.distance(phi, dx, order=order))
+    assert_agree(ours, skfmm.distance(padded, dx, order=order), max(dx))
+
+
+@pytest.mark.parametrize("shape", [(40,), (40, 9), (40, 6, 7)])
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(("free", "dtype"), [(np.inf, "f4"), (np.inf, "f8"), (1e300, "f8")])
+def test_infinite_speed_costs_nothing(shape, order, free, dtype):
+    phi, speed = np.ones(shape), np.full(shape, 2, dtype)
+    phi[0] = 0
+    speed[:4] = speed[15:25] = free
+    ours = amarch.skfmm.travel_time(phi, speed, 3, order=order, self_test=True)
+    assert not ours[:4].any()
+    # Second order takes half a step to adjust to any jump in speed.
+    assert_agree(ours[-1], np.full(shape, 26 * 1.5)[-1], ROUNDING if order == 1 else 1.5 / 2)
+
+
+def test_the_version_is_there():
+    assert amarch.skfmm.__version__ == amarch.__version__
+
+
 @pytest.mark.parametrize("name", ["distance", "travel_time"])
 def test_the_arguments_are_scikit_fmms(name):
     def arguments(module):

@@ -6,11 +6,16 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays
+from . import _arrays, _core
 from ._arrays import Reals
 from ._solve import solve
 
 __all__ = ["distance", "extension_velocities", "travel_time"]
+#: amarch's, and not that of a release of scikit-fmm.
+__version__: str = _core.version
+
+#: A node faster than this costs nothing to cross. The solver could not hold the square of its step.
+_FREE_SPEED = np.float64(1e100)
 
 
 def distance(
@@ -46,9 +51,10 @@ def travel_time(
     Parameters
     ----------
     phi : array of 1, 2 or 3 axes
-        Masked nodes are obstacles.
+        Masked nodes are obstacles. It may be infinite, except where it changes sign.
     speed : array of the same shape
-        Nodes that are masked, or slower than the machine epsilon, are obstacles.
+        Nodes that are masked, or slower than the machine epsilon, are obstacles. A node of
+        infinite speed costs nothing to cross.
     dx : number, or one for each axis
         The distance between nodes.
     self_test : bool
@@ -72,7 +78,16 @@ def travel_time(
         speeds = np.where(blocked, speeds.dtype.type(0), speeds)
         # scikit-fmm sees no contour between a node and an obstacle.
         levels = np.where(blocked, levels.dtype.type(np.nan), levels)
-    return _masking_unreached(_march(levels, speeds, dx, self_test, order, narrow, periodic))
+    if not speeds.max(initial=0) > _FREE_SPEED:
+        return _masking_unreached(_march(levels, speeds, dx, self_test, order, narrow, periodic))
+
+    # Free nodes get a speed at which crossing them adds less than the times' rounding error.
+    free = speeds > _FREE_SPEED
+    fastest = np.float64(speeds.max(where=~free, initial=0) or 1)
+    speeds = np.where(free, fastest * 2.0**60, speeds)
+    times = _march(levels, speeds, dx, self_test, order, narrow, periodic)
+    times[free & (times * fastest < min(_arrays.per_axis("dx", dx)) * 2.0**-36)] = 0
+    return _masking_unreached(times)
 
 
 def extension_velocities(*_arguments: object, **_keywords: object) -> NoReturn:
