@@ -5,11 +5,13 @@ add_library(amarch_solver STATIC
   src/instance.cpp
   src/lattice.cpp
   src/options.cpp
+  src/point_sources.cpp
   src/rays.cpp
   src/refine/ordered_pass.cpp
   src/refine/refine.cpp
   src/residual.cpp
   src/seeds.cpp
+  src/snap.cpp
   src/solve.cpp
   src/solve_nodes.cpp
   src/speeds.cpp

@@ -18,9 +18,10 @@ struct BlockSolver<Real>::State {
   using Index = solver::Index;
   static constexpr Real never = solver::infinity<Real>;
 
-  State(const Problem& whole, const Box& owned, std::span<Real> output, const SolveOptions& given)
+  State(const Problem& whole, Block part, std::span<Real> output, const SolveOptions& given)
       : problem(whole),
-        instance(whole, output.size(), 1, owned),
+        block(std::move(part)),
+        instance(whole, output.size(), 1, block),
         options(solver::resolved(given, grid)),
         times(output),
         tallies(options.count_work ? options.scheduling.threads : 0),
@@ -102,6 +103,7 @@ struct BlockSolver<Real>::State {
   }
 
   const Problem& problem;
+  const Block block;
   const solver::Instance<Real> instance;
   const solver::Grid& grid = instance.grid;
   const SolveOptions options;
@@ -115,10 +117,10 @@ struct BlockSolver<Real>::State {
 };
 
 template <class Real>
-BlockSolver<Real>::BlockSolver(const Problem& problem, const Box& owned, std::span<Real> times,
+BlockSolver<Real>::BlockSolver(const Problem& problem, const Block& block, std::span<Real> times,
                                const SolveOptions& options) {
   const solver::DefaultFloatMode float_mode;
-  state_ = std::make_unique<State>(problem, owned, times, options);
+  state_ = std::make_unique<State>(problem, block, times, options);
 }
 
 template <class Real>
@@ -192,7 +194,7 @@ std::vector<double> BlockSolver<Real>::times_at(std::span<const Position> receiv
   const solver::DefaultFloatMode float_mode;
   const solver::Lattice& lattice = state_->instance.lattice;
   const solver::TimeField field(state_->problem, std::span<const Real>(state_->times),
-                                lattice.owned);
+                                state_->block);
   std::vector<double> found;
   found.reserve(receivers.size());
   for (const Position& receiver : receivers) {
@@ -201,6 +203,12 @@ std::vector<double> BlockSolver<Real>::times_at(std::span<const Position> receiv
                                                                         : NAN);
   }
   return found;
+}
+
+template <class Real>
+std::vector<double> BlockSolver<Real>::snap_distances(std::span<const Position> positions) const {
+  const solver::DefaultFloatMode float_mode;
+  return solver::snap_distances(state_->instance.lattice, state_->problem, positions);
 }
 
 template class BlockSolver<float>;

@@ -76,7 +76,7 @@ Real time_limit(double max_time) {
 
 template <class Real>
 Instance<Real>::Instance(const Problem& problem, std::size_t time_count, int order,
-                         const std::optional<Box>& block)
+                         const std::optional<Block>& block)
     : lattice(problem, block),
       grid(make_grid<Real>(lattice, count_of(problem.speed), time_count)),
       speeds(problem.speed, grid.spacing),

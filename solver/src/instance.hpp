@@ -28,7 +28,7 @@ template <class Real>
 struct Instance {
   /// Throws `InputError`.
   Instance(const Problem& problem, std::size_t time_count, int order = 1,
-           const std::optional<Box>& block = {});
+           const std::optional<Block>& block = {});
 
   /// Null if the node has none.
   [[nodiscard]] const Seed<Real>* seed_at(Index index) const {

@@ -31,11 +31,12 @@ void check_shape(const std::vector<Index>& shape) {
 
 }  // namespace
 
-Lattice::Lattice(const Problem& problem, const std::optional<Box>& block)
+Lattice::Lattice(const Problem& problem, const std::optional<Block>& block)
     : axes(problem.shape.size()) {
   check_shape(problem.shape);
   std::ranges::copy(problem.shape, shape.begin());
-  owned = block.value_or(Box::whole(problem.shape));
+  owned = block ? block->owned : Box::whole(problem.shape);
+  if (block) take_least_ = block->take_least;
   held = amarch::held(owned, problem.shape);
   if (problem.spacing.size() != 1 && problem.spacing.size() != axes) {
     throw InputError(Cause::spacing,
@@ -66,6 +67,15 @@ void Lattice::expect_count(std::size_t count, const char* values) const {
                                      " nodes, but there are " + text(count) + " " + values);
 }
 
+void Lattice::expect_node(const Node& node, InputError::Cause role) const {
+  for (std::size_t axis = 0; axis < node.size(); ++axis) {
+    if (node[axis] >= 0 && node[axis] < shape[axis]) continue;
+    throw InputError(role, (role == Cause::source ? "source node " : "boundary node ") +
+                               node_text(node, std::max(axis + 1, axes)) + " is outside the " +
+                               joined(std::span(shape).first(axes), " x ") + " grid");
+  }
+}
+
 std::optional<Place> Lattice::find(const Position& position) const {
   Place place = {};
   for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -86,6 +96,14 @@ Place Lattice::locate(const Position& position, InputError::Cause role) const {
   throw InputError(role, (role == Cause::source ? "source " : "receiver ") + name(position) +
                              " is outside the grid, which runs from " + name(origin) + " to " +
                              name(last));
+}
+
+std::vector<Place> Lattice::locate(std::span<const Position> positions,
+                                   InputError::Cause role) const {
+  std::vector<Place> places;
+  places.reserve(positions.size());
+  for (const Position& position : positions) places.push_back(locate(position, role));
+  return places;
 }
 
 Position Lattice::position(const Place& place) const {

@@ -6,9 +6,12 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
+#include <vector>
 
 #include "grid.hpp"
 
@@ -53,7 +56,7 @@ class Lattice {
  public:
   /// Checks the shape, the spacing and the origin. Throws `InputError`.
   /// With a block, the problem's arrays cover only that and its ghost layer.
-  explicit Lattice(const Problem& problem, const std::optional<Box>& block = {});
+  explicit Lattice(const Problem& problem, const std::optional<Block>& block = {});
 
   /// These two are of the arrays.
   [[nodiscard]] Index size() const { return held.size(); }
@@ -62,10 +65,16 @@ class Lattice {
   /// Throws `InputError` unless there are as many `values` as nodes.
   void expect_count(std::size_t count, const char* values) const;
 
+  /// Throws an `InputError` that names the node as a source or a boundary node, unless it is one of
+  /// the grid's.
+  void expect_node(const Node& node, InputError::Cause role) const;
+
   /// Nothing outside the grid. What is within rounding of a grid line is put on it.
   [[nodiscard]] std::optional<Place> find(const Position& position) const;
   /// The same, or an `InputError` that names the position as a source or a receiver.
   [[nodiscard]] Place locate(const Position& position, InputError::Cause role) const;
+  [[nodiscard]] std::vector<Place> locate(std::span<const Position> positions,
+                                          InputError::Cause role) const;
   [[nodiscard]] Position position(const Place& place) const;
   [[nodiscard]] std::string name(const Position& position) const;
 
@@ -125,6 +134,12 @@ class Lattice {
     return beside;
   }
 
+  /// See `Block`. It does nothing on a whole grid.
+  void take_least(std::span<double> values) const {
+    if (!is_whole() && !values.empty()) take_least_(values);
+  }
+  [[nodiscard]] bool is_whole() const { return owned == Box{{}, shape}; }
+
   std::size_t axes;
   Node shape = {1, 1, 1};
   std::array<double, 3> spacing = {1, 1, 1};
@@ -136,6 +151,7 @@ class Lattice {
  private:
   /// To the first axis's, so that no square overflows.
   std::array<double, 3> relative_spacing_ = {1, 1, 1};
+  std::function<void(std::span<double>)> take_least_;
 };
 
 /// 1/v at a place, from its corners, which are no obstacles.

@@ -8,6 +8,7 @@
 #include <string>
 #include <tuple>
 
+#include "point_sources.hpp"
 #include "text.hpp"
 
 namespace amarch::solver {
@@ -32,61 +33,55 @@ void check_speed(const Instance<Real>& instance, Index index) {
 }
 
 template <class Real>
-void add_node(const Instance<Real>& instance, const NodeTime& given, bool fixed,
-              std::vector<Seed<Real>>& seeds) {
-  const Lattice& lattice = instance.lattice;
-  const auto reject = [&](std::size_t axes, const std::string& why) {
-    throw InputError(
-        fixed ? Cause::boundary : Cause::source,
-        (fixed ? "boundary node " : "source node ") + node_text(given.node, axes) + why);
-  };
-  for (std::size_t axis = 0; axis < given.node.size(); ++axis) {
-    if (given.node[axis] >= 0 && given.node[axis] < lattice.shape[axis]) continue;
-    const auto shape = std::span(lattice.shape).first(lattice.axes);
-    reject(std::max(axis + 1, lattice.axes), " is outside the " + joined(shape, " x ") + " grid");
-  }
-  if (!is_time<Real>(given.time)) reject(lattice.axes, why_no_time<Real>(given.time));
-  if (!lattice.owned.contains(given.node)) return;
-  const Index index = lattice.index(given.node);
-  if (!fixed && instance.speeds.is_obstacle(index))
-    reject(lattice.axes, " is blocked: its speed is 0, an obstacle");
+void add_fixed(const Lattice& lattice, const NodeTime& given, std::vector<Seed<Real>>& seeds) {
+  lattice.expect_node(given.node, Cause::boundary);
+  if (!is_time<Real>(given.time))
+    throw InputError(Cause::boundary, "boundary node " + node_text(given.node, lattice.axes) +
+                                          why_no_time<Real>(given.time));
   // -0 becomes 0: the tile kernels keep a flag in the sign.
-  seeds.push_back({index, std::abs(static_cast<Real>(given.time)), fixed});
+  if (lattice.owned.contains(given.node))
+    seeds.push_back({lattice.index(given.node), std::abs(static_cast<Real>(given.time)), true});
 }
 
-/// Whether a corner of the place's cell is in the box.
-bool touches(const Place& place, const Box& box) {
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    if (place[axis] <= static_cast<double>(box.first[axis] - 1) ||
-        place[axis] >= static_cast<double>(box.end(axis)))
-      return false;
-  return true;
+/// `number` is the source's place in `point_sources`.
+[[noreturn]] void refuse_source(const Lattice& lattice, const Problem& problem, std::size_t number,
+                                const std::string& why) {
+  const std::size_t on_nodes = problem.source_nodes.size();
+  const std::string name =
+      number < on_nodes ? "node " + node_text(problem.source_nodes[number].node, lattice.axes)
+                        : lattice.name(problem.sources[number - on_nodes].at);
+  throw InputError(Cause::source, "source " + name + why);
 }
 
-/// The nodes around the source get their times along straight lines.
+std::string why_blocked(const Lattice& lattice, const PointSource& source, double snap) {
+  const Node& node = source.anchor.node;
+  return (place_of(node) == source.place ? " is blocked: its speed is 0, an obstacle"
+                                         : " is blocked: its nearest node, " +
+                                               node_text(node, lattice.axes) + ", is an obstacle") +
+         (snap > 0 ? ", and no open node is within the snap distance, " + text(snap)
+                   : "; the option snap would serve it from open nodes nearby");
+}
+
 template <class Real>
-void add_source(const Instance<Real>& instance, const Source& source, const Values& speeds,
-                std::vector<Seed<Real>>& seeds) {
+void add_sources(const Instance<Real>& instance, const Problem& problem,
+                 std::vector<Seed<Real>>& seeds) {
   const Lattice& lattice = instance.lattice;
-  const auto reject = [&](const std::string& why) {
-    throw InputError(Cause::source, "source " + lattice.name(source.at) + why);
-  };
-  const Place place = lattice.locate(source.at, Cause::source);
-  if (!is_time<Real>(source.time)) reject(why_no_time<Real>(source.time));
-  if (!touches(place, lattice.owned)) return;
-  const Corners corners = lattice.corners(place, [&](Index index) {
-    check_speed(instance, index);
-    return !instance.speeds.is_obstacle(index);
-  });
-  if (corners.count == 0)
-    reject(" is blocked: its nearest node, " + node_text(nearest_node(place), lattice.axes) +
-           ", is an obstacle");
-  const double at_source = slowness_at(corners, speeds);
-  for (const Corner& corner : corners) {
-    if (!lattice.owned.contains(corner.node)) continue;
-    const double slowness = (at_source + 1 / instance.speeds.at(corner.index)) / 2;
-    const double travel = slowness * lattice.distance(place, place_of(corner.node));
-    seeds.push_back({corner.index, static_cast<Real>(source.time + travel), false});
+  const std::vector<PointSource> sources = point_sources(lattice, problem);
+  for (std::size_t number = 0; number < sources.size(); ++number) {
+    const PointSource& source = sources[number];
+    if (!is_time<Real>(source.time))
+      refuse_source(lattice, problem, number, why_no_time<Real>(source.time));
+    if (lattice.owned.contains(source.anchor.node)) {
+      const Index anchor = lattice.index(source.anchor.node);
+      if (instance.speeds.is_obstacle(anchor))
+        refuse_source(lattice, problem, number, why_blocked(lattice, source, problem.snap));
+      check_speed(instance, anchor);
+    }
+    for_each_leg(lattice, problem.speed, source, [&](const Node& node, double duration) {
+      const Index index = lattice.index(node);
+      check_speed(instance, index);
+      seeds.push_back({index, std::abs(static_cast<Real>(source.time + duration)), false});
+    });
   }
 }
 
@@ -97,9 +92,8 @@ std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem
                                    std::span<const NodeTime> contour) {
   std::vector<Seed<Real>> seeds;
   seeds.reserve(problem.source_nodes.size() + problem.boundary.size() + contour.size());
-  for (const NodeTime& given : problem.boundary) add_node(instance, given, true, seeds);
-  for (const NodeTime& given : problem.source_nodes) add_node(instance, given, false, seeds);
-  for (const Source& source : problem.sources) add_source(instance, source, problem.speed, seeds);
+  for (const NodeTime& given : problem.boundary) add_fixed(instance.lattice, given, seeds);
+  add_sources(instance, problem, seeds);
   for (const auto& [node, distance] : contour) {
     const Index index = instance.lattice.index(node);
     check_speed(instance, index);

@@ -10,10 +10,10 @@
 #include "float_bits.hpp"
 #include "float_mode.hpp"
 #include "options.hpp"
+#include "point_sources.hpp"
 #include "refine/refine.hpp"
 #include "solve_nodes.hpp"
 #include "tiles/tile_march.hpp"
-#include "time_field.hpp"
 #include "update_counts.hpp"
 
 namespace amarch::solver {
@@ -99,15 +99,17 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
   Buffer<Real> scratch(sources.size() > 1 ? times.size() : 0);
   SolveStats stats;
   for (std::size_t next = 0; next < sources.size(); ++next) {
-    Problem alone = {problem.shape, problem.spacing, problem.origin, problem.speed};
+    Problem alone = {.shape = problem.shape,
+                     .spacing = problem.spacing,
+                     .origin = problem.origin,
+                     .speed = problem.speed,
+                     .snap = problem.snap};
     if (const std::size_t on_nodes = problem.source_nodes.size(); next < on_nodes)
       alone.source_nodes = {{problem.source_nodes[next].node}};
     else
       alone.sources = {{problem.sources[next - on_nodes].at}};
     Instance<Real> instance(alone, times.size());
-    const Place& place = sources[next].place;
-    const auto is_open = [&](Index index) { return !instance.speeds.is_obstacle(index); };
-    const Factor factor = {place, slowness_at(lattice.corners(place, is_open), problem.speed)};
+    const Factor factor = {sources[next].place, slowness_at(lattice, problem.speed, sources[next])};
     const std::span<Real> own = next == 0 ? times : std::span<Real>(scratch);
     const SolveStats part = solve_and_refine(instance, own, options, factor, progress);
     merge<Real>(times, own, sources[next].time, whole.max_time, options.scheduling);

@@ -63,8 +63,7 @@ Grid checked_grid(const Problem& model, const Survey& survey) {
   Problem all = model;
   all.sources = survey.sources;
   const Instance<Real> instance(all, count_of(model.speed));
-  for (const Position& receiver : survey.receivers)
-    static_cast<void>(instance.lattice.locate(receiver, InputError::Cause::receiver));
+  static_cast<void>(instance.lattice.locate(survey.receivers, InputError::Cause::receiver));
   return instance.grid;
 }
 

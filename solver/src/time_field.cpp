@@ -10,19 +10,6 @@
 
 namespace amarch::solver {
 
-std::vector<PointSource> point_sources(const Lattice& lattice, const Problem& problem) {
-  std::vector<PointSource> sources;
-  sources.reserve(problem.source_nodes.size() + problem.sources.size());
-  for (const NodeTime& source : problem.source_nodes) {
-    const Place place = place_of(source.node);
-    static_cast<void>(lattice.locate(lattice.position(place), InputError::Cause::source));
-    sources.push_back({place, source.time});
-  }
-  for (const Source& source : problem.sources)
-    sources.push_back({lattice.locate(source.at, InputError::Cause::source), source.time});
-  return sources;
-}
-
 namespace {
 
 /// With start times rounded as the field's are, so that no node seems earlier than its source.
@@ -34,7 +21,7 @@ std::vector<PointSource> rounded_like(const Values& times, std::vector<PointSour
 
 }  // namespace
 
-TimeField::TimeField(const Problem& problem, Values times, const std::optional<Box>& block)
+TimeField::TimeField(const Problem& problem, Values times, const std::optional<Block>& block)
     : lattice(problem, block),
       sources(rounded_like(times, point_sources(lattice, problem))),
       problem_(problem),

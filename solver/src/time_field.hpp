@@ -6,16 +6,9 @@
 
 #include "float_bits.hpp"
 #include "lattice.hpp"
+#include "point_sources.hpp"
 
 namespace amarch::solver {
-
-struct PointSource {
-  Place place;
-  double time;
-};
-
-/// Those on nodes, then the others. Throws `InputError` for one outside the grid.
-std::vector<PointSource> point_sources(const Lattice& lattice, const Problem& problem);
 
 struct Sample {
   Place place = {};
@@ -33,7 +26,7 @@ struct Sample {
 class TimeField {
  public:
   /// Throws `InputError`. With a block, only places whose nearest node it owns may be sampled.
-  TimeField(const Problem& problem, Values times, const std::optional<Box>& block = {});
+  TimeField(const Problem& problem, Values times, const std::optional<Block>& block = {});
 
   [[nodiscard]] double time(Index index) const { return value_at(times_, index); }
   [[nodiscard]] double time(const Node& node) const { return time(lattice.index(node)); }

@@ -30,7 +30,7 @@ struct Block {
         levels(part_of(all_levels, Box::whole(model.problem.shape), all)),
         problem(with_own_arrays(model.problem)),
         times(speed.size(), -7),
-        solver(problem, owned, times, options) {}
+        solver(problem, {owned}, times, options) {}
 
   [[nodiscard]] Problem with_own_arrays(Problem whole) const {
     whole.speed = std::span<const double>(speed);

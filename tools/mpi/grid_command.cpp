@@ -100,8 +100,9 @@ class GridSolve {
     const cli::Stopwatch stopwatch;
     job_.together([&] {
       times_ = Buffer<Real>(static_cast<std::size_t>(held(block_.owned, problem_.shape).size()));
-      solver_ =
-          std::make_unique<BlockSolver<Real>>(problem_, block_.owned, times_, command_.options);
+      const Block block = {block_.owned,
+                           [this](std::span<double> values) { job_.take_least(values); }};
+      solver_ = std::make_unique<BlockSolver<Real>>(problem_, block, times_, command_.options);
     });
     const bool has_boundary = reduce(problem_.boundary.size()) > 0;
     const bool meets_contour = reduce(solver_->meets_contour() ? 1 : 0) > 0;

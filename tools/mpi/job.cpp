@@ -77,6 +77,15 @@ void Job::together(const std::function<void()>& step) const {
   agree(failure);
 }
 
+void Job::take_least(std::span<double> values) const {
+  agree(nullptr);
+  constexpr std::size_t most_per_call = std::size_t{1} << 24U;
+  for (std::size_t first = 0; first < values.size(); first += most_per_call)
+    MPI_Allreduce(MPI_IN_PLACE, &values[first],
+                  static_cast<int>(std::min(most_per_call, values.size() - first)), MPI_DOUBLE,
+                  MPI_MIN, MPI_COMM_WORLD);
+}
+
 void abort_job(const std::exception_ptr& failure) {
   const int status = cli::announce(program, cli::describe(failure));
   MPI_Abort(MPI_COMM_WORLD, status);

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <span>
 #include <stdexcept>
 
 #include "failure.hpp"
@@ -45,6 +46,10 @@ class Job {
   /// Collective. Runs a step that may throw, and then agrees on how it went. Whatever may throw
   /// must be in such a step, after the step's last call that other ranks wait for.
   void together(const std::function<void()>& step) const;
+
+  /// Collective. Replaces each value by the least that any rank has in its place. It may be called
+  /// within a step, since it first hears whether a rank has failed and will not come.
+  void take_least(std::span<double> values) const;
 
  private:
   int rank_ = 0;

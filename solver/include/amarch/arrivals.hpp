@@ -13,8 +13,13 @@ namespace amarch {
 /// Whether the position is in the problem's grid or on its boundary. It reads no array.
 bool contains(const Problem& problem, const Position& position);
 
-/// The time at each receiver; +inf where its nearest node has none. A receiver on a node gets that
-/// node's time. Around a point source, the cone of the times is not flattened by the interpolation.
+/// For each position, how far `Problem::snap` reaches to serve it: 0 if its nearest node is open,
+/// and +inf if no open node is within reach.
+std::vector<double> snap_distances(const Problem& problem, std::span<const Position> positions);
+
+/// The time at each receiver; +inf where its nearest node, or the one that it is snapped to, has
+/// none. Without `snap`, a receiver on a node gets that node's time. Around a point source, the
+/// cone of the times is not flattened by the interpolation.
 std::vector<double> times_at(const Problem& problem, Values times,
                              std::span<const Position> receivers);
 

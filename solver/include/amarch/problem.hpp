@@ -45,7 +45,7 @@ struct Problem {
   Values speed = {};
   /// Where fronts start. An earlier front may overtake a source that starts late.
   std::vector<NodeTime> source_nodes = {};
-  /// The same, by position. One whose nearest node is an obstacle is refused.
+  /// The same, by position. Without `snap`, one whose nearest node is an obstacle is refused.
   std::vector<Source> sources = {};
   /// Nodes whose times are fixed, whatever their speed and whatever reaches them.
   std::vector<NodeTime> boundary = {};
@@ -55,6 +55,10 @@ struct Problem {
   Values level_set = {};
   /// The front stops here: later times are +inf, and earlier ones are as without a limit.
   double max_time = std::numeric_limits<double>::infinity();
+  /// A source or a receiver whose nearest node is an obstacle is served from the nearest open node
+  /// within this distance, and from those around that. With it, a receiver beside an obstacle
+  /// also hears the wave that comes straight along the ground. No node is opened or closed.
+  double snap = 0;
 };
 
 /// A problem or an option that cannot be solved as given. `what()` is one line.

@@ -139,6 +139,12 @@ void arrivals() {
   const RayPoint& last = ray.back();
   EXPECT(last.at == Position() && last.time == 0 && trace_rays(line, times, {}, {}).empty());
 
+  const std::vector<double> ground = {0, 1, 1};
+  const Problem slope = {
+      .shape = {3}, .spacing = {1}, .speed = ground, .source_nodes = {{}}, .snap = 1};
+  EXPECT(solve(slope).times[2] == 2 &&
+         snap_distances(slope, std::vector<Position>{{0.25}})[0] == 0.75);
+
   const Problem model = {.shape = {6}, .spacing = {1}, .speed = ones};
   const Survey survey = {.sources = {{{5}}}, .receivers = receivers, .rays = true};
   int shots = 0;

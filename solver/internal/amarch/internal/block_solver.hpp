@@ -26,9 +26,9 @@ struct Fall {
 template <class Real>
 class BlockSolver {
  public:
-  /// `problem` is the whole one, except that its arrays and `times` cover only `held(owned,
+  /// `problem` is the whole one, except that its arrays and `times` cover only `held(block.owned,
   /// shape)`, and that it may leave out other blocks' boundary nodes. All must outlive the solver.
-  BlockSolver(const Problem& problem, const Box& owned, std::span<Real> times,
+  BlockSolver(const Problem& problem, const Block& block, std::span<Real> times,
               const SolveOptions& options);
   BlockSolver(const BlockSolver&) = delete;
   BlockSolver& operator=(const BlockSolver&) = delete;
@@ -60,8 +60,11 @@ class BlockSolver {
 
   /// These two need the ghost layer to have been given the neighbours' final times.
   [[nodiscard]] Residual residual() const;
-  /// NaN for a receiver whose nearest node is another block's.
+  /// NaN for a receiver that a node of another block serves. Like the next and the constructor, it
+  /// may call `Block::take_least`.
   [[nodiscard]] std::vector<double> times_at(std::span<const Position> receivers) const;
+
+  [[nodiscard]] std::vector<double> snap_distances(std::span<const Position> positions) const;
 
  private:
   struct State;

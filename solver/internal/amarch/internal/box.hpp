@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 
 namespace amarch {
@@ -66,6 +67,14 @@ struct Box {
       for (std::int64_t j = first[1]; j < end(1); ++j)
         for (std::int64_t k = first[2]; k < end(2); ++k) visit(Node{i, j, k});
   }
+};
+
+/// The part of a grid that one of several processes solves.
+struct Block {
+  Box owned;
+  /// Replaces each value by the least that any block gives in its place. Every block makes the same
+  /// calls in the same order. Only snapping, and receivers among several starts, need it.
+  std::function<void(std::span<double>)> take_least = {};
 };
 
 /// A block of a grid together with its ghost layer.
