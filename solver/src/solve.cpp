@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 #include <optional>
 #include <variant>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "blocks.hpp"
 #include "float_bits.hpp"
 #include "float_mode.hpp"
+#include "late_sources.hpp"
 #include "options.hpp"
 #include "point_sources.hpp"
 #include "refine/refine.hpp"
@@ -98,7 +100,13 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
   const std::vector<PointSource> sources = point_sources(lattice, problem);
   Buffer<Real> scratch(sources.size() > 1 ? times.size() : 0);
   SolveStats stats;
-  for (std::size_t next = 0; next < sources.size(); ++next) {
+  std::vector<std::size_t> by_start(sources.size());
+  std::iota(by_start.begin(), by_start.end(), 0);
+  std::ranges::stable_sort(by_start, {}, [&](std::size_t source) { return sources[source].time; });
+  const auto time_so_far = [&](Index index) { return times[static_cast<std::size_t>(index)]; };
+  for (const std::size_t next : by_start) {
+    const bool first = next == by_start.front();
+    if (!first && is_overtaken(lattice, problem.speed, sources[next], time_so_far)) continue;
     Problem alone = {.shape = problem.shape,
                      .spacing = problem.spacing,
                      .origin = problem.origin,
@@ -110,12 +118,48 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
       alone.sources = {{problem.sources[next - on_nodes].at}};
     Instance<Real> instance(alone, times.size());
     const Factor factor = {sources[next].place, slowness_at(lattice, problem.speed, sources[next])};
-    const std::span<Real> own = next == 0 ? times : std::span<Real>(scratch);
+    const std::span<Real> own = first ? times : std::span<Real>(scratch);
     const SolveStats part = solve_and_refine(instance, own, options, factor, progress);
     merge<Real>(times, own, sources[next].time, whole.max_time, options.scheduling);
-    if (next == 0) stats = part;
+    if (first) stats = part;
   }
   return stats;
+}
+
+/// Leaving out one source can show that another was late too, but seldom a third.
+template <class Real>
+SolveStats solve_second_order(const Problem& problem, Instance<Real>& instance,
+                              std::span<Real> times, const SolveOptions& options,
+                              Progress& progress) {
+  constexpr int most_repeats = 2;
+  const Real limit = instance.max_time;
+  const SolveStats stats = solve_and_refine(instance, times, options, std::nullopt, progress);
+  std::optional<Problem> fewer;
+  for (int repeat = 0; repeat < most_repeats; ++repeat) {
+    fewer = without_overtaken<Real>(fewer ? *fewer : problem, instance, times);
+    if (!fewer) break;
+    instance = Instance<Real>(*fewer, times.size(), options.order);
+    solve_and_refine(instance, times, options, std::nullopt, progress);
+  }
+  merge<Real>(times, times, 0, limit, options.scheduling);
+  return stats;
+}
+
+/// The spacing of an axis with one node means nothing, but as the smallest it would be the unit of
+/// the factoring radius, and its rounding would decide ties in the order of arrival. So such axes
+/// get the spacing of the first longer one. Nothing if that changes no spacing.
+std::optional<Problem> without_idle_spacings(const Problem& problem, const Lattice& lattice) {
+  const auto longer = std::ranges::find_if(problem.shape, [](Index extent) { return extent > 1; });
+  if (longer == problem.shape.end()) return std::nullopt;
+  const double spacing = lattice.spacing[static_cast<std::size_t>(longer - problem.shape.begin())];
+  std::optional<Problem> changed;
+  for (std::size_t axis = 0; axis < lattice.axes; ++axis) {
+    if (lattice.shape[axis] > 1 || lattice.spacing[axis] == spacing) continue;
+    if (!changed) changed = problem;
+    changed->spacing[axis] = spacing;
+    for (Source& source : changed->sources) source.at[axis] = lattice.origin[axis];
+  }
+  return changed;
 }
 
 template <class Real>
@@ -125,6 +169,10 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   check_apart(problem.speed, "speeds", std::as_bytes(times));
   check_apart(problem.level_set, "level set", std::as_bytes(times));
   const SolveOptions options = resolved(given, instance.grid);
+  // The plain scheme's bits are defined with the smallest spacing of any axis.
+  if (is_refined(options))
+    if (const auto changed = without_idle_spacings(problem, instance.lattice))
+      return solve_in(*changed, times, given);
   const Index solves =
       options.factored ? std::ssize(problem.sources) + std::ssize(problem.source_nodes) : 1;
   Progress progress(options.progress, solves * passes_of(options) * instance.grid.size());
@@ -133,9 +181,7 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   if (options.factored) {
     stats = solve_factored(problem, instance, times, options, progress);
   } else if (options.order == 2) {
-    const Real limit = instance.max_time;
-    stats = solve_and_refine(instance, times, options, std::nullopt, progress);
-    merge<Real>(times, times, 0, limit, options.scheduling);
+    stats = solve_second_order(problem, instance, times, options, progress);
   } else {
     stats = solve_first_order(instance, times, options, progress);
   }

@@ -66,7 +66,7 @@ struct UpdateCounts {
   std::uint64_t bad = 0;
 };
 
-/// Of the first pass; with several factored sources, of the first source's.
+/// Of the first pass; with several factored sources, of the earliest source's.
 struct SolveStats {
   /// Workers used. Left to choose, the library gives a small grid fewer than there are CPUs.
   unsigned threads = 1;
