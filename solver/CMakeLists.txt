@@ -2,11 +2,14 @@ find_package(hwy 1.0 REQUIRED)
 
 add_library(amarch_solver STATIC
   src/contour.cpp
+  src/direct_wave.cpp
   src/instance.cpp
   src/lattice.cpp
   src/options.cpp
+  src/origins.cpp
   src/point_sources.cpp
   src/rays.cpp
+  src/receivers.cpp
   src/refine/ordered_pass.cpp
   src/refine/refine.cpp
   src/residual.cpp
@@ -16,6 +19,7 @@ add_library(amarch_solver STATIC
   src/solve_nodes.cpp
   src/speeds.cpp
   src/survey.cpp
+  src/taut.cpp
   src/tiles/kernel.cpp
   src/tiles/sweep_order.cpp
   src/tiles/tile_march.cpp

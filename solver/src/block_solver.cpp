@@ -6,9 +6,9 @@
 
 #include "float_mode.hpp"
 #include "options.hpp"
+#include "receivers.hpp"
 #include "residual.hpp"
 #include "tiles/backlog.hpp"
-#include "time_field.hpp"
 #include "update_counts.hpp"
 
 namespace amarch {
@@ -192,17 +192,9 @@ Residual BlockSolver<Real>::residual() const {
 template <class Real>
 std::vector<double> BlockSolver<Real>::times_at(std::span<const Position> receivers) const {
   const solver::DefaultFloatMode float_mode;
-  const solver::Lattice& lattice = state_->instance.lattice;
   const solver::TimeField field(state_->problem, std::span<const Real>(state_->times),
                                 state_->block);
-  std::vector<double> found;
-  found.reserve(receivers.size());
-  for (const Position& receiver : receivers) {
-    const solver::Place place = lattice.locate(receiver, InputError::Cause::receiver);
-    found.push_back(lattice.owned.contains(solver::nearest_node(place)) ? field.sample(place).time
-                                                                        : NAN);
-  }
-  return found;
+  return solver::times_at(field, receivers);
 }
 
 template <class Real>

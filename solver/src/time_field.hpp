@@ -2,11 +2,11 @@
 
 #include <amarch/problem.hpp>
 
-#include <vector>
+#include <optional>
 
 #include "float_bits.hpp"
 #include "lattice.hpp"
-#include "point_sources.hpp"
+#include "origins.hpp"
 
 namespace amarch::solver {
 
@@ -17,31 +17,50 @@ struct Sample {
   /// Whether the place is on the negative side of the level set.
   bool inside = false;
   Node earliest_corner = {};
+  /// The source that the front came from, if it is known to have come from one.
+  const PointSource* source = nullptr;
   /// Near the place, the time is a smooth function plus `cone_slope` times the distance to `apex`.
   Place apex = {};
   double cone_slope = 0;
 };
 
-/// A solution between its nodes.
+/// A solution between its nodes. With a block, only places whose nearest node it owns may be
+/// sampled, and all blocks must construct it together.
 class TimeField {
  public:
-  /// Throws `InputError`. With a block, only places whose nearest node it owns may be sampled.
+  /// Throws `InputError`.
   TimeField(const Problem& problem, Values times, const std::optional<Block>& block = {});
+  TimeField(const TimeField&) = delete;
+  TimeField& operator=(const TimeField&) = delete;
+  ~TimeField() = default;
 
   [[nodiscard]] double time(Index index) const { return value_at(times_, index); }
   [[nodiscard]] double time(const Node& node) const { return time(lattice.index(node)); }
-  [[nodiscard]] bool has_only_point_sources() const {
-    return problem_.boundary.empty() && count_of(problem_.level_set) == 0;
+  [[nodiscard]] double slowness(const Node& node) const {
+    return 1 / value_at(problem.speed, lattice.index(node));
   }
-  [[nodiscard]] Sample sample(const Place& place) const;
+  /// Whether the level set is negative there.
+  [[nodiscard]] bool is_inside(Index index) const {
+    return count_of(problem.level_set) != 0 && value_at(problem.level_set, index) < 0;
+  }
+  /// Whether one is within a step of an owned node on every axis.
+  [[nodiscard]] bool is_beside_obstacle(const Node& node) const;
+  /// Those that have a time.
+  [[nodiscard]] Corners corners(const Place& place) const {
+    return lattice.corners(place, [this](Index index) { return time(index) < infinity<double>; });
+  }
 
+  /// `source` is the one whose front reached the place, or null.
+  [[nodiscard]] Sample sample(const Place& place, const PointSource* source) const;
+
+  const Problem& problem;
   const Lattice lattice;
-  const std::vector<PointSource> sources;
+  const Origins origins;
 
  private:
+  void interpolate_across_contour(const Corners& corners, Sample& sample) const;
   void restore_cone(const Corners& corners, Sample& sample) const;
 
-  const Problem& problem_;
   const Values times_;
 };
 
