@@ -5,7 +5,7 @@ amarch_add_test(solver_tiles SOURCES tiles_test.cpp blocks_test.cpp
 amarch_add_test(solver_schedules SOURCES schedules_test.cpp LIBRARIES amarch::solver TIMEOUT 900)
 amarch_add_test(solver_schemes SOURCES schemes_test.cpp arrivals_test.cpp LIBRARIES amarch::solver
                 TIMEOUT 900)
-amarch_add_test(solver_stations SOURCES snap_test.cpp rays_test.cpp
+amarch_add_test(solver_stations SOURCES snap_test.cpp rays_test.cpp invariance_test.cpp
                 LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
 amarch_add_test(solver_problems SOURCES problem_test.cpp bad_input_test.cpp
                 LIBRARIES amarch::solver)
