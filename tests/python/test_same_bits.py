@@ -102,7 +102,7 @@ def test_stats_have_the_json_keys(amarch):
     keywords |= {"verify": True, "count_work": True}
     stats = package.solve(model((60, 70)), **keywords).stats
     report = amarch.report(f"solve model.npy {flags(keywords)}")
-    assert set(report) - set(stats) == {"checksum", "shape", "spacing", "options"}
+    assert set(report) - set(stats) == {"checksum", "shape", "spacing", "warnings", "options"}
     for key in "threads", "simd", "residual", "residual_node":
         assert stats[key] == report[key]
     assert stats["updates"]["good"] == 60 * 70 - 1

@@ -12,6 +12,7 @@ RAW = "model.bin --shape 4,5 --dtype float32"
 MODEL = f"{RAW} --nodata 9 --slowness --spacing 1,2 --origin 0,0"
 PROBLEM = "--source 1.5,2@1 --source-node 0,0@0 --level-set levels.npy --boundary boundary.npy"
 PROBLEM += " --max-time 50 --upsample 1 --order 1 --operator exact --threads 1"
+PROBLEM += " --snap 0.5"
 SCHEDULER = "--scheduler obim --bin-width auto --chunk-size 2 --bin-order lifo --steal random"
 SCHEDULER += " --steal-amount 2 --drift 1 --topology pu:2 --simulate"
 METHOD = "--precision f64 --schedule amm --grain tile --tracking decrease --fim-epsilon 0"
@@ -33,6 +34,7 @@ def within(prefix, keys):
 
 SOLVE = f"solve_seconds threads simd checksum shape spacing {within('options', OPTIONS)}"
 SOLVE += " receivers unreachable"
+SOLVE += " warnings options.snap"
 SCHEDULING = f"workers_ran pinned bin_width simulated_seconds {within('total', COUNTERS)}"
 SCHEDULING += f" {within('workers', COUNTERS)}"
 

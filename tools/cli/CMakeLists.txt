@@ -23,7 +23,9 @@ add_library(amarch_cli STATIC
   report_text.cpp
   signed_distance_command.cpp
   solve_command.cpp
+  snapping.cpp
   solving.cpp
+  warnings.cpp
   stations.cpp
   survey_command.cpp
   verify_command.cpp

@@ -68,6 +68,8 @@ void add_problem(CLI::App& app, ProblemArguments& problem) {
   group.value("--boundary", "FILE", problem.boundary,
               "Fixed times in the model's shape; NaN or +inf is free");
   group.value("--max-time", "T", problem.max_time, "Stop the front here; later times are +inf");
+  group.value("--snap", "D", problem.snap,
+              "Serve a source or receiver among obstacles from open nodes within D");
   group.value("--upsample", "K", problem.upsample,
               "Repeat each node K times per axis; indices refer to the finer grid");
 }

@@ -55,6 +55,7 @@ struct ProblemArguments {
   std::filesystem::path level_set;
   double max_time = std::numeric_limits<double>::infinity();
   std::int64_t upsample = 1;
+  double snap = 0;
 
   [[nodiscard]] bool has_start() const {
     return !source_nodes.empty() || !sources.empty() || !boundary.empty() || !level_set.empty();

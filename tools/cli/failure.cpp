@@ -4,8 +4,23 @@
 #include <cstdio>
 #include <new>
 #include <stdexcept>
+#include <string_view>
 
 namespace amarch::cli {
+namespace {
+
+/// The library does not know how its options are spelt here.
+std::string in_our_words(const InputError& error) {
+  std::string message = error.what();
+  constexpr std::string_view option = "the option ";
+  if (const std::size_t at = message.find(option); at != std::string::npos)
+    message.replace(at, option.size(), "--");
+  if (error.cause() == InputError::Cause::speed)
+    message += "; --nodata makes obstacles of missing values";
+  return message;
+}
+
+}  // namespace
 
 Failure describe(const std::exception_ptr& thrown) {
   try {
@@ -13,10 +28,7 @@ Failure describe(const std::exception_ptr& thrown) {
   } catch (const Stopped&) {
     return {.message = "interrupted"};
   } catch (const InputError& error) {
-    const bool bad_speed = error.cause() == InputError::Cause::speed;
-    return {.message =
-                error.what() +
-                std::string(bad_speed ? "; --nodata makes obstacles of missing values" : "")};
+    return {.message = in_our_words(error)};
   } catch (const NotConverged& error) {
     return {ExitStatus::check_failed, error.what()};
   } catch (const std::bad_alloc&) {
@@ -26,11 +38,14 @@ Failure describe(const std::exception_ptr& thrown) {
   }
 }
 
-int announce(const char* program, Failure failure) {
-  // A message may quote a file's name or contents, and must still be one line.
+std::string one_line(std::string message) {
   std::ranges::replace_if(
-      failure.message, [](unsigned char letter) { return letter < ' '; }, '?');
-  std::fprintf(stderr, "%s: %s\n", program, failure.message.c_str());
+      message, [](unsigned char letter) { return letter < ' '; }, '?');
+  return message;
+}
+
+int announce(const char* program, const Failure& failure) {
+  std::fprintf(stderr, "%s: %s\n", program, one_line(failure.message).c_str());
   return static_cast<int>(failure.status);
 }
 

@@ -121,7 +121,8 @@ Problem problem_without_arrays(const ProblemArguments& arguments, const Model& m
   Problem problem = {.shape = finer_shape(model.array.shape, arguments.upsample),
                      .spacing = model.geometry.spacing,
                      .origin = model.geometry.origin,
-                     .max_time = arguments.max_time};
+                     .max_time = arguments.max_time,
+                     .snap = arguments.snap};
   for (double& spacing : problem.spacing) spacing /= static_cast<double>(arguments.upsample);
   for (const auto& [indices, time] : arguments.source_nodes)
     problem.source_nodes.push_back({padded("--source-node", indices, problem.shape), time});

@@ -12,6 +12,7 @@
 
 #include "commands.hpp"
 #include "receiver_tables.hpp"
+#include "snapping.hpp"
 
 namespace amarch::cli {
 
@@ -58,6 +59,7 @@ struct SolveReport {
   std::string checksum = {};
   std::optional<Verdict> verdict = {};
   Reception reception = {};
+  Snapping snapping = {};
   /// A survey has this, and a single solve the other two.
   std::optional<SurveySize> survey = {};
   Arrivals arrivals = {};

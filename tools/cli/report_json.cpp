@@ -6,6 +6,7 @@
 #include "checksum.hpp"
 #include "names.hpp"
 #include "report.hpp"
+#include "warnings.hpp"
 
 namespace amarch::cli {
 namespace {
@@ -56,6 +57,7 @@ Json options_in_force(const SolveReport& report) {
           {"order", options.order},
           {"upsample", report.command.problem.upsample},
           {"max_time", report.problem.max_time},
+          {"snap", report.problem.snap},
           {"schedule", name_of(options.schedule)},
           {"grain", name_of(report.stats.grain)},
           {"operator", name_of(options.update_operator)},
@@ -74,7 +76,8 @@ Json options_in_force(const SolveReport& report) {
           {"simulate", scheduling.simulate}};
 }
 
-std::string dump(const Json& json) {
+std::string dump(Json json) {
+  if (!all_warnings().empty()) json["warnings"] = all_warnings();
   // The name of a topology file need not be UTF-8.
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
@@ -89,7 +92,8 @@ std::string as_json(const SolveReport& report) {
                {"checksum", report.checksum},
                {"shape", report.problem.shape},
                {"spacing", report.problem.spacing},
-               {"options", options_in_force(report)}};
+               {"options", options_in_force(report)},
+               {"warnings", Json::array()}};
   if (report.survey) {
     json["sources"] = report.survey->sources;
     json["concurrent_solves"] = report.survey->concurrent_solves;
@@ -109,6 +113,10 @@ std::string as_json(const SolveReport& report) {
       json["receiver_times"] =
           std::vector(report.receiver_times.begin(), report.receiver_times.end());
   }
+  if (const Snapping& snapping = report.snapping; report.problem.snap > 0)
+    json["snapped"] = {{"sources", snapping.sources},
+                       {"receivers", snapping.receivers},
+                       {"farthest", snapping.farthest}};
   if (report.verdict) json.update(json_of(*report.verdict));
   if (stats.updates)
     json["updates"] = {{"good", stats.updates->good},
@@ -116,7 +124,7 @@ std::string as_json(const SolveReport& report) {
                        {"bad", stats.updates->bad}};
   if (stats.scheduling)
     json["scheduling"] = json_of(*stats.scheduling, report.command.options.scheduling.simulate);
-  return dump(json);
+  return dump(std::move(json));
 }
 
 std::string as_json(const ModelInfo& info) {
@@ -136,7 +144,7 @@ std::string as_json(const ModelInfo& info) {
                {"first_bad_node", or_null(info.first_bad_node)}};
   if (info.missing) json["nodata"] = *info.missing;
   json["checksum"] = checksum(formats::bytes_of(stored.array.values()));
-  return dump(json);
+  return dump(std::move(json));
 }
 
 std::string as_json(const Verdict& verdict) {

@@ -45,6 +45,10 @@ std::string as_text(const SolveReport& report) {
   if (report.blocks)
     text += fmt::format("The {} blocks exchanged {}.\n", fmt::join(report.blocks->blocks, " x "),
                         counted(report.blocks->messages, "message"));
+  if (const Snapping& snapping = report.snapping; report.problem.snap > 0)
+    text +=
+        fmt::format("Snapped {} and {}, by at most {:.3g}.\n", counted(snapping.sources, "source"),
+                    counted(snapping.receivers, "receiver"), snapping.farthest);
   if (const Reception& reception = report.reception; reception.unreachable > 0)
     text +=
         fmt::format("Unreachable: {} inf, with no ray; the first is receiver {}.\n",

@@ -27,6 +27,9 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
   if (command.verify) report.verdict = verify(problem, times, command.options);
   if (!command.output.empty()) files.write(command.output, problem.shape, times, {loaded.geometry});
   const std::vector<double> receiver_times = times_at(problem, times, receivers.positions);
+  report.snapping = review_snapping(problem, receivers, receiver_times, [&](auto positions) {
+    return snap_distances(problem, positions);
+  });
   std::vector<Ray> rays;
   if (!command.rays.empty())
     rays = trace_rays(problem, times, receivers.positions, options.scheduling);

@@ -8,6 +8,7 @@
 
 #include "interrupts.hpp"
 #include "plot/plot.hpp"
+#include "warnings.hpp"
 
 namespace amarch::cli {
 
@@ -79,6 +80,7 @@ Verdict verdict_of(const Residual& found, std::size_t axes, const SolveOptions& 
 ExitStatus conclude(const SolveReport& report) {
   const Reporting& reporting = report.command.reporting;
   const bool failed = report.verdict && report.verdict->failed();
+  show_warnings();
   if (!reporting.quiet)
     fmt::print(stderr, "{}", as_text(report));
   else if (failed)

@@ -57,6 +57,7 @@ Stations read_stations(const std::filesystem::path& path, Role role, const Probl
                path.string());
 
   Stations stations;
+  stations.lines = table.lines;
   for (std::size_t row = 0; row < table.lines.size(); ++row) {
     const auto numbers = std::span(table.values).subspan(row * table.columns, table.columns);
     const bool named = !table.names.empty() && !table.names[row].empty();

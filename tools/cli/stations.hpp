@@ -15,6 +15,8 @@ struct Stations {
   std::vector<Position> positions;
   /// 0 unless a file of sources has a column for them.
   std::vector<double> start_times;
+  /// Of the file, from 1.
+  std::vector<std::size_t> lines;
 };
 
 enum class Role { source, receiver };

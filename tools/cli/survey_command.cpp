@@ -8,6 +8,7 @@
 #include "plot/plot.hpp"
 #include "receiver_tables.hpp"
 #include "solving.hpp"
+#include "warnings.hpp"
 
 namespace amarch::cli {
 namespace {
@@ -34,6 +35,8 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
         .write(fields_header(command, model.shape, survey.sources.size()));
   ReceiverTables tables(command, model.shape.size(), receivers, sources.names);
   SolveReport report = {command, model};
+  report.snapping = review_snapping(command, model, sources, receivers);
+  show_warnings();
   Checksum sum;
   const auto take = [&](const Shot& shot) {
     tables.add(shot.source, shot.receiver_times, shot.rays);
