@@ -5,6 +5,7 @@ import inspect
 import amarch
 
 MEDIUM = {"origin": None, "max_time": None, "slowness": False, "nodata": None, "upsample": 1}
+MEDIUM |= {"snap": None}
 SCHEME = {"factored": False, "order": 1, "precision": "f64", "threads": None, "start_time": 0}
 STARTS = dict.fromkeys(["source", "source_node", "level_set", "boundary"])
 OPTIONS = "schedule grain operator tracking fim_epsilon tile simd scheduler bin_width chunk_size"

@@ -41,8 +41,7 @@ def draw(
     axes = times.ndim
     origin = np.full(axes, problem.origin or 0, np.float64)
     spacing = np.full(axes, problem.spacing, np.float64)
-    on_nodes = origin + problem.source_nodes.at[:, :axes] * spacing
-    sources = np.concatenate([problem.sources.at[:, :axes], on_nodes])
+    sources = problem.source_positions()[:, :axes]
     scene = Scene(problem.speed, times, origin, spacing, sources, [r for r in rays if len(r)])
     if axes == 1:
         panel = figure.add_subplot(xlabel="axis 0", ylabel="time")

@@ -29,10 +29,18 @@ class Problem:
     spacing: tuple[float, ...]
     origin: tuple[float, ...]
     max_time: float
+    snap: float
     sources: Starts = NO_POSITIONS
     source_nodes: Starts = NO_NODES
     boundary: Starts = NO_NODES
     level_set: Reals | None = None
+
+    def source_positions(self) -> Doubles:
+        """In three columns: those given by position, then those given by indices."""
+        axes = self.speed.ndim
+        origin = np.full(axes, self.origin or 0, np.float64)
+        on_nodes = origin + self.source_nodes.at[:, :axes] * np.array(self.spacing)
+        return np.concatenate([self.sources.at, _arrays.three_columns(on_nodes)])
 
 
 def medium(
@@ -43,6 +51,7 @@ def medium(
     slowness: bool,
     nodata: float | None,
     upsample: int,
+    snap: float | None,
 ) -> Problem:
     """A problem with nowhere to start from."""
     obstacle = np.inf if _arrays.flag("slowness", slowness) else 0
@@ -62,6 +71,7 @@ def medium(
         tuple(step / upsample for step in _arrays.per_axis("spacing", spacing)),
         () if origin is None else _arrays.per_axis("origin", origin),
         np.inf if max_time is None else _arrays.number("max_time", max_time),
+        0 if snap is None else _arrays.number("snap", snap),
     )
 
 

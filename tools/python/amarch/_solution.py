@@ -21,7 +21,7 @@ class Solution:
         The array that the solver wrote, with inf where no front arrives.
     stats : dict
         `solve_seconds`, `threads`, `simd`, and where they apply `scheduling`, `updates`,
-        `residual` and `residual_node`, as in the command line's JSON.
+        `snapped`, `residual` and `residual_node`, as in the command line's JSON.
     """
 
     def __init__(self, problem: Problem, times: Reals, stats: dict[str, Any]) -> None:
@@ -34,6 +34,8 @@ class Solution:
 
     def at(self, points: ArrayLike) -> Any:  # noqa: ANN401
         """Returns the time at each position, or inf where its nearest node has none.
+
+        If the solve was given `snap`, a position among obstacles is served from open nodes.
 
         The last axis of `points` holds the coordinates, and the result has the shape of the
         others: a number for one point, an array for many. A point outside the grid is an error.

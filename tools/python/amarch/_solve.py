@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core, _problem
+from . import _arrays, _core, _problem, _snapping
 from ._arrays import Reals
 from ._options import Options, Precision, in_precision
 from ._solution import Solution
@@ -26,6 +26,7 @@ def solve(
     slowness: bool = False,
     nodata: float | None = None,
     upsample: int = 1,
+    snap: float | None = None,
     factored: bool = False,
     order: int = 1,
     precision: Precision = "f64",
@@ -61,6 +62,9 @@ def solve(
         Nodes with this value, which may be NaN, are obstacles.
     upsample : int
         Repeats each node this often along each axis. Indices refer to the finer grid.
+    snap : number
+        A source or receiver whose nearest node is an obstacle, such as a station on sloping ground
+        under air, is served from the nearest open node within this distance.
     factored : bool
         Removes the error that a point source causes. Costs one solve for each source.
     order : 1 or 2
@@ -79,7 +83,7 @@ def solve(
     ValueError, TypeError
         For bad input; the message names the cause.
     """
-    problem = _problem.medium(speed, spacing, origin, max_time, slowness, nodata, upsample)
+    problem = _problem.medium(speed, spacing, origin, max_time, slowness, nodata, upsample, snap)
     problem = _problem.with_sources(problem, source, source_node, start_time)
     if boundary is not None:
         problem = _problem.with_boundary(problem, boundary, upsample)
@@ -91,6 +95,8 @@ def solve(
     start = time.perf_counter()
     times, stats = in_precision(precision, _core.solve_f64, _core.solve_f32)(problem, keywords)
     stats["solve_seconds"] = time.perf_counter() - start
+    if problem.snap:
+        stats["snapped"] = _snapping.report(problem, _problem.NO_POSITIONS.at)
     if verify:
         stats["residual"], node = _core.residual(problem, times, keywords)
         stats["residual_node"] = node[: times.ndim] if stats["residual"] else None

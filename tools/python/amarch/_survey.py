@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core, _problem
+from . import _arrays, _core, _problem, _snapping
 from ._arrays import Doubles, Reals
 from ._options import Options, Precision, in_precision
 
@@ -24,7 +24,7 @@ class SurveyResult:
     rays : list or None
         If asked for, `rays[source][receiver]` is a path, as from `Solution.rays`.
     stats : dict
-        `solve_seconds`, `threads` and `concurrent_solves`.
+        `solve_seconds`, `threads`, `concurrent_solves`, and with `snap`, `snapped`.
     """
 
     receiver_times: Doubles
@@ -47,6 +47,7 @@ def run_survey(
     slowness: bool = False,
     nodata: float | None = None,
     upsample: int = 1,
+    snap: float | None = None,
     factored: bool = False,
     order: int = 1,
     precision: Precision = "f64",
@@ -66,7 +67,7 @@ def run_survey(
 
     The others are as for `solve`.
     """
-    problem = _problem.medium(speed, spacing, origin, max_time, slowness, nodata, upsample)
+    problem = _problem.medium(speed, spacing, origin, max_time, slowness, nodata, upsample, snap)
     axes = problem.speed.ndim
     sources = _arrays.points("sources", sources, axes)
     problem = _problem.with_sources(problem, sources, None, start_time)
@@ -83,9 +84,13 @@ def run_survey(
     picks, times, paths, stats = run(
         problem, _arrays.three_columns(rows), keep, bool(rays), keywords
     )
+    stats["solve_seconds"] = time.perf_counter() - start
+    _snapping.warn_of_blocked(problem, rows)
+    if problem.snap:
+        stats["snapped"] = _snapping.report(problem, _arrays.three_columns(rows))
     return SurveyResult(
         receiver_times=picks,
         times=times if keep else None,
         rays=paths if rays else None,
-        stats=stats | {"solve_seconds": time.perf_counter() - start},
+        stats=stats,
     )

@@ -156,7 +156,8 @@ Problem problem_of(nb::handle problem) {
           .sources = starts_of<Source, double>(problem.attr("sources")),
           .boundary = starts_of<NodeTime, std::int64_t>(problem.attr("boundary")),
           .level_set = level_set.is_none() ? Values() : values_of(level_set),
-          .max_time = nb::cast<double>(problem.attr("max_time"))};
+          .max_time = nb::cast<double>(problem.attr("max_time")),
+          .snap = nb::cast<double>(problem.attr("snap"))};
 }
 
 SolveOptions options_of(const nb::dict& keywords) {

@@ -92,7 +92,8 @@ nb::object sample(nb::handle given, nb::handle array, nb::handle points) {
   const Values times = values_of(array);
   const std::vector<Position> receivers = positions_of(points);
   const auto in_pieces = [&](const std::stop_token& stop) {
-    constexpr std::size_t piece = 1 << 16;
+    // Large, since the points of one call share the search for their sources.
+    constexpr std::size_t piece = 1 << 19;
     std::vector<double> found;
     for (auto rest = std::span(receivers); !rest.empty() && !stop.stop_requested();) {
       const auto some = rest.first(std::min(piece, rest.size()));
@@ -103,6 +104,12 @@ nb::object sample(nb::handle given, nb::handle array, nb::handle points) {
   };
   return ndarray_of(interruptibly(static_cast<double>(receivers.size()), in_pieces),
                     {std::ssize(receivers)});
+}
+
+nb::object snapping(nb::handle given, nb::handle points) {
+  const Problem problem = problem_of(given);
+  const std::vector<Position> positions = positions_of(points);
+  return ndarray_of(snap_distances(problem, positions), {std::ssize(positions)});
 }
 
 nb::list trace(nb::handle given, nb::handle array, nb::handle points, const nb::dict& keywords) {
@@ -160,5 +167,6 @@ NB_MODULE(_core, module) {
   module.def("solve_f64", solve_in<double>).def("solve_f32", solve_in<float>);
   module.def("survey_f64", survey_in<double>).def("survey_f32", survey_in<float>);
   module.def("residual", residual_of).def("times_at", sample).def("trace_rays", trace);
+  module.def("snap_distances", snapping);
   module.def("read_array", amarch::python::read);
 }
