@@ -49,6 +49,30 @@ def test_sources_and_receivers_on_the_borders(amarch, ranks, shape, count):
 
 
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+@pytest.mark.parametrize("count", [2, 4])
+def test_snapped_stations_and_their_sources_in_other_blocks(amarch, ranks, shape, count):
+    random = np.random.default_rng(2)
+    nodes, middle = np.indices(shape), np.array(shape) // 2
+    speed = random.uniform(1, 1.05, shape)
+    # The ground slopes through the middle, where the cuts meet at a hollow.
+    speed[nodes[0] < middle[0] + 0.3 * (nodes[1] - middle[1])] = 0
+    speed[tuple(slice(at - 3, at + 3) for at in middle)] = 0
+    np.save("model.npy", speed)
+    stations = random.uniform(0, np.array(shape) - 1, (200, len(shape)))
+    stations[:, 0] = middle[0] + 0.3 * (stations[:, 1] - middle[1])
+    np.savetxt("receivers.txt", [*stations, *middle + random.uniform(-3, 3, (50, len(shape)))])
+    sources = f"--source {listed(middle - 0.5)}@3 --source {listed(stations[0])}"
+    sources += f" --source-node {listed(middle - 1)}@2"
+    problem = f"model.npy --spacing 1 {sources} --receivers receivers.txt --snap 3.9"
+    report, single = same_as_one_process(amarch, ranks, count, problem)
+    assert (report["snapped"], report["warnings"]) == (single["snapped"], single["warnings"])
+    assert report["snapped"]["receivers"] > 50
+    assert "within the snap distance, 1" in ranks.refusal(
+        count, f"solve model.npy --spacing 1 {sources} --snap 1"
+    )
+
+
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
 @pytest.mark.parametrize("count", [2, 3, 4])
 def test_a_maze_that_keeps_crossing_the_borders(amarch, ranks, shape, count):
     amarch.run(f"generate maze --shape {listed(shape)} --cell 2 -o maze.npy")

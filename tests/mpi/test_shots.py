@@ -78,6 +78,7 @@ def test_a_rerun_after_a_crash_skips_what_was_done(amarch, ranks):
     crash(ranks, command)
     kept = JOURNAL.read_bytes()
     assert "delete it to start afresh" in ranks.refusal(2, f"{command} --order 2")
+    assert "delete it to start afresh" in ranks.refusal(2, f"{command} --snap 1")
     assert JOURNAL.read_bytes() == kept
     JOURNAL.write_bytes(kept[:-30])
     assert 5 < ranks.report(3, command)["mpi"]["resumed"] < 600
@@ -114,3 +115,28 @@ def test_a_failing_survey_leaves_nothing(ranks):
     np.save("model.npy", speed)
     assert "node 39,49 is -1" in ranks.refusal(3, f"{SURVEY} --receiver-times picks.csv")
     assert not list(Path().glob("*picks*"))
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_only_an_older_releases_shots_get_a_warning(ranks, version):
+    np.save("model.npy", np.ones(9))
+    Path("sources.txt").write_text("0\n2\n4\n")
+    Path("receivers.txt").write_text("16\n")
+    header = f"amarch survey journal {version}\n".encode()
+    header += b"baa1e3faa8779f7a3acd7463333b80f7b70563709a041cc22718ecb85b96a2f6\n"
+    JOURNAL.write_bytes(header + entry(2, 77.0))
+    report = ranks.report(2, f"{SURVEY} --receiver-times picks.csv")
+    assert report["mpi"]["resumed"] == 1
+    assert ["earlier release" in each for each in report["warnings"]] == [True] * (version == 1)
+
+
+def test_snapped_shots_are_the_single_processs(amarch, ranks):
+    prepare((40, 50), 5)
+    speed = np.load("model.npy")
+    speed[::2, ::2] = 0
+    np.save("model.npy", speed)
+    ours = ranks.report(2, f"{SURVEY} --snap 3 --receiver-times picks.csv")
+    single = amarch.report(f"{SURVEY} --snap 3 --receiver-times one.csv")
+    assert same_files("picks.csv", "one.csv")
+    assert ours["snapped"] == single["snapped"]
+    assert ours["snapped"]["sources"] > 0

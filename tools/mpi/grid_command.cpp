@@ -76,6 +76,11 @@ class GridSolve {
     if (command_.verify) verify();
     const std::vector<double> receiver_times = sample(receivers.positions);
     report_.receiver_times = receiver_times;
+    job_.together([&] {
+      report_.snapping =
+          cli::review_snapping(problem_, receivers, receiver_times,
+                               [&](auto positions) { return solver_->snap_distances(positions); });
+    });
     if (!command_.reporting.quiet) report_.arrivals = arrivals_of<Real>(block_, times);
     if (command_.reporting.json)
       report_.checksum = whole_checksum(job_, block_, std::as_bytes(times));

@@ -20,7 +20,10 @@ namespace {
 
 using formats::FileError;
 
-constexpr std::string_view first_line = "amarch survey journal 1\n";
+/// Both versions have one layout. The number goes up when a release changes the results that a
+/// journal holds, so that it can tell the user of a mixture.
+constexpr std::string_view first_line = "amarch survey journal 2\n";
+constexpr std::string_view older_first_line = "amarch survey journal 1\n";
 constexpr std::size_t length_size = sizeof(std::uint64_t);
 constexpr std::size_t digest_size = 64;
 
@@ -39,19 +42,24 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
   size_ = std::filesystem::file_size(path_);
 
   const std::string header = std::string(first_line) + fingerprint + '\n';
-  const std::string found = read_at(0, header.size());
+  std::string found = read_at(0, header.size());
+  is_older_ = found.starts_with(older_first_line);
+  if (is_older_) found.replace(0, older_first_line.size(), first_line);
   if (!header.starts_with(found)) {
-    throw FileError(
-        path_,
-        found.starts_with(first_line)
-            ? "was made with another model, stations, scheme, --rays, --verify or --count-work; "
-              "repeat that command, or delete it to start afresh"
-            : "is not a journal that this version can read; move it away");
+    throw FileError(path_, found.starts_with(first_line)
+                               ? "was made with another model, stations, scheme, --snap, --rays, "
+                                 "--verify or --count-work; "
+                                 "repeat that command, or delete it to start afresh"
+                               : "is not a journal that this version can read; move it away");
   }
   std::uint64_t end = found == header ? header.size() : 0;
   while (const auto record = record_at(end)) {
     note(*record, end);
     end += length_size + record->size() + digest_size;
+  }
+  if (shots_ == 0) {
+    is_older_ = false;
+    end = 0;
   }
   if (::ftruncate(fileno(file_.get()), static_cast<off_t>(end)) != 0)
     throw FileError(path_, "cannot write", errno);

@@ -25,6 +25,8 @@ class Journal {
 
   [[nodiscard]] bool has(std::size_t source) const { return offsets_[source] != 0; }
   [[nodiscard]] std::size_t shots() const { return shots_; }
+  /// Whether a release with other results began it.
+  [[nodiscard]] bool has_older_results() const { return is_older_; }
 
   /// These two take and give an encoded `ShotRecord`.
   void add(std::string_view record);
@@ -50,6 +52,7 @@ class Journal {
   /// Of each source's entry; 0 for none.
   std::vector<std::uint64_t> offsets_;
   std::size_t shots_ = 0;
+  bool is_older_ = false;
 };
 
 }  // namespace amarch::mpi

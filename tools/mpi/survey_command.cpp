@@ -11,6 +11,7 @@
 #include "shot_record.hpp"
 #include "solve_commands.hpp"
 #include "solving.hpp"
+#include "warnings.hpp"
 
 namespace amarch::mpi {
 namespace {
@@ -27,7 +28,8 @@ std::filesystem::path journal_path(const cli::SolveCommand& command) {
   return path += ".journal";
 }
 
-/// Of all that decides a shot's record. Journals store it, so a change needs a new version of them.
+/// Of all that decides a shot's record. Journals store it, so what it is for a given survey must
+/// never change: a new option counts only where it is set.
 std::string fingerprint(const cli::SolveCommand& command, const Problem& model,
                         const Survey& survey) {
   const SolveOptions& options = command.options;
@@ -39,6 +41,7 @@ std::string fingerprint(const cli::SolveCommand& command, const Problem& model,
   if (options.update_operator != Operator::exact)
     settings += fmt::format(" {} {} {}", name_of(options.schedule), name_of(options.tracking),
                             options.fim_epsilon);
+  if (model.snap != 0) settings += fmt::format(" snap {}", model.snap);
   cli::Checksum sum;
   sum.add(std::as_bytes(std::span(settings)));
   sum.add(std::as_bytes(std::span(&model.max_time, 1)));
@@ -69,6 +72,13 @@ class SharedSurvey {
                                            survey_.sources.size());
       report.survey = {survey_.sources.size(), static_cast<unsigned>(job_.size()),
                        journal_->shots()};
+      report.snapping = snapping_;
+      if (journal_->has_older_results())
+        cli::warn(fmt::format(
+            "{} holds shots that an earlier release of amarch computed, so their last digits "
+            "and their rays may differ from the others'; delete it to solve them again",
+            path.string()));
+      cli::show_warnings();
     });
     deal_shots(job_, survey_.sources.size(), journal_.get(),
                [this](std::size_t source) { return encode(solve_shot(source)); });
@@ -97,6 +107,7 @@ class SharedSurvey {
     receivers_ = cli::read_stations(command_.receivers, cli::Role::receiver, model, job_.is_root());
     sources_ = cli::read_stations(command_.sources, cli::Role::source, model, job_.is_root());
     survey_ = cli::survey_of(command_, sources_, receivers_);
+    snapping_ = cli::review_snapping(command_, model, sources_, receivers_);
     check_survey<Real>(model, survey_);
     times_ = Buffer<Real>(formats::node_count(model.shape));
   }
@@ -136,6 +147,7 @@ class SharedSurvey {
   cli::Stations sources_;
   cli::Stations receivers_;
   Survey survey_;
+  cli::Snapping snapping_;
   Buffer<Real> times_;
   std::unique_ptr<Journal> journal_;
   unsigned threads_used_ = 0;
