@@ -38,9 +38,10 @@ class Ground {
       const Node target = escort.line.has_ended() ? nearest_node(escort.goal) : escort.line.node();
       if (origins_.is_fixed(at)) {
         escort.slowness = infinity<double>;
-      } else if (step_towards(target, escort.line, at)) {
-        continue;
-      } else if (escort.line.has_ended()) {
+        break;
+      }
+      if (step_towards(target, escort.line, at)) continue;
+      if (escort.line.has_ended()) {
         escort.slowness = at == target ? escort.slowness_so_far : infinity<double>;
       } else if (is_beside(at, target)) {
         escort.slowness_so_far += escort.line.pass_node() / value_at(speeds_, lattice_.index(at));

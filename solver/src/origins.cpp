@@ -54,8 +54,10 @@ Origins::Origins(const Lattice& lattice, const Problem& problem, Values times)
       source.time = static_cast<float>(source.time);
   }
   for (const Start& start : starts_) latest_start_ = std::max(latest_start_, start.time);
-  const auto order = [](const Start& start) { return std::tuple(start.index, start.time); };
-  if (!std::ranges::is_sorted(starts_, {}, order)) std::ranges::stable_sort(starts_, {}, order);
+  const auto order = [](const Start& start) {
+    return std::tuple(start.index, start.time, start.source);
+  };
+  if (!std::ranges::is_sorted(starts_, {}, order)) std::ranges::sort(starts_, {}, order);
 }
 
 const Start* Origins::own_start(const Node& node) const {

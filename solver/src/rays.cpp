@@ -109,7 +109,7 @@ class RayTracer {
     for_each_in_patch(lattice_, anchor, has_time, [&](const Node& node) {
       const double arrival = field_.time(node) + field_.slowness(anchor) *
                                                      lattice_.distance(here_.place, place_of(node));
-      if (!(field_.time(node) < here_.time && arrival < quickest)) return;
+      if (field_.time(node) >= here_.time || arrival >= quickest) return;
       quickest = arrival;
       here_.earliest_corner = node;
     });

@@ -102,7 +102,8 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
   SolveStats stats;
   std::vector<std::size_t> by_start(sources.size());
   std::iota(by_start.begin(), by_start.end(), 0);
-  std::ranges::stable_sort(by_start, {}, [&](std::size_t source) { return sources[source].time; });
+  std::ranges::sort(by_start, {},
+                    [&](std::size_t source) { return std::pair(sources[source].time, source); });
   const auto time_so_far = [&](Index index) { return times[static_cast<std::size_t>(index)]; };
   for (const std::size_t next : by_start) {
     const bool first = next == by_start.front();

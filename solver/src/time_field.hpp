@@ -29,7 +29,7 @@ struct Sample {
 class TimeField {
  public:
   /// Throws `InputError`.
-  TimeField(const Problem& problem, Values times, const std::optional<Block>& block = {});
+  TimeField(const Problem& given, Values times, const std::optional<Block>& block = {});
   TimeField(const TimeField&) = delete;
   TimeField& operator=(const TimeField&) = delete;
   ~TimeField() = default;

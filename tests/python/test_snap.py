@@ -21,9 +21,9 @@ def test_a_solution_keeps_its_snap():
 
 
 def test_without_snap_the_messages_name_it():
-    with pytest.raises(ValueError, match="source 2.25,3 is blocked.*snap would"):
+    with pytest.raises(ValueError, match=r"source 2.25,3 is blocked.*snap would"):
         amarch.solve(SPEED, 1, source=(2.25, 3))
-    with pytest.warns(UserWarning, match="1 of 2 receivers.*first is receiver 1. Give snap="):
+    with pytest.warns(UserWarning, match=r"1 of 2 receivers.*first is receiver 1. Give snap="):
         amarch.run_survey(SPEED, 1, sources=(5, 5), receivers=[(3, 3), (2.25, 3)])
 
 

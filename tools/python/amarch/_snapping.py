@@ -33,6 +33,7 @@ def warn_of_blocked(problem: Problem, receivers: Doubles) -> None:
     advice = "a larger snap" if problem.snap else "snap=DISTANCE"
     warnings.warn(
         f"no time for {blocked.size} of {distances.size} receivers, whose nearest nodes are "
-        f"obstacles; the first is receiver {blocked[0]}. Give {advice} to serve them from open nodes",
+        f"obstacles; the first is receiver {blocked[0]}. Give {advice} to serve them from open "
+        "nodes",
         stacklevel=3,
     )
