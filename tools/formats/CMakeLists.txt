@@ -7,6 +7,7 @@ find_library(AMARCH_SEGYIO_LIBRARY ${CMAKE_SHARED_LIBRARY_PREFIX}segyio${CMAKE_S
 add_library(amarch_formats STATIC
   src/csv.cpp
   src/element.cpp
+  src/headings.cpp
   src/input_file.cpp
   src/layout.cpp
   src/matrix.cpp
