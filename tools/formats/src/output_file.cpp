@@ -2,10 +2,13 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
+#include <optional>
+#include <tuple>
 #include <utility>
 
 #include "ascii.hpp"
@@ -26,6 +29,28 @@ fs::file_status replaceable_status(const fs::path& path) {
   if (fs::exists(status) && ::access(path.c_str(), W_OK) != 0)
     throw FileError(path, cannot_write, errno);
   return status;
+}
+
+/// The open descriptor that this very name stands for, without following a link at its end.
+std::optional<int> descriptor_at(const fs::path& path) {
+  if (path == "-") return STDOUT_FILENO;
+  std::error_code unknown;
+  const fs::path folder = fs::canonical(fs::absolute(path, unknown).parent_path(), unknown);
+  if (unknown || (folder != fs::canonical("/proc/self/fd", unknown) && folder != "/dev/fd"))
+    return std::nullopt;
+  return parse_plain<int>(path.filename().string());
+}
+
+/// Follows links, even to a file that is not there yet, but not through a descriptor's name.
+fs::path link_target(fs::path path) {
+  constexpr int most_links = 40;
+  std::error_code unknown;
+  for (int link = 0; link < most_links && !descriptor_at(path) && fs::is_symlink(path, unknown);
+       ++link) {
+    const fs::path next = fs::read_symlink(path);
+    path = next.is_absolute() ? next : (path.has_parent_path() ? path.parent_path() : ".") / next;
+  }
+  return path;
 }
 
 std::string name_of_descriptor(int descriptor) {
@@ -54,7 +79,16 @@ void OutputFile::open_unnamed(unsigned mode) {
   if (!unnamed_) ::close(std::exchange(descriptor_, -1));
 }
 
-OutputFile::OutputFile(fs::path path, Writers writers) : path_(std::move(path)), target_(path_) {
+OutputFile::OutputFile(fs::path path, Writers writers)
+    : path_(std::move(path)), target_(link_target(path_)) {
+  // Opening it again by name would lose its place in the file, and whether it appends.
+  if (const std::optional<int> open = descriptor_at(target_)) {
+    const int flags = ::fcntl(*open, F_GETFL);
+    if (flags < 0 || (flags & O_ACCMODE) == O_RDONLY) throw FileError(path_, cannot_write, EBADF);
+    descriptor_ = ::fcntl(*open, F_DUPFD_CLOEXEC, 0);
+    if (descriptor_ < 0) throw FileError(path_, cannot_write, errno);
+    return;
+  }
   const fs::file_status status = replaceable_status(path_);
   if (fs::is_other(status)) {
     descriptor_ = ::open(path_.c_str(), O_WRONLY | O_CLOEXEC);
@@ -62,17 +96,22 @@ OutputFile::OutputFile(fs::path path, Writers writers) : path_(std::move(path)),
     return;
   }
 
-  mode_t mode = 0666;
-  if (fs::exists(status)) {
-    target_ = fs::canonical(path_);
-    mode = static_cast<mode_t>(status.permissions() & fs::perms::all);
-  }
+  struct stat earlier = {};
+  const bool replaces = ::stat(target_.c_str(), &earlier) == 0;
+  const mode_t mode = replaces ? earlier.st_mode & 0777U : 0666;
   if (writers == Writers::one) open_unnamed(mode);
-  if (unnamed_) return;
-  name_temporary([&](const char* name) {
-    descriptor_ = ::open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    return descriptor_ >= 0;
-  });
+  if (!unnamed_) {
+    name_temporary([&](const char* name) {
+      descriptor_ = ::open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+      return descriptor_ >= 0;
+    });
+  }
+  if (!replaces) return;
+  // Only root may give a file away, and some file systems have no owners or modes.
+  if (::fchown(descriptor_, earlier.st_uid, earlier.st_gid) != 0)
+    std::ignore = ::fchown(descriptor_, static_cast<uid_t>(-1), earlier.st_gid);
+  // The umask has narrowed it.
+  ::fchmod(descriptor_, mode);
 }
 
 OutputFile::~OutputFile() {
@@ -112,14 +151,23 @@ void OutputFile::commit() {
   temporary_.clear();
 }
 
+std::optional<int> descriptor_named_by(const fs::path& path) {
+  return descriptor_at(link_target(path));
+}
+
+bool is_stream(const fs::path& path) {
+  std::error_code unknown;
+  return descriptor_named_by(path) || fs::is_other(path, unknown);
+}
+
 void check_writable(const fs::path& path) {
   // Opening and closing a pipe would end its reader's input.
-  if (fs::is_other(replaceable_status(path))) return;
+  if (!descriptor_named_by(path) && fs::is_other(replaceable_status(path))) return;
   const OutputFile trial(path);
 }
 
 void sync_to_disk(const fs::path& path) {
-  if (!fs::is_regular_file(path)) return;
+  if (is_stream(path) || !fs::is_regular_file(path)) return;
   const fs::path file = fs::canonical(path);
   for (const fs::path& part : {file, file.parent_path()}) {
     const int descriptor = ::open(part.c_str(), O_RDONLY | O_CLOEXEC);

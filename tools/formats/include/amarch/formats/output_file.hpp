@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -12,7 +13,8 @@ namespace amarch::formats {
 
 /// A file that appears whole or not at all: bytes go to a temporary file beside it, which `commit`
 /// renames. Where the file system allows, that file has no name until then, so not even a kill
-/// leaves it behind. A device or a pipe is written directly. Throws `FileError`.
+/// leaves it behind. A file that is replaced keeps its mode, and a link is followed. A stream is
+/// written directly. Throws `FileError`.
 class OutputFile {
  public:
   /// With `many`, the temporary file has a name from the start, by which others can write to it.
@@ -42,6 +44,12 @@ class OutputFile {
   int descriptor_ = -1;
   bool unnamed_ = false;
 };
+
+/// The open descriptor that a name such as `-`, `/dev/stdout` or `/dev/fd/3` stands for.
+std::optional<int> descriptor_named_by(const std::filesystem::path& path);
+
+/// Whether the name is that of such a descriptor, a device or a pipe.
+bool is_stream(const std::filesystem::path& path);
 
 /// Throws now what `OutputFile` would throw on opening, and leaves nothing behind.
 void check_writable(const std::filesystem::path& path);
