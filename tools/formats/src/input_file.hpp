@@ -13,6 +13,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace amarch::formats {
 
@@ -44,6 +45,14 @@ class InputFile {
     throw FileError(path_, fmt::format(reason, std::forward<Arguments>(arguments)...));
   }
 
+  /// For what a reader leaves out, or takes on trust. The message gets the file's name.
+  template <class... Arguments>
+  void warn(fmt::format_string<Arguments...> what, Arguments&&... arguments) const {
+    warnings_.push_back(path_.string() + ": " +
+                        fmt::format(what, std::forward<Arguments>(arguments)...));
+  }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
  private:
   std::size_t fetch(std::span<std::byte> bytes);
   void fetch_in_parallel(std::span<std::byte> bytes);
@@ -55,6 +64,7 @@ class InputFile {
   /// Bytes fetched, including those in `ahead_`.
   std::uint64_t position_ = 0;
   std::string ahead_;
+  mutable std::vector<std::string> warnings_;
 };
 
 }  // namespace amarch::formats

@@ -10,6 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "ascii.hpp"
+#include "text_decoding.hpp"
 #include "values.hpp"
 
 namespace amarch::formats {
@@ -19,6 +21,9 @@ constexpr std::int64_t file_header_size = SEGY_TEXT_HEADER_SIZE + SEGY_BINARY_HE
 // Fields of revision 2, by their first byte.
 constexpr int extended_samples_field = 3269;
 constexpr int extra_trace_headers_field = 3507;
+constexpr int trace_count_field = 3513;
+constexpr int first_trace_field = 3521;
+constexpr int trailers_field = 3529;
 
 /// The standard numbers bytes from 1.
 template <class Value>
@@ -50,13 +55,21 @@ std::optional<Element> element_of(int format_code) {
   return std::nullopt;
 }
 
+std::string from_ebcdic(std::string_view text) {
+  return recoded(text, "IBM037", "UTF-8").value_or("");
+}
+
 /// Takes text headers up to the one that says it is the last, in ASCII or EBCDIC, and counts them.
 std::int64_t take_open_ended_headers(InputFile& file) {
   for (std::int64_t count = 1;; ++count) {
     const std::string text = file.take(SEGY_TEXT_HEADER_SIZE);
     if (text.size() < SEGY_TEXT_HEADER_SIZE) file.fail("its extended text headers never end");
-    for (const char* last : {"EndText", "\xC5\x95\x84\xE3\x85\xA7\xA3"})
-      if (text.find(last) != std::string::npos) return count;
+    for (const std::string& spelling : {text, from_ebcdic(text)}) {
+      // Neither case nor spaces count in a stanza's name.
+      std::string plain = lower_case(spelling);
+      std::erase(plain, ' ');
+      if (plain.find("seg:endtext") != npos || spelling.find("EndText") != npos) return count;
+    }
   }
 }
 
@@ -84,6 +97,29 @@ TraceLayout with_traces_counted(const InputFile& file, TraceLayout layout, std::
     file.fail("has over {} traces", std::numeric_limits<int>::max());
   layout.traces = static_cast<int>(bytes / trace_size(layout));
   return layout;
+}
+
+/// Revision 2 may say how many traces there are, and how many records of text follow them.
+TraceLayout with_declared_traces(const InputFile& file, const TraceLayout& layout,
+                                 std::string_view header, std::int64_t size) {
+  const bool big_endian = layout.element.big_endian;
+  const auto declared = field<std::uint64_t>(header, trace_count_field, big_endian);
+  const std::int64_t trailers = field<std::int32_t>(header, trailers_field, big_endian);
+  const std::int64_t end = size - std::max<std::int64_t>(trailers, 0) * SEGY_TEXT_HEADER_SIZE;
+  if (declared == 0 && trailers < 0)
+    file.fail("has text after its traces, but says neither how much nor how many traces");
+  if (declared == 0 || layout.samples <= 0) return with_traces_counted(file, layout, end);
+
+  const std::int64_t present =
+      std::max<std::int64_t>(end - layout.first_trace, 0) / trace_size(layout);
+  if (std::cmp_less(present, declared))
+    file.fail("truncated: it declares {} traces, but is cut short after {}", declared, present);
+  const std::int64_t end_of_traces =
+      layout.first_trace + static_cast<std::int64_t>(declared) * trace_size(layout);
+  if (trailers < 0 ? (end - end_of_traces) % SEGY_TEXT_HEADER_SIZE != 0 : end != end_of_traces)
+    file.fail("longer than described: it declares {} traces, but {} more bytes follow them",
+              declared, end - end_of_traces);
+  return with_traces_counted(file, layout, end_of_traces);
 }
 
 }  // namespace
@@ -125,16 +161,26 @@ TraceLayout segy_layout(InputFile& file) {
   if (revision == 0 && holds_whole_traces(layout, size) &&
       (text_headers < 0 || !holds_whole_traces(extended, size)))
     text_headers = 0;
-  if (text_headers < 0)
-    text_headers = take_open_ended_headers(file);
-  else if (layout.samples == 0 && extended.first_trace < size)
-    file.take(static_cast<std::size_t>(text_headers) * SEGY_TEXT_HEADER_SIZE);
-  layout.first_trace += text_headers * SEGY_TEXT_HEADER_SIZE;
+  // Where revision 2 gives the first trace's place, that overrides the count of text headers.
+  const auto offset =
+      revision == 2 ? field<std::uint64_t>(header, first_trace_field, big_endian) : 0;
+  if (offset != 0 && (offset < file_header_size || std::cmp_greater(offset, size)))
+    file.fail("truncated, or damaged: it puts its first trace at byte {} of {}", offset, size);
+  const bool open_ended = offset == 0 && text_headers < 0;
+  if (open_ended) text_headers = take_open_ended_headers(file);
+  layout.first_trace = offset != 0 ? static_cast<std::int64_t>(offset)
+                                   : file_header_size + text_headers * SEGY_TEXT_HEADER_SIZE;
 
-  if (layout.samples == 0)
+  if (layout.samples == 0) {
+    if (!open_ended && layout.first_trace < size)
+      file.take(static_cast<std::size_t>(layout.first_trace - file_header_size));
     layout.samples =
         field<std::uint16_t>(file.peek(SEGY_TRACE_HEADER_SIZE), SEGY_TR_SAMPLE_COUNT, big_endian);
-  return with_traces_counted(file, layout, size);
+  }
+  layout.text = header.substr(0, SEGY_TEXT_HEADER_SIZE);
+  if (layout.text.starts_with('\xC3')) layout.text = from_ebcdic(layout.text);
+  return revision == 2 ? with_declared_traces(file, layout, header, size)
+                       : with_traces_counted(file, layout, size);
 }
 
 /// SU has no file header. Its byte order is the one in which the sample count suits the file.

@@ -4,6 +4,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
+#include <string_view>
 
 #include "element.hpp"
 #include "input_file.hpp"
@@ -17,9 +19,16 @@ struct TraceLayout {
   std::int64_t first_trace = 0;
   int samples = 0;
   int traces = 0;
+  /// The first text header, as UTF-8 if it was EBCDIC.
+  std::string text = {};
 
   [[nodiscard]] int sample_bytes() const { return samples * static_cast<int>(element.size); }
 };
+
+/// In the text header of a file that we wrote. The names of its axes follow the second, up to a
+/// dot.
+inline constexpr std::string_view segy_signature = "Written by amarch";
+inline constexpr std::string_view segy_axes_label = "Axis names: ";
 
 TraceLayout segy_layout(InputFile& file);
 TraceLayout su_layout(InputFile& file);

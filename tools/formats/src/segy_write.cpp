@@ -1,5 +1,7 @@
 // Big-endian SEG-Y with IEEE floats, one trace for each run along the last axis. segyio lays out
 // the headers; the bytes go through `OutputFile`, so that a failure leaves nothing behind.
+#include <amarch/formats/headings.hpp>
+
 #include <fmt/format.h>
 #include <segyio/segy.h>
 
@@ -10,6 +12,7 @@
 #include <limits>
 #include <string>
 
+#include "segy_layout.hpp"
 #include "text_decoding.hpp"
 #include "writers.hpp"
 
@@ -25,7 +28,7 @@ std::string text_header(const Outgoing& array) {
     return values.empty() ? "not known" : fmt::format("{}", fmt::join(values, ", "));
   };
   std::array<std::string, 40> cards = {
-      "Written by amarch",
+      std::string(segy_signature),
       fmt::format("Axes: {}sample", array.shape.size() == 3   ? "inline, crossline, "
                                     : array.shape.size() == 2 ? "trace, "
                                                               : ""),
@@ -34,6 +37,12 @@ std::string text_header(const Outgoing& array) {
       "Origin: " + listed(array.geometry.origin),
       "Inline in bytes 189-192, crossline in 193-196, X and Y in 181-188",
       "Sample interval: 1000 times the last spacing, or 0 if that does not fit"};
+  std::string names;
+  for (const std::string& name : array.geometry.axes) names += heading_of(name).word + ' ';
+  // The whole header must be ASCII to become EBCDIC.
+  if (!names.empty() &&
+      std::ranges::all_of(names, [](char letter) { return static_cast<signed char>(letter) > 0; }))
+    cards[7] = fmt::format("{}{:.60}.", segy_axes_label, names);
   cards[38] = array.value_size == 4 ? "SEG Y REV1" : "SEG-Y_REV2.0";
   cards[39] = "END TEXTUAL HEADER";
   std::string text;
@@ -63,6 +72,11 @@ class Coordinates {
           largest, std::abs(start_[axis]) + step_[axis] * static_cast<double>(array.shape[axis]));
     }
     while (scale > 1 && largest * scale > largest_field) scale /= 10;
+    const auto is_whole = [this](double value) {
+      return std::abs(value * scale - std::round(value * scale)) < 1e-3;
+    };
+    are_exact = largest <= largest_field && std::ranges::all_of(step_, is_whole) &&
+                std::ranges::all_of(start_, is_whole);
     if (largest > largest_field) step_ = start_ = {};
   }
 
@@ -72,11 +86,26 @@ class Coordinates {
   }
 
   std::int32_t scale = 1000;
+  bool are_exact = true;
 
  private:
   std::array<double, 2> start_ = {};
   std::array<double, 2> step_ = {};
 };
+
+void warn_of_losses(Outgoing& array, const Coordinates& coordinates) {
+  const Geometry& geometry = array.geometry;
+  const auto lose = [&](const std::string& what) {
+    array.warnings.push_back(
+        fmt::format("{}: SEG-Y's header fields cannot hold {}; only the text header has it",
+                    array.file.path().string(), what));
+  };
+  if (!geometry.spacing.empty() && sample_interval(geometry) == 0)
+    lose(fmt::format("the spacing of the samples, {}", geometry.spacing.back()));
+  if (!geometry.origin.empty() && geometry.origin.back() != 0)
+    lose(fmt::format("the origin of the samples, {}", geometry.origin.back()));
+  if (!coordinates.are_exact) lose("the spacing or origin of the traces exactly");
+}
 
 std::string binary_header(const Outgoing& array) {
   std::string header(SEGY_BINARY_HEADER_SIZE, '\0');
@@ -114,6 +143,7 @@ void write_segy(Outgoing& array) {
   const bool volume = shape.size() == 3;
   const std::int64_t line_length = volume ? shape[1] : traces;
   const Coordinates coordinates(array);
+  warn_of_losses(array, coordinates);
 
   std::string pending = text_header(array) + binary_header(array);
   std::array<char, SEGY_TRACE_HEADER_SIZE> header = {};

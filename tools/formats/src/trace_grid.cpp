@@ -82,4 +82,20 @@ TraceGrid arrange_traces(const InputFile& file, std::span<const TracePlace> plac
   return {{in_lines, traces / in_lines}, true};
 }
 
+void warn_of_older_volume(const InputFile& file, std::span<const TracePlace> places, int samples) {
+  TraceGrid grid;
+  try {
+    grid = arrange_traces(file, places);
+  } catch (const FileError&) {
+    // Those bytes have other uses too.
+    return;
+  }
+  if (grid.shape.size() != 2) return;
+  if (grid.by_crossline) std::ranges::reverse(grid.shape);
+  file.warn(
+      "is read as a 2D line, but bytes 9 and 21 of its trace headers number a volume; --shape "
+      "{},{},{} reads it as one",
+      grid.shape[0], grid.shape[1], samples);
+}
+
 }  // namespace amarch::formats

@@ -34,4 +34,7 @@ struct TraceGrid {
 /// Refuses gathers, and volumes that are unsorted or have holes.
 TraceGrid arrange_traces(const InputFile& file, std::span<const TracePlace> places);
 
+/// For traces that are read as a line. `places` have the line numbers of bytes 9 and 21.
+void warn_of_older_volume(const InputFile& file, std::span<const TracePlace> places, int samples);
+
 }  // namespace amarch::formats

@@ -101,7 +101,7 @@ Written write_array(const fs::path& path, const Shape& shape, const Values& valu
   Outgoing array(file, shape, values, size, options);
   writer.write(array);
   file.commit();
-  return {array.rounded()};
+  return {array.rounded(), writer.write == write_rsf || writer.write == write_vti, array.warnings};
 }
 
 void check_array_writable(const fs::path& path) {

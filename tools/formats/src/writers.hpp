@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace amarch::formats {
@@ -31,6 +32,7 @@ class Outgoing {
   const Shape& shape;
   const Geometry& geometry;
   const std::size_t value_size;
+  std::vector<std::string> warnings;
 
  private:
   void narrow(std::span<const double> part);

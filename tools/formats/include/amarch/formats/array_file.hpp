@@ -19,6 +19,8 @@ namespace amarch::formats {
 struct Geometry {
   std::vector<double> spacing = {};
   std::vector<double> origin = {};
+  /// The axes' names, such as "z" and "x".
+  std::vector<std::string> axes = {};
 };
 
 struct StoredArray {
@@ -26,13 +28,18 @@ struct StoredArray {
   Array array;
   /// The file's element type, such as "big-endian int16".
   std::string type;
-  /// "npy", "raw", "segy", "su", "rsf", "text", "pgm" or "png".
+  /// "npy", "raw", "segy", "su", "rsf", "text", "esri", "pgm" or "png".
   std::string format = {};
   Geometry geometry = {};
   /// Why the spacing that the file seems to give was not taken.
   std::string spacing_doubt = {};
   /// The second file of a pair.
   std::filesystem::path data_path = {};
+  /// Of the spacing and the origin, if the file says.
+  std::string unit = {};
+  /// The file marks its missing nodes itself, and they are NaN here.
+  bool marks_missing = false;
+  std::vector<std::string> warnings = {};
 
   [[nodiscard]] bool is_image() const { return format == "pgm" || format == "png"; }
 };
@@ -45,6 +52,13 @@ struct ReadOptions {
   /// Hears of the array, and the bytes in each value, before it is allocated. May throw.
   std::function<void(const Shape&, std::size_t value_size)> admit = {};
   Progress progress = {};
+  /// The order of the axes for a grid that is built from a list of points.
+  std::vector<std::string> axes = {};
+  /// Whether the array is a model, so that text which cannot be a grid of speeds is refused.
+  bool is_model = false;
+  bool is_slowness = false;
+  /// Whether empty cells in text are NaN, as pandas writes it.
+  bool empty_is_nan = false;
 };
 
 /// Reads an array of one to three axes, none empty. The extension names the format; where it names
@@ -64,6 +78,9 @@ struct WriteOptions {
 struct Written {
   /// Whether narrowing to float32 changed a value.
   bool rounded = false;
+  /// Whether a reader of the file gets the spacing and the origin back.
+  bool keeps_geometry = false;
+  std::vector<std::string> warnings = {};
 };
 
 /// Writes the format that the extension names; .npy without one. A failure leaves any earlier file

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
 #include <stdexcept>
 #include <string>
@@ -11,7 +12,7 @@ namespace amarch::formats {
 class FileError : public std::runtime_error {
  public:
   FileError(const std::filesystem::path& path, const std::string& reason)
-      : std::runtime_error(path.string() + ": " + reason) {}
+      : std::runtime_error(path.string() + ": " + reason), name_length_(path.string().size() + 2) {}
 
   /// A failed system call, with its `errno`.
   FileError(const std::filesystem::path& path, const char* action, int error_number)
@@ -19,10 +20,14 @@ class FileError : public std::runtime_error {
     error_number_ = error_number;
   }
 
+  /// Without the name.
+  [[nodiscard]] const char* reason() const { return what() + name_length_; }
+
   /// 0 unless a system call failed.
   [[nodiscard]] int error_number() const { return error_number_; }
 
  private:
+  std::size_t name_length_;
   int error_number_ = 0;
 };
 
