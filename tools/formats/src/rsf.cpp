@@ -1,5 +1,7 @@
 // Madagascar's RSF: a text header, then the values or the name of their file. Its axis 1 varies
 // fastest, so it is our last.
+#include <amarch/formats/headings.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -31,6 +33,7 @@ struct RsfAxis {
   std::optional<double> spacing;
   std::optional<double> origin;
   std::string unit;
+  std::string label;
 };
 
 class Header {
@@ -73,6 +76,14 @@ class Header {
   RsfHeader pairs_;
 };
 
+/// That of the values for "", and of an axis for its number. It may stand in the label: "Time (s)".
+std::string unit_in(const Header& header, const std::string& number) {
+  const std::string given = header.text("unit" + number);
+  if (given.empty()) return heading_of(header.text("label" + number)).unit;
+  const std::string known = unit_of(given);
+  return known.empty() ? lower_case(given) : known;
+}
+
 /// Slowest first. Axes of one node are dropped from the slow end, and anywhere if over three
 /// remain.
 std::vector<RsfAxis> axes_of(const Header& header) {
@@ -82,32 +93,51 @@ std::vector<RsfAxis> axes_of(const Header& header) {
     const std::int64_t nodes = header.number<std::int64_t>(key("n")).value_or(1);
     if (nodes == 1 && axes.empty() && number > 1) continue;
     axes.push_back({number, nodes, header.number<double>(key("d")), header.number<double>(key("o")),
-                    lower_case(header.text(key("unit")))});
+                    unit_in(header, key("")), header.text(key("label"))});
   }
   if (axes.size() > 3) std::erase_if(axes, [](const RsfAxis& axis) { return axis.nodes == 1; });
   return axes;
 }
 
 /// Why the header's steps are not distances in one unit; empty if they are.
-std::string spacing_doubt(const std::vector<RsfAxis>& axes) {
+std::string spacing_doubt(const std::vector<RsfAxis>& axes, const std::string& unit_of_values) {
   const RsfAxis* with_unit = nullptr;
   for (const RsfAxis& axis : axes) {
     if (axis.nodes == 1 && axes.size() > 1) continue;
     if (!axis.spacing) return fmt::format("it has no d{}", axis.number);
     if (*axis.spacing <= 0) return fmt::format("its d{} is {}", axis.number, *axis.spacing);
-    if (axis.unit == "s" || axis.unit == "ms" || axis.unit.starts_with("sec"))
+    if (axis.unit == "s" || axis.unit == "ms")
+      return fmt::format("its axis {} is time, in {}, not distance", axis.number, axis.unit);
+    if (axis.unit.empty() && heading_of(axis.label).meaning == Meaning::time)
       return fmt::format("its axis {} is time, not distance", axis.number);
+    if (axis.unit == "deg") return fmt::format("its axis {} is in degrees", axis.number);
     if (axis.unit.empty()) continue;
     if (with_unit != nullptr && with_unit->unit != axis.unit)
       return fmt::format("its axes are in different units, {} and {}", excerpt(axis.unit),
                          excerpt(with_unit->unit));
     with_unit = &axis;
   }
-  return "";
+  return with_unit != nullptr ? unit_conflict(with_unit->unit, unit_of(unit_of_values)) : "";
+}
+
+/// None unless the labels tell the axes apart, and one is a coordinate that we know.
+std::vector<std::string> names_of(const std::vector<RsfAxis>& axes) {
+  std::vector<std::string> names;
+  bool is_known = false;
+  for (const RsfAxis& axis : axes) {
+    const Heading heading = heading_of(axis.label);
+    const auto is_twin = [&](const std::string& name) {
+      return heading_of(name).is_parallel_to(heading);
+    };
+    if (std::ranges::any_of(names, is_twin)) return {};
+    names.push_back(heading.word.empty() ? fmt::format("n{}", axis.number) : axis.label);
+    is_known |= heading.is_coordinate();
+  }
+  return is_known ? names : std::vector<std::string>();
 }
 
 Geometry geometry_of(const std::vector<RsfAxis>& axes, bool with_spacing) {
-  Geometry geometry;
+  Geometry geometry = {.axes = names_of(axes)};
   const bool with_origin =
       std::ranges::any_of(axes, [](auto& axis) { return axis.origin.has_value(); });
   for (const RsfAxis& axis : axes) {
@@ -205,7 +235,10 @@ StoredArray read_rsf(InputFile& file, const ReadOptions& options) {
               element.big_endian ? "xdr to native" : "native to xdr");
 
   stored.type = ascii ? "text" : element.name();
-  stored.spacing_doubt = spacing_doubt(axes);
+  stored.spacing_doubt = spacing_doubt(axes, unit_in(header, ""));
+  for (const RsfAxis& axis : axes)
+    if (stored.spacing_doubt.empty() && axis.nodes > 1 && !axis.unit.empty())
+      stored.unit = unit_of(axis.unit);
   stored.geometry = geometry_of(axes, stored.spacing_doubt.empty());
   return stored;
 }
@@ -219,6 +252,8 @@ void write_rsf(Outgoing& array) {
     header += fmt::format("\tn{}={}\n", number, array.shape[axis]);
     if (!geometry.spacing.empty())
       header += fmt::format("\td{}={}\n", number, geometry.spacing[axis]);
+    if (!geometry.axes.empty())
+      header += fmt::format("\tlabel{}=\"{}\"\n", number, heading_of(geometry.axes[axis]).word);
     if (!geometry.origin.empty() || !geometry.spacing.empty())
       header +=
           fmt::format("\to{}={}\n", number, geometry.origin.empty() ? 0 : geometry.origin[axis]);
