@@ -14,7 +14,8 @@ if(AMARCH_BUILD_FUZZERS)
     set_target_properties(fuzz_${format} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   endforeach()
 else()
-  amarch_add_test(formats SOURCES damage_test.cpp table_test.cpp LIBRARIES amarch_damage)
+  amarch_add_test(formats SOURCES damage_test.cpp matrix_test.cpp stations_test.cpp
+                  LIBRARIES amarch_damage)
   # Never built: it gives clang-tidy the compile command.
   add_library(fuzz_entry OBJECT EXCLUDE_FROM_ALL fuzz_entry.cpp)
   target_link_libraries(fuzz_entry PRIVATE amarch_damage)

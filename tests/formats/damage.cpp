@@ -1,7 +1,7 @@
 #include "damage.hpp"
 
 #include <amarch/formats/array_file.hpp>
-#include <amarch/formats/table.hpp>
+#include <amarch/formats/stations.hpp>
 
 #include <zlib.h>
 
@@ -81,16 +81,27 @@ void check(bool condition) {
   if (!condition) throw std::logic_error("a reader's result contradicts itself");
 }
 
-bool try_reading_table(const std::filesystem::path& path) {
+bool try_reading_table(const std::filesystem::path& path, const formats::StationOptions& options) {
   try {
-    const formats::Table table = formats::read_table(path);
-    check(!table.values.empty() && table.values.size() == table.columns * table.lines.size());
-    check(table.names.empty() || table.names.size() == table.lines.size());
-    check(table.headings.empty() || table.headings.size() == table.columns);
+    const formats::Stations table = formats::read_stations(path, options);
+    const std::size_t rows = table.lines.size();
+    check(rows > 0 && table.names.size() == rows && table.positions.size() == rows);
+    check(table.start_times.size() == rows || options.role == formats::Role::either);
+    check(options.axes == 0 ? table.headings.size() <= 3 : table.headings.size() == options.axes);
     return true;
   } catch (const formats::FileError&) {
     return false;
   }
+}
+
+/// The file's length stands for the options, so that all of them get their turn.
+bool try_text_options(const std::filesystem::path& path, std::size_t length,
+                      formats::ReadOptions& options) {
+  options.is_model = length % 2 == 0;
+  options.empty_is_nan = length % 3 == 0;
+  const bool as_source =
+      try_reading_table(path, {formats::Role::source, 2, {"z", "x"}, length % 2 == 0});
+  return try_reading_table(path, {}) || as_source;
 }
 
 }  // namespace
@@ -104,18 +115,31 @@ std::vector<std::string> sound_files(std::string_view format) {
         written("npy", {2, 3, 4}),
         "\x93NUMPY\x02\0\x34\0\0\0{'descr':'>i2','fortran_order':True,'shape':(4,3,4)}"s + values};
   if (format == "raw") return {"\0\2\3\4"s + values, "\0\2\3\4"s + record + record};
-  if (format == "sgy") return {written("sgy", {2, 3, 4}), written("sgy", {3, 2})};
+  if (format == "sgy") {
+    // IBM floats, under revision 2 with its trace count and the place of the first.
+    std::string later = written("sgy", {2, 3, 4});
+    later.replace(3224, 2, "\0\1"s)
+        .replace(3500, 1, "\2")
+        .replace(3516, 4, big_endian(6))
+        .replace(3524, 4, big_endian(segy_header));
+    return {written("sgy", {2, 3, 4}), written("sgy", {3, 2}), later};
+  }
   if (format == "su") return {written("sgy", {2, 3, 4}).substr(segy_header)};
   if (format == "rsf")
     return {written("rsf", {2, 3, 4}),
-            "n1=2 n2=2 d1=1 d2=2 unit1='km' data_format=ascii_int in=stdin\n\f\f\x04 1 2\n3 4\n"};
+            "n1=2 n2=2 d1=1 d2=2 unit1='km' label1=Depth label2='X (km)' unit=km/s "
+            "data_format=ascii_int in=stdin\n\f\f\x04 1 2\n3 4\n"};
   if (format == "txt")
     return {"1 2.5 3\n4 5D+1 nan # note\n",
             "Title\r\nname;x;y\r\n\"A;\"\"\";1,5;2\r\nB;1.000;3\r\n",
             "\xFF\xFE"
             "1\0\t\0"
             "2\0\n\0"s,
-            ",0,1\n0,1.5,2\n1,\"1,500\",4\n"};
+            ",0,1\n0,1.5,2\n1,\"1,500\",4\n",
+            "2\n#net|sta|Easting (m)|elevation|time|note\nIV|A|1|2|0|a b\nIV|007|3|4|1|\n",
+            "name x z gain\n- m m -\nSt Mary 1 2 3\n#2 3 4 5\nB 5 6\n",
+            "x,z,vp\n0,0,1\n5,0,2\n0,2,3\n5,2,4\n,,\n",
+            "ncols 2\nnrows 2\nxllcorner 0\nyllcenter 5\ncellsize 3\nNODATA_value 9\n1 9 2\n3\n"};
   if (format == "pgm")
     return {"P5\n# note\n3 2\n255\nabcdef", "P5 2 1 65535 abcd", "P2\n2 2\n9\n0 1\n8 9\n"};
   return {png(8, 0, 4), png(16, 6, 32), png(2, 3, 1)};
@@ -132,7 +156,8 @@ bool try_reading(std::string_view format, std::string bytes) {
   scratch().write(name, bytes);
 
   const auto path = scratch().path / name;
-  const bool is_table = format == "txt" && try_reading_table(path);
+  const bool is_table = format == "txt" && try_text_options(path, bytes.size(), options);
+  if (format == "sgy" && bytes.size() % 7 == 0) options.shape = {2, 3, 4};
   try {
     const formats::StoredArray stored = formats::read_array(path, options);
     const formats::Shape& shape = stored.array.shape;

@@ -7,16 +7,20 @@ find_library(AMARCH_SEGYIO_LIBRARY ${CMAKE_SHARED_LIBRARY_PREFIX}segyio${CMAKE_S
 add_library(amarch_formats STATIC
   src/csv.cpp
   src/element.cpp
+  src/esri.cpp
+  src/foreign.cpp
   src/headings.cpp
   src/input_file.cpp
   src/layout.cpp
   src/matrix.cpp
+  src/matrix_review.cpp
   src/memory.cpp
   src/npy.cpp
   src/npy_header.cpp
   src/output_file.cpp
   src/pgm.cpp
   src/png.cpp
+  src/point_list.cpp
   src/raw.cpp
   src/read_array.cpp
   src/rsf.cpp
@@ -24,10 +28,12 @@ add_library(amarch_formats STATIC
   src/segy_layout.cpp
   src/segy_read.cpp
   src/segy_write.cpp
-  src/table.cpp
+  src/station_columns.cpp
+  src/stations.cpp
   src/text_cells.cpp
   src/text_decoding.cpp
   src/text_number.cpp
+  src/text_table.cpp
   src/trace_grid.cpp
   src/values.cpp
   src/vti.cpp

@@ -7,12 +7,11 @@
 #include <string_view>
 
 #include "ascii.hpp"
+#include "foreign.hpp"
 #include "readers.hpp"
 
 namespace amarch::formats {
 namespace {
-
-using namespace std::string_view_literals;
 
 struct Reader {
   std::string_view format;
@@ -21,31 +20,24 @@ struct Reader {
   StoredArray (*read)(InputFile&, const ReadOptions&);
 };
 
-constexpr std::array<Reader, 8> readers = {{{"npy", ".npy ", read_npy},
+constexpr std::array<Reader, 9> readers = {{{"npy", ".npy ", read_npy},
                                             {"raw", ".raw .bin .f32 .f64 ", read_raw},
                                             {"segy", ".sgy .segy ", read_segy},
                                             {"su", ".su ", read_su},
                                             {"rsf", ".rsf ", read_rsf},
                                             {"text", ".txt .csv .tsv .tab ", read_matrix},
+                                            {"esri", "", read_esri},
                                             {"pgm", ".pgm ", read_pgm},
                                             {"png", ".png ", read_png}}};
 
 struct Signature {
   std::string_view start;
   std::string_view description;
-  /// Empty for a format that we do not read.
-  std::string_view format = {};
+  std::string_view format;
 };
 
-constexpr std::array<Signature, 8> signatures = {
-    {{npy_magic, "an .npy file", "npy"},
-     {png_magic, "a PNG image", "png"},
-     {"PK\x03\x04", "a zip archive, such as .npz or .xlsx"},
-     {"\x89HDF\r\n", "an HDF5 or netCDF file"},
-     {"\x1f\x8b\x08", "compressed with gzip"},
-     {"\xff\xd8\xff", "a JPEG image"},
-     {"II*\0"sv, "a TIFF image"},
-     {"MATLAB 5.0", "a MATLAB file"}}};
+constexpr std::array<Signature, 2> signatures = {
+    {{npy_magic, "an .npy file", "npy"}, {png_magic, "a PNG image", "png"}}};
 
 const Reader* reader_named_by(const std::filesystem::path& path) {
   const std::string extension = extension_of(path) + ' ';
@@ -75,13 +67,12 @@ std::string_view format_of(InputFile& file, const ReadOptions& options) {
   if (file.peek(1).empty()) file.fail("the file is empty");
   const Reader* named = reader_named_by(file.path());
   std::string_view format = named != nullptr ? named->format : format_from_contents(file, options);
+  const bool is_bare = format == "su" || (format == "raw" && !options.shape.empty());
+  refuse_foreign_contents(file, is_bare ? Wanted::bare_values : Wanted::array);
+  if (format == "text" && looks_like_esri(file.peek(1024))) format = "esri";
   const std::string_view start = file.peek(16);
   for (const Signature& signature : signatures) {
     if (!start.starts_with(signature.start) || format == signature.format) continue;
-    // Bare values may begin with a short signature by chance.
-    if ((format == "raw" || format == "su") && signature.start.size() <= 4) continue;
-    if (signature.format.empty())
-      file.fail("is {}, which amarch does not read", signature.description);
     if (named != nullptr)
       file.fail("is {}, whatever its name says; end the name in .{}", signature.description,
                 signature.format);
@@ -97,6 +88,7 @@ StoredArray read_array(const std::filesystem::path& path, const ReadOptions& opt
   const Reader& reader = *std::ranges::find(readers, format_of(file, options), &Reader::format);
   StoredArray stored = reader.read(file, options);
   stored.format = reader.format;
+  stored.warnings = file.warnings();
   return stored;
 }
 

@@ -21,8 +21,12 @@ StoredArray read_segy(InputFile& file, const ReadOptions& options);
 StoredArray read_su(InputFile& file, const ReadOptions& options);
 StoredArray read_rsf(InputFile& file, const ReadOptions& options);
 StoredArray read_matrix(InputFile& file, const ReadOptions& options);
+StoredArray read_esri(InputFile& file, const ReadOptions& options);
 StoredArray read_pgm(InputFile& file, const ReadOptions& options);
 StoredArray read_png(InputFile& file, const ReadOptions& options);
+
+/// By the first bytes of a file, which may have any name.
+bool looks_like_esri(std::string_view start);
 
 /// The format that the file will be read as.
 std::string_view format_of(InputFile& file, const ReadOptions& options);

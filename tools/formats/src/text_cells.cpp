@@ -85,7 +85,7 @@ std::size_t next_break(std::string_view text, std::size_t from) {
 /// A spreadsheet quotes a cell that holds a line break, and the row then goes on.
 std::size_t row_length(std::string_view text) {
   const auto bounds_cell = [&](std::size_t at) {
-    return at >= text.size() || std::string_view(",;\t\r\n").find(text[at]) != npos;
+    return at >= text.size() || std::string_view(",;|\t\r\n").find(text[at]) != npos;
   };
   for (std::size_t start = 0;;) {
     const std::size_t end = next_break(text, start);
@@ -101,14 +101,19 @@ std::size_t row_length(std::string_view text) {
 
 }  // namespace
 
-std::vector<TextLine> content_lines(std::string_view text) {
-  std::vector<TextLine> lines;
+TextLines split_lines(std::string_view text) {
+  TextLines lines;
   for (std::size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = take_front(text, row_length(text));
     take_front(text, text.starts_with("\r\n") ? 2 : 1);
     const std::string_view content = trimmed(line);
-    if (content.find_first_not_of(",;\" \t\f") != npos && !is_comment(content))
-      lines.push_back({line, number});
+    if (is_comment(content))
+      lines.comments.push_back(
+          {content.substr(std::min(content.find_first_not_of("#%!/"), content.size())), number});
+    else if (content.find_first_not_of(",;|\" \t\f") != npos)
+      lines.content.push_back({line, number});
+    else if (line.find_first_of(",;|\"\t") != npos)
+      lines.empty_rows.push_back({line, number});
     if (line.find('"') != npos)
       number += static_cast<std::size_t>(
           std::max(std::ranges::count(line, '\n'), std::ranges::count(line, '\r')));
@@ -126,7 +131,8 @@ std::string Cell::unescaped() const {
   return plain;
 }
 
-std::vector<Cell> split_cells(std::string_view line, char delimiter) {
+std::vector<Cell> split_all_cells(std::string_view line, char delimiter,
+                                  std::size_t named_columns) {
   const bool spaces = delimiter == any_space;
   const std::string_view delimiters = spaces ? " \t" : std::string_view(&delimiter, 1);
   const auto is_delimiter = [&](char at) { return at == delimiter || (spaces && at == '\t'); };
@@ -139,13 +145,21 @@ std::vector<Cell> split_cells(std::string_view line, char delimiter) {
     }
     const auto length = std::ranges::find_if(line, is_delimiter) - line.begin();
     std::string_view text = trimmed(take_front(line, static_cast<std::size_t>(length)));
-    if (const std::size_t hash = text.find('#'); hash != npos && is_comment(text.substr(hash))) {
+    const bool is_name =
+        cells.size() < named_columns && text.size() > 1 && text[0] == '#' && text[1] != ' ';
+    if (const std::size_t hash = text.find('#');
+        hash != npos && !is_name && is_comment(text.substr(hash))) {
       const std::string_view before = trimmed(text.substr(0, hash));
       more = !parse_number(before.empty() && !cells.empty() ? cells.back().text : before);
       if (!more) text = before;
     }
     if (!spaces || !text.empty()) cells.push_back({text});
   }
+  return cells;
+}
+
+std::vector<Cell> split_cells(std::string_view line, char delimiter, std::size_t named_columns) {
+  std::vector<Cell> cells = split_all_cells(line, delimiter, named_columns);
   while (!cells.empty() && cells.back().text.empty()) cells.pop_back();
   return cells;
 }
@@ -154,7 +168,7 @@ char choose_delimiter(std::span<const TextLine> lines) {
   const auto last = lines.last(std::min<std::size_t>(lines.size(), 3));
   char best = any_space;
   std::size_t most = 0;
-  for (const char delimiter : {';', '\t', ',', any_space}) {
+  for (const char delimiter : all_delimiters) {
     const Fit fit = fit_of(last, delimiter);
     if (fit.split && !fit.mistyped) return delimiter;
     if (fit.numbers <= most) continue;
@@ -162,6 +176,16 @@ char choose_delimiter(std::span<const TextLine> lines) {
     most = fit.numbers;
   }
   return best;
+}
+
+bool is_placeholder(std::string_view text) {
+  if (text.empty()) return false;
+  if (text.find_first_not_of("-*?._#/\u2013\u2014") == npos) return true;
+  static constexpr std::array<std::string_view, 16> words = {
+      "null", "none", "nil",     "nd",      "n.d.",   "n.a.",      "<na>", "nat",
+      "tbd",  "tba",  "missing", "unknown", "nodata", "undefined", "err",  "error"};
+  return std::ranges::count(words, lower_case(text)) > 0 ||
+         (text.starts_with('#') && !is_comment(text));
 }
 
 std::size_t count_numbers(std::span<const Cell> cells) {

@@ -1,6 +1,7 @@
 // From text to lines, and from a line to its cells.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <span>
 #include <string>
@@ -15,8 +16,16 @@ struct TextLine {
   std::size_t number = 0;
 };
 
-/// The lines that are neither comments nor blank. Any of CR, LF and CRLF ends one, outside quotes.
-std::vector<TextLine> content_lines(std::string_view text);
+struct TextLines {
+  std::vector<TextLine> content;
+  /// Without the marks that start them.
+  std::vector<TextLine> comments;
+  /// Those that hold only delimiters and quotes, as spreadsheets and pandas write an empty row.
+  std::vector<TextLine> empty_rows;
+};
+
+/// Any of CR, LF and CRLF ends a line, outside quotes. Blank lines are left out.
+TextLines split_lines(std::string_view text);
 
 /// Stands for any run of spaces and tabs.
 inline constexpr char any_space = ' ';
@@ -30,11 +39,20 @@ struct Cell {
   [[nodiscard]] std::string unescaped() const;
 };
 
-/// Drops a comment after a number, and empty cells at the end.
-std::vector<Cell> split_cells(std::string_view line, char delimiter);
+/// Drops a comment after a number. In the first `named_columns`, a cell such as #7 is no comment.
+std::vector<Cell> split_all_cells(std::string_view line, char delimiter,
+                                  std::size_t named_columns = 0);
 
-/// Of semicolon, tab, comma and `any_space`, the one that makes numbers of the last lines.
+/// Drops the empty cells at the end too.
+std::vector<Cell> split_cells(std::string_view line, char delimiter, std::size_t named_columns = 0);
+
+inline constexpr std::array all_delimiters = {';', '\t', '|', ',', any_space};
+
+/// Of those, the one that makes numbers of the last lines.
 char choose_delimiter(std::span<const TextLine> lines);
+
+/// Whether it stands for a value that is missing or did not fit, as "-", "null" and "****" do.
+bool is_placeholder(std::string_view text);
 
 std::size_t count_numbers(std::span<const Cell> cells);
 

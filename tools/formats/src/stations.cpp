@@ -1,0 +1,133 @@
+#include <amarch/formats/headings.hpp>
+#include <amarch/formats/stations.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "csv.hpp"
+#include "decimal_marks.hpp"
+#include "foreign.hpp"
+#include "station_columns.hpp"
+
+namespace amarch::formats {
+namespace {
+
+/// Between spaces, a cell that is missing moves those after it to the left.
+void review_lengths(const TextTable& table, const std::vector<Cells>& cells) {
+  const bool between_spaces = table.delimiter == any_space;
+  if (!between_spaces && !table.headings.empty()) return;
+  const auto up_to_last_number = [](const Cells& row) {
+    return row.rend() - std::find_if(row.rbegin(), row.rend(), [](const Cell& cell) {
+             return parse_number(cell.text).has_value();
+           });
+  };
+  const auto longest = up_to_last_number(std::ranges::max(cells, {}, up_to_last_number));
+  std::vector<TextLine> short_rows;
+  for (std::size_t row = 0; row < cells.size(); ++row) {
+    const bool fits = table.headings.empty()
+                          ? up_to_last_number(cells[row]) == up_to_last_number(table.pattern) ||
+                                cells[row].size() == table.pattern.size()
+                          : std::ssize(cells[row]) >= longest;
+    if (fits) continue;
+    if (table.headings.empty()) table.refuse_length(table.rows[row], cells[row].size());
+    short_rows.push_back(table.rows[row]);
+  }
+  if (!short_rows.empty())
+    table.file.warn("numbers are missing from {}; they are taken to be those of the last columns",
+                    lines_text(short_rows));
+}
+
+}  // namespace
+
+Stations read_stations(const std::filesystem::path& path, const StationOptions& options) {
+  InputFile file(path);
+  refuse_foreign_contents(file, Wanted::table);
+  const TextTable table(file, TableKind::stations);
+  std::vector<Cells> cells;
+  cells.reserve(table.rows.size());
+  for (const TextLine& row : table.rows) cells.push_back(table.cells(row));
+  review_lengths(table, cells);
+  StationColumns columns = assign_columns(table, cells, options);
+
+  const auto has_no_time = [&](const Cells& row) {
+    return !parse_number(cell_at(row, columns.time.value_or(0)).text);
+  };
+  const bool lacks_times =
+      options.role == Role::either && columns.time && std::ranges::any_of(cells, has_no_time);
+  if (lacks_times) {
+    file.warn("column {} does not hold numbers, so there are no start times",
+              table.column_name(*columns.time));
+    columns.time.reset();
+  }
+
+  // For each row, its coordinates and then its start time.
+  const std::size_t axes = columns.coordinates.size();
+  std::vector<double> numbers;
+  DecimalMarks marks;
+  for (std::size_t row = 0; row < cells.size(); ++row) {
+    const auto take = [&](std::size_t column, std::string_view advice) {
+      const Cell cell = cell_at(cells[row], column);
+      const auto number = parse_number(cell.text);
+      if (!number || !std::isfinite(number->value))
+        table.refuse_cell(table.rows[row].number, column, cell, advice);
+      marks.note(*number, cell.text, table.rows[row].number, numbers.size());
+      numbers.push_back(number->value);
+    };
+    for (const CoordinateColumn& coordinate : columns.coordinates) take(coordinate.column, "");
+    if (columns.time)
+      take(*columns.time,
+           "; a start time is a plain number, such as the seconds after the first shot");
+    else
+      numbers.push_back(0);
+  }
+  marks.settle(file, table.delimiter, numbers);
+
+  Stations stations;
+  stations.path = path;
+  stations.matched = columns.matched;
+  for (std::size_t row = 0; row < cells.size(); ++row) {
+    const double* const own = &numbers[row * (axes + 1)];
+    const std::size_t line = stations.lines.emplace_back(table.rows[row].number);
+    Position& at = stations.positions.emplace_back();
+    // 0 - x, unlike -x, makes no negative zero.
+    for (std::size_t axis = 0; axis < axes; ++axis)
+      at[axis] = columns.coordinates[axis].negated ? 0 - own[axis] : own[axis];
+    if (own[axes] < 0 && options.role == Role::source)
+      file.fail("line {}: the start time {} is negative", line, own[axes]);
+    if (!lacks_times) stations.start_times.push_back(own[axes]);
+    const std::string name = columns.name ? name_in(cell_at(cells[row], *columns.name)) : "";
+    stations.names.push_back(name.empty() ? std::to_string(row) : name);
+  }
+  for (const CoordinateColumn& coordinate : columns.coordinates)
+    stations.headings.push_back(table.headings.empty() ? "" : table.headings[coordinate.column]);
+  if (table.code_page_guessed && columns.name)
+    file.warn("is read as Windows-1252; if its names come out wrong, save it as UTF-8");
+  stations.warnings = file.warnings();
+  return stations;
+}
+
+void require_same_axes(const Stations& first, const Stations& second) {
+  for (std::size_t axis = 0; axis < first.headings.size(); ++axis) {
+    for (std::size_t other = 0; other < second.headings.size(); ++other) {
+      const Heading a = heading_of(first.headings[axis]);
+      const Heading b = heading_of(second.headings[other]);
+      const bool opposed = a.is_vertical() && b.is_vertical() && a.meaning != b.meaning &&
+                           a.meaning != Meaning::z && b.meaning != Meaning::z &&
+                           !(first.matched && second.matched);
+      const bool other_unit = !a.unit.empty() && !b.unit.empty() && a.unit != b.unit;
+      if (axis == other ? !opposed && !other_unit : !a.is_parallel_to(b)) continue;
+      throw FileError(
+          second.path,
+          fmt::format("has {} as axis {}, but {} has {} as axis {}; {}",
+                      excerpt(second.headings[other]), other, first.path.string(),
+                      excerpt(first.headings[axis]), axis,
+                      axis == other && other_unit
+                          ? "no unit is converted"
+                          : "--axes names the model's axes, so that headings can be matched"));
+    }
+  }
+}
+
+}  // namespace amarch::formats
