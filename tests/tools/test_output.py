@@ -48,6 +48,34 @@ def test_replacing_a_file_keeps_its_links_and_privacy(amarch, solve):
     assert Path("t.npy").stat().st_mode & 0o777 == 0o600
 
 
+def test_a_mode_outlives_the_umask_and_a_link_may_lead_to_a_new_file(amarch, solve):
+    Path("t.npy").touch()
+    Path("t.npy").chmod(0o666)
+    amarch.run(f"{solve} -o t.npy", umask=0o077)
+    assert Path("t.npy").stat().st_mode & 0o777 == 0o666
+    Path("runs").mkdir()
+    Path("runs/latest.npy").symlink_to("new.npy")
+    amarch.run(f"{solve} -o runs/latest.npy")
+    assert Path("runs/latest.npy").is_symlink()
+    assert np.load("runs/new.npy").shape == (70, 90)
+
+
+@pytest.mark.parametrize("name", ["-", "/dev/stdout", "/dev/fd/1", "link"])
+def test_standard_output_is_appended_to(amarch, solve, name):
+    Path("link").symlink_to("/dev/stdout")
+    Path("r.txt").write_text("10 21\n")
+    Path("log.csv").write_text("earlier\n")
+    with Path("log.csv").open("a") as log:
+        assert (
+            amarch.start(f"{solve} --receivers r.txt --receiver-times {name}", stdout=log).wait()
+            == 0
+        )
+    assert Path("log.csv").read_text() == "earlier\nreceiver,axis0,axis1,time\n0,10,21,0\n"
+    assert "standard output" in amarch.refusal(f"{solve} -o {name} --json")
+    with Path("model.npy").open("a") as model:
+        assert amarch.start(f"{solve} -o {name}", stdout=model).wait() == 2
+
+
 def test_writes_into_a_pipe(amarch):
     os.mkfifo("pipe")
     with subprocess.Popen(["timeout", "60", "cat", "pipe"], stdout=subprocess.PIPE) as cat:

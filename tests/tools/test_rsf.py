@@ -58,6 +58,11 @@ def test_values_as_text(amarch):
         ("d1=1 d2=-1", "d2 is -1"),
         ('d1=4 d2=0.1 unit1="m" unit2="km"', "different units"),
         ('d1=0.004 d2=1 unit1="s"', "time"),
+        ('d1=0.004 d2=1 label1="Time (s)"', "axis 1 is time, in s"),
+        ("d1=0.004 d2=1 label1=Time", "axis 1 is time"),
+        ('d1=4 d2=0.1 label1="Depth [m]" unit2=kilometers', "'m' and 'km'"),
+        ("d1=1 d2=1 unit1=km unit2=km unit=m/s", "axes are in km, but its values are in m/s"),
+        ('d1=1 d2=1 unit1=ft label="Slowness (s/m)"', "axes are in ft, but its values are in s/m"),
     ],
 )
 def test_a_doubtful_spacing_is_asked_for(amarch, header, doubt):
@@ -94,3 +99,11 @@ def test_times_keep_the_models_geometry(amarch):
     expected = 'n1=10 d1=1 o1=0.1 n2=6 d2=2 o2=-10 data_format="native_float" esize=4 in="stdin"'
     assert header.decode().split()[1:] == expected.split()
     assert data == times.astype("f4").tobytes()
+
+
+def test_labels_name_the_axes_and_units_may_be_spelt_differently(amarch):
+    one_file('d1=2 d2=4 label1=Depth label2="Distance (m)" unit1=meters unit="m/sec"')
+    Path("r.csv").write_text("z,x\n8,4\n")
+    assert amarch.report("solve v.rsf --source 4,8 --receivers r.csv")["receiver_times"] == [0]
+    Path("r.csv").write_text("z (km),x (km)\n8,4\n")
+    assert "axes are in m" in amarch.refusal("solve v.rsf --source 4,8 --receivers r.csv")

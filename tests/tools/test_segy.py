@@ -170,3 +170,74 @@ def test_times_open_in_segyio(amarch, solve):
         with segyio.open(name) as file:
             np.testing.assert_array_equal(file.trace.raw[:], expected)
         np.testing.assert_array_equal(amarch.array(f"convert {name}"), expected)
+
+
+def test_unnormalised_ibm_floats(amarch):
+    create(np.ones((1, 5)), code=1)
+    patch(3840, bytes.fromhex("435dc000 4405dc00 460005dc 40000000 c6000001"))
+    assert amarch.array("convert v.sgy").tolist() == [[1500, 1500, 1500, 0, -1]]
+
+
+@pytest.mark.parametrize("endian", ["big", "little"])
+@pytest.mark.parametrize(
+    ("traces", "gap", "trailers"), [(12, 0, 0), (0, 77, 0), (0, 0, 2), (12, 9, -1)]
+)
+def test_revision_2_says_where_its_traces_are(amarch, endian, traces, gap, trailers):
+    volume(PLACES, endian=endian)
+    whole = Path("v.sgy").read_bytes()
+    Path("v.sgy").write_bytes(
+        whole[:3600] + bytes(gap) + whole[3600:] + b" " * 3200 * abs(trailers)
+    )
+    patch(3500, b"\2\0")
+    patch(3512, traces.to_bytes(8, endian) + (3600 + gap if gap else 0).to_bytes(8, endian))
+    patch(3528, trailers.to_bytes(4, endian, signed=True))
+    np.testing.assert_array_equal(amarch.array("convert v.sgy"), CUBE)
+    patch(3512, (40).to_bytes(8, endian))
+    assert "declares 40 traces, but is cut short" in amarch.refusal("info v.sgy")
+    patch(3512, (8).to_bytes(8, endian))
+    assert "longer than described" in amarch.refusal("info v.sgy")
+
+
+@pytest.mark.parametrize("encoding", ["cp037", "ascii"])
+def test_the_last_text_header_in_any_case(amarch, encoding):
+    volume(PLACES, ext_headers=2)
+    patch(3500, b"\1\0\0\1\xff\xff")
+    patch(6800, "((seg: END TEXT))".encode(encoding))
+    np.testing.assert_array_equal(amarch.array("convert v.sgy"), CUBE)
+
+
+def test_what_the_headers_say_and_we_do_not_use(amarch):
+    def warnings(flags=""):
+        return " ".join(amarch.report(f"info v.sgy {flags}").get("warnings", []))
+
+    volume(PLACES)
+    assert warnings() == warnings("--shape 3,4,7") == ""
+    assert "they give 3 inlines and 4 crosslines" in warnings("--shape 4,3,7")
+    volume(sorted(PLACES, key=lambda place: place[::-1]))
+    assert "sorted by crossline" in warnings("--shape 3,4,7")
+    create(CUBE.reshape(12, 7), [{Field.FieldRecord: i + 1, Field.CDP: j + 1} for i, j in PLACES])
+    assert "--shape 3,4,7 reads it" in warnings()
+    assert warnings("--shape 3,4,7") == ""
+    create(CUBE[0], [{Field.TraceWeightingFactor: n} for n in range(4)])
+    assert "trace 2 has the weighting factor 1" in warnings()
+
+
+def test_the_names_of_the_axes(amarch):
+    create(CUBE[0])
+    Path("r.csv").write_text("depth,x\n6,0\n")
+    report = amarch.report("solve v.sgy --spacing 1 --source 0,6 --receivers r.csv")
+    assert (report["axes"], report["receiver_times"]) == (["x", "z"], [0])
+    # Our own files hold any array, so they have only the names that they were given.
+    np.save("v.npy", CUBE[0])
+    for flags, names in ("", None), ("--axes z,x", ["z", "x"]):
+        for name in "v.sgy", "v.rsf":
+            amarch.run(f"convert v.npy {name} {flags}")
+            assert amarch.report(f"info {name}").get("axes") == names
+
+
+def test_writing_says_what_it_loses(amarch, solve):
+    assert amarch.report(f"{solve} -o t.sgy")["warnings"] == []
+    flags = "solve model.npy --source-node 0,0 -o t.sgy --spacing 0.00001,50 --origin 0,100"
+    lost = " ".join(amarch.report(flags)["warnings"])
+    for part in "spacing of the samples, 50", "origin of the samples, 100", "of the traces":
+        assert part in lost

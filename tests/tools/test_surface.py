@@ -58,6 +58,13 @@ USES = {
     "generate random --shape 4,5 --speed 1,2 --cell 2 --seed 3 --precision f32 --output out.npy"
     " --quiet": "",
 }
+USES |= {
+    f"solve {MODEL} --source 0,0 --axes z,x": "axes",
+    f"verify {MODEL} times.npy {PROBLEM} --axes z,x": "residual",
+    f"info {RAW} --axes z,x": "axes",
+    f"convert {MODEL} --axes z,x --output out.npy": "",
+    "signed-distance levels.npy --spacing 1 --axes z,x --output out.npy": "",
+}
 
 CHOICES = {
     "--schedule": "amm fmm fim fsm topological",

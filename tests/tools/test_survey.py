@@ -116,6 +116,7 @@ def test_many_solves_do_not_grow_memory(amarch):
     def peak_kilobytes(count):
         np.savetxt("shots.txt", np.random.default_rng(1).uniform(0, 230, (count, 2)))
         flags = "--spacing 10 --factored --order 2 --sources shots.txt --receivers stations.csv"
+        flags += " --axes x,y"
         outputs = "-o all.npy --receiver-times t.csv --rays r.csv -q"
         command = [
             "time",

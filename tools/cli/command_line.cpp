@@ -20,13 +20,19 @@ void add_raw_layout(Group& group, RawLayout& raw) {
               "Of a raw file: float32, int16, '>f4' (big-endian), ...");
 }
 
+void add_axes(Group& group, ModelArguments& model) {
+  group.value("--axes", "NAME[,NAME[,NAME]]", model.axes,
+              "Such as z,x: tables are then matched by heading, and plots put depth down");
+}
+
 Group add_input(CLI::App& app, ModelArguments& model) {
   Group group(app, "Input");
   group
       .value("MODEL", "", model.path,
-             "Speeds, where 0 is an obstacle: .npy, raw, .sgy, .su, .rsf, text, .pgm or .png")
+             "Speeds, where 0 is an obstacle: .npy, raw, .sgy, .su, .rsf, .asc, text, .pgm or .png")
       ->required();
   add_raw_layout(group, model.raw);
+  add_axes(group, model);
   group.value("--nodata", "VALUE", model.nodata, "Nodes with this value, or nan, are obstacles");
   return group;
 }
@@ -46,9 +52,9 @@ void add_order(Group& group, SolveOptions& options) {
 
 void add_geometry(Group& group, ModelArguments& model) {
   group.value("--spacing", "H[,H[,H]]", model.spacing,
-              "Distance between nodes (default: that of an RSF header)");
+              "Distance between nodes (default: the file's, if it says)");
   group.value("--origin", "X[,Y[,Z]]", model.origin,
-              "The first node's position (default: that of an RSF header, or 0)");
+              "The first node's position (default: the file's, or 0)");
 }
 
 void add_model(CLI::App& app, ModelArguments& model) {
@@ -84,7 +90,8 @@ void add_survey(CLI::App& app, SolveCommand& command) {
   Group group(app, "Survey");
   group.value("--sources", "FILE", command.sources, "A table of positions: one solve for each row");
   group.value("--receivers", "FILE", command.receivers, "A table of positions to give times at");
-  group.value("--receiver-times", "OUT.csv", command.receiver_times, "Write those times here");
+  group.value("--receiver-times", "OUT.csv", command.receiver_times,
+              "Write those times here; - is standard output");
   group.value("--rays", "OUT.csv", command.rays, "Write a path from each receiver to its source");
 }
 
@@ -160,6 +167,7 @@ void add_arguments(CLI::App& app, SignedDistanceCommand& command) {
   group.value("LEVEL_SET", "", command.level_set.path, "A field that changes sign at the contour")
       ->required();
   add_raw_layout(group, command.level_set.raw);
+  add_axes(group, command.level_set);
   add_geometry(group, command.level_set);
   add_order(group, command.options);
   add_threads(group, command.options.scheduling);

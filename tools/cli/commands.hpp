@@ -36,6 +36,7 @@ struct ModelArguments {
   /// Empty leaves these to the file.
   std::vector<double> spacing;
   std::vector<double> origin;
+  std::vector<std::string> axes;
   bool slowness = false;
   std::optional<double> nodata;
 };

@@ -4,10 +4,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <utility>
 
 #include "progress_bar.hpp"
+#include "warnings.hpp"
 
 namespace amarch::cli {
 
@@ -16,6 +18,7 @@ namespace fs = std::filesystem;
 Files::Files(std::vector<fs::path> outputs, const std::vector<fs::path>& inputs, bool quiet)
     : outputs_(std::move(outputs)), quiet_(quiet) {
   std::erase(outputs_, fs::path());
+  std::ranges::replace(outputs_, fs::path("-"), fs::path("/dev/stdout"));
   for (const fs::path& input : inputs) protect(input);
   const auto resolved = [](const fs::path& path) {
     std::error_code error;
@@ -41,6 +44,7 @@ formats::StoredArray Files::read(const fs::path& path, formats::ReadOptions opti
   options.progress = bar.callback();
   formats::StoredArray stored = formats::read_array(path, options);
   protect(stored.data_path);
+  for (const std::string& warning : stored.warnings) warn(warning);
   return stored;
 }
 
@@ -53,21 +57,33 @@ formats::ReadOptions options_like(const fs::path& path, const formats::Shape& sh
   return {.shape = raw ? shape : formats::Shape()};
 }
 
-formats::Array Files::read_like(const fs::path& path, const formats::Shape& shape) const {
-  return read(path, options_like(path, shape)).array;
+void warn_of_turned_rows(const fs::path& esri_grid) {
+  warn(esri_grid.string() +
+       ": is an ESRI grid, so y rises along axis 0, and row 0 is the file's last");
 }
 
-void Files::write(const fs::path& path, const formats::Shape& shape, const Values& values,
-                  formats::WriteOptions options) const {
-  bool rounded = false;
+formats::Array Files::read_like(const fs::path& path, const formats::Shape& shape,
+                                const std::vector<std::string>& axes) const {
+  formats::ReadOptions options = options_like(path, shape);
+  options.axes = axes;
+  formats::StoredArray stored = read(path, options);
+  if (stored.format == "esri" && axes != stored.geometry.axes) warn_of_turned_rows(path);
+  return std::move(stored.array);
+}
+
+formats::Written Files::write(const fs::path& path, const formats::Shape& shape,
+                              const Values& values, formats::WriteOptions options) const {
+  formats::Written written;
   {
     ProgressBar bar("Writing", quiet_);
     options.progress = bar.callback();
-    rounded = formats::write_array(path, shape, values, options).rounded;
+    written = formats::write_array(path, shape, values, options);
   }
-  if (rounded && !options.value_size && !quiet_)
+  for (const std::string& warning : written.warnings) warn(warning);
+  if (written.rounded && !options.value_size && !quiet_)
     fmt::print(stderr, "Note: {} holds the values rounded to float32; .npy keeps every bit.\n",
                path.string());
+  return written;
 }
 
 }  // namespace amarch::cli

@@ -4,12 +4,15 @@
 #include <amarch/formats/array_file.hpp>
 
 #include <filesystem>
+#include <string>
 #include <vector>
 
 namespace amarch::cli {
 
 /// For an array that must have a known shape, which a raw file therefore need not be given.
 formats::ReadOptions options_like(const std::filesystem::path& path, const formats::Shape& shape);
+
+void warn_of_turned_rows(const std::filesystem::path& esri_grid);
 
 /// The files of one command.
 class Files {
@@ -21,13 +24,14 @@ class Files {
   [[nodiscard]] formats::StoredArray read(const std::filesystem::path& path,
                                           formats::ReadOptions options = {}) const;
 
-  /// Reads with `options_like`.
+  /// Reads with `options_like`. `axes` are the names of the grid's, if it has any.
   [[nodiscard]] formats::Array read_like(const std::filesystem::path& path,
-                                         const formats::Shape& shape) const;
+                                         const formats::Shape& shape,
+                                         const std::vector<std::string>& axes) const;
 
   /// Says so if the format rounds values and `options` did not ask for it.
-  void write(const std::filesystem::path& path, const formats::Shape& shape, const Values& values,
-             formats::WriteOptions options = {}) const;
+  formats::Written write(const std::filesystem::path& path, const formats::Shape& shape,
+                         const Values& values, formats::WriteOptions options = {}) const;
 
  private:
   void protect(const std::filesystem::path& input) const;

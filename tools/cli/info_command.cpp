@@ -33,7 +33,7 @@ void take_census(auto values, ModelInfo& info) {
 ExitStatus run(const InfoCommand& command) {
   const Model model = read_model(Files({}, {}, command.reporting.quiet), command.model);
   ModelInfo info = {model};
-  if (command.model.nodata) info.missing = model.missing;
+  if (command.model.nodata || model.marks_missing) info.missing = model.missing;
   std::visit([&](auto values) { take_census(values, info); }, model.array.values());
   fmt::print("{}", command.reporting.json ? as_json(info) : as_text(info));
   return ExitStatus::done;

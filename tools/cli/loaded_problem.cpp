@@ -47,15 +47,16 @@ Array upsampled(Array coarse, std::int64_t factor) {
 }
 
 /// Repeating its nodes would move its contour, so it must have the grid's own shape.
-Array read_level_set(const Files& files, const std::filesystem::path& path, const Shape& shape) {
-  Array levels = files.read_like(path, shape);
+Array read_level_set(const Files& files, const std::filesystem::path& path, const Shape& shape,
+                     const std::vector<std::string>& axes) {
+  Array levels = files.read_like(path, shape, axes);
   require_shape(path, "the level set has", levels.shape, shape);
   return levels;
 }
 
 std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& arguments,
-                                    const Shape& shape) {
-  Array times = files.read_like(arguments.boundary, shape);
+                                    const Shape& shape, const std::vector<std::string>& axes) {
+  Array times = files.read_like(arguments.boundary, shape, axes);
   if (finer_shape(times.shape, arguments.upsample) == shape)
     times = upsampled(std::move(times), arguments.upsample);
   require_shape(arguments.boundary, "the boundary has", times.shape, shape);
@@ -139,16 +140,18 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
   };
   Model model = read_model(files, arguments.model, admit);
   Problem problem = problem_without_arrays(arguments, model);
-  const formats::Geometry geometry = {problem.spacing, problem.origin};
+  const formats::Geometry geometry = {problem.spacing, problem.origin, model.geometry.axes};
+  const formats::StationOptions tables = table_options(model);
   Array speeds = upsampled(std::move(model.array), arguments.upsample);
   problem.speed = speeds.values();
   Array levels;
   if (!arguments.level_set.empty())
-    levels = read_level_set(files, arguments.level_set, problem.shape);
+    levels = read_level_set(files, arguments.level_set, problem.shape, geometry.axes);
   problem.level_set = levels.values();
   if (!arguments.boundary.empty())
-    problem.boundary = read_boundary(files, arguments, problem.shape);
-  return {std::move(speeds), std::move(levels), std::move(problem), geometry};
+    problem.boundary = read_boundary(files, arguments, problem.shape, geometry.axes);
+  return {std::move(speeds), std::move(levels), std::move(problem), geometry, tables,
+          model.is_image()};
 }
 
 }  // namespace amarch::cli

@@ -18,6 +18,8 @@ struct LoadedProblem {
   Problem problem;
   /// Of the grid solved.
   formats::Geometry geometry;
+  formats::StationOptions tables;
+  bool is_image = false;
 };
 
 /// Throws unless a file's array fits the grid. `subject` is such as "the boundary has".

@@ -5,6 +5,7 @@
 #include "command_line.hpp"
 #include "failure.hpp"
 #include "interrupts.hpp"
+#include "warnings.hpp"
 
 namespace amarch::cli {
 namespace {
@@ -15,6 +16,7 @@ int run_program(int argc, const char* const* argv) {
     const auto command = parse_command_line(argc, argv);
     if (!command) return 0;
     const ExitStatus status = std::visit([](const auto& chosen) { return run(chosen); }, *command);
+    show_warnings();
     flush_output();
     return static_cast<int>(status);
   } catch (const std::exception&) {

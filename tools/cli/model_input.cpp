@@ -1,5 +1,6 @@
 #include "model_input.hpp"
 
+#include <amarch/formats/headings.hpp>
 #include <amarch/internal/box.hpp>
 
 #include <fmt/format.h>
@@ -57,23 +58,43 @@ void check_spacing(const std::vector<double>& spacing) {
           fmt::format("--spacing must be positive and finite, not {}", step));
 }
 
+Model read_with_geometry(const Files& files, const ModelArguments& arguments,
+                         formats::ReadOptions options) {
+  // Before a long read.
+  check_spacing(arguments.spacing);
+  options.shape = arguments.raw.shape;
+  options.dtype = arguments.raw.dtype;
+  options.axes = arguments.axes;
+  options.is_slowness = arguments.slowness;
+  options.empty_is_nan = arguments.nodata && std::isnan(*arguments.nodata);
+  Model model = {files.read(arguments.path, options)};
+  // Whoever lays the grid out by hand may be counting rows as the file has them.
+  if (model.format == "esri" && !(arguments.spacing.empty() && arguments.origin.empty()))
+    warn_of_turned_rows(arguments.path);
+  apply_geometry(model, arguments);
+  return model;
+}
+
 }  // namespace
 
 Model read_model(const Files& files, const ModelArguments& arguments,
                  const decltype(formats::ReadOptions::admit)& admit) {
-  // Before a long read.
-  check_spacing(arguments.spacing);
-  Model model = {files.read(arguments.path, {arguments.raw.shape, arguments.raw.dtype, admit})};
+  Model model = read_with_geometry(files, arguments, {.admit = admit, .is_model = true});
   convert_to_speeds(model, arguments);
-  apply_geometry(model, arguments);
   return model;
+}
+
+Model read_field(const Files& files, const ModelArguments& arguments,
+                 const decltype(formats::ReadOptions::admit)& admit) {
+  return read_with_geometry(files, arguments, {.admit = admit});
 }
 
 void convert_to_speeds(Model& model, const ModelArguments& arguments, const Node& first) {
   const auto convert = [&]<class Real>(Buffer<Real>& buffer) {
     const std::span<Real> values = buffer;
     const Real obstacle = arguments.slowness ? INFINITY : 0;
-    if (arguments.nodata) model.missing = replace_missing(values, *arguments.nodata, obstacle);
+    if (model.marks_missing) model.missing += replace_missing(values, NAN, obstacle);
+    if (arguments.nodata) model.missing += replace_missing(values, *arguments.nodata, obstacle);
     if (arguments.slowness) invert(values, model, arguments.path, first);
   };
   std::visit(convert, model.array.data);
@@ -81,8 +102,15 @@ void convert_to_speeds(Model& model, const ModelArguments& arguments, const Node
 
 void apply_geometry(Model& model, const ModelArguments& arguments) {
   check_spacing(arguments.spacing);
-  if (!arguments.spacing.empty())
+  if (!arguments.axes.empty()) {
+    formats::check_axis_names(arguments.axes, model.array.shape.size());
+    model.geometry.axes = arguments.axes;
+    model.axes_given = true;
+  }
+  if (!arguments.spacing.empty()) {
     model.geometry.spacing = spacing_per_axis(arguments.spacing, model.array.shape.size());
+    model.unit.clear();
+  }
   if (arguments.origin.empty()) return;
   if (arguments.origin.size() != model.array.shape.size() ||
       !std::ranges::all_of(arguments.origin, [](double value) { return std::isfinite(value); }))
@@ -90,6 +118,13 @@ void apply_geometry(Model& model, const ModelArguments& arguments) {
         fmt::format("--origin needs one finite value for each of the grid's {} axes",
                     model.array.shape.size()));
   model.geometry.origin = arguments.origin;
+}
+
+formats::StationOptions table_options(const Model& model) {
+  return {.axes = model.array.shape.size(),
+          .axis_names = model.geometry.axes,
+          .names_from_file = !model.axes_given,
+          .unit = model.unit};
 }
 
 void require_spacing(const Model& model, const std::filesystem::path& path) {

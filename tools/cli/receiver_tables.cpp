@@ -1,7 +1,5 @@
 #include "receiver_tables.hpp"
 
-#include <amarch/formats/table.hpp>
-
 #include <fmt/format.h>
 
 #include <cmath>

@@ -55,7 +55,8 @@ struct SolveReport {
   const Problem& problem;
   SolveStats stats = {};
   double seconds = 0;
-  /// Only for JSON.
+  /// These two are only for JSON.
+  std::vector<std::string> axes = {};
   std::string checksum = {};
   std::optional<Verdict> verdict = {};
   Reception reception = {};

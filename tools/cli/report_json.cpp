@@ -94,6 +94,7 @@ std::string as_json(const SolveReport& report) {
                {"spacing", report.problem.spacing},
                {"options", options_in_force(report)},
                {"warnings", Json::array()}};
+  if (!report.axes.empty()) json["axes"] = report.axes;
   if (report.survey) {
     json["sources"] = report.survey->sources;
     json["concurrent_solves"] = report.survey->concurrent_solves;
@@ -142,6 +143,7 @@ std::string as_json(const ModelInfo& info) {
                {"nan", info.nan},
                {"infinite", info.infinite},
                {"first_bad_node", or_null(info.first_bad_node)}};
+  if (!stored.geometry.axes.empty()) json["axes"] = stored.geometry.axes;
   if (info.missing) json["nodata"] = *info.missing;
   json["checksum"] = checksum(formats::bytes_of(stored.array.values()));
   return dump(std::move(json));

@@ -80,6 +80,7 @@ std::string as_text(const ModelInfo& info) {
   };
   add("Format:", stored.format);
   add("Shape:", fmt::format("{}", fmt::join(stored.array.shape, " x ")));
+  if (!stored.geometry.axes.empty()) add("Axes:", listed(stored.geometry.axes));
   add("Type:", stored.type);
   add("Range:",
       info.min > info.max ? "no finite value" : shown(info.min) + " to " + shown(info.max));
@@ -91,7 +92,9 @@ std::string as_text(const ModelInfo& info) {
   if (!stored.geometry.origin.empty()) add("Origin:", listed(stored.geometry.origin));
   add("Obstacles:",
       counted(info.zero, "node") + " of value 0" +
-          (info.missing ? fmt::format(", {} of them by --nodata", *info.missing) : ""));
+          (info.missing ? fmt::format(", {} of them by {}", *info.missing,
+                                      stored.marks_missing ? "the no-data value" : "--nodata")
+                        : ""));
   add("Bad values:",
       info.first_bad_node.empty()
           ? "none"

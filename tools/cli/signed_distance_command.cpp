@@ -20,7 +20,7 @@ ExitStatus run(const SignedDistanceCommand& command) {
         formats::size_of(shape, static_cast<double>(value_size) + speeds_links_and_distances),
         fmt::format("a level set of {} nodes", fmt::join(shape, " x ")));
   };
-  const Model levels = read_model(files, command.level_set, admit);
+  const Model levels = read_field(files, command.level_set, admit);
   require_spacing(levels, command.level_set.path);
   const formats::Shape& shape = levels.array.shape;
   formats::check_grid_storable(command.output, shape, levels.geometry);

@@ -21,6 +21,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
   const Stopwatch stopwatch;
   const Solution<Real> solution = solve<Real>(problem, options);
   SolveReport report = {command, problem, solution.stats, stopwatch.seconds()};
+  report.axes = loaded.geometry.axes;
   bar.reset();
 
   const Values times = std::span<const Real>(solution.times);
@@ -38,7 +39,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
   tables.add(0, receiver_times, rays);
   report.reception = tables.commit();
   if (!command.plot.empty())
-    write_plot(command.plot, problem, times, command.problem.model.path.filename().string(),
+    write_plot(command.plot, problem, times, labels_of(command, loaded),
                {.receivers = receivers.positions, .rays = rays});
 
   if (!command.reporting.quiet) report.arrivals.add(times);
@@ -54,7 +55,8 @@ ExitStatus run(const SolveCommand& command) {
   check_before_solving(command);
   const tbb::global_control threads = allow_threads(command.options.scheduling);
   const LoadedProblem loaded = load_problem(files, command.problem, bytes_per_node(command));
-  const Stations receivers = read_stations(command.receivers, Role::receiver, loaded.problem);
+  const Stations receivers =
+      read_stations(command.receivers, Role::receiver, loaded.problem, loaded.tables);
   if (!command.sources.empty()) return solve_survey(command, loaded, receivers);
   return command.precision == Precision::f32
              ? solve_once<float>(command, files, loaded, receivers)

@@ -7,7 +7,6 @@
 #include <stdexcept>
 
 #include "interrupts.hpp"
-#include "plot/plot.hpp"
 #include "warnings.hpp"
 
 namespace amarch::cli {
@@ -24,6 +23,11 @@ void check_before_solving(const SolveCommand& command) {
   if (command.receivers.empty() && !(command.receiver_times.empty() && command.rays.empty()))
     throw std::invalid_argument("--receiver-times and --rays need --receivers");
   if (!command.output.empty()) formats::check_array_writable(command.output);
+  const bool prints_table =
+      !command.receivers.empty() && command.receiver_times.empty() && command.rays.empty();
+  if (formats::descriptor_named_by(command.output) == 1 && (command.reporting.json || prints_table))
+    throw std::invalid_argument(
+        "-o writes to standard output, which --json or the receivers' table would then spoil");
   if (!command.plot.empty()) check_plot_writable(command.plot);
   for (const std::filesystem::path& table : {command.receiver_times, command.rays})
     if (!table.empty()) formats::check_writable(table);
@@ -45,10 +49,15 @@ double bytes_per_node(const SolveCommand& command) {
 }
 
 Survey survey_of(const SolveCommand& command, const Stations& sources, const Stations& receivers) {
+  formats::require_same_axes(sources, receivers);
   Survey survey = {.receivers = receivers.positions, .rays = !command.rays.empty()};
   for (std::size_t row = 0; row < sources.names.size(); ++row)
     survey.sources.push_back({sources.positions[row], sources.start_times[row]});
   return survey;
+}
+
+PlotLabels labels_of(const SolveCommand& command, const LoadedProblem& loaded) {
+  return {command.problem.model.path.filename().string(), loaded.geometry.axes, loaded.is_image};
 }
 
 tbb::global_control allow_threads(const SchedulerOptions& options) {

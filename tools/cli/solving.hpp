@@ -8,6 +8,7 @@
 #include <chrono>
 
 #include "loaded_problem.hpp"
+#include "plot/plot.hpp"
 #include "progress_bar.hpp"
 #include "report.hpp"
 #include "stations.hpp"
@@ -23,6 +24,9 @@ void check_before_solving(const SolveCommand& command);
 /// The memory that a solve needs beside the model.
 double bytes_per_node(const SolveCommand& command);
 
+PlotLabels labels_of(const SolveCommand& command, const LoadedProblem& loaded);
+
+/// Throws if the headings of the two tables contradict each other.
 Survey survey_of(const SolveCommand& command, const Stations& sources, const Stations& receivers);
 
 /// While the result lives, TBB runs as many threads as were asked for, even with fewer cores.

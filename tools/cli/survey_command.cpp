@@ -26,7 +26,7 @@ std::string fields_header(const SolveCommand& command, formats::Shape shape, std
 ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded,
                         const Stations& receivers) {
   const Problem& model = loaded.problem;
-  const Stations sources = read_stations(command.sources, Role::source, model);
+  const Stations sources = read_stations(command.sources, Role::source, model, loaded.tables);
   const Survey survey = survey_of(command, sources, receivers);
 
   std::optional<formats::OutputFile> fields;
@@ -36,7 +36,7 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
   ReceiverTables tables(command, model.shape.size(), receivers, sources.names);
   SolveReport report = {command, model};
   report.snapping = review_snapping(command, model, sources, receivers);
-  show_warnings();
+  report.axes = loaded.geometry.axes;
   Checksum sum;
   const auto take = [&](const Shot& shot) {
     tables.add(shot.source, shot.receiver_times, shot.rays);
@@ -47,11 +47,12 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
     if (command.verify) report.add(verify(shot.problem, shot.times, command.options));
     if (shot.stats.updates) report.add(*shot.stats.updates);
     if (shot.source != 0) return;
+    // Nothing can be refused any more, and the survey may take hours.
+    show_warnings();
     report.stats.grain = shot.stats.grain;
     report.stats.simd = shot.stats.simd;
     if (!command.plot.empty())
-      write_plot(command.plot, shot.problem, shot.times,
-                 command.problem.model.path.filename().string(),
+      write_plot(command.plot, shot.problem, shot.times, labels_of(command, loaded),
                  {sources.positions, receivers.positions, shot.rays});
   };
 

@@ -12,7 +12,8 @@ ExitStatus run(const VerifyCommand& command) {
   const tbb::global_control threads = allow_threads(command.options.scheduling);
   const Files files({}, {}, command.reporting.quiet);
   const LoadedProblem loaded = load_problem(files, command.problem, sizeof(float));
-  const formats::Array times = files.read_like(command.times, loaded.problem.shape);
+  const formats::Array times =
+      files.read_like(command.times, loaded.problem.shape, loaded.geometry.axes);
   require_shape(command.times, "the times have", times.shape, loaded.problem.shape);
 
   const Verdict verdict = verify(loaded.problem, times.values(), command.options);

@@ -1,5 +1,5 @@
 // What the user must hear although the command goes on. Unlike the summary, it survives --quiet,
-// and the JSON lists it. Only the main thread may call these.
+// and the JSON lists it. One thread at a time may call these.
 #pragma once
 
 #include <string>

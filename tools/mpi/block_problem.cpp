@@ -63,7 +63,7 @@ BlockProblem plan(const Job& job, const cli::ProblemArguments& arguments,
           (speed_size + bytes_per_node + (arguments.level_set.empty() ? 0 : 4)),
       fmt::format("a block of a problem of {} nodes", fmt::join(problem.shape, " x ")),
       job.memory());
-  return {std::move(problem), decomposition, owned};
+  return {std::move(problem), decomposition, owned, cli::table_options(model)};
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <amarch/formats/array.hpp>
+#include <amarch/formats/stations.hpp>
 #include <amarch/internal/box.hpp>
 
 #include "commands.hpp"
@@ -14,6 +15,7 @@ struct BlockProblem {
   Problem problem;
   Decomposition decomposition;
   Box owned;
+  formats::StationOptions tables;
   formats::Array speeds = {};
   formats::Array level_set = {};
 };

@@ -30,8 +30,7 @@ void check_grid_options(const cli::SolveCommand& command, std::size_t value_size
   refuse_if(!command.rays.empty(), "--rays");
   if (command.output.empty()) return;
   formats::preamble(command.output, {1}, value_size);
-  std::error_code unknown;
-  if (std::filesystem::is_other(command.output, unknown))
+  if (formats::is_stream(command.output))
     throw formats::FileError(command.output, "a pipe or a device cannot be written in parts");
 }
 
@@ -67,7 +66,7 @@ class GridSolve {
     cli::Stations receivers;
     job_.together([&] {
       receivers =
-          cli::read_stations(command_.receivers, cli::Role::receiver, problem_, job_.is_root());
+          cli::read_stations(command_.receivers, cli::Role::receiver, problem_, block_.tables);
     });
     solve();
     const std::span<Real> times = times_;
@@ -76,6 +75,7 @@ class GridSolve {
     if (command_.verify) verify();
     const std::vector<double> receiver_times = sample(receivers.positions);
     report_.receiver_times = receiver_times;
+    report_.axes = block_.tables.axis_names;
     job_.together([&] {
       report_.snapping =
           cli::review_snapping(problem_, receivers, receiver_times,

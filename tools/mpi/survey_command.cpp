@@ -21,8 +21,7 @@ std::filesystem::path journal_path(const cli::SolveCommand& command) {
     throw std::invalid_argument("-o is not offered for a survey across ranks, which writes tables");
   std::filesystem::path path =
       command.receiver_times.empty() ? command.rays : command.receiver_times;
-  std::error_code unknown;
-  if (path.empty() || std::filesystem::is_other(path, unknown))
+  if (path.empty() || formats::is_stream(path))
     throw std::invalid_argument(
         "a survey across ranks needs --receivers, and a file for --receiver-times or --rays");
   return path += ".journal";
@@ -73,6 +72,7 @@ class SharedSurvey {
       report.survey = {survey_.sources.size(), static_cast<unsigned>(job_.size()),
                        journal_->shots()};
       report.snapping = snapping_;
+      report.axes = loaded_.geometry.axes;
       if (journal_->has_older_results())
         cli::warn(fmt::format(
             "{} holds shots that an earlier release of amarch computed, so their last digits "
@@ -104,8 +104,8 @@ class SharedSurvey {
     const double bytes_per_node = cli::bytes_per_node(command_);
     loaded_ = cli::load_problem(files, command_.problem, bytes_per_node, job_.memory());
     const Problem& model = loaded_.problem;
-    receivers_ = cli::read_stations(command_.receivers, cli::Role::receiver, model, job_.is_root());
-    sources_ = cli::read_stations(command_.sources, cli::Role::source, model, job_.is_root());
+    receivers_ = cli::read_stations(command_.receivers, cli::Role::receiver, model, loaded_.tables);
+    sources_ = cli::read_stations(command_.sources, cli::Role::source, model, loaded_.tables);
     survey_ = cli::survey_of(command_, sources_, receivers_);
     snapping_ = cli::review_snapping(command_, model, sources_, receivers_);
     check_survey<Real>(model, survey_);

@@ -21,7 +21,8 @@ constexpr std::int64_t isochrones_per_label = 5;
 /// Each node is the centre of a cell, so the axis runs half a spacing beyond the nodes.
 Axis axis_along(const SliceAxis& along) {
   return {along.origin - along.spacing / 2, along.coordinate(along.nodes) - along.spacing / 2,
-          fmt::format("distance along axis {}", along.axis)};
+          along.name.empty() ? fmt::format("distance along axis {}", along.axis)
+                             : std::string(along.name)};
 }
 
 double distance(Point a, Point b) {
@@ -90,7 +91,8 @@ double isochrone_interval(const Range& times) {
 void draw_map(Canvas& canvas, const Panel& panel, const Contents& contents,
               const Overlay& overlay) {
   const Slice& slice = panel.slice;
-  const Frame frame = {panel.box, axis_along(slice.across), axis_along(slice.down)};
+  Frame frame = {panel.box, axis_along(slice.across), axis_along(slice.down)};
+  if (slice.down.rises) std::swap(frame.down.start, frame.down.end);
   canvas.image(frame.box, speed_image(slice, contents.speed, frame.box));
   if (const double interval = isochrone_interval(contents.time); interval > 0)
     draw_isochrones(canvas, slice, frame, interval);

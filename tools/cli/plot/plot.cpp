@@ -1,6 +1,7 @@
 // Lays out the page: a title, one or three panels, a colour bar and a legend.
 #include "plot/plot.hpp"
 
+#include <amarch/formats/headings.hpp>
 #include <amarch/formats/output_file.hpp>
 
 #include <fmt/format.h>
@@ -8,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
 #include <vector>
 
 #include "plot/frame.hpp"
@@ -65,16 +67,36 @@ Node first_start(const Problem& problem, const Values& times, const Overlay& ove
   return node;
 }
 
+/// In the order of the page: depth if there is one, then north, and then the rest as they come.
+std::vector<SliceAxis> named_axes(const Problem& problem, const PlotLabels& labels) {
+  std::vector<SliceAxis> axes = axes_of(problem);
+  if (labels.axes.empty()) return axes;
+  for (SliceAxis& along : axes) {
+    along.name = labels.axes[along.axis];
+    const formats::Meaning meaning = formats::heading_of(along.name).meaning;
+    along.rises = !labels.is_image &&
+                  (meaning == formats::Meaning::y || meaning == formats::Meaning::elevation);
+  }
+  std::ranges::sort(axes, {}, [](const SliceAxis& along) {
+    const formats::Heading heading = formats::heading_of(along.name);
+    return std::tuple(!heading.is_vertical(), heading.meaning != formats::Meaning::y, along.axis);
+  });
+  return axes;
+}
+
 /// Panels are true to scale, except that an axis too short to read is stretched.
-std::vector<Panel> lay_out(const Problem& problem, const Values& times, const Overlay& overlay) {
-  const std::vector<SliceAxis> axes = axes_of(problem);
+std::vector<Panel> lay_out(const Problem& problem, const Values& times, const PlotLabels& labels,
+                           const Overlay& overlay) {
+  const std::vector<SliceAxis> axes = named_axes(problem, labels);
   if (axes.size() == 1)
     return {{{problem.speed, times, {}, axes[0]}, {corner.x, corner.y, most_width, 420}}};
 
   const auto length = [&](std::size_t axis) { return axes[axis].length(axes[axis].nodes); };
-  const double scale = axes.size() == 2 ? std::min(most_width / length(1), most_height / length(0))
-                                        : std::min(most_width / (length(2) + length(0)),
-                                                   most_height / (length(1) + length(0)));
+  const bool has_depth = formats::heading_of(axes[0].name).is_vertical();
+  const double scale = axes.size() == 2
+                           ? std::min(most_width / length(1), most_height / length(0))
+                           : std::min(most_width / (length(2) + length(has_depth ? 1 : 0)),
+                                      most_height / (length(1) + length(0)));
   const auto points = [&](std::size_t axis) {
     // An even number of points is a whole number of pixels.
     return 2 * std::round(std::max(least_length, scale * length(axis)) / 2);
@@ -88,7 +110,10 @@ std::vector<Panel> lay_out(const Problem& problem, const Values& times, const Ov
       const std::int64_t node = centre[fixed.axis];
       made.slice.cut = fixed;
       made.slice.cut_at = node;
-      made.caption = fmt::format("axis {} at {}", fixed.axis, number_label(fixed.coordinate(node)));
+      made.caption = fmt::format(
+          "{} at {}",
+          fixed.name.empty() ? fmt::format("axis {}", fixed.axis) : std::string(fixed.name),
+          number_label(fixed.coordinate(node)));
     }
     return made;
   };
@@ -96,8 +121,9 @@ std::vector<Panel> lay_out(const Problem& problem, const Values& times, const Ov
 
   // As in a technical drawing, neighbouring views share an axis.
   const Point start = {corner.x, corner.y + 20};
-  return {panel(1, 2, start), panel(1, 0, {start.x + points(2) + panel_gap.x, start.y}),
-          panel(0, 2, {start.x, start.y + points(1) + panel_gap.y})};
+  const Point beyond = {start.x + points(2) + panel_gap.x, start.y + points(1) + panel_gap.y};
+  return {panel(1, 2, start), has_depth ? panel(0, 1, beyond) : panel(1, 0, {beyond.x, start.y}),
+          panel(0, 2, {start.x, beyond.y})};
 }
 
 Contents contents_of(const std::vector<Panel>& panels) {
@@ -166,10 +192,10 @@ void draw_legend(Canvas& canvas, Point at, const Contents& contents, const Probl
 }  // namespace
 
 void write_plot(const std::filesystem::path& path, const Problem& problem, const Values& times,
-                const std::string& title, Overlay overlay) {
+                const PlotLabels& labels, Overlay overlay) {
   const std::vector<Position> own = own_sources(problem);
   overlay.sources.insert(overlay.sources.begin(), own.begin(), own.end());
-  const std::vector<Panel> panels = lay_out(problem, times, overlay);
+  const std::vector<Panel> panels = lay_out(problem, times, labels, overlay);
   const Contents contents = contents_of(panels);
   Point end;
   for (const Panel& panel : panels)
@@ -179,7 +205,7 @@ void write_plot(const std::filesystem::path& path, const Problem& problem, const
                 std::max(end.x + 140, least_page_width + (overlay.receivers.empty() ? 0 : 240)),
                 end.y + 92);
   const double title_width =
-      canvas.text({corner.x, 28}, title, {.size = 17, .anchor = 0, .bold = true});
+      canvas.text({corner.x, 28}, labels.title, {.size = 17, .anchor = 0, .bold = true});
   canvas.text({corner.x + title_width + 16, 29},
               fmt::format("first arrivals on {} nodes", fmt::join(problem.shape, " × ")),
               {.size = 14, .anchor = 0});

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <string_view>
 
 namespace amarch::cli {
 
@@ -18,6 +19,10 @@ struct SliceAxis {
   std::int64_t stride = 0;
   double spacing = 1;
   double origin = 0;
+  /// Empty if it has none.
+  std::string_view name = {};
+  /// Whether it runs up the page where it is upright, as north and elevation do.
+  bool rises = false;
 
   [[nodiscard]] double length(std::int64_t cells) const {
     return static_cast<double>(cells) * spacing;

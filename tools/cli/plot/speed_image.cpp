@@ -66,7 +66,8 @@ Image speed_image(const Slice& slice, const Range& speeds, const Box& box) {
               static_cast<int>(std::lround(box.height * Canvas::pixels_per_point)));
   NodeSpan previous = {-1, -1};
   for (int y = 0; y < image.height; ++y) {
-    const NodeSpan rows = nodes_under(y, image.height, slice.down.nodes);
+    const NodeSpan rows =
+        nodes_under(slice.down.rises ? image.height - 1 - y : y, image.height, slice.down.nodes);
     if (rows.begin == previous.begin && rows.end == previous.end) {
       const auto row = image.pixels.begin() + std::ptrdiff_t{y} * image.width;
       std::copy(row - image.width, row, row);
