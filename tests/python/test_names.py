@@ -27,6 +27,10 @@ CALLS = {
     amarch.Solution.plot: ("self receivers", {"figure": None}),
 }
 
+CALLS[amarch.solve][1]["axes"] = None
+CALLS[amarch.read_model][1].update(axes=None, nodata=None)
+CALLS[amarch.read_stations] = ("path", {"axes": None})
+
 
 def test_arguments():
     for function, (positional, keywords) in CALLS.items():
@@ -42,9 +46,11 @@ def public(thing):
 
 def test_names():
     names = "Model Solution SurveyResult read_model run_survey signed_distance skfmm solve"
+    names += " Stations read_stations"
     assert public(amarch) == set(amarch.__all__) == set(names.split())
     assert amarch.skfmm.__all__ == ["distance", "extension_velocities", "travel_time"]
-    assert set(amarch.Model.__annotations__) == {"speed", "spacing", "origin"}
+    assert set(amarch.Model.__annotations__) == {"speed", "spacing", "origin", "axes"}
+    assert set(amarch.Stations.__annotations__) == {"names", "positions", "start_times"}
     assert amarch.__version__.count(".") == 2
 
     unset = dict.fromkeys(OPTIONS.split())

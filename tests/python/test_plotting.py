@@ -34,3 +34,14 @@ def test_matplotlib_is_optional():
     code += "amarch.solve([1], 1, source=0).plot()"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "plotting needs matplotlib" in done.stderr
+
+
+def test_named_axes_put_depth_down_and_north_up():
+    speed = np.arange(1.0, 13).reshape(4, 3)
+    panel = amarch.solve(speed, 1, source=(0, 0), axes="x,depth").plot(figure=Figure()).axes[0]
+    assert (panel.get_xlabel(), panel.get_ylabel(), panel.yaxis_inverted()) == ("x", "depth", True)
+    assert np.array_equal(panel.images[0].get_array(), speed.T)
+    panel = amarch.solve(speed, 1, source=(0, 0), axes=("y", "x")).plot(figure=Figure()).axes[0]
+    assert not panel.yaxis_inverted()
+    with pytest.raises(ValueError, match="axes has 1 names"):
+        amarch.solve(speed, 1, source=(0, 0), axes="z")

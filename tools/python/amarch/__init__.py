@@ -5,7 +5,7 @@ obstacle, and a node that no front reaches has time inf. `amarch.skfmm` has scik
 """
 
 from . import _core, skfmm
-from ._files import Model, read_model
+from ._files import Model, Stations, read_model, read_stations
 from ._solution import Solution
 from ._solve import signed_distance, solve
 from ._survey import SurveyResult, run_survey
@@ -14,8 +14,10 @@ __version__: str = _core.version
 __all__ = [
     "Model",
     "Solution",
+    "Stations",
     "SurveyResult",
     "read_model",
+    "read_stations",
     "run_survey",
     "signed_distance",
     "skfmm",

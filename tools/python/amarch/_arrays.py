@@ -1,5 +1,6 @@
 """From whatever users pass to the arrays that the library reads. No input is ever changed."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,21 @@ def per_axis(name: str, given: ArrayLike) -> tuple[float, ...]:
     if array.ndim > 1:
         raise ValueError(f"{name} needs one value for each axis, not shape {array.shape}")
     return tuple(map(float, array.flat))
+
+
+def axis_names(given: str | Sequence[str] | None) -> list[str]:
+    names = given.split(",") if isinstance(given, str) else [] if given is None else list(given)
+    if not all(isinstance(name, str) for name in names):
+        raise TypeError(f"axes must be names, such as 'z,x', not {given!r}")
+    return [name.strip() for name in names]
+
+
+def equal_to(values: Reals, mark: float) -> NDArray[np.bool_]:
+    """The mark may be NaN, and is rounded as the values were."""
+    equal: NDArray[np.bool_] = (
+        np.isnan(values) if np.isnan(mark) else values == values.dtype.type(mark)
+    )
+    return equal
 
 
 def points(name: str, given: ArrayLike, axes: int) -> NDArray[Any]:

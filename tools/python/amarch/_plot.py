@@ -1,6 +1,7 @@
 """Draws a solution with matplotlib."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from matplotlib import colormaps
@@ -25,6 +26,8 @@ class Scene:
     spacing: Doubles
     sources: Doubles
     rays: list[Doubles]
+    names: list[str]
+    directions: list[str]
 
     def coordinates(self, axis: int) -> Doubles:
         return np.arange(self.times.shape[axis]) * self.spacing[axis] + self.origin[axis]  # type: ignore[no-any-return]
@@ -42,9 +45,12 @@ def draw(
     origin = np.full(axes, problem.origin or 0, np.float64)
     spacing = np.full(axes, problem.spacing, np.float64)
     sources = problem.source_positions()[:, :axes]
-    scene = Scene(problem.speed, times, origin, spacing, sources, [r for r in rays if len(r)])
+    named = problem.axes or [(f"axis {axis}", "") for axis in range(axes)]
+    names, directions = (list(each) for each in zip(*named, strict=True))
+    paths = [ray for ray in rays if len(ray)]
+    scene = Scene(problem.speed, times, origin, spacing, sources, paths, names, directions)
     if axes == 1:
-        panel = figure.add_subplot(xlabel="axis 0", ylabel="time")
+        panel = figure.add_subplot(xlabel=names[0], ylabel="time")
         panel.plot(scene.coordinates(0), times)
     else:
         _draw_slices(scene, figure)
@@ -52,7 +58,10 @@ def draw(
 
 
 def _draw_slices(scene: Scene, figure: Figure | SubFigure) -> None:
-    planes = [(0, 1)] if scene.times.ndim == 2 else [(1, 2), (0, 2), (0, 1)]
+    # The axis that comes first here is upright in its panels.
+    ranks = [{"down": 0, "up": 0, "north": 1}.get(direction, 2) for direction in scene.directions]
+    order = sorted(range(scene.times.ndim), key=ranks.__getitem__)
+    planes = list(combinations(order, 2))[::-1]
     earliest = np.unravel_index(scene.times.argmin(), scene.times.shape)
     cuts = [
         tuple(
@@ -82,15 +91,20 @@ def _draw_slice(
     down, across = plane
     top, left = (scene.origin - scene.spacing / 2)[[down, across]]
     height, width = (scene.spacing * scene.times.shape)[[down, across]]
+    speed, times = (
+        each[cut] if down < across else each[cut].T for each in (scene.speed, scene.times)
+    )
     image = panel.imshow(
-        np.ma.masked_equal(scene.speed[cut], 0),
+        np.ma.masked_equal(speed, 0),
         colormaps["viridis"].with_extremes(bad="0.25"),
         colours,
         aspect="equal" if 0.1 < height / width < 10 else "auto",
         extent=(left, left + width, top + height, top),
     )
-    panel.set(xlabel=f"axis {across}", ylabel=f"axis {down}", autoscale_on=False)
-    times = np.ma.masked_invalid(scene.times[cut])
+    panel.set(xlabel=scene.names[across], ylabel=scene.names[down], autoscale_on=False)
+    if scene.directions[down] in ("up", "north"):
+        panel.invert_yaxis()
+    times = np.ma.masked_invalid(times)
     if min(times.shape) > 1 and times.count() > 0 and times.min() < times.max():
         x, y = (scene.coordinates(axis)[cut[axis]] for axis in (across, down))
         panel.contour(x, y, times, levels, colors="white", linewidths=0.6)

@@ -1,12 +1,13 @@
 """Assembles a problem from keyword arguments. The library checks the values."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays
+from . import _arrays, _core
 from ._arrays import Doubles, Reals
 
 
@@ -34,6 +35,8 @@ class Problem:
     source_nodes: Starts = NO_NODES
     boundary: Starts = NO_NODES
     level_set: Reals | None = None
+    #: Only for plots: each axis's name, and its direction from `_core.directions_of`.
+    axes: tuple[tuple[str, str], ...] = ()
 
     def source_positions(self) -> Doubles:
         """In three columns: those given by position, then those given by indices."""
@@ -57,8 +60,7 @@ def medium(
     obstacle = np.inf if _arrays.flag("slowness", slowness) else 0
     values = _arrays.field("speed", speed, obstacle)
     if nodata is not None:
-        mark = values.dtype.type(_arrays.number("nodata", nodata))
-        missing = np.isnan(values) if np.isnan(mark) else values == mark
+        missing = _arrays.equal_to(values, _arrays.number("nodata", nodata))
         values = np.where(missing, values.dtype.type(obstacle), values)
     if slowness:
         values = _inverted(values)
@@ -115,6 +117,15 @@ def with_level_set(problem: Problem, level_set: ArrayLike) -> Problem:
     if np.ma.is_masked(level_set):
         speed = np.where(np.ma.getmask(level_set), speed.dtype.type(0), speed)
     return replace(problem, speed=np.ascontiguousarray(speed), level_set=levels)
+
+
+def with_axes(problem: Problem, axes: str | Sequence[str]) -> Problem:
+    names = _arrays.axis_names(axes)
+    try:
+        directions = _core.directions_of(names, problem.speed.ndim)
+    except ValueError as error:
+        raise ValueError(str(error).removeprefix("--")) from None
+    return replace(problem, axes=tuple(zip(names, directions, strict=True)))
 
 
 def _inverted(slowness: Reals) -> Reals:

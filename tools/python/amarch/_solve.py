@@ -1,6 +1,7 @@
 """Single solves."""
 
 import time
+from collections.abc import Sequence
 from typing import Unpack
 
 import numpy as np
@@ -22,6 +23,7 @@ def solve(
     level_set: ArrayLike | None = None,
     boundary: ArrayLike | None = None,
     origin: ArrayLike | None = None,
+    axes: str | Sequence[str] | None = None,
     max_time: float | None = None,
     slowness: bool = False,
     nodata: float | None = None,
@@ -54,6 +56,8 @@ def solve(
         Finite values are fixed times; NaN, inf and masked nodes are free.
     origin : one number for each axis
         The position of the first node; zeros by default.
+    axes : names, such as "z,x"
+        `Solution.plot` labels the axes with them, and puts depth down and north up.
     max_time : number
         The front stops here, and later times are inf.
     slowness : bool
@@ -89,6 +93,8 @@ def solve(
         problem = _problem.with_boundary(problem, boundary, upsample)
     if level_set is not None:
         problem = _problem.with_level_set(problem, level_set)
+    if axes is not None:
+        problem = _problem.with_axes(problem, axes)
     keywords = dict(options, factored=factored, order=order, threads=threads, count_work=count_work)
 
     verify = _arrays.flag("verify", verify)

@@ -1,6 +1,8 @@
 // amarch._core: private to the package, which checks and converts what users pass. See _core.pyi.
 #include <amarch/formats/array_file.hpp>
+#include <amarch/formats/headings.hpp>
 #include <amarch/formats/memory.hpp>
+#include <amarch/formats/stations.hpp>
 #include <amarch/survey.hpp>
 
 #include <nanobind/stl/filesystem.h>
@@ -9,7 +11,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
+#include <string_view>
 
 #include "arguments.hpp"
 #include "interruptible.hpp"
@@ -124,23 +126,68 @@ nb::list trace(nb::handle given, nb::handle array, nb::handle points, const nb::
   return list_of(rays, problem);
 }
 
+/// A message may quote a file's name or contents, which need not be UTF-8.
+nb::object text_of(std::string_view message) {
+  return nb::steal(PyUnicode_DecodeUTF8(message.data(), std::ssize(message), "replace"));
+}
+
+nb::list texts_of(const std::vector<std::string>& texts) {
+  nb::list all;
+  for (const std::string& text : texts) all.append(text_of(text));
+  return all;
+}
+
 nb::tuple read(const std::filesystem::path& path, const formats::Shape& shape,
-               const std::string& dtype) {
+               const std::string& dtype, const std::vector<std::string>& axes, bool empty_is_nan) {
   formats::StoredArray stored = interruptibly(INFINITY, [&](const std::stop_token& stop) {
     const auto heed_stop = [&stop](double /*fraction*/) {
       if (stop.stop_requested()) throw Stopped();
     };
-    return formats::read_array(path, {.shape = shape, .dtype = dtype, .progress = heed_stop});
+    return formats::read_array(path, {.shape = shape,
+                                      .dtype = dtype,
+                                      .progress = heed_stop,
+                                      .axes = axes,
+                                      .is_model = true,
+                                      .empty_is_nan = empty_is_nan});
   });
+  if (!axes.empty()) formats::check_axis_names(axes, stored.array.shape.size());
+  if (stored.geometry.spacing.empty() && !stored.spacing_doubt.empty() && stored.format != "segy" &&
+      stored.format != "su")
+    stored.warnings.push_back(path.string() +
+                              ": its spacing is not taken: " + stored.spacing_doubt);
   const auto take = [&](auto& values) { return ndarray_of(std::move(values), stored.array.shape); };
   return nb::make_tuple(std::visit(take, stored.array.data), stored.geometry.spacing,
-                        stored.geometry.origin);
+                        stored.geometry.origin,
+                        texts_of(axes.empty() ? stored.geometry.axes : axes), stored.marks_missing,
+                        texts_of(stored.warnings));
 }
 
-/// A message may quote a file's name or contents, which need not be UTF-8.
-nb::object text_of(const char* message) {
-  const auto length = static_cast<Py_ssize_t>(std::strlen(message));
-  return nb::steal(PyUnicode_DecodeUTF8(message, length, "replace"));
+nb::tuple read_table(const std::filesystem::path& path, const std::vector<std::string>& axes) {
+  formats::check_axis_names(axes, std::min<std::size_t>(axes.size(), 3));
+  formats::Stations stations = interruptibly(INFINITY, [&](const std::stop_token& /*stop*/) {
+    return formats::read_stations(path, {.axes = axes.size(), .axis_names = axes});
+  });
+  const std::ptrdiff_t columns = std::ssize(stations.headings);
+  std::vector<double> rows;
+  for (const Position& at : stations.positions)
+    std::copy_n(at.begin(), columns, std::back_inserter(rows));
+  return nb::make_tuple(texts_of(stations.names),
+                        ndarray_of(std::move(rows), {std::ssize(stations.names), columns}),
+                        stations.start_times, texts_of(stations.warnings));
+}
+
+/// For each name: "down", "up", "north" or "".
+std::vector<std::string> directions_of(const std::vector<std::string>& names, std::size_t axes) {
+  formats::check_axis_names(names, axes);
+  std::vector<std::string> directions;
+  for (const std::string& name : names) {
+    const formats::Heading heading = formats::heading_of(name);
+    if (heading.is_vertical())
+      directions.emplace_back(heading.meaning == formats::Meaning::elevation ? "up" : "down");
+    else
+      directions.emplace_back(heading.meaning == formats::Meaning::y ? "north" : "");
+  }
+  return directions;
 }
 
 void translate(const std::exception_ptr& failure, void* /*payload*/) {
@@ -168,5 +215,6 @@ NB_MODULE(_core, module) {
   module.def("survey_f64", survey_in<double>).def("survey_f32", survey_in<float>);
   module.def("residual", residual_of).def("times_at", sample).def("trace_rays", trace);
   module.def("snap_distances", snapping);
-  module.def("read_array", amarch::python::read);
+  module.def("read_array", amarch::python::read).def("read_stations", read_table);
+  module.def("directions_of", directions_of);
 }
