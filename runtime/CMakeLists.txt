@@ -17,21 +17,21 @@ set_source_files_properties(${scheduler_sources} PROPERTIES SKIP_UNITY_BUILD_INC
 
 add_library(amarch_runtime STATIC
   ${scheduler_sources}
-  src/bin_width.cpp
-  src/bins.cpp
-  src/buffer.cpp
-  src/cgroups.cpp
-  src/cpu_limit.cpp
-  src/idle.cpp
-  src/memory_limit.cpp
-  src/placement.cpp
-  src/registry.cpp
-  src/rounds.cpp
-  src/run.cpp
-  src/run_simulated.cpp
-  src/run_threaded.cpp
-  src/threads.cpp
-  src/topology.cpp)
+  src/bins/bin_width.cpp
+  src/bins/bins.cpp
+  src/engine/idle.cpp
+  src/engine/registry.cpp
+  src/engine/rounds.cpp
+  src/engine/run.cpp
+  src/engine/run_simulated.cpp
+  src/engine/run_threaded.cpp
+  src/machine/buffer.cpp
+  src/machine/cgroups.cpp
+  src/machine/cpu_limit.cpp
+  src/machine/memory_limit.cpp
+  src/machine/placement.cpp
+  src/machine/threads.cpp
+  src/machine/topology.cpp)
 add_library(amarch::runtime ALIAS amarch_runtime)
 set_target_properties(amarch_runtime PROPERTIES EXPORT_NAME runtime)
 target_compile_features(amarch_runtime PUBLIC cxx_std_20)

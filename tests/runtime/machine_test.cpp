@@ -10,10 +10,10 @@
 #include <thread>
 #include <vector>
 
-#include "cpu_limit.hpp"
+#include "machine/cpu_limit.hpp"
+#include "machine/topology.hpp"
 #include "support/catch.hpp"
 #include "support/folder.hpp"
-#include "topology.hpp"
 #include "tree.hpp"
 
 namespace amarch::test {

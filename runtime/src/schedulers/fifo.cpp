@@ -2,8 +2,8 @@
 #include <memory>
 #include <mutex>
 
-#include "scheduler_interface.hpp"
-#include "shared_bins.hpp"
+#include "bins/shared_bins.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 namespace {

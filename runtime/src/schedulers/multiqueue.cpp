@@ -8,7 +8,7 @@
 #include <queue>
 #include <vector>
 
-#include "scheduler_interface.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -10,11 +10,11 @@
 #include <mutex>
 #include <vector>
 
-#include "bin_width.hpp"
-#include "drift_limit.hpp"
-#include "scheduler_interface.hpp"
-#include "shared_bins.hpp"
-#include "victims.hpp"
+#include "bins/bin_width.hpp"
+#include "bins/drift_limit.hpp"
+#include "bins/shared_bins.hpp"
+#include "bins/victims.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -9,10 +9,10 @@
 #include <utility>
 #include <vector>
 
-#include "bin_width.hpp"
-#include "drift_limit.hpp"
-#include "scheduler_interface.hpp"
-#include "shared_bins.hpp"
+#include "bins/bin_width.hpp"
+#include "bins/drift_limit.hpp"
+#include "bins/shared_bins.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "scheduler_interface.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "scheduler_interface.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 

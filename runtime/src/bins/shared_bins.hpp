@@ -5,7 +5,7 @@
 #include <atomic>
 #include <cstddef>
 
-#include "bins.hpp"
+#include "bins/bins.hpp"
 
 namespace amarch::runtime {
 

@@ -4,8 +4,8 @@
 #include <memory>
 #include <thread>
 
-#include "idle.hpp"
-#include "run.hpp"
+#include "engine/idle.hpp"
+#include "engine/run.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -9,8 +9,8 @@
 #include <atomic>
 #include <utility>
 
-#include "ending.hpp"
-#include "idle.hpp"
+#include "engine/ending.hpp"
+#include "engine/idle.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -10,7 +10,7 @@
 #include <sstream>
 #include <string>
 
-#include "cgroups.hpp"
+#include "machine/cgroups.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -12,8 +12,8 @@
 #include <memory>
 #include <span>
 
-#include "placement.hpp"
-#include "worker_context.hpp"
+#include "engine/worker_context.hpp"
+#include "machine/placement.hpp"
 
 namespace amarch::runtime {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "scheduler_interface.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "topology.hpp"
+#include "machine/topology.hpp"
 
 namespace amarch::detail {
 namespace {

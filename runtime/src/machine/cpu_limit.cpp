@@ -1,4 +1,4 @@
-#include "cpu_limit.hpp"
+#include "machine/cpu_limit.hpp"
 
 #include <amarch/scheduler_options.hpp>
 
@@ -13,7 +13,7 @@
 #include <sched.h>
 #endif
 
-#include "cgroups.hpp"
+#include "machine/cgroups.hpp"
 
 namespace amarch::runtime {
 namespace {

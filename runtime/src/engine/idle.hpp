@@ -8,7 +8,7 @@
 #include <functional>
 #include <mutex>
 
-#include "ending.hpp"
+#include "engine/ending.hpp"
 
 namespace amarch::runtime {
 

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <thread>
 
-#include "topology.hpp"
+#include "machine/topology.hpp"
 
 namespace amarch::runtime {
 

@@ -9,9 +9,9 @@
 #include <memory>
 #include <vector>
 
-#include "ending.hpp"
-#include "placement.hpp"
-#include "scheduler_interface.hpp"
+#include "engine/ending.hpp"
+#include "engine/scheduler_interface.hpp"
+#include "machine/placement.hpp"
 
 namespace amarch::runtime {
 

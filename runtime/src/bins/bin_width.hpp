@@ -12,7 +12,7 @@
 #include <cstdint>
 #include <limits>
 
-#include "scheduler_interface.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 

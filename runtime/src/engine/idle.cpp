@@ -1,4 +1,4 @@
-#include "idle.hpp"
+#include "engine/idle.hpp"
 
 #include <algorithm>
 #include <thread>

@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "run.hpp"
+#include "engine/run.hpp"
 
 namespace amarch::runtime {
 namespace {

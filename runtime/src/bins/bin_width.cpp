@@ -1,4 +1,4 @@
-#include "bin_width.hpp"
+#include "bins/bin_width.hpp"
 
 namespace amarch::runtime {
 namespace {

@@ -1,4 +1,4 @@
-#include "bins.hpp"
+#include "bins/bins.hpp"
 
 #include <algorithm>
 #include <iterator>

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "scheduler_interface.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 

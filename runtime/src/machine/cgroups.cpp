@@ -1,4 +1,4 @@
-#include "cgroups.hpp"
+#include "machine/cgroups.hpp"
 
 #include <fstream>
 

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <vector>
 
-#include "topology.hpp"
+#include "machine/topology.hpp"
 
 namespace amarch::runtime {
 

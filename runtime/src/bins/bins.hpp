@@ -9,7 +9,7 @@
 #include <map>
 #include <vector>
 
-#include "scheduler_interface.hpp"
+#include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 
