@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "blocks.hpp"
-#include "tiles/targets.hpp"
+#include "simd/targets.hpp"
+#include "work/blocks.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "floor.cpp"

@@ -1,33 +1,33 @@
 find_package(hwy 1.0 REQUIRED)
 
 add_library(amarch_solver STATIC
-  src/contour.cpp
-  src/direct_wave.cpp
-  src/instance.cpp
-  src/lattice.cpp
-  src/options.cpp
-  src/origins.cpp
-  src/point_sources.cpp
-  src/rays.cpp
-  src/receivers.cpp
-  src/refine/ordered_pass.cpp
+  src/arrivals/direct_wave.cpp
+  src/arrivals/origins.cpp
+  src/arrivals/rays.cpp
+  src/arrivals/receivers.cpp
+  src/arrivals/taut.cpp
+  src/arrivals/time_field.cpp
+  src/causal/ordered_pass.cpp
+  src/geometry/lattice.cpp
+  src/nodes/solve_nodes.cpp
+  src/operators/residual.cpp
+  src/problem/contour.cpp
+  src/problem/instance.cpp
+  src/problem/point_sources.cpp
+  src/problem/seeds.cpp
+  src/problem/snap.cpp
+  src/problem/speeds.cpp
   src/refine/refine.cpp
-  src/residual.cpp
-  src/seeds.cpp
-  src/snap.cpp
   src/solve.cpp
-  src/solve_nodes.cpp
-  src/speeds.cpp
   src/survey.cpp
-  src/taut.cpp
   src/tiles/kernel.cpp
   src/tiles/sweep_order.cpp
   src/tiles/tile_march.cpp
   src/tiles/tile_shape.cpp
   src/tiles/visitor.cpp
-  src/time_field.cpp)
+  src/work/options.cpp)
 # These two are half of the time to build, and Highway includes the second again for each target.
-set_source_files_properties(src/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
+set_source_files_properties(src/nodes/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   # Highway marks its NEON functions +crypto, and GCC then cannot inline them into std::array's.
@@ -45,7 +45,7 @@ if(AMARCH_SANITIZE)
     list(APPEND hot_options -fno-sanitize-address-use-after-scope
                             -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
   endif()
-  set_source_files_properties(src/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
+  set_source_files_properties(src/nodes/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
     COMPILE_OPTIONS "${hot_options}")
 endif()
 add_library(amarch::solver ALIAS amarch_solver)
@@ -61,7 +61,7 @@ if(AMARCH_BUILD_TOOLS OR AMARCH_BUILD_PYTHON OR AMARCH_BUILD_TESTS OR AMARCH_BUI
   add_library(amarch_internal INTERFACE)
   target_include_directories(amarch_internal INTERFACE internal ../runtime/internal)
 
-  add_library(amarch_blocks STATIC EXCLUDE_FROM_ALL src/block_solver.cpp)
+  add_library(amarch_blocks STATIC EXCLUDE_FROM_ALL src/subdomain/block_solver.cpp)
   target_include_directories(amarch_blocks PRIVATE src)
   target_link_libraries(amarch_blocks PUBLIC amarch_internal amarch::solver)
 endif()

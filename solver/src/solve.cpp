@@ -7,16 +7,16 @@
 #include <variant>
 #include <vector>
 
-#include "blocks.hpp"
-#include "float_bits.hpp"
-#include "float_mode.hpp"
-#include "late_sources.hpp"
-#include "options.hpp"
-#include "point_sources.hpp"
+#include "nodes/solve_nodes.hpp"
+#include "problem/point_sources.hpp"
+#include "refine/late_sources.hpp"
 #include "refine/refine.hpp"
-#include "solve_nodes.hpp"
+#include "support/float_bits.hpp"
+#include "support/float_mode.hpp"
 #include "tiles/tile_march.hpp"
-#include "update_counts.hpp"
+#include "work/blocks.hpp"
+#include "work/options.hpp"
+#include "work/update_counts.hpp"
 
 namespace amarch::solver {
 namespace {

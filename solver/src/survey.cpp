@@ -9,9 +9,9 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "float_mode.hpp"
-#include "instance.hpp"
-#include "options.hpp"
+#include "problem/instance.hpp"
+#include "support/float_mode.hpp"
+#include "work/options.hpp"
 
 namespace amarch::solver {
 

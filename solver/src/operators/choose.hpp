@@ -2,11 +2,11 @@
 
 #include <amarch/solve.hpp>
 
-#include "instance.hpp"
 #include "operators/exact.hpp"
 #include "operators/naive.hpp"
 #include "operators/newton.hpp"
 #include "operators/rearranged.hpp"
+#include "problem/instance.hpp"
 
 namespace amarch::solver {
 

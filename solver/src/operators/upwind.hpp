@@ -9,7 +9,7 @@
 #include <cstddef>
 #include <utility>
 
-#include "float_bits.hpp"
+#include "support/float_bits.hpp"
 
 namespace amarch::solver {
 

@@ -14,7 +14,7 @@
 #include <cmath>
 #include <vector>
 
-#include "refine/ordered_pass.hpp"
+#include "causal/ordered_pass.hpp"
 #include "tiles/kernel.hpp"
 
 namespace amarch::solver {

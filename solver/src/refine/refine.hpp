@@ -6,8 +6,8 @@
 #include <optional>
 #include <span>
 
-#include "instance.hpp"
-#include "progress.hpp"
+#include "problem/instance.hpp"
+#include "work/progress.hpp"
 
 namespace amarch::solver {
 

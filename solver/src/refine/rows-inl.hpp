@@ -11,9 +11,9 @@
 #include <cstddef>
 #include <type_traits>
 
-#include "float_bits.hpp"
-#include "refine/kernels.hpp"
-#include "tiles/lanes-inl.hpp"
+#include "causal/kernels.hpp"
+#include "simd/lanes-inl.hpp"
+#include "support/float_bits.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {

@@ -17,8 +17,8 @@
 #include <array>
 #include <cstddef>
 
-#include "float_bits.hpp"
 #include "refine/stencil-inl.hpp"
+#include "support/float_bits.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {

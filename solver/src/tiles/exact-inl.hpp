@@ -12,7 +12,7 @@
 #include <cstddef>
 
 #include "operators/exact.hpp"
-#include "tiles/lanes-inl.hpp"
+#include "simd/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {

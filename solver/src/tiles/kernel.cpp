@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "tiles/targets.hpp"
+#include "simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "tiles/kernel.cpp"

@@ -7,13 +7,13 @@
 #include <span>
 #include <string>
 
-#include "instance.hpp"
-#include "refine/kernels.hpp"
-#include "tally.hpp"
+#include "causal/kernels.hpp"
+#include "problem/instance.hpp"
 #include "tiles/node_queue.hpp"
 #include "tiles/plain_tile.hpp"
 #include "tiles/prefetch.hpp"
 #include "tiles/sweep_order.hpp"
+#include "work/tally.hpp"
 
 namespace amarch::solver {
 

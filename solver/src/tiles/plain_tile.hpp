@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "float_bits.hpp"
-#include "tiles/tiling.hpp"
+#include "geometry/tiling.hpp"
+#include "support/float_bits.hpp"
 
 namespace amarch::solver {
 

@@ -14,9 +14,9 @@
 #include <array>
 #include <cstddef>
 
-#include "float_bits.hpp"
+#include "simd/lanes-inl.hpp"
+#include "support/float_bits.hpp"
 #include "tiles/kernel.hpp"
-#include "tiles/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {

@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "grid.hpp"
+#include "geometry/grid.hpp"
 
 namespace amarch::solver {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "blocks.hpp"
 #include "tiles/tile_shape.hpp"
+#include "work/blocks.hpp"
 
 namespace amarch::solver {
 

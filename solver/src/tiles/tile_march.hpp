@@ -16,8 +16,8 @@
 #include <span>
 #include <vector>
 
-#include "progress.hpp"
 #include "tiles/visitor.hpp"
+#include "work/progress.hpp"
 
 namespace amarch::solver {
 

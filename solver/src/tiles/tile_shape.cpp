@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "text.hpp"
+#include "support/text.hpp"
 
 namespace amarch::solver {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "instance.hpp"
+#include "problem/instance.hpp"
 
 namespace amarch::solver {
 

@@ -9,7 +9,7 @@
 #include <optional>
 #include <utility>
 
-#include "float_bits.hpp"
+#include "support/float_bits.hpp"
 
 namespace amarch::solver {
 

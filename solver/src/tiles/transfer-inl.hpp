@@ -12,8 +12,8 @@
 #include <cstddef>
 #include <type_traits>
 
+#include "simd/lanes-inl.hpp"
 #include "tiles/kernel.hpp"
-#include "tiles/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {

@@ -1,0 +1,124 @@
+// The true ground lies somewhere between the last open node and the first obstacle, so the line may
+// pass through obstacles. It is open if a walk through open nodes can keep within one step of it
+// all the way, which no wall allows. The nodes of that walk give the line its speeds.
+#include "arrivals/direct_wave.hpp"
+
+#include <cstdlib>
+#include <optional>
+
+#include "geometry/line.hpp"
+#include "geometry/relay.hpp"
+
+namespace amarch::solver {
+namespace {
+
+/// As `relay` needs it.
+struct Escort {
+  static constexpr double under_way = -1;
+
+  Place at;
+  Line line;
+  /// The source's anchor.
+  Place goal;
+  double slowness_so_far = 0;
+  /// The mean along the line, or +inf if that is blocked.
+  double slowness = under_way;
+
+  [[nodiscard]] bool has_ended() const { return slowness != under_way; }
+};
+
+class Ground {
+ public:
+  Ground(const Lattice& lattice, const Values& speeds, const Origins& origins)
+      : lattice_(lattice), speeds_(speeds), origins_(origins) {}
+
+  void advance(Escort& escort) const {
+    Node at = nearest_node(escort.at);
+    while (!escort.has_ended() && lattice_.owned.contains(at)) {
+      const Node target = escort.line.has_ended() ? nearest_node(escort.goal) : escort.line.node();
+      if (origins_.is_fixed(at)) {
+        escort.slowness = infinity<double>;
+        break;
+      }
+      if (step_towards(target, escort.line, at)) continue;
+      if (escort.line.has_ended()) {
+        escort.slowness = at == target ? escort.slowness_so_far : infinity<double>;
+      } else if (is_beside(at, target)) {
+        escort.slowness_so_far += escort.line.pass_node() / value_at(speeds_, lattice_.index(at));
+      } else if (!step_around(target, escort.line, at)) {
+        escort.slowness = infinity<double>;
+      }
+    }
+    escort.at = place_of(at);
+  }
+
+ private:
+  static bool is_beside(const Node& a, const Node& b) { return patch_around(a).contains(b); }
+
+  [[nodiscard]] bool is_open(const Node& node) const {
+    return lattice_.has(node) && value_at(speeds_, lattice_.index(node)) != 0;
+  }
+
+  /// The one nearer to the line, so that neither the order of the axes nor their direction decides.
+  void keep_nearer(const Line& line, const Node& node, std::optional<Node>& best) const {
+    if (!best || lattice_.distance(line.place(), place_of(node)) <
+                     lattice_.distance(line.place(), place_of(*best)))
+      best = node;
+  }
+
+  bool step_towards(const Node& target, const Line& line, Node& at) const {
+    std::optional<Node> best;
+    for (std::size_t axis = 0; axis < lattice_.axes; ++axis) {
+      if (at[axis] == target[axis]) continue;
+      Node next = at;
+      next[axis] += target[axis] < at[axis] ? -1 : 1;
+      if (is_open(next)) keep_nearer(line, next, best);
+    }
+    at = best.value_or(at);
+    return best.has_value();
+  }
+
+  /// Down a stair: one step aside, and one that catches up with the target.
+  bool step_around(const Node& target, const Line& line, Node& at) const {
+    std::optional<Node> best;
+    lattice_.for_each_neighbour(at, [&](const Node& beside, std::size_t aside) {
+      for (std::size_t axis = 0; axis < lattice_.axes; ++axis) {
+        if (axis == aside || std::abs(target[axis] - at[axis]) < 2) continue;
+        Node next = beside;
+        next[axis] += target[axis] < at[axis] ? -1 : 1;
+        if (is_beside(next, target) && is_open(beside) && is_open(next))
+          keep_nearer(line, next, best);
+      }
+    });
+    at = best.value_or(at);
+    return best.has_value();
+  }
+
+  const Lattice& lattice_;
+  const Values& speeds_;
+  const Origins& origins_;
+};
+
+}  // namespace
+
+std::vector<double> direct_times(const Lattice& lattice, const Values& speeds,
+                                 const Origins& origins, std::span<const Station> stations) {
+  std::vector<Escort> escorts;
+  escorts.reserve(stations.size());
+  for (const auto& [place, anchor, source] : stations)
+    escorts.push_back(
+        {place_of(anchor), Line(place, source->place), place_of(source->anchor.node)});
+  const Ground ground(lattice, speeds, origins);
+  relay<Escort>(lattice, escorts, [&](Escort& escort) { ground.advance(escort); });
+
+  std::vector<double> times(stations.size(), infinity<double>);
+  for (std::size_t next = 0; next < stations.size(); ++next) {
+    const Escort& escort = escorts[next];
+    if (escort.slowness < infinity<double>)
+      times[next] = stations[next].source->time +
+                    escort.slowness * lattice.distance(escort.line.from(), escort.line.to());
+  }
+  return times;
+}
+
+}  // namespace amarch::solver

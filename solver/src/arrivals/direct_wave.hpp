@@ -1,0 +1,29 @@
+// The wave that goes straight from a source to a station on the ground.
+//
+// Sloping ground is a staircase of nodes. A front that grazes it lacks an upwind neighbour at every
+// step, and falls behind by several cells. Any open path bounds the first arrival, though, and the
+// straight one is close to the quickest just when the front does graze: speeds that rise with depth
+// would bend it away from the ground.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "arrivals/origins.hpp"
+#include "geometry/lattice.hpp"
+
+namespace amarch::solver {
+
+struct Station {
+  Place place;
+  /// The open node that serves it.
+  Node anchor;
+  const PointSource* source;
+};
+
+/// For each station, when the direct wave from its source arrives; +inf if the way is blocked. All
+/// blocks must call it together.
+std::vector<double> direct_times(const Lattice& lattice, const Values& speeds,
+                                 const Origins& origins, std::span<const Station> stations);
+
+}  // namespace amarch::solver

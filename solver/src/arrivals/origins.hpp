@@ -1,0 +1,74 @@
+// Where the front that reached a node had started.
+#pragma once
+
+#include <amarch/problem.hpp>
+
+#include <algorithm>
+#include <array>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "geometry/lattice.hpp"
+#include "problem/point_sources.hpp"
+
+namespace amarch::solver {
+
+/// A time that the problem gives a node: a source's leg, or a fixed time if `source` is null.
+struct Start {
+  Index index;
+  double time;
+  const PointSource* source;
+};
+
+/// Any number of threads may use it. Its arguments must outlive it.
+class Origins {
+ public:
+  /// All blocks must construct it together. Throws `InputError`.
+  Origins(const Lattice& lattice, const Problem& problem, Values times);
+
+  /// At an owned node, earliest first. Another front may have overtaken any of them.
+  [[nodiscard]] std::span<const Start> starts_at(const Node& node) const {
+    return std::ranges::equal_range(starts_, lattice_.index(node), {}, &Start::index);
+  }
+
+  [[nodiscard]] bool is_fixed(const Node& node) const {
+    return std::ranges::any_of(starts_at(node), [](const Start& start) { return !start.source; });
+  }
+
+  /// The start that an owned node has its time from; null if the front came to it from elsewhere.
+  [[nodiscard]] const Start* own_start(const Node& node) const;
+
+  /// The source whose front reached a node of a whole grid. Null if there is none, as when the
+  /// front came from a boundary or a contour.
+  [[nodiscard]] const PointSource* source_of(const Node& node) const;
+
+  /// The result of each walk so far, by the nodes where it took aim.
+  using Memory = std::unordered_map<Index, double>;
+
+  /// The same for many nodes. With one memory, all calls together cost no more than some steps for
+  /// each node of the grid. All blocks must call it together.
+  [[nodiscard]] std::vector<const PointSource*> sources_of(std::span<const Node> nodes,
+                                                           Memory& memory) const;
+
+ private:
+  struct Walk;
+
+  void advance(Walk& walk, Memory* memory) const;
+  bool take_aim(Walk& walk, const Node& at) const;
+  bool step(Walk& walk, Node& at) const;
+  [[nodiscard]] const PointSource* source_at_end(const Walk& walk) const;
+  [[nodiscard]] double time(const Node& node) const {
+    return value_at(times_, lattice_.index(node));
+  }
+
+  const Lattice& lattice_;
+  const Values times_;
+  std::vector<PointSource> sources_;
+  /// With no source, or one and no other start, there is nothing to find out.
+  bool is_foregone_;
+  std::vector<Start> starts_;
+  double latest_start_ = 0;
+};
+
+}  // namespace amarch::solver

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <amarch/problem.hpp>
+
+#include <optional>
+
+#include "arrivals/origins.hpp"
+#include "geometry/lattice.hpp"
+#include "support/float_bits.hpp"
+
+namespace amarch::solver {
+
+struct Sample {
+  Place place = {};
+  /// +inf where the nearest node has none, and then the rest means nothing.
+  double time = infinity<double>;
+  /// Whether the place is on the negative side of the level set.
+  bool inside = false;
+  Node earliest_corner = {};
+  /// The source that the front came from, if it is known to have come from one.
+  const PointSource* source = nullptr;
+  /// Near the place, the time is a smooth function plus `cone_slope` times the distance to `apex`.
+  Place apex = {};
+  double cone_slope = 0;
+};
+
+/// A solution between its nodes. With a block, only places whose nearest node it owns may be
+/// sampled, and all blocks must construct it together.
+class TimeField {
+ public:
+  /// Throws `InputError`.
+  TimeField(const Problem& given, Values times, const std::optional<Block>& block = {});
+  TimeField(const TimeField&) = delete;
+  TimeField& operator=(const TimeField&) = delete;
+  ~TimeField() = default;
+
+  [[nodiscard]] double time(Index index) const { return value_at(times_, index); }
+  [[nodiscard]] double time(const Node& node) const { return time(lattice.index(node)); }
+  [[nodiscard]] double slowness(const Node& node) const {
+    return 1 / value_at(problem.speed, lattice.index(node));
+  }
+  /// Whether the level set is negative there.
+  [[nodiscard]] bool is_inside(Index index) const {
+    return count_of(problem.level_set) != 0 && value_at(problem.level_set, index) < 0;
+  }
+  /// Whether one is within a step of an owned node on every axis.
+  [[nodiscard]] bool is_beside_obstacle(const Node& node) const;
+  /// Those that have a time.
+  [[nodiscard]] Corners corners(const Place& place) const {
+    return lattice.corners(place, [this](Index index) { return time(index) < infinity<double>; });
+  }
+
+  /// `source` is the one whose front reached the place, or null.
+  [[nodiscard]] Sample sample(const Place& place, const PointSource* source) const;
+
+  const Problem& problem;
+  const Lattice lattice;
+  const Origins origins;
+
+ private:
+  void interpolate_across_contour(const Corners& corners, Sample& sample) const;
+  void restore_cone(const Corners& corners, Sample& sample) const;
+
+  const Values times_;
+};
+
+}  // namespace amarch::solver

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <amarch/solve.hpp>
+
+#include <algorithm>
+#include <span>
+
+#include "causal/kernels.hpp"
+#include "problem/instance.hpp"
+#include "work/blocks.hpp"
+#include "work/progress.hpp"
+
+namespace amarch::solver {
+
+/// Computes each node once, from the neighbours that are strictly earlier in `inputs.times`, which
+/// is the same array as `times`. The `kept` seeds stay as they are. `links` is scratch for each
+/// node.
+template <class Real>
+void run_ordered_pass(const RefineInputs<Real>& inputs, std::span<const Seed<Real>> kept,
+                      Real* times, Links* links, const SolveOptions& options, Progress& progress);
+
+/// Calls `visit(reach, first, count)` in parallel on runs of nodes that have the same reach.
+template <class Visit>
+void for_each_run(const Grid& grid, const SchedulerOptions& options, const Visit& visit) {
+  for_each_block(grid.size(), options, [&](Index next, Index end, unsigned /*worker*/) {
+    while (next < end) {
+      const Index3 at = grid.site(next).at;
+      const Index count =
+          std::clamp<Index>(at[2] < 2 ? 1 : grid.extent[2] - 2 - at[2], 1, end - next);
+      visit(Reach(grid, at), next, count);
+      next += count;
+    }
+  });
+}
+
+}  // namespace amarch::solver

@@ -1,0 +1,164 @@
+// Positions between nodes. Here axes are the caller's, padded to three with axes of one node.
+#pragma once
+
+#include <amarch/problem.hpp>
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "geometry/grid.hpp"
+
+namespace amarch::solver {
+
+/// A position in node indices, which need not be whole.
+using Place = std::array<double, 3>;
+
+inline double value_at(const Values& values, Index index) {
+  return std::visit([index](auto all) -> double { return all[static_cast<std::size_t>(index)]; },
+                    values);
+}
+
+inline std::size_t count_of(const Values& values) {
+  return std::visit([](auto all) { return all.size(); }, values);
+}
+
+inline Place place_of(const Node& node) {
+  return {static_cast<double>(node[0]), static_cast<double>(node[1]), static_cast<double>(node[2])};
+}
+
+inline Node nearest_node(const Place& place) {
+  return {std::llround(place[0]), std::llround(place[1]), std::llround(place[2])};
+}
+
+struct Corner {
+  Node node;
+  Index index;
+  double weight;
+};
+
+/// The nodes that a place takes its values from, nearest first, with weights that sum to 1.
+struct Corners {
+  std::array<Corner, 8> all;
+  std::size_t count = 0;
+
+  [[nodiscard]] const Corner* begin() const { return all.data(); }
+  [[nodiscard]] const Corner* end() const { return all.data() + count; }
+};
+
+class Lattice {
+ public:
+  /// Checks the shape, the spacing and the origin. Throws `InputError`.
+  /// With a block, the problem's arrays cover only that and its ghost layer.
+  explicit Lattice(const Problem& problem, const std::optional<Block>& block = {});
+
+  /// These two are of the arrays.
+  [[nodiscard]] Index size() const { return held.size(); }
+  [[nodiscard]] Index index(const Node& node) const { return held.index(node); }
+
+  /// Throws `InputError` unless there are as many `values` as nodes.
+  void expect_count(std::size_t count, const char* values) const;
+
+  /// Throws an `InputError` that names the node as a source or a boundary node, unless it is one of
+  /// the grid's.
+  void expect_node(const Node& node, InputError::Cause role) const;
+
+  /// Nothing outside the grid. What is within rounding of a grid line is put on it.
+  [[nodiscard]] std::optional<Place> find(const Position& position) const;
+  /// The same, or an `InputError` that names the position as a source or a receiver.
+  [[nodiscard]] Place locate(const Position& position, InputError::Cause role) const;
+  [[nodiscard]] std::vector<Place> locate(std::span<const Position> positions,
+                                          InputError::Cause role) const;
+  [[nodiscard]] Position position(const Place& place) const;
+  [[nodiscard]] std::string name(const Position& position) const;
+
+  [[nodiscard]] double distance(const Place& from, const Place& to) const {
+    double sum = 0;
+    for (std::size_t axis = 0; axis < axes; ++axis) {
+      const double side = (to[axis] - from[axis]) * relative_spacing_[axis];
+      sum += side * side;
+    }
+    return std::sqrt(sum) * spacing[0];
+  }
+
+  [[nodiscard]] bool has(const Node& node) const { return Box{{}, shape}.contains(node); }
+
+  /// Calls `visit(neighbour, axis)` for each node across a face.
+  template <class Visit>
+  void for_each_neighbour(const Node& node, const Visit& visit) const {
+    for (std::size_t side = 0; side < 2 * axes; ++side) {
+      const std::size_t axis = side / 2;
+      Node next = node;
+      next[axis] += side % 2 == 0 ? -1 : 1;
+      if (next[axis] >= 0 && next[axis] < shape[axis]) visit(next, axis);
+    }
+  }
+
+  /// Multilinear weights. If the nearest node is not open there are none. If another is not, only
+  /// those next to the nearest count, so that nothing passes between two diagonal obstacles.
+  template <class IsOpen>
+  [[nodiscard]] Corners corners(const Place& place, const IsOpen& is_open) const {
+    const Node nearest = nearest_node(place);
+    Corners found;
+    Corners beside;
+    bool whole = true;
+    for (unsigned moved = 0; moved < 1U << axes; ++moved) {
+      Corner corner = {nearest, 0, 1};
+      for (std::size_t axis = 0; axis < axes; ++axis) {
+        const double offset = place[axis] - static_cast<double>(nearest[axis]);
+        const bool across = ((moved >> axis) & 1U) != 0;
+        corner.weight *= across ? std::abs(offset) : 1 - std::abs(offset);
+        if (across) corner.node[axis] += offset < 0 ? -1 : 1;
+      }
+      if (corner.weight == 0) continue;
+      corner.index = index(corner.node);
+      if (!is_open(corner.index)) {
+        if (moved == 0) return {};
+        whole = false;
+        continue;
+      }
+      found.all[found.count++] = corner;
+      if ((moved & (moved - 1)) == 0) beside.all[beside.count++] = corner;
+    }
+    if (whole) return found;
+    double total = 0;
+    for (const Corner& corner : beside) total += corner.weight;
+    for (std::size_t corner = 0; corner < beside.count; ++corner)
+      beside.all[corner].weight /= total;
+    return beside;
+  }
+
+  /// See `Block`. It does nothing on a whole grid.
+  void take_least(std::span<double> values) const {
+    if (!is_whole() && !values.empty()) take_least_(values);
+  }
+  [[nodiscard]] bool is_whole() const { return owned == Box{{}, shape}; }
+
+  std::size_t axes;
+  Node shape = {1, 1, 1};
+  std::array<double, 3> spacing = {1, 1, 1};
+  Position origin = {};
+  /// The nodes to solve for, and those in the arrays.
+  Box owned;
+  Box held;
+
+ private:
+  /// To the first axis's, so that no square overflows.
+  std::array<double, 3> relative_spacing_ = {1, 1, 1};
+  std::function<void(std::span<double>)> take_least_;
+};
+
+/// 1/v at a place, from its corners, which are no obstacles.
+inline double slowness_at(const Corners& corners, const Values& speeds) {
+  double slowness = 0;
+  for (const Corner& corner : corners) slowness += corner.weight / value_at(speeds, corner.index);
+  return slowness;
+}
+
+}  // namespace amarch::solver

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "geometry/lattice.hpp"
+#include "support/float_bits.hpp"
+
+namespace amarch::solver {
+
+/// A straight line, taken node by node: each node has the part that is nearer to it than to others.
+class Line {
+ public:
+  Line(const Place& from, const Place& to)
+      : from_(from),
+        to_(to),
+        node_(place_of(nearest_node(from))),
+        last_(place_of(nearest_node(to))) {}
+
+  [[nodiscard]] const Place& from() const { return from_; }
+  [[nodiscard]] const Place& to() const { return to_; }
+  [[nodiscard]] Node node() const {
+    return {static_cast<Index>(node_[0]), static_cast<Index>(node_[1]),
+            static_cast<Index>(node_[2])};
+  }
+  /// Where the node's part begins.
+  [[nodiscard]] Place place() const {
+    Place at = {};
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      at[axis] = std::lerp(from_[axis], to_[axis], std::min(done_, 1.0));
+    return at;
+  }
+  [[nodiscard]] bool has_ended() const { return done_ == infinity<double>; }
+
+  /// Returns the node's share of the line, and goes on to the next. That is always across a face,
+  /// even at an edge, so the line never slips between two diagonal obstacles.
+  double pass_node() {
+    double exit = infinity<double>;
+    std::size_t exit_axis = 0;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (node_[axis] == last_[axis]) continue;
+      const double face = node_[axis] + (last_[axis] < node_[axis] ? -0.5 : 0.5);
+      if (const double share = (face - from_[axis]) / (to_[axis] - from_[axis]); share < exit) {
+        exit = share;
+        exit_axis = axis;
+      }
+    }
+    const double part = std::min(exit, 1.0) - done_;
+    done_ = exit;
+    if (!has_ended()) node_[exit_axis] += last_[exit_axis] < node_[exit_axis] ? -1 : 1;
+    return part;
+  }
+
+ private:
+  // All doubles, for `relay`.
+  Place from_;
+  Place to_;
+  Place node_;
+  Place last_;
+  double done_ = 0;
+};
+
+}  // namespace amarch::solver

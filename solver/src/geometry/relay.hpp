@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "geometry/lattice.hpp"
+#include "support/float_bits.hpp"
+
+namespace amarch::solver {
+
+/// Takes walks across the grid to their ends, handing each from block to block, so that its result
+/// has the same bits however the grid is cut. All blocks must call it together.
+///
+/// A `Walk` is made of doubles alone. It has the node that it is `at`, and `has_ended()`.
+/// `advance(walk)` must move it until it ends or leaves the owned nodes.
+template <class Walk, class Advance>
+void relay(const Lattice& lattice, std::span<Walk> walks, const Advance& advance) {
+  if (lattice.is_whole()) {
+    for (Walk& walk : walks) advance(walk);
+    return;
+  }
+  using Words = std::array<double, sizeof(Walk) / sizeof(double)>;
+  std::vector<std::size_t> under_way(walks.size());
+  std::iota(under_way.begin(), under_way.end(), 0);
+  while (!under_way.empty()) {
+    std::vector<double> shared(under_way.size() * Words().size(), infinity<double>);
+    const auto words_of = [&](std::size_t next) { return &shared[next * Words().size()]; };
+    for (std::size_t next = 0; next < under_way.size(); ++next) {
+      Walk& walk = walks[under_way[next]];
+      if (!lattice.owned.contains(nearest_node(walk.at))) continue;
+      advance(walk);
+      std::ranges::copy(std::bit_cast<Words>(walk), words_of(next));
+    }
+    lattice.take_least(shared);
+    for (std::size_t next = 0; next < under_way.size(); ++next) {
+      Words words;
+      std::copy_n(words_of(next), words.size(), words.begin());
+      walks[under_way[next]] = std::bit_cast<Walk>(words);
+    }
+    std::erase_if(under_way, [&](std::size_t walk) { return walks[walk].has_ended(); });
+  }
+}
+
+}  // namespace amarch::solver

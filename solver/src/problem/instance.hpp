@@ -1,0 +1,64 @@
+#pragma once
+
+#include <amarch/problem.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "geometry/grid.hpp"
+#include "geometry/lattice.hpp"
+#include "problem/speeds.hpp"
+
+namespace amarch::solver {
+
+/// A source or a boundary value.
+template <class Real>
+struct Seed {
+  Index index;
+  Real time;
+  bool fixed;
+};
+
+/// A problem that has been checked and rounded to `Real`. The speeds alone are not yet checked,
+/// because that is cheaper where they are first read.
+template <class Real>
+struct Instance {
+  /// Throws `InputError`.
+  Instance(const Problem& problem, std::size_t time_count, int order = 1,
+           const std::optional<Block>& block = {});
+
+  /// Null if the node has none.
+  [[nodiscard]] const Seed<Real>* seed_at(Index index) const {
+    const auto found = std::partition_point(seeds.begin(), seeds.end(),
+                                            [&](const auto& seed) { return seed.index < index; });
+    return found != seeds.end() && found->index == index ? &*found : nullptr;
+  }
+
+  template <std::size_t Dims>
+  [[nodiscard]] std::array<Real, Dims> ratios() const {
+    std::array<Real, Dims> result{};
+    for (std::size_t term = 0; term < Dims; ++term) {
+      result[term] = static_cast<Real>(grid.ratio[axis_of<Dims>(term)]);
+    }
+    return result;
+  }
+
+  /// A time as it is stored.
+  [[nodiscard]] Real limited(Real time) const {
+    return time <= max_time ? time : std::numeric_limits<Real>::infinity();
+  }
+
+  Lattice lattice;
+  Grid grid;
+  Speeds<Real> speeds;
+  /// Rounded down, so that it passes the same times as the caller's limit.
+  Real max_time;
+  /// Sorted by index, one for each owned node that has any.
+  std::vector<Seed<Real>> seeds;
+  bool meets_contour = false;
+};
+
+}  // namespace amarch::solver

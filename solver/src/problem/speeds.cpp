@@ -1,0 +1,85 @@
+#include "problem/speeds.hpp"
+
+#include <cmath>
+#include <limits>
+#include <string>
+
+#include "support/float_bits.hpp"
+#include "support/text.hpp"
+
+namespace amarch::solver {
+namespace {
+
+/// Without branches, so that it vectorises.
+template <class Speed>
+bool all_zero_or_between(const Speed* first, const Speed* end, Speed slowest, Speed fastest) {
+  Bits<Speed> valid = 1;
+  for (const Speed* speed = first; speed != end; ++speed) {
+    const auto flag = [](bool condition) { return static_cast<Bits<Speed>>(condition); };
+    valid &= flag(*speed == 0) | (flag(*speed >= slowest) & flag(*speed <= fastest));
+  }
+  return valid != 0;
+}
+
+}  // namespace
+
+template <class Real>
+Speeds<Real>::Speeds(Values values, double smallest_spacing)
+    : spacing(static_cast<Real>(smallest_spacing)) {
+  if (const auto* floats = std::get_if<std::span<const float>>(&values)) {
+    narrow = floats->data();
+    find_usable_range<float>();
+  } else {
+    wide = std::get<std::span<const double>>(values).data();
+    find_usable_range<double>();
+  }
+}
+
+template <class Real>
+template <class Speed>
+void Speeds<Real>::find_usable_range() {
+  const auto squared_step = [this](Speed speed) {
+    if (speed > std::numeric_limits<Real>::max()) return Real{0};
+    const Real step = spacing / static_cast<Real>(speed);
+    return step * step;
+  };
+  slowest = first_where(Speed{0}, infinity<Speed>,
+                        [&](Speed speed) { return squared_step(speed) < infinity<Real>; });
+  fastest = predecessor(first_where(Speed{0}, infinity<Speed>, [&](Speed speed) {
+    return squared_step(speed) < std::numeric_limits<Real>::min();
+  }));
+}
+
+template <class Real>
+bool Speeds<Real>::all_valid(Index first, Index end) const {
+  if (narrow == nullptr) return all_zero_or_between(wide + first, wide + end, slowest, fastest);
+  return all_zero_or_between(narrow + first, narrow + end, static_cast<float>(slowest),
+                             static_cast<float>(fastest));
+}
+
+template <class Real>
+void Speeds<Real>::reject(const Grid& grid) const {
+  Index index = 0;
+  while (index + 1 < grid.size() && all_valid(index, index + 1)) ++index;
+  const double speed = at(index);
+  std::string message = "the speed at node " + node_text(grid.node(index), grid.shape.size());
+  message += " is ";
+  if (std::isnan(speed)) {
+    message += "NaN";
+  } else {
+    message += narrow != nullptr ? text(narrow[index]) : text(speed);
+  }
+  if (!(speed > 0) || std::isinf(speed)) {
+    throw InputError(InputError::Cause::speed,
+                     message + ", but speeds must be finite and not negative (0 is an obstacle)");
+  }
+  throw InputError(InputError::Cause::step,
+                   message + ", so at spacing " + text(spacing) + " the step h/v is too " +
+                       (speed < slowest ? "large" : "small") + " for " + precision_name<Real> +
+                       " to hold its square; change the units");
+}
+
+template class Speeds<float>;
+template class Speeds<double>;
+
+}  // namespace amarch::solver

@@ -1,0 +1,94 @@
+#include "work/options.hpp"
+
+#include <amarch/internal/names.hpp>
+#include <amarch/internal/threads.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "support/text.hpp"
+
+namespace amarch::solver {
+namespace {
+
+/// With fewer nodes than this each, waking more threads costs more than they give.
+constexpr Index nodes_per_thread = Index{1} << 16;
+
+[[noreturn]] void refuse(const std::string& message) {
+  throw InputError(InputError::Cause::option, message);
+}
+
+std::string schedule_name(Schedule schedule) {
+  return std::string("schedule ").append(name_of(schedule));
+}
+
+/// The first option that only the node grain offers; empty if there is none.
+std::string needs_nodes(const SolveOptions& options) {
+  if (options.schedule != Schedule::amm) return schedule_name(options.schedule);
+  if (options.update_operator != Operator::exact) {
+    return std::string("operator ").append(name_of(options.update_operator));
+  }
+  return options.tracking == Tracking::change ? "tracking change" : "";
+}
+
+/// The first option set that only the priority scheduler reads; null if there is none.
+const char* needs_scheduler(const SchedulerOptions& options) {
+  const SchedulerOptions unset;
+  if (options.scheduler != unset.scheduler) return "a choice of scheduler";
+  if (options.bin_width != unset.bin_width) return "a bin width";
+  if (options.chunk_size != unset.chunk_size) return "a chunk size";
+  if (options.bin_order != unset.bin_order) return "a bin order";
+  if (options.steal != unset.steal) return "a steal policy";
+  if (options.steal_amount != unset.steal_amount) return "a steal amount";
+  if (options.drift) return "a drift limit";
+  if (options.pin) return "pinning";
+  if (!options.topology.empty()) return "a topology";
+  return options.simulate ? "simulation" : nullptr;
+}
+
+Grain choose_grain(const SolveOptions& options) {
+  const std::string obstacle = needs_nodes(options);
+  const Grain grain = options.grain.value_or(obstacle.empty() ? Grain::tile : Grain::node);
+  if (grain == Grain::tile && !obstacle.empty()) refuse(obstacle + " is not offered at grain tile");
+  const std::string reason = obstacle.empty() ? "grain node" : obstacle;
+  if (grain == Grain::node && !options.tile.empty()) {
+    refuse("a tile size is not offered with " + reason);
+  }
+  if (grain == Grain::node && !options.simd.empty()) {
+    refuse("a vector target is not offered with " + reason);
+  }
+  return grain;
+}
+
+unsigned choose_threads(const SolveOptions& options, const Grid& grid) {
+  const unsigned threads = runtime::requested_threads(options.scheduling.threads);
+  if (options.schedule == Schedule::fmm) return 1;
+  if (options.scheduling.threads != 0) return threads;
+  return static_cast<unsigned>(std::clamp<Index>(grid.size() / nodes_per_thread, 1, threads));
+}
+
+}  // namespace
+
+SolveOptions resolved(SolveOptions options, const Grid& grid) {
+  if (options.order != 1 && options.order != 2)
+    refuse("the order must be 1 or 2, not " + text(options.order));
+  if (is_refined(options) && options.update_operator != Operator::exact) {
+    refuse("a factored or second-order scheme needs operator exact");
+  }
+  if (!(options.fim_epsilon >= 0)) {
+    refuse("the threshold of schedule fim must be 0 or more, not " + text(options.fim_epsilon));
+  }
+  if (options.fim_epsilon != 0 && options.schedule != Schedule::fim) {
+    refuse("the threshold of schedule fim is not offered with " + schedule_name(options.schedule));
+  }
+  const char* scheduler_option = needs_scheduler(options.scheduling);
+  if (scheduler_option != nullptr && options.schedule != Schedule::amm) {
+    refuse(scheduler_option + (" is not offered with " + schedule_name(options.schedule)));
+  }
+  options.grain = choose_grain(options);
+  options.scheduling.threads = choose_threads(options, grid);
+  return options;
+}
+
+}  // namespace amarch::solver

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <amarch/solve.hpp>
+
+#include "geometry/grid.hpp"
+
+namespace amarch::solver {
+
+/// The options with `grain` and `scheduling.threads` chosen. Throws `InputError` for a combination
+/// that is not offered.
+SolveOptions resolved(SolveOptions options, const Grid& grid);
+
+/// Whether further passes follow the plain first-order solve.
+inline bool is_refined(const SolveOptions& options) {
+  return options.factored || options.order == 2;
+}
+
+}  // namespace amarch::solver
