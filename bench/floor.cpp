@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "simd/targets.hpp"
-#include "work/blocks.hpp"
+#include "work/ranges.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "floor.cpp"
@@ -17,7 +17,7 @@ namespace amarch::solver::HWY_NAMESPACE {
 
 /// Each vector takes its neighbours from a few kilobytes back, which are cached and long finished.
 template <std::size_t Dims, bool Even>
-void stream_block(const float* speeds, double* times, Index size) {
+void stream_range(const float* speeds, double* times, Index size) {
   constexpr Index lanes = lanes_of<double>;
   constexpr Index back = 512;
   const Tag<double> d;
@@ -44,8 +44,8 @@ void stream_block(const float* speeds, double* times, Index size) {
 }
 
 void stream(const float* speeds, double* times, Index size, std::size_t axes, bool even) {
-  const auto plane = even ? stream_block<2, true> : stream_block<2, false>;
-  const auto volume = even ? stream_block<3, true> : stream_block<3, false>;
+  const auto plane = even ? stream_range<2, true> : stream_range<2, false>;
+  const auto volume = even ? stream_range<3, true> : stream_range<3, false>;
   (axes == 3 ? volume : plane)(speeds, times, size);
 }
 
@@ -72,7 +72,7 @@ amarch::Buffer<double> amarch::bench::stream_updates(std::span<const float> spee
                                                      unsigned threads) {
   using solver::Index;
   Buffer<double> times(speeds.size());
-  solver::for_each_block(std::ssize(speeds), {.threads = threads},
+  solver::for_each_range(std::ssize(speeds), {.threads = threads},
                          [&](Index first, Index end, unsigned /*worker*/) {
                            solver::stream_on_best_target(&speeds[first], &times[first], end - first,
                                                          axes, equal_spacing);

@@ -8,7 +8,7 @@ add_library(amarch_solver STATIC
   src/arrivals/taut.cpp
   src/arrivals/time_field.cpp
   src/causal/ordered_pass.cpp
-  src/geometry/lattice.cpp
+  src/geometry/grid.cpp
   src/nodes/solve_nodes.cpp
   src/operators/residual.cpp
   src/problem/contour.cpp
@@ -61,9 +61,9 @@ if(AMARCH_BUILD_TOOLS OR AMARCH_BUILD_PYTHON OR AMARCH_BUILD_TESTS OR AMARCH_BUI
   add_library(amarch_internal INTERFACE)
   target_include_directories(amarch_internal INTERFACE internal ../runtime/internal)
 
-  add_library(amarch_blocks STATIC EXCLUDE_FROM_ALL src/subdomain/block_solver.cpp)
-  target_include_directories(amarch_blocks PRIVATE src)
-  target_link_libraries(amarch_blocks PUBLIC amarch_internal amarch::solver)
+  add_library(amarch_subdomains STATIC EXCLUDE_FROM_ALL src/subdomain/subdomain_solver.cpp)
+  target_include_directories(amarch_subdomains PRIVATE src)
+  target_link_libraries(amarch_subdomains PUBLIC amarch_internal amarch::solver)
 endif()
 
 install(TARGETS amarch_solver EXPORT amarchTargets)

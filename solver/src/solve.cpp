@@ -14,8 +14,8 @@
 #include "support/float_bits.hpp"
 #include "support/float_mode.hpp"
 #include "tiles/tile_march.hpp"
-#include "work/blocks.hpp"
 #include "work/options.hpp"
+#include "work/ranges.hpp"
 #include "work/update_counts.hpp"
 
 namespace amarch::solver {
@@ -78,7 +78,7 @@ void merge(std::span<Real> times, std::span<const Real> from, double delay, Real
            const SchedulerOptions& options) {
   const bool in_place = times.data() == from.data();
   if (in_place && delay == 0 && limit == infinity<Real>) return;
-  for_each_block(std::ssize(times), options, [&](Index first, Index end, unsigned /*worker*/) {
+  for_each_range(std::ssize(times), options, [&](Index first, Index end, unsigned /*worker*/) {
     for (auto node = static_cast<std::size_t>(first); node < static_cast<std::size_t>(end);
          ++node) {
       const auto delayed = static_cast<Real>(from[node] + delay);
@@ -96,8 +96,8 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
     throw InputError(InputError::Cause::option,
                      "a factored scheme takes point sources only, and no boundary or level set");
   }
-  const Lattice& lattice = whole.lattice;
-  const std::vector<PointSource> sources = point_sources(lattice, problem);
+  const Grid& grid = whole.grid;
+  const std::vector<PointSource> sources = point_sources(grid, problem);
   Buffer<Real> scratch(sources.size() > 1 ? times.size() : 0);
   SolveStats stats;
   std::vector<std::size_t> by_start(sources.size());
@@ -107,7 +107,7 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
   const auto time_so_far = [&](Index index) { return times[static_cast<std::size_t>(index)]; };
   for (const std::size_t next : by_start) {
     const bool first = next == by_start.front();
-    if (!first && is_overtaken(lattice, problem.speed, sources[next], time_so_far)) continue;
+    if (!first && is_overtaken(grid, problem.speed, sources[next], time_so_far)) continue;
     Problem alone = {.shape = problem.shape,
                      .spacing = problem.spacing,
                      .origin = problem.origin,
@@ -118,7 +118,7 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
     else
       alone.sources = {{problem.sources[next - on_nodes].at}};
     Instance<Real> instance(alone, times.size());
-    const Factor factor = {sources[next].place, slowness_at(lattice, problem.speed, sources[next])};
+    const Factor factor = {sources[next].place, slowness_at(grid, problem.speed, sources[next])};
     const std::span<Real> own = first ? times : std::span<Real>(scratch);
     const SolveStats part = solve_and_refine(instance, own, options, factor, progress);
     merge<Real>(times, own, sources[next].time, whole.max_time, options.scheduling);
@@ -149,16 +149,16 @@ SolveStats solve_second_order(const Problem& problem, Instance<Real>& instance,
 /// The spacing of an axis with one node means nothing, but as the smallest it would be the unit of
 /// the factoring radius, and its rounding would decide ties in the order of arrival. So such axes
 /// get the spacing of the first longer one. Nothing if that changes no spacing.
-std::optional<Problem> without_idle_spacings(const Problem& problem, const Lattice& lattice) {
+std::optional<Problem> without_idle_spacings(const Problem& problem, const Grid& grid) {
   const auto longer = std::ranges::find_if(problem.shape, [](Index extent) { return extent > 1; });
   if (longer == problem.shape.end()) return std::nullopt;
-  const double spacing = lattice.spacing[static_cast<std::size_t>(longer - problem.shape.begin())];
+  const double spacing = grid.spacing[static_cast<std::size_t>(longer - problem.shape.begin())];
   std::optional<Problem> changed;
-  for (std::size_t axis = 0; axis < lattice.axes; ++axis) {
-    if (lattice.shape[axis] > 1 || lattice.spacing[axis] == spacing) continue;
+  for (std::size_t axis = 0; axis < grid.axes; ++axis) {
+    if (grid.shape[axis] > 1 || grid.spacing[axis] == spacing) continue;
     if (!changed) changed = problem;
     changed->spacing[axis] = spacing;
-    for (Source& source : changed->sources) source.at[axis] = lattice.origin[axis];
+    for (Source& source : changed->sources) source.at[axis] = grid.origin[axis];
   }
   return changed;
 }
@@ -169,14 +169,14 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   Instance<Real> instance(problem, times.size(), given.order);
   check_apart(problem.speed, "speeds", std::as_bytes(times));
   check_apart(problem.level_set, "level set", std::as_bytes(times));
-  const SolveOptions options = resolved(given, instance.grid);
+  const SolveOptions options = resolved(given, instance.storage);
   // The plain scheme's bits are defined with the smallest spacing of any axis.
   if (is_refined(options))
-    if (const auto changed = without_idle_spacings(problem, instance.lattice))
+    if (const auto changed = without_idle_spacings(problem, instance.grid))
       return solve_in(*changed, times, given);
   const Index solves =
       options.factored ? std::ssize(problem.sources) + std::ssize(problem.source_nodes) : 1;
-  Progress progress(options.progress, solves * passes_of(options) * instance.grid.size());
+  Progress progress(options.progress, solves * passes_of(options) * instance.storage.size());
 
   SolveStats stats;
   if (options.factored) {

@@ -54,7 +54,7 @@ unsigned concurrent_solves(std::size_t sources, unsigned threads, Index nodes,
 }
 
 template <class Real>
-Grid checked_grid(const Problem& model, const Survey& survey) {
+Storage checked_storage(const Problem& model, const Survey& survey) {
   const DefaultFloatMode float_mode;
   if (!model.source_nodes.empty() || !model.sources.empty() || !model.boundary.empty() ||
       count_of(model.level_set) != 0)
@@ -63,8 +63,8 @@ Grid checked_grid(const Problem& model, const Survey& survey) {
   Problem all = model;
   all.sources = survey.sources;
   const Instance<Real> instance(all, count_of(model.speed));
-  static_cast<void>(instance.lattice.locate(survey.receivers, InputError::Cause::receiver));
-  return instance.grid;
+  static_cast<void>(instance.grid.locate(survey.receivers, InputError::Cause::receiver));
+  return instance.storage;
 }
 
 }  // namespace
@@ -72,7 +72,7 @@ Grid checked_grid(const Problem& model, const Survey& survey) {
 
 template <class Real>
 void amarch::check_survey(const Problem& model, const Survey& survey) {
-  solver::checked_grid<Real>(model, survey);
+  solver::checked_storage<Real>(model, survey);
 }
 
 template <class Real>
@@ -91,32 +91,32 @@ template <class Real>
 amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& survey,
                                        const std::function<void(const Shot&)>& take,
                                        const SolveOptions& options) {
-  const solver::Grid grid = solver::checked_grid<Real>(model, survey);
+  const solver::Storage storage = solver::checked_storage<Real>(model, survey);
   const std::size_t count = survey.sources.size();
   const unsigned threads = runtime::requested_threads(options.scheduling.threads);
   // Pinned or simulated workers are placed as if they had the machine to themselves.
   const bool alone = options.scheduling.pin || options.scheduling.simulate;
-  const unsigned lanes =
-      alone ? 1 : solver::concurrent_solves(count, threads, grid.size(), sizeof(Real) + 4);
+  const unsigned solves =
+      alone ? 1 : solver::concurrent_solves(count, threads, storage.size(), sizeof(Real) + 4);
   SolveOptions each = options;
-  if (lanes > 1) each.scheduling.threads = threads / lanes;
+  if (solves > 1) each.scheduling.threads = threads / solves;
   each.progress = nullptr;
-  const unsigned threads_each = solver::resolved(each, grid).scheduling.threads;
+  const unsigned threads_each = solver::resolved(each, storage).scheduling.threads;
 
   const auto report = [&](std::size_t source, double part) {
     options.progress((static_cast<double>(source) + part) / static_cast<double>(count));
   };
   std::atomic<std::size_t> next = 0;
   solver::Turnstile turnstile;
-  const auto run_lane = [&](std::size_t /*lane*/, unsigned /*worker*/) {
+  const auto take_shots = [&](std::size_t /*solve*/, unsigned /*worker*/) {
     Problem problem = model;
     SolveOptions own = each;
     std::size_t source = 0;
-    if (options.progress && lanes == 1)
+    if (options.progress && solves == 1)
       own.progress = [&](double part) {
         if (part < 1) report(source, part);
       };
-    Buffer<Real> times(static_cast<std::size_t>(grid.size()));
+    Buffer<Real> times(static_cast<std::size_t>(storage.size()));
     try {
       while ((source = next++) < count) {
         const Shot shot = shoot<Real>(source, problem, survey, times, own);
@@ -130,8 +130,8 @@ amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& surve
       throw;
     }
   };
-  runtime::run_pieces(lanes, options.scheduling.stop, lanes, run_lane);
-  return {lanes, lanes * threads_each};
+  runtime::run_pieces(solves, options.scheduling.stop, solves, take_shots);
+  return {solves, solves * threads_each};
 }
 
 namespace amarch {

@@ -1,7 +1,7 @@
 amarch_add_test(solver_operators SOURCES exact_operator_test.cpp formula_operators_test.cpp
                 LIBRARIES amarch_internal amarch::solver)
-amarch_add_test(solver_tiles SOURCES tiles_test.cpp blocks_test.cpp
-                LIBRARIES amarch_blocks TIMEOUT 900)
+amarch_add_test(solver_tiles SOURCES tiles_test.cpp subdomains_test.cpp
+                LIBRARIES amarch_subdomains TIMEOUT 900)
 amarch_add_test(solver_schedules SOURCES schedules_test.cpp LIBRARIES amarch::solver TIMEOUT 900)
 amarch_add_test(solver_schemes SOURCES schemes_test.cpp arrivals_test.cpp LIBRARIES amarch::solver
                 TIMEOUT 900)

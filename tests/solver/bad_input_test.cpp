@@ -29,7 +29,7 @@ TEST_CASE("The first bad speed is named, wherever the front goes") {
   Model model({300, 400});
   model.speed[model.index({250, 399})] = GENERATE(-1.0, std::nan(""), inf<double>, -inf<double>);
   model.speed[model.index({251, 0})] = -2;
-  if (GENERATE(false, true)) model.narrow_speeds();
+  if (GENERATE(false, true)) model.use_float32_speeds();
   model.problem.max_time = GENERATE(inf<double>, 5.0);
   const SolveOptions options = {.grain = GENERATE(Grain::tile, Grain::node),
                                 .scheduling = {.threads = 4}};

@@ -39,10 +39,10 @@ struct Model {
     return static_cast<std::size_t>(result);
   }
 
-  void narrow_speeds() {
-    narrow.assign(speed.begin(), speed.end());
-    speed.assign(narrow.begin(), narrow.end());
-    problem.speed = std::span<const float>(narrow);
+  void use_float32_speeds() {
+    floats.assign(speed.begin(), speed.end());
+    speed.assign(floats.begin(), floats.end());
+    problem.speed = std::span<const float>(floats);
   }
 
   /// Into memory that holds rubbish, so that a node left unwritten shows.
@@ -55,7 +55,7 @@ struct Model {
 
   Problem problem;
   std::vector<double> speed;
-  std::vector<float> narrow;
+  std::vector<float> floats;
 };
 
 template <class Real>
@@ -123,7 +123,7 @@ inline Model random_model(Random& random, std::int64_t most_nodes) {
     if (!fixed) model.speed[index] = speed;
   }
   if (random.chance(0.2)) problem.max_time = random.uniform(0, scale);
-  if (random.chance(0.5)) model.narrow_speeds();
+  if (random.chance(0.5)) model.use_float32_speeds();
   return model;
 }
 

@@ -66,7 +66,7 @@ inline Model random_model_with_sources(Random& random, std::int64_t most_nodes) 
     if (double& speed = model.speed[model.index(nearest)]; speed == 0) speed = 1;
     problem.sources.push_back({at, random.chance(0.6) ? 0 : random.uniform(0, problem.spacing[0])});
   }
-  if (problem.speed.index() == 1) model.narrow_speeds();
+  if (problem.speed.index() == 1) model.use_float32_speeds();
   return model;
 }
 

@@ -103,7 +103,7 @@ TEST_CASE("Steps from float32 speeds are rounded as a division would round them"
     model.problem.boundary.push_back({{0, column}});
     model.speed[model.index({1, column})] = column % 2 == 0 ? random.magnitude(-20, 20) : 0;
   }
-  model.narrow_speeds();
+  model.use_float32_speeds();
   CHECK(same_bits(model.times(), model.times(serial_marching)));
 }
 

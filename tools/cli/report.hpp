@@ -41,9 +41,9 @@ struct Arrivals {
 };
 
 /// Of one grid across ranks, summed over them.
-struct BlockCounts {
+struct SubdomainCounts {
   /// Along each axis.
-  std::vector<std::int64_t> blocks;
+  std::vector<std::int64_t> subdomains;
   std::uint64_t messages = 0;
   std::uint64_t bytes = 0;
   std::uint64_t tiles_reached = 0;
@@ -67,7 +67,7 @@ struct SolveReport {
   std::span<const double> receiver_times = {};
   /// 0 without MPI.
   int ranks = 0;
-  std::optional<BlockCounts> blocks = {};
+  std::optional<SubdomainCounts> subdomains = {};
 
   /// Each takes in one more shot of a survey.
   void add(const UpdateCounts& updates);

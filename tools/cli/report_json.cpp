@@ -101,8 +101,8 @@ std::string as_json(const SolveReport& report) {
   }
   if (report.ranks > 0) json["mpi"] = {{"ranks", report.ranks}};
   if (report.ranks > 0 && report.survey) json["mpi"]["resumed"] = report.survey->resumed;
-  if (const auto& counts = report.blocks)
-    json["mpi"].update({{"blocks", counts->blocks},
+  if (const auto& counts = report.subdomains)
+    json["mpi"].update({{"blocks", counts->subdomains},
                         {"messages", counts->messages},
                         {"bytes", counts->bytes},
                         {"tiles_reached", counts->tiles_reached},

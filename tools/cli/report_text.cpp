@@ -42,9 +42,10 @@ std::string as_text(const SolveReport& report) {
   std::string text = method_line(report) + (report.survey ? "" : arrivals_line(report.arrivals));
   if (report.survey && report.survey->resumed > 0)
     text += fmt::format("An earlier run had done {}.\n", counted(report.survey->resumed, "source"));
-  if (report.blocks)
-    text += fmt::format("The {} blocks exchanged {}.\n", fmt::join(report.blocks->blocks, " x "),
-                        counted(report.blocks->messages, "message"));
+  if (report.subdomains)
+    text += fmt::format("The {} blocks exchanged {}.\n",
+                        fmt::join(report.subdomains->subdomains, " x "),
+                        counted(report.subdomains->messages, "message"));
   if (const Snapping& snapping = report.snapping; report.problem.snap > 0)
     text +=
         fmt::format("Snapped {} and {}, by at most {:.3g}.\n", counted(snapping.sources, "source"),

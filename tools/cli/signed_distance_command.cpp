@@ -28,7 +28,7 @@ ExitStatus run(const SignedDistanceCommand& command) {
   const Buffer<double> distances = [&] {
     ProgressBar bar("Solving", command.quiet);
     return signed_distance(shape, levels.geometry.spacing, levels.array.values(),
-                           attended(command.options, bar));
+                           with_progress_and_stop(command.options, bar));
   }();
   files.write(command.output, shape, std::span<const double>(distances), {levels.geometry});
   if (!command.quiet)

@@ -17,7 +17,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
     formats::check_grid_storable(command.output, problem.shape, loaded.geometry);
 
   std::optional<ProgressBar> bar(std::in_place, "Solving", command.reporting.quiet);
-  const SolveOptions options = attended(command.options, *bar);
+  const SolveOptions options = with_progress_and_stop(command.options, *bar);
   const Stopwatch stopwatch;
   const Solution<Real> solution = solve<Real>(problem, options);
   SolveReport report = {command, problem, solution.stats, stopwatch.seconds()};

@@ -68,7 +68,7 @@ tbb::global_control allow_threads(const SchedulerOptions& options) {
   return {limit, std::max(wanted, tbb::global_control::active_value(limit))};
 }
 
-SolveOptions attended(SolveOptions options, ProgressBar& bar) {
+SolveOptions with_progress_and_stop(SolveOptions options, ProgressBar& bar) {
   options.scheduling.stop = interruption();
   if (bar.visible()) options.progress = bar.callback();
   return options;

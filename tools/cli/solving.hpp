@@ -32,8 +32,8 @@ Survey survey_of(const SolveCommand& command, const Stations& sources, const Sta
 /// While the result lives, TBB runs as many threads as were asked for, even with fewer cores.
 tbb::global_control allow_threads(const SchedulerOptions& options);
 
-/// The options, heeding Ctrl-C and moving the bar.
-SolveOptions attended(SolveOptions options, ProgressBar& bar);
+/// The options, set so that Ctrl-C stops the solve and its progress moves the bar.
+SolveOptions with_progress_and_stop(SolveOptions options, ProgressBar& bar);
 
 Verdict verify(const Problem& problem, const Values& times, SolveOptions options);
 Verdict verdict_of(const Residual& found, std::size_t axes, const SolveOptions& options);

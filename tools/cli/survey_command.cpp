@@ -60,7 +60,8 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
     ProgressBar bar("Solving", command.reporting.quiet);
     const Stopwatch stopwatch;
     const auto run = command.precision == Precision::f32 ? run_survey<float> : run_survey<double>;
-    const SurveyStats stats = run(model, survey, take, attended(command.options, bar));
+    const SurveyStats stats =
+        run(model, survey, take, with_progress_and_stop(command.options, bar));
     report.seconds = stopwatch.seconds();
     report.stats.threads = stats.threads;
     report.survey = {survey.sources.size(), stats.concurrent_solves};

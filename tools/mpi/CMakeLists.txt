@@ -14,7 +14,7 @@ add_executable(amarch-mpi
   main.cpp
   shot_record.cpp
   survey_command.cpp)
-target_link_libraries(amarch-mpi PRIVATE amarch_blocks amarch_cli MPI::MPI_CXX)
+target_link_libraries(amarch-mpi PRIVATE amarch_subdomains amarch_cli MPI::MPI_CXX)
 set_target_properties(amarch-mpi PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 install(TARGETS amarch-mpi)

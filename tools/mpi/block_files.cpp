@@ -130,8 +130,8 @@ formats::Array read_box(const Job& job, const formats::Layout& layout, const Box
   return array;
 }
 
-void write_blocks(const Job& job, const fs::path& path, const formats::Shape& shape,
-                  const Box& owned, const Values& values) {
+void write_subdomains(const Job& job, const fs::path& path, const formats::Shape& shape,
+                      const Box& owned, const Values& values) {
   const std::size_t value_size = std::visit([](auto all) { return sizeof all[0]; }, values);
   std::string preamble;
   std::optional<formats::OutputFile> output;

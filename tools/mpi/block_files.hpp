@@ -15,7 +15,7 @@ namespace amarch::mpi {
 formats::Array read_box(const Job& job, const formats::Layout& layout, const Box& box);
 
 /// `values` cover `owned` and its ghost layer. The file appears whole or not at all.
-void write_blocks(const Job& job, const std::filesystem::path& path, const formats::Shape& shape,
-                  const Box& owned, const Values& values);
+void write_subdomains(const Job& job, const std::filesystem::path& path,
+                      const formats::Shape& shape, const Box& owned, const Values& values);
 
 }  // namespace amarch::mpi

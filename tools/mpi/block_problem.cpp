@@ -49,14 +49,14 @@ formats::Array read_like(const Job& job, const std::filesystem::path& path, cons
   return array;
 }
 
-BlockProblem plan(const Job& job, const cli::ProblemArguments& arguments,
-                  const formats::Layout& layout, double bytes_per_node, unsigned threads) {
+SubdomainProblem plan(const Job& job, const cli::ProblemArguments& arguments,
+                      const formats::Layout& layout, double bytes_per_node, unsigned threads) {
   cli::Model model = {{.array = {layout.shape, {}}, .type = {}}};
   cli::apply_geometry(model, arguments.model);
   Problem problem = cli::problem_without_arrays(arguments, model);
   formats::node_count(problem.shape);
   const Decomposition decomposition(problem, job.size(), threads);
-  const Box owned = decomposition.block(job.rank());
+  const Box owned = decomposition.subdomain(job.rank());
   const double speed_size = layout.element_size <= 4 ? 4 : 8;
   formats::require_memory(
       static_cast<double>(held(owned, problem.shape).size()) *
@@ -68,39 +68,41 @@ BlockProblem plan(const Job& job, const cli::ProblemArguments& arguments,
 
 }  // namespace
 
-BlockProblem load_block(const Job& job, const cli::SolveCommand& command, double bytes_per_node) {
+SubdomainProblem load_subdomain(const Job& job, const cli::SolveCommand& command,
+                                double bytes_per_node) {
   const cli::ProblemArguments& arguments = command.problem;
   const auto threads = static_cast<unsigned>(reduce(command.options.scheduling.threads, MPI_MAX));
   const cli::ModelArguments& given = arguments.model;
   formats::Layout layout;
-  std::optional<BlockProblem> planned;
+  std::optional<SubdomainProblem> planned;
   job.together([&] {
     layout = formats::read_layout(given.path, {given.raw.shape, given.raw.dtype});
     if (job.is_root()) formats::check_sample(layout);
     planned = plan(job, arguments, layout, bytes_per_node, threads);
   });
-  BlockProblem block = std::move(planned).value();  // NOLINT(bugprone-unchecked-optional-access)
-  Problem& problem = block.problem;
-  const Box all = held(block.owned, problem.shape);
+  SubdomainProblem subdomain =
+      std::move(planned).value();  // NOLINT(bugprone-unchecked-optional-access)
+  Problem& problem = subdomain.problem;
+  const Box all = held(subdomain.owned, problem.shape);
 
   const Box stored = coarser(all, arguments.upsample);
   cli::Model model = {{.array = read_box(job, layout, stored), .type = {}}};
   job.together([&] {
     cli::convert_to_speeds(model, given, stored.first);
-    block.speeds = upsampled(std::move(model.array), all, arguments.upsample);
+    subdomain.speeds = upsampled(std::move(model.array), all, arguments.upsample);
   });
-  problem.speed = block.speeds.values();
+  problem.speed = subdomain.speeds.values();
 
   if (!arguments.level_set.empty())
-    block.level_set =
+    subdomain.level_set =
         read_like(job, arguments.level_set, "the level set has", problem.shape, all, 1);
-  problem.level_set = block.level_set.values();
+  problem.level_set = subdomain.level_set.values();
   if (!arguments.boundary.empty()) {
     const formats::Array times = read_like(job, arguments.boundary, "the boundary has",
-                                           problem.shape, block.owned, arguments.upsample);
-    job.together([&] { problem.boundary = cli::fixed_nodes(times.values(), block.owned); });
+                                           problem.shape, subdomain.owned, arguments.upsample);
+    job.together([&] { problem.boundary = cli::fixed_nodes(times.values(), subdomain.owned); });
   }
-  return block;
+  return subdomain;
 }
 
 }  // namespace amarch::mpi

@@ -10,8 +10,9 @@
 
 namespace amarch::mpi {
 
-/// This rank's part of a problem, as `BlockSolver` takes it, with the arrays that it points into.
-struct BlockProblem {
+/// This rank's part of a problem, as `SubdomainSolver` takes it, with the arrays that it points
+/// into.
+struct SubdomainProblem {
   Problem problem;
   Decomposition decomposition;
   Box owned;
@@ -20,8 +21,9 @@ struct BlockProblem {
   formats::Array level_set = {};
 };
 
-/// Collective, and fails on all ranks. Refuses a block that would not fit in memory with
+/// Collective, and fails on all ranks. Refuses a subdomain that would not fit in memory with
 /// `bytes_per_node` more.
-BlockProblem load_block(const Job& job, const cli::SolveCommand& command, double bytes_per_node);
+SubdomainProblem load_subdomain(const Job& job, const cli::SolveCommand& command,
+                                double bytes_per_node);
 
 }  // namespace amarch::mpi

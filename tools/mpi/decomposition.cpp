@@ -1,6 +1,6 @@
-// The front is in only some blocks at a time, and the other ranks wait. That costs more than the
-// area of the cuts, so each way of cutting is judged by playing the front in a uniform medium: at
-// each distance from the sources, the busiest block sets the pace.
+// The front is in only some subdomains at a time, and the other ranks wait. That costs more than
+// the area of the cuts, so each way of cutting is judged by playing the front in a uniform medium:
+// at each distance from the sources, the busiest subdomain sets the pace.
 #include "decomposition.hpp"
 
 #include <fmt/format.h>
@@ -67,26 +67,27 @@ std::vector<Shell> shells_of(const Problem& problem, int ranks) {
   return shells;
 }
 
-double cost_of(const Box& blocks, const Box& grid, const std::vector<Shell>& shells,
+double cost_of(const Box& subdomains, const Box& grid, const std::vector<Shell>& shells,
                unsigned threads) {
   double pace = 0;
   for (const Shell& shell : shells) {
-    std::vector<int> load(static_cast<std::size_t>(blocks.size()));
+    std::vector<int> load(static_cast<std::size_t>(subdomains.size()));
     for (const Fractions& at : shell) {
-      Node block = {};
+      Node subdomain = {};
       for (std::size_t axis = 0; axis < 3; ++axis)
-        block[axis] =
-            static_cast<std::int64_t>(at[axis] * static_cast<double>(blocks.extent[axis]));
-      ++load[static_cast<std::size_t>(blocks.index(block))];
+        subdomain[axis] =
+            static_cast<std::int64_t>(at[axis] * static_cast<double>(subdomains.extent[axis]));
+      ++load[static_cast<std::size_t>(subdomains.index(subdomain))];
     }
     pace += std::ranges::max(load);
   }
-  // A node on a cut costs about a tile's depth of repeated work, and its falls hold up all of a
+  // A node on a cut costs about a tile's depth of repeated work, and its updates hold up all of a
   // rank's threads for as long as a few nodes take to solve.
   const double nodes_per_cut = 20 + 3.0 * threads;
   double cuts = 0;
   for (std::size_t axis = 0; axis < 3; ++axis)
-    cuts += static_cast<double>(blocks.extent[axis] - 1) / static_cast<double>(grid.extent[axis]);
+    cuts +=
+        static_cast<double>(subdomains.extent[axis] - 1) / static_cast<double>(grid.extent[axis]);
   return pace * (1 + nodes_per_cut * cuts);
 }
 
@@ -101,12 +102,12 @@ Decomposition::Decomposition(const Problem& problem, int ranks, unsigned threads
   for (std::int64_t first = std::min<std::int64_t>(ranks, grid_.extent[0]); first > 0; --first) {
     if (ranks % first != 0) continue;
     for (std::int64_t second = std::min(ranks / first, grid_.extent[1]); second > 0; --second) {
-      const Box blocks = {{}, {first, second, ranks / first / second}};
-      if (blocks.size() != ranks || blocks.extent[2] > grid_.extent[2]) continue;
-      const double cost = cost_of(blocks, grid_, shells, threads_each);
+      const Box subdomains = {{}, {first, second, ranks / first / second}};
+      if (subdomains.size() != ranks || subdomains.extent[2] > grid_.extent[2]) continue;
+      const double cost = cost_of(subdomains, grid_, shells, threads_each);
       if (cost >= least) continue;
       least = cost;
-      blocks_ = blocks;
+      subdomains_ = subdomains;
     }
   }
   if (std::isinf(least))
@@ -115,22 +116,22 @@ Decomposition::Decomposition(const Problem& problem, int ranks, unsigned threads
                     fmt::join(problem.shape, " x "), ranks));
 }
 
-Box Decomposition::block(int rank) const {
-  const Node place = blocks_.node(rank);
-  Box block;
+Box Decomposition::subdomain(int rank) const {
+  const Node place = subdomains_.node(rank);
+  Box subdomain;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const auto cut = [&](std::int64_t at) { return at * grid_.extent[axis] / counts()[axis]; };
-    block.first[axis] = cut(place[axis]);
-    block.extent[axis] = cut(place[axis] + 1) - block.first[axis];
+    subdomain.first[axis] = cut(place[axis]);
+    subdomain.extent[axis] = cut(place[axis] + 1) - subdomain.first[axis];
   }
-  return block;
+  return subdomain;
 }
 
 std::optional<int> Decomposition::neighbour(int rank, std::size_t side) const {
-  Node place = blocks_.node(rank);
+  Node place = subdomains_.node(rank);
   place[side / 2] += side % 2 == 0 ? -1 : 1;
-  if (!blocks_.contains(place)) return std::nullopt;
-  return static_cast<int>(blocks_.index(place));
+  if (!subdomains_.contains(place)) return std::nullopt;
+  return static_cast<int>(subdomains_.index(place));
 }
 
 }  // namespace amarch::mpi

@@ -1,4 +1,4 @@
-// Each rank takes in its neighbours' falls, marches a little, and sends its own; none ever blocks.
+// Each rank takes in its neighbours' updates, marches a little, and sends its own; none ever waits.
 //
 // Meanwhile a census, a non-blocking reduction, runs again and again. It tells each rank the
 // earliest work anywhere, and a rank goes only a few tiles beyond that, since a front from
@@ -25,10 +25,10 @@ constexpr double lead = 3;
 
 // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it knows only requests that end in MPI_Wait
 
-/// Falls for one side of the receiver's block.
-struct Letter {
+/// Updates for one side of the receiver's subdomain.
+struct Message {
   std::size_t side;
-  std::vector<Fall> falls;
+  std::vector<BorderUpdate> updates;
   MPI_Request request = MPI_REQUEST_NULL;
 
   bool is_done() {
@@ -43,40 +43,40 @@ class Mail {
  public:
   Mail() { MPI_Comm_dup(MPI_COMM_WORLD, &world_); }
 
-  void send(int rank, std::size_t side, std::span<const Fall> falls) {
+  void send(int rank, std::size_t side, std::span<const BorderUpdate> updates) {
     // Keeps counts within an int.
-    constexpr std::size_t most_falls = std::size_t{1} << 20U;
-    while (!falls.empty()) {
-      const auto some = falls.first(std::min(most_falls, falls.size()));
-      Letter& letter = outgoing_.emplace_back(Letter{side, {some.begin(), some.end()}});
-      MPI_Isend(letter.falls.data(), static_cast<int>(some.size_bytes()), MPI_BYTE, rank,
-                static_cast<int>(side), world_, &letter.request);
+    constexpr std::size_t most_updates = std::size_t{1} << 20U;
+    while (!updates.empty()) {
+      const auto some = updates.first(std::min(most_updates, updates.size()));
+      Message& message = outgoing_.emplace_back(Message{side, {some.begin(), some.end()}});
+      MPI_Isend(message.updates.data(), static_cast<int>(some.size_bytes()), MPI_BYTE, rank,
+                static_cast<int>(side), world_, &message.request);
       ++sent.messages;
       sent.bytes += some.size_bytes();
-      for (const Fall& fall : some) earliest_sent = std::min(earliest_sent, fall.time);
-      falls = falls.subspan(some.size());
+      for (const BorderUpdate& update : some) earliest_sent = std::min(earliest_sent, update.time);
+      updates = updates.subspan(some.size());
     }
   }
 
   /// Nothing if none has arrived whole.
-  std::optional<Letter> receive() {
-    outgoing_.remove_if([](Letter& letter) { return letter.is_done(); });
+  std::optional<Message> receive() {
+    outgoing_.remove_if([](Message& message) { return message.is_done(); });
     for (int found = 1; found != 0;) {
       MPI_Status status = {};
       MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, world_, &found, &status);
       if (found != 0) start_receiving(status);
     }
-    const auto whole = std::ranges::find_if(incoming_, &Letter::is_done);
+    const auto whole = std::ranges::find_if(incoming_, &Message::is_done);
     if (whole == incoming_.end()) return std::nullopt;
-    Letter letter = std::move(*whole);
+    Message message = std::move(*whole);
     incoming_.erase(whole);
     ++received;
-    return letter;
+    return message;
   }
 
   /// Once every message has been received.
   void close() {
-    for (Letter& letter : outgoing_) MPI_Wait(&letter.request, MPI_STATUS_IGNORE);
+    for (Message& message : outgoing_) MPI_Wait(&message.request, MPI_STATUS_IGNORE);
     MPI_Comm_free(&world_);
   }
 
@@ -89,16 +89,16 @@ class Mail {
   void start_receiving(const MPI_Status& status) {
     int bytes = 0;
     MPI_Get_count(&status, MPI_BYTE, &bytes);
-    Letter& letter = incoming_.emplace_back(
-        Letter{static_cast<std::size_t>(status.MPI_TAG),
-               std::vector<Fall>(static_cast<std::size_t>(bytes) / sizeof(Fall))});
-    MPI_Irecv(letter.falls.data(), bytes, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, world_,
-              &letter.request);
+    Message& message = incoming_.emplace_back(
+        Message{static_cast<std::size_t>(status.MPI_TAG),
+                std::vector<BorderUpdate>(static_cast<std::size_t>(bytes) / sizeof(BorderUpdate))});
+    MPI_Irecv(message.updates.data(), bytes, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, world_,
+              &message.request);
   }
 
   MPI_Comm world_ = MPI_COMM_NULL;
-  std::list<Letter> outgoing_;
-  std::list<Letter> incoming_;
+  std::list<Message> outgoing_;
+  std::list<Message> incoming_;
 };
 
 /// One rank's state, or all ranks' together.
@@ -139,7 +139,7 @@ class Census {
 template <class Real>
 class March {
  public:
-  March(const Job& job, const Decomposition& decomposition, BlockSolver<Real>& solver)
+  March(const Job& job, const Decomposition& decomposition, SubdomainSolver<Real>& solver)
       : job_(job), decomposition_(decomposition), solver_(solver) {}
 
   Traffic run() {
@@ -175,8 +175,8 @@ class March {
 
   bool receive() {
     const std::uint64_t before = mail_.received;
-    while (const auto letter = mail_.receive())
-      if (!given_up()) attempt([&] { solver_.receive(letter->side, letter->falls); });
+    while (const auto message = mail_.receive())
+      if (!given_up()) attempt([&] { solver_.receive(message->side, message->updates); });
     return mail_.received != before;
   }
 
@@ -191,7 +191,7 @@ class March {
       solver_.advance(horizon);
       for (std::size_t side = 0; side < 6; ++side)
         if (const auto rank = decomposition_.neighbour(job_.rank(), side))
-          mail_.send(*rank, side ^ 1U, solver_.take_falls(side));
+          mail_.send(*rank, side ^ 1U, solver_.take_updates(side));
     });
     return true;
   }
@@ -206,7 +206,7 @@ class March {
 
   const Job& job_;
   const Decomposition& decomposition_;
-  BlockSolver<Real>& solver_;
+  SubdomainSolver<Real>& solver_;
   Mail mail_;
   Census census_;
   /// This rank's part in the census under way, and the last one's result.
@@ -220,11 +220,11 @@ class March {
 
 template <class Real>
 Traffic march_together(const Job& job, const Decomposition& decomposition,
-                       BlockSolver<Real>& solver) {
+                       SubdomainSolver<Real>& solver) {
   return March<Real>(job, decomposition, solver).run();
 }
 
-template Traffic march_together(const Job&, const Decomposition&, BlockSolver<float>&);
-template Traffic march_together(const Job&, const Decomposition&, BlockSolver<double>&);
+template Traffic march_together(const Job&, const Decomposition&, SubdomainSolver<float>&);
+template Traffic march_together(const Job&, const Decomposition&, SubdomainSolver<double>&);
 
 }  // namespace amarch::mpi

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <amarch/internal/block_solver.hpp>
+#include <amarch/internal/subdomain_solver.hpp>
 
 #include <cstdint>
 
@@ -15,10 +15,10 @@ struct Traffic {
   std::uint64_t bytes = 0;
 };
 
-/// Collective, and fails on all ranks. Takes every rank's block to the fixed point of the whole
+/// Collective, and fails on all ranks. Takes every rank's subdomain to the fixed point of the whole
 /// grid.
 template <class Real>
 Traffic march_together(const Job& job, const Decomposition& decomposition,
-                       BlockSolver<Real>& solver);
+                       SubdomainSolver<Real>& solver);
 
 }  // namespace amarch::mpi

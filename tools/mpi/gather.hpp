@@ -1,4 +1,4 @@
-// Looking across the blocks of a finished solution. Both are collective.
+// Looking across the subdomains of a finished solution. Both are collective.
 #pragma once
 
 #include <cstddef>
@@ -10,10 +10,10 @@
 namespace amarch::mpi {
 
 /// Gives the whole ghost layer, with its edges and corners, the times of the ranks that own it.
-void complete_ghosts(const Job& job, const BlockProblem& block, std::span<std::byte> times);
+void complete_ghosts(const Job& job, const SubdomainProblem& subdomain, std::span<std::byte> times);
 
 /// On the root, that of the whole grid's times in C order. They pass through it a slab at a time.
-std::string whole_checksum(const Job& job, const BlockProblem& block,
+std::string whole_checksum(const Job& job, const SubdomainProblem& subdomain,
                            std::span<const std::byte> times);
 
 }  // namespace amarch::mpi

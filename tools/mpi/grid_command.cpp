@@ -1,5 +1,5 @@
 #include <amarch/formats/layout.hpp>
-#include <amarch/internal/block_solver.hpp>
+#include <amarch/internal/subdomain_solver.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -45,13 +45,13 @@ cli::Verdict worst_of(const Residual& own, const formats::Shape& shape) {
 }
 
 template <class Real>
-cli::Arrivals arrivals_of(const BlockProblem& block, std::span<const Real> times) {
-  const Box all = held(block.owned, block.problem.shape);
-  const std::size_t last = block.problem.shape.size() - 1;
+cli::Arrivals arrivals_of(const SubdomainProblem& subdomain, std::span<const Real> times) {
+  const Box all = held(subdomain.owned, subdomain.problem.shape);
+  const std::size_t last = subdomain.problem.shape.size() - 1;
   cli::Arrivals own;
-  block.owned.layer(last, block.owned.first[last]).for_each([&](const Node& row) {
+  subdomain.owned.layer(last, subdomain.owned.first[last]).for_each([&](const Node& row) {
     own.add(times.subspan(static_cast<std::size_t>(all.index(row)),
-                          static_cast<std::size_t>(block.owned.extent[last])));
+                          static_cast<std::size_t>(subdomain.owned.extent[last])));
   });
   return {largest(own.latest), reduce(own.unreached)};
 }
@@ -60,33 +60,33 @@ template <class Real>
 class GridSolve {
  public:
   GridSolve(const Job& job, const cli::SolveCommand& command)
-      : job_(job), command_(command), block_(load_block(job, command, sizeof(Real))) {}
+      : job_(job), command_(command), subdomain_(load_subdomain(job, command, sizeof(Real))) {}
 
   cli::ExitStatus run() {
     cli::Stations receivers;
     job_.together([&] {
       receivers =
-          cli::read_stations(command_.receivers, cli::Role::receiver, problem_, block_.tables);
+          cli::read_stations(command_.receivers, cli::Role::receiver, problem_, subdomain_.tables);
     });
     solve();
     const std::span<Real> times = times_;
     if (command_.verify || !command_.receivers.empty())
-      complete_ghosts(job_, block_, std::as_writable_bytes(times));
+      complete_ghosts(job_, subdomain_, std::as_writable_bytes(times));
     if (command_.verify) verify();
     const std::vector<double> receiver_times = sample(receivers.positions);
     report_.receiver_times = receiver_times;
-    report_.axes = block_.tables.axis_names;
+    report_.axes = subdomain_.tables.axis_names;
     job_.together([&] {
       report_.snapping =
           cli::review_snapping(problem_, receivers, receiver_times,
                                [&](auto positions) { return solver_->snap_distances(positions); });
     });
-    if (!command_.reporting.quiet) report_.arrivals = arrivals_of<Real>(block_, times);
+    if (!command_.reporting.quiet) report_.arrivals = arrivals_of<Real>(subdomain_, times);
     if (command_.reporting.json)
-      report_.checksum = whole_checksum(job_, block_, std::as_bytes(times));
+      report_.checksum = whole_checksum(job_, subdomain_, std::as_bytes(times));
     if (!command_.output.empty())
-      write_blocks(job_, command_.output, problem_.shape, block_.owned,
-                   std::span<const Real>(times));
+      write_subdomains(job_, command_.output, problem_.shape, subdomain_.owned,
+                       std::span<const Real>(times));
 
     cli::ExitStatus status = cli::ExitStatus::done;
     job_.together([&] {
@@ -104,15 +104,17 @@ class GridSolve {
   void solve() {
     const cli::Stopwatch stopwatch;
     job_.together([&] {
-      times_ = Buffer<Real>(static_cast<std::size_t>(held(block_.owned, problem_.shape).size()));
-      const Block block = {block_.owned,
-                           [this](std::span<double> values) { job_.take_least(values); }};
-      solver_ = std::make_unique<BlockSolver<Real>>(problem_, block, times_, command_.options);
+      times_ =
+          Buffer<Real>(static_cast<std::size_t>(held(subdomain_.owned, problem_.shape).size()));
+      const Subdomain subdomain = {subdomain_.owned,
+                                   [this](std::span<double> values) { job_.take_least(values); }};
+      solver_ =
+          std::make_unique<SubdomainSolver<Real>>(problem_, subdomain, times_, command_.options);
     });
     const bool has_boundary = reduce(problem_.boundary.size()) > 0;
     const bool meets_contour = reduce(solver_->meets_contour() ? 1 : 0) > 0;
     job_.together([&] { require_start(problem_, has_boundary, meets_contour); });
-    const Traffic traffic = march_together(job_, block_.decomposition, *solver_);
+    const Traffic traffic = march_together(job_, subdomain_.decomposition, *solver_);
     SolveStats& stats = report_.stats;
     job_.together([&] { stats = solver_->finish(); });
     report_.seconds = stopwatch.seconds();
@@ -120,13 +122,13 @@ class GridSolve {
     stats.threads = static_cast<unsigned>(reduce(stats.threads));
     if (auto& updates = stats.updates)
       updates = {reduce(updates->good), reduce(updates->empty), reduce(updates->bad)};
-    const Node& counts = block_.decomposition.counts();
+    const Node& counts = subdomain_.decomposition.counts();
     report_.ranks = job_.size();
-    report_.blocks = {{counts.begin(), counts.begin() + std::ssize(problem_.shape)},
-                      reduce(traffic.messages),
-                      reduce(traffic.bytes),
-                      reduce(solver_->tiles_reached()),
-                      reduce(solver_->tile_visits())};
+    report_.subdomains = {{counts.begin(), counts.begin() + std::ssize(problem_.shape)},
+                          reduce(traffic.messages),
+                          reduce(traffic.bytes),
+                          reduce(solver_->tiles_reached()),
+                          reduce(solver_->tile_visits())};
   }
 
   void verify() {
@@ -148,10 +150,10 @@ class GridSolve {
 
   const Job& job_;
   const cli::SolveCommand& command_;
-  const BlockProblem block_;
-  const Problem& problem_ = block_.problem;
+  const SubdomainProblem subdomain_;
+  const Problem& problem_ = subdomain_.problem;
   Buffer<Real> times_;
-  std::unique_ptr<BlockSolver<Real>> solver_;
+  std::unique_ptr<SubdomainSolver<Real>> solver_;
   cli::SolveReport report_ = {command_, problem_};
 };
 

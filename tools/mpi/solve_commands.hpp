@@ -6,7 +6,7 @@
 
 namespace amarch::mpi {
 
-/// One grid, cut into a block for each rank.
+/// One grid, cut into a subdomain for each rank.
 cli::ExitStatus solve_grid(const Job& job, const cli::SolveCommand& command);
 
 /// `--sources`: each rank holds the whole model, and solves the shots that it is dealt.

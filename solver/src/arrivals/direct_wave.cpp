@@ -16,10 +16,10 @@ namespace {
 struct Escort {
   static constexpr double under_way = -1;
 
-  Place at;
+  FractionalNode at;
   Line line;
   /// The source's anchor.
-  Place goal;
+  FractionalNode goal;
   double slowness_so_far = 0;
   /// The mean along the line, or +inf if that is blocked.
   double slowness = under_way;
@@ -29,12 +29,12 @@ struct Escort {
 
 class Ground {
  public:
-  Ground(const Lattice& lattice, const Values& speeds, const Origins& origins)
-      : lattice_(lattice), speeds_(speeds), origins_(origins) {}
+  Ground(const Grid& grid, const Values& speeds, const Origins& origins)
+      : grid_(grid), speeds_(speeds), origins_(origins) {}
 
   void advance(Escort& escort) const {
     Node at = nearest_node(escort.at);
-    while (!escort.has_ended() && lattice_.owned.contains(at)) {
+    while (!escort.has_ended() && grid_.owned.contains(at)) {
       const Node target = escort.line.has_ended() ? nearest_node(escort.goal) : escort.line.node();
       if (origins_.is_fixed(at)) {
         escort.slowness = infinity<double>;
@@ -44,31 +44,31 @@ class Ground {
       if (escort.line.has_ended()) {
         escort.slowness = at == target ? escort.slowness_so_far : infinity<double>;
       } else if (is_beside(at, target)) {
-        escort.slowness_so_far += escort.line.pass_node() / value_at(speeds_, lattice_.index(at));
+        escort.slowness_so_far += escort.line.pass_node() / value_at(speeds_, grid_.index(at));
       } else if (!step_around(target, escort.line, at)) {
         escort.slowness = infinity<double>;
       }
     }
-    escort.at = place_of(at);
+    escort.at = as_fractional(at);
   }
 
  private:
   static bool is_beside(const Node& a, const Node& b) { return patch_around(a).contains(b); }
 
   [[nodiscard]] bool is_open(const Node& node) const {
-    return lattice_.has(node) && value_at(speeds_, lattice_.index(node)) != 0;
+    return grid_.has(node) && value_at(speeds_, grid_.index(node)) != 0;
   }
 
   /// The one nearer to the line, so that neither the order of the axes nor their direction decides.
   void keep_nearer(const Line& line, const Node& node, std::optional<Node>& best) const {
-    if (!best || lattice_.distance(line.place(), place_of(node)) <
-                     lattice_.distance(line.place(), place_of(*best)))
+    if (!best || grid_.distance(line.place(), as_fractional(node)) <
+                     grid_.distance(line.place(), as_fractional(*best)))
       best = node;
   }
 
   bool step_towards(const Node& target, const Line& line, Node& at) const {
     std::optional<Node> best;
-    for (std::size_t axis = 0; axis < lattice_.axes; ++axis) {
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
       if (at[axis] == target[axis]) continue;
       Node next = at;
       next[axis] += target[axis] < at[axis] ? -1 : 1;
@@ -81,8 +81,8 @@ class Ground {
   /// Down a stair: one step aside, and one that catches up with the target.
   bool step_around(const Node& target, const Line& line, Node& at) const {
     std::optional<Node> best;
-    lattice_.for_each_neighbour(at, [&](const Node& beside, std::size_t aside) {
-      for (std::size_t axis = 0; axis < lattice_.axes; ++axis) {
+    grid_.for_each_neighbour(at, [&](const Node& beside, std::size_t aside) {
+      for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
         if (axis == aside || std::abs(target[axis] - at[axis]) < 2) continue;
         Node next = beside;
         next[axis] += target[axis] < at[axis] ? -1 : 1;
@@ -94,29 +94,29 @@ class Ground {
     return best.has_value();
   }
 
-  const Lattice& lattice_;
+  const Grid& grid_;
   const Values& speeds_;
   const Origins& origins_;
 };
 
 }  // namespace
 
-std::vector<double> direct_times(const Lattice& lattice, const Values& speeds,
-                                 const Origins& origins, std::span<const Station> stations) {
+std::vector<double> direct_times(const Grid& grid, const Values& speeds, const Origins& origins,
+                                 std::span<const Station> stations) {
   std::vector<Escort> escorts;
   escorts.reserve(stations.size());
   for (const auto& [place, anchor, source] : stations)
     escorts.push_back(
-        {place_of(anchor), Line(place, source->place), place_of(source->anchor.node)});
-  const Ground ground(lattice, speeds, origins);
-  relay<Escort>(lattice, escorts, [&](Escort& escort) { ground.advance(escort); });
+        {as_fractional(anchor), Line(place, source->place), as_fractional(source->anchor.node)});
+  const Ground ground(grid, speeds, origins);
+  relay<Escort>(grid, escorts, [&](Escort& escort) { ground.advance(escort); });
 
   std::vector<double> times(stations.size(), infinity<double>);
   for (std::size_t next = 0; next < stations.size(); ++next) {
     const Escort& escort = escorts[next];
     if (escort.slowness < infinity<double>)
       times[next] = stations[next].source->time +
-                    escort.slowness * lattice.distance(escort.line.from(), escort.line.to());
+                    escort.slowness * grid.distance(escort.line.from(), escort.line.to());
   }
   return times;
 }

@@ -10,20 +10,20 @@
 #include <vector>
 
 #include "arrivals/origins.hpp"
-#include "geometry/lattice.hpp"
+#include "geometry/grid.hpp"
 
 namespace amarch::solver {
 
 struct Station {
-  Place place;
+  FractionalNode place;
   /// The open node that serves it.
   Node anchor;
   const PointSource* source;
 };
 
 /// For each station, when the direct wave from its source arrives; +inf if the way is blocked. All
-/// blocks must call it together.
-std::vector<double> direct_times(const Lattice& lattice, const Values& speeds,
-                                 const Origins& origins, std::span<const Station> stations);
+/// subdomains must call it together.
+std::vector<double> direct_times(const Grid& grid, const Values& speeds, const Origins& origins,
+                                 std::span<const Station> stations);
 
 }  // namespace amarch::solver

@@ -22,10 +22,10 @@ struct Origins::Walk {
   static constexpr double under_way = -2;
   static constexpr double no_source = -1;
 
-  Place at;
+  FractionalNode at;
   /// In cells, and the steps since taken along each axis.
-  Place aim = {};
-  Place taken = {};
+  FractionalNode aim = {};
+  FractionalNode taken = {};
   double steps_left = 0;
   /// The source's number, or one of the two above.
   double result = under_way;
@@ -33,21 +33,21 @@ struct Origins::Walk {
   [[nodiscard]] bool has_ended() const { return result != under_way; }
 };
 
-Origins::Origins(const Lattice& lattice, const Problem& problem, Values times)
-    : lattice_(lattice), times_(times), sources_(point_sources(lattice, problem)) {
-  // A block may know only of its own boundary nodes.
+Origins::Origins(const Grid& grid, const Problem& problem, Values times)
+    : grid_(grid), times_(times), sources_(point_sources(grid, problem)) {
+  // A subdomain may know only of its own boundary nodes.
   std::array<double, 1> only_sources = {
       problem.boundary.empty() && count_of(problem.level_set) == 0 ? 1.0 : 0.0};
-  lattice.take_least(only_sources);
+  grid.take_least(only_sources);
   is_foregone_ = sources_.empty() || (sources_.size() == 1 && only_sources[0] == 1);
 
   for (const auto& [node, fixed_time] : problem.boundary) {
-    lattice.expect_node(node, InputError::Cause::boundary);
-    if (lattice.owned.contains(node)) starts_.push_back({lattice.index(node), fixed_time, nullptr});
+    grid.expect_node(node, InputError::Cause::boundary);
+    if (grid.owned.contains(node)) starts_.push_back({grid.index(node), fixed_time, nullptr});
   }
   for (PointSource& source : sources_) {
-    for_each_leg(lattice, problem.speed, source, [&](const Node& node, double duration) {
-      starts_.push_back({lattice.index(node), source.time + duration, &source});
+    for_each_leg(grid, problem.speed, source, [&](const Node& node, double duration) {
+      starts_.push_back({grid.index(node), source.time + duration, &source});
     });
     // Rounded as the times are, so that no node seems earlier than its source.
     if (std::holds_alternative<std::span<const float>>(times))
@@ -78,24 +78,24 @@ bool Origins::take_aim(Walk& walk, const Node& at) const {
   walk.aim = walk.taken = {};
   walk.steps_left = Walk::steps_between_aims;
   const double here = time(at);
-  lattice_.for_each_neighbour(at, [&](const Node& next, std::size_t axis) {
-    const double ratio = lattice_.spacing[0] / lattice_.spacing[axis];
+  grid_.for_each_neighbour(at, [&](const Node& next, std::size_t axis) {
+    const double ratio = grid_.spacing[0] / grid_.spacing[axis];
     const double fall = (here - time(next)) * ratio * ratio;
     if (fall > std::abs(walk.aim[axis])) walk.aim[axis] = next[axis] < at[axis] ? -fall : fall;
   });
-  return walk.aim != Place();
+  return walk.aim != FractionalNode();
 }
 
 /// To the next node along the line of aim; false if that is no earlier.
 bool Origins::step(Walk& walk, Node& at) const {
   std::size_t next_axis = 0;
-  for (std::size_t axis = 1; axis < lattice_.axes; ++axis)
+  for (std::size_t axis = 1; axis < grid_.axes; ++axis)
     if (std::abs(walk.aim[axis]) * (walk.taken[next_axis] + 0.5) >
         std::abs(walk.aim[next_axis]) * (walk.taken[axis] + 0.5))
       next_axis = axis;
   Node next = at;
   next[next_axis] += walk.aim[next_axis] < 0 ? -1 : 1;
-  if (!lattice_.has(next) || !(time(next) < time(at))) return false;
+  if (!grid_.has(next) || !(time(next) < time(at))) return false;
   at = next;
   ++walk.taken[next_axis];
   --walk.steps_left;
@@ -106,23 +106,23 @@ bool Origins::step(Walk& walk, Node& at) const {
 void Origins::advance(Walk& walk, Memory* memory) const {
   std::vector<Index> aimed_from;
   Node at = nearest_node(walk.at);
-  while (!walk.has_ended() && lattice_.owned.contains(at)) {
+  while (!walk.has_ended() && grid_.owned.contains(at)) {
     if (const Start* start = own_start(at)) {
       walk.result = start->source != nullptr ? static_cast<double>(start->source - sources_.data())
                                              : Walk::no_source;
     } else if (walk.steps_left == 0 || !step(walk, at)) {
       if (memory != nullptr) {
-        if (const auto known = memory->find(lattice_.index(at)); known != memory->end()) {
+        if (const auto known = memory->find(grid_.index(at)); known != memory->end()) {
           walk.result = known->second;
           break;
         }
-        aimed_from.push_back(lattice_.index(at));
+        aimed_from.push_back(grid_.index(at));
       }
       if (!(time(at) < infinity<double>) || !take_aim(walk, at) || !step(walk, at))
         walk.result = Walk::no_source;
     }
   }
-  walk.at = place_of(at);
+  walk.at = as_fractional(at);
   if (!walk.has_ended()) return;
   for (const Index index : aimed_from) memory->emplace(index, walk.result);
 }
@@ -133,7 +133,7 @@ const PointSource* Origins::source_at_end(const Walk& walk) const {
 
 const PointSource* Origins::source_of(const Node& node) const {
   if (is_foregone_) return sources_.empty() ? nullptr : sources_.data();
-  Walk walk = {place_of(node)};
+  Walk walk = {as_fractional(node)};
   advance(walk, nullptr);
   return source_at_end(walk);
 }
@@ -144,8 +144,8 @@ std::vector<const PointSource*> Origins::sources_of(std::span<const Node> nodes,
   if (is_foregone_) return found;
   std::vector<Walk> walks;
   walks.reserve(nodes.size());
-  for (const Node& node : nodes) walks.push_back({place_of(node)});
-  relay<Walk>(lattice_, walks, [&](Walk& walk) { advance(walk, &memory); });
+  for (const Node& node : nodes) walks.push_back({as_fractional(node)});
+  relay<Walk>(grid_, walks, [&](Walk& walk) { advance(walk, &memory); });
   std::ranges::transform(walks, found.begin(),
                          [this](const Walk& walk) { return source_at_end(walk); });
   return found;

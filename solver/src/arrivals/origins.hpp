@@ -9,7 +9,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "geometry/lattice.hpp"
+#include "geometry/grid.hpp"
 #include "problem/point_sources.hpp"
 
 namespace amarch::solver {
@@ -24,12 +24,12 @@ struct Start {
 /// Any number of threads may use it. Its arguments must outlive it.
 class Origins {
  public:
-  /// All blocks must construct it together. Throws `InputError`.
-  Origins(const Lattice& lattice, const Problem& problem, Values times);
+  /// All subdomains must construct it together. Throws `InputError`.
+  Origins(const Grid& grid, const Problem& problem, Values times);
 
   /// At an owned node, earliest first. Another front may have overtaken any of them.
   [[nodiscard]] std::span<const Start> starts_at(const Node& node) const {
-    return std::ranges::equal_range(starts_, lattice_.index(node), {}, &Start::index);
+    return std::ranges::equal_range(starts_, grid_.index(node), {}, &Start::index);
   }
 
   [[nodiscard]] bool is_fixed(const Node& node) const {
@@ -47,7 +47,7 @@ class Origins {
   using Memory = std::unordered_map<Index, double>;
 
   /// The same for many nodes. With one memory, all calls together cost no more than some steps for
-  /// each node of the grid. All blocks must call it together.
+  /// each node of the grid. All subdomains must call it together.
   [[nodiscard]] std::vector<const PointSource*> sources_of(std::span<const Node> nodes,
                                                            Memory& memory) const;
 
@@ -58,11 +58,9 @@ class Origins {
   bool take_aim(Walk& walk, const Node& at) const;
   bool step(Walk& walk, Node& at) const;
   [[nodiscard]] const PointSource* source_at_end(const Walk& walk) const;
-  [[nodiscard]] double time(const Node& node) const {
-    return value_at(times_, lattice_.index(node));
-  }
+  [[nodiscard]] double time(const Node& node) const { return value_at(times_, grid_.index(node)); }
 
-  const Lattice& lattice_;
+  const Grid& grid_;
   const Values times_;
   std::vector<PointSource> sources_;
   /// With no source, or one and no other start, there is nothing to find out.

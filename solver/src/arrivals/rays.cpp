@@ -32,7 +32,7 @@ constexpr int patience = 12;
 
 class RayTracer {
  public:
-  explicit RayTracer(const TimeField& field) : field_(field), lattice_(field.lattice) {}
+  explicit RayTracer(const TimeField& field) : field_(field), grid_(field.grid) {}
 
   Ray trace(const Position& receiver, const Reception& reception, const std::stop_token& stop) {
     const Anchor& anchor = reception.anchor;
@@ -47,8 +47,7 @@ class RayTracer {
 
     Ray ray;
     ray.reserve(path_.size());
-    for (const PathPoint& point : path_)
-      ray.push_back({lattice_.position(point.place), point.time});
+    for (const PathPoint& point : path_) ray.push_back({grid_.position(point.place), point.time});
     ray.front().at = receiver;
     return ray;
   }
@@ -78,7 +77,9 @@ class RayTracer {
     path_.front().time = arrival;
   }
 
-  [[nodiscard]] Sample sample(const Place& place) const { return field_.sample(place, source_); }
+  [[nodiscard]] Sample sample(const FractionalNode& place) const {
+    return field_.sample(place, source_);
+  }
 
   /// Where two fronts meet, the ray may take the other's side. Searching again whenever it has come
   /// half of the way costs no more than the first search.
@@ -106,9 +107,10 @@ class RayTracer {
     if (reach_source_from(anchor)) return false;
     double quickest = infinity<double>;
     const auto has_time = [this](Index index) { return field_.time(index) < infinity<double>; };
-    for_each_in_patch(lattice_, anchor, has_time, [&](const Node& node) {
-      const double arrival = field_.time(node) + field_.slowness(anchor) *
-                                                     lattice_.distance(here_.place, place_of(node));
+    for_each_in_patch(grid_, anchor, has_time, [&](const Node& node) {
+      const double arrival =
+          field_.time(node) +
+          field_.slowness(anchor) * grid_.distance(here_.place, as_fractional(node));
       if (field_.time(node) >= here_.time || arrival >= quickest) return;
       quickest = arrival;
       here_.earliest_corner = node;
@@ -116,17 +118,18 @@ class RayTracer {
     return move_to_earlier_node();
   }
 
-  [[nodiscard]] Place moved(Place place, const Place& direction, double cells) const {
-    for (std::size_t axis = 0; axis < lattice_.axes; ++axis)
+  [[nodiscard]] FractionalNode moved(FractionalNode place, const FractionalNode& direction,
+                                     double cells) const {
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis)
       place[axis] = std::clamp(place[axis] + cells * direction[axis], 0.0,
-                               static_cast<double>(lattice_.shape[axis] - 1));
+                               static_cast<double>(grid_.shape[axis] - 1));
     return place;
   }
 
   /// Whether every node that the straight way might pass has a time.
-  [[nodiscard]] bool is_clear(const Place& from, const Place& to) const {
+  [[nodiscard]] bool is_clear(const FractionalNode& from, const FractionalNode& to) const {
     const std::array ends = {nearest_node(from), nearest_node(to)};
-    for (unsigned mix = 0; mix < 1U << lattice_.axes; ++mix)
+    for (unsigned mix = 0; mix < 1U << grid_.axes; ++mix)
       if (field_.time({ends[mix & 1U][0], ends[(mix >> 1U) & 1U][1], ends[mix >> 2U][2]}) ==
           infinity<double>)
         return false;
@@ -138,15 +141,15 @@ class RayTracer {
     return std::ranges::none_of(std::array{-1, 1}, [&](int step) {
       Node next = node;
       next[axis] += step;
-      return lattice_.has(next) && field_.time(next) < infinity<double>;
+      return grid_.has(next) && field_.time(next) < infinity<double>;
     });
   }
 
   /// The time's change per cell. Differences are taken of what is left without the source's cone.
   [[nodiscard]] double slope(const Sample& centre, std::size_t axis) const {
     if (is_walled_in(nearest_node(centre.place), axis)) return 0;
-    const double distance = lattice_.distance(centre.apex, centre.place);
-    Place unit = {};
+    const double distance = grid_.distance(centre.apex, centre.place);
+    FractionalNode unit = {};
     unit[axis] = 1;
     std::array<double, 2> reach = {};
     std::array<double, 2> rise = {};
@@ -158,7 +161,7 @@ class RayTracer {
       reach[side] = std::abs(probe.place[axis] - centre.place[axis]);
       rise[side] = (probe.inside == centre.inside ? probe.time : -probe.time) - centre.time;
       smooth_rise[side] =
-          rise[side] - centre.cone_slope * (lattice_.distance(centre.apex, probe.place) - distance);
+          rise[side] - centre.cone_slope * (grid_.distance(centre.apex, probe.place) - distance);
     }
     // Two fronts meet here, and the ray must take one of them rather than the ridge between.
     if (rise[0] < 0 && rise[1] < 0)
@@ -166,17 +169,17 @@ class RayTracer {
     if (reach[0] + reach[1] == 0) return 0;
     const double smooth = (smooth_rise[1] - smooth_rise[0]) / (reach[0] + reach[1]);
     if (distance == 0) return smooth;
-    const double spacing = lattice_.spacing[axis];
+    const double spacing = grid_.spacing[axis];
     return smooth + centre.cone_slope * spacing *
                         ((centre.place[axis] - centre.apex[axis]) * spacing / distance);
   }
 
   /// In cells, and 1 along the axis that it crosses fastest; nothing where the time is level.
-  [[nodiscard]] std::optional<Place> descent(const Sample& from) const {
-    Place direction = {};
+  [[nodiscard]] std::optional<FractionalNode> descent(const Sample& from) const {
+    FractionalNode direction = {};
     double largest = 0;
-    for (std::size_t axis = 0; axis < lattice_.axes; ++axis) {
-      const double ratio = lattice_.spacing[0] / lattice_.spacing[axis];
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
+      const double ratio = grid_.spacing[0] / grid_.spacing[axis];
       direction[axis] = -slope(from, axis) * ratio * ratio;
       largest = std::max(largest, std::abs(direction[axis]));
     }
@@ -188,18 +191,18 @@ class RayTracer {
   }
 
   /// Between here and a place on its other side.
-  [[nodiscard]] Place contour_before(Place beyond) const {
-    Place before = here_.place;
+  [[nodiscard]] FractionalNode contour_before(FractionalNode beyond) const {
+    FractionalNode before = here_.place;
     for (int halving = 0; halving < 40; ++halving) {
-      Place middle = {};
-      for (std::size_t axis = 0; axis < lattice_.axes; ++axis)
+      FractionalNode middle = {};
+      for (std::size_t axis = 0; axis < grid_.axes; ++axis)
         middle[axis] = std::midpoint(before[axis], beyond[axis]);
       (sample(middle).inside == here_.inside ? before : beyond) = middle;
     }
     return before;
   }
 
-  bool try_step(const Place& direction) {
+  bool try_step(const FractionalNode& direction) {
     Sample next = sample(moved(here_.place, direction, step_length));
     if (!is_clear(here_.place, next.place)) return false;
     if (next.inside != here_.inside) {
@@ -213,15 +216,15 @@ class RayTracer {
   }
 
   bool follow_gradient() {
-    const std::optional<Place> first = descent(here_);
+    const std::optional<FractionalNode> first = descent(here_);
     if (!first) return false;
     const Sample middle = sample(moved(here_.place, *first, step_length / 2));
     const bool usable = middle.time < infinity<double> && middle.inside == here_.inside;
-    const std::optional<Place> second = usable ? descent(middle) : std::nullopt;
+    const std::optional<FractionalNode> second = usable ? descent(middle) : std::nullopt;
     if ((second && try_step(*second)) || try_step(*first)) return true;
     // Along a wall, or the floor of a narrow valley.
-    for (std::size_t dropped = 0; dropped < lattice_.axes; ++dropped) {
-      Place along = *first;
+    for (std::size_t dropped = 0; dropped < grid_.axes; ++dropped) {
+      FractionalNode along = *first;
       along[dropped] = 0;
       if (along != *first && try_step(along)) return true;
     }
@@ -232,9 +235,9 @@ class RayTracer {
   [[nodiscard]] std::optional<Node> earlier_neighbour(const Node& node) const {
     std::optional<Node> best;
     double steepest = 0;
-    lattice_.for_each_neighbour(node, [&](const Node& next, std::size_t axis) {
+    grid_.for_each_neighbour(node, [&](const Node& next, std::size_t axis) {
       if (!(field_.time(next) < field_.time(node))) return;
-      const double fall = (field_.time(node) - field_.time(next)) / lattice_.spacing[axis];
+      const double fall = (field_.time(node) - field_.time(next)) / grid_.spacing[axis];
       if (best && fall <= steepest) return;
       best = next;
       steepest = fall;
@@ -263,7 +266,7 @@ class RayTracer {
         std::reverse(way.begin() + known, way.end());
         return next > 0;
       }
-      lattice_.for_each_neighbour(node, [&](const Node& beside, std::size_t /*axis*/) {
+      grid_.for_each_neighbour(node, [&](const Node& beside, std::size_t /*axis*/) {
         if (field_.time(beside) == field_.time(start) && came_from.emplace(beside, node).second)
           queue.push_back(beside);
       });
@@ -274,14 +277,14 @@ class RayTracer {
   /// The nodes on the way are no earlier than here, so their points get evenly falling times.
   void move_along(std::vector<Node> way, const Sample& end) {
     std::erase_if(way, [&](const Node& node) {
-      return place_of(node) == here_.place || place_of(node) == end.place;
+      return as_fractional(node) == here_.place || as_fractional(node) == end.place;
     });
     // Within rounding of the source, one point serves for both.
     if (way.empty() && end.time == here_.time && path_.size() > 1) path_.pop_back();
     const auto steps = static_cast<double>(way.size() + 1);
     double done = 0;
     for (const Node& node : way)
-      path_.push_back({place_of(node), std::lerp(here_.time, end.time, ++done / steps), true});
+      path_.push_back({as_fractional(node), std::lerp(here_.time, end.time, ++done / steps), true});
     move_to(end);
     path_.back().confined = true;
     heading_.reset();
@@ -302,11 +305,11 @@ class RayTracer {
         return false;
       }
     }
-    move_along(way, sample(place_of(way.back())));
+    move_along(way, sample(as_fractional(way.back())));
     return true;
   }
 
-  static bool is_beside(const PointSource& source, const Place& place) {
+  static bool is_beside(const PointSource& source, const FractionalNode& place) {
     return std::ranges::equal(source.place, place,
                               [](double a, double b) { return std::abs(a - b) <= 1; });
   }
@@ -334,7 +337,8 @@ class RayTracer {
   }
 
   /// How many of the place's corners have fixed times, and how many do not.
-  [[nodiscard]] std::pair<std::size_t, std::size_t> fixed_and_free(const Place& place) const {
+  [[nodiscard]] std::pair<std::size_t, std::size_t> fixed_and_free(
+      const FractionalNode& place) const {
     const Corners corners = field_.corners(place);
     const auto fixed = static_cast<std::size_t>(std::ranges::count_if(
         corners, [&](const Corner& corner) { return field_.origins.is_fixed(corner.node); }));
@@ -342,15 +346,16 @@ class RayTracer {
   }
 
   /// Where a straight line next meets a grid line or plane.
-  [[nodiscard]] Place next_crossing(const Place& from, const Place& direction) const {
+  [[nodiscard]] FractionalNode next_crossing(const FractionalNode& from,
+                                             const FractionalNode& direction) const {
     double nearest = infinity<double>;
-    Place crossing = from;
-    for (std::size_t axis = 0; axis < lattice_.axes; ++axis) {
+    FractionalNode crossing = from;
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
       const double line =
           direction[axis] < 0 ? std::ceil(from[axis]) - 1 : std::floor(from[axis]) + 1;
       const double cells = (line - from[axis]) / direction[axis];
       if (direction[axis] == 0 || cells >= nearest || line < 0 ||
-          line >= static_cast<double>(lattice_.shape[axis]))
+          line >= static_cast<double>(grid_.shape[axis]))
         continue;
       nearest = cells;
       crossing = moved(from, direction, cells);
@@ -360,7 +365,7 @@ class RayTracer {
   }
 
   /// Where the ray, going straight on past fixed nodes, comes to lie between fixed nodes alone.
-  [[nodiscard]] std::optional<Sample> boundary_ahead(const Place& direction) const {
+  [[nodiscard]] std::optional<Sample> boundary_ahead(const FractionalNode& direction) const {
     constexpr int most_crossings = 16;
     Sample ahead = here_;
     for (int crossing = 0; crossing < most_crossings; ++crossing) {
@@ -379,7 +384,7 @@ class RayTracer {
     if (field_.problem.boundary.empty()) return false;
     const auto [fixed, free] = fixed_and_free(here_.place);
     if (fixed == 0 || free == 0) return fixed > 0;
-    const std::optional<Place> direction = heading_ ? heading_ : descent(here_);
+    const std::optional<FractionalNode> direction = heading_ ? heading_ : descent(here_);
     if (const auto end = direction ? boundary_ahead(*direction) : std::nullopt) {
       move_to(*end);
       return true;
@@ -387,15 +392,15 @@ class RayTracer {
     // A slanted line of fixed nodes, or a single one, has no whole face to end on.
     const Node nearest = nearest_node(here_.place);
     if (!field_.origins.is_fixed(nearest) || !(field_.time(nearest) < here_.time)) return false;
-    move_to(sample(place_of(nearest)));
+    move_to(sample(as_fractional(nearest)));
     return true;
   }
 
   const TimeField& field_;
-  const Lattice& lattice_;
+  const Grid& grid_;
   Sample here_;
   /// Of the last step, if it followed the gradient.
-  std::optional<Place> heading_;
+  std::optional<FractionalNode> heading_;
   /// The one that the ray is bound for, if any.
   const PointSource* source_ = nullptr;
   double time_at_last_search_ = 0;

@@ -13,14 +13,14 @@ namespace {
 
 /// A source may be the first to reach a part of its own cell, and yet be the first at no node.
 void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& best) {
-  const Lattice& lattice = field.lattice;
-  if (best.place == place_of(nearest)) return;
+  const Grid& grid = field.grid;
+  if (best.place == as_fractional(nearest)) return;
   const PointSource* const at_nodes = best.source;
   for (const Start& start : field.origins.starts_at(nearest)) {
     const PointSource* const source = start.source;
     if (source == nullptr || source == at_nodes || source->anchor.is_snapped()) continue;
-    const double slowness = slowness_at(lattice, field.problem.speed, *source);
-    const double arrival = source->time + slowness * lattice.distance(source->place, best.place);
+    const double slowness = slowness_at(grid, field.problem.speed, *source);
+    const double arrival = source->time + slowness * grid.distance(source->place, best.place);
     if (!(arrival < best.time) || field.sample(source->place, at_nodes).time < source->time)
       continue;
     best.time = arrival;
@@ -32,48 +32,46 @@ void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& be
 
 /// Continues the times from the anchor, as if its ground went on for up to one cell. Any way beyond
 /// that is a straight leg at the anchor's speed. No leg from the patch may be quicker.
-Sample extrapolate(const TimeField& field, const Place& place, const Node& anchor,
+Sample extrapolate(const TimeField& field, const FractionalNode& place, const Node& anchor,
                    const PointSource* source) {
-  const Lattice& lattice = field.lattice;
-  const Place from = place_of(anchor);
+  const Grid& grid = field.grid;
+  const FractionalNode from = as_fractional(anchor);
   Sample result = field.sample(from, source);
   result.place = place;
   if (result.time == infinity<double>) return result;
   double cells = 1;
-  for (std::size_t axis = 0; axis < lattice.axes; ++axis)
+  for (std::size_t axis = 0; axis < grid.axes; ++axis)
     cells = std::max(cells, std::abs(place[axis] - from[axis]));
-  Place edge = {};
-  for (std::size_t axis = 0; axis < lattice.axes; ++axis)
+  FractionalNode edge = {};
+  for (std::size_t axis = 0; axis < grid.axes; ++axis)
     edge[axis] = from[axis] + (place[axis] - from[axis]) / cells;
 
-  const auto cone_rise = [&](const Place& to) {
-    return result.cone_slope *
-           (lattice.distance(result.apex, to) - lattice.distance(result.apex, from));
+  const auto cone_rise = [&](const FractionalNode& to) {
+    return result.cone_slope * (grid.distance(result.apex, to) - grid.distance(result.apex, from));
   };
   double rise = cone_rise(edge);
-  for (std::size_t axis = 0; axis < lattice.axes; ++axis) {
+  for (std::size_t axis = 0; axis < grid.axes; ++axis) {
     const double offset = edge[axis] - from[axis];
     // The neighbour towards the place if it has a time, or else the opposite one.
     for (const Index step : {offset < 0 ? -1 : 1, offset < 0 ? 1 : -1}) {
       Node next = anchor;
       next[axis] += step;
-      if (!lattice.has(next) || field.time(next) == infinity<double>) continue;
-      const double there = field.is_inside(lattice.index(next)) == result.inside
-                               ? field.time(next)
-                               : -field.time(next);
+      if (!grid.has(next) || field.time(next) == infinity<double>) continue;
+      const double there =
+          field.is_inside(grid.index(next)) == result.inside ? field.time(next) : -field.time(next);
       rise += offset * static_cast<double>(step) *
-              (there - field.time(anchor) - cone_rise(place_of(next)));
+              (there - field.time(anchor) - cone_rise(as_fractional(next)));
       break;
     }
   }
   const double own_slowness = field.slowness(anchor);
-  const double most = own_slowness * lattice.distance(from, edge);
+  const double most = own_slowness * grid.distance(from, edge);
   result.time = std::abs(field.time(anchor) + std::clamp(rise, -most, most)) +
-                own_slowness * lattice.distance(edge, place);
+                own_slowness * grid.distance(edge, place);
 
   const auto has_time = [&](Index index) { return field.time(index) < infinity<double>; };
-  for_each_in_patch(lattice, anchor, has_time, [&](const Node& node) {
-    result.time = std::min(result.time, field.time(node) + leg_time(lattice, field.problem.speed,
+  for_each_in_patch(grid, anchor, has_time, [&](const Node& node) {
+    result.time = std::min(result.time, field.time(node) + leg_time(grid, field.problem.speed,
                                                                     place, own_slowness, node));
   });
   if (result.source != nullptr) result.time = std::max(result.time, result.source->time);
@@ -81,16 +79,16 @@ Sample extrapolate(const TimeField& field, const Place& place, const Node& ancho
   return result;
 }
 
-std::vector<Anchor> anchors_of(const TimeField& field, std::span<const Place> receivers) {
-  const Lattice& lattice = field.lattice;
-  std::vector<Anchor> found = find_anchors(lattice, field.problem, receivers);
+std::vector<Anchor> anchors_of(const TimeField& field, std::span<const FractionalNode> receivers) {
+  const Grid& grid = field.grid;
+  std::vector<Anchor> found = find_anchors(grid, field.problem, receivers);
   if (field.problem.snap == 0) return found;
   // An obstacle with a fixed time serves its receivers itself.
   std::vector<double> at_nearest(receivers.size(), infinity<double>);
   for (std::size_t next = 0; next < receivers.size(); ++next)
-    if (const Node nearest = nearest_node(receivers[next]); lattice.owned.contains(nearest))
+    if (const Node nearest = nearest_node(receivers[next]); grid.owned.contains(nearest))
       at_nearest[next] = field.time(nearest);
-  lattice.take_least(at_nearest);
+  grid.take_least(at_nearest);
   for (std::size_t next = 0; next < receivers.size(); ++next)
     if (at_nearest[next] < infinity<double>) found[next] = {nearest_node(receivers[next])};
   return found;
@@ -98,13 +96,13 @@ std::vector<Anchor> anchors_of(const TimeField& field, std::span<const Place> re
 
 void add_direct_waves(const TimeField& field, std::span<const PointSource* const> sources,
                       std::span<Reception> receptions) {
-  // The anchor's block tells the others whether to look for it.
+  // The anchor's subdomain tells the others whether to look for it.
   std::vector<double> grounded(receptions.size(), infinity<double>);
   for (std::size_t next = 0; next < receptions.size(); ++next)
     if (sources[next] != nullptr && receptions[next].time < infinity<double> &&
         field.is_beside_obstacle(receptions[next].anchor.node))
       grounded[next] = 0;
-  field.lattice.take_least(grounded);
+  field.grid.take_least(grounded);
 
   std::vector<Station> stations;
   for (std::size_t next = 0; next < receptions.size(); ++next)
@@ -112,7 +110,7 @@ void add_direct_waves(const TimeField& field, std::span<const PointSource* const
       stations.push_back(
           {receptions[next].sample.place, receptions[next].anchor.node, sources[next]});
   const std::vector<double> times =
-      direct_times(field.lattice, field.problem.speed, field.origins, stations);
+      direct_times(field.grid, field.problem.speed, field.origins, stations);
   for (std::size_t next = 0, station = 0; next < receptions.size(); ++next)
     if (grounded[next] == 0)
       receptions[next].time = std::min(receptions[next].time, times[station++]);
@@ -122,7 +120,8 @@ void add_direct_waves(const TimeField& field, std::span<const PointSource* const
 
 std::vector<Reception> receive(const TimeField& field, std::span<const Position> receivers,
                                Origins::Memory& memory) {
-  const std::vector<Place> places = field.lattice.locate(receivers, InputError::Cause::receiver);
+  const std::vector<FractionalNode> places =
+      field.grid.locate(receivers, InputError::Cause::receiver);
   const std::vector<Anchor> anchors = anchors_of(field, places);
   std::vector<Node> nodes(anchors.size());
   std::ranges::transform(anchors, nodes.begin(), &Anchor::node);
@@ -132,7 +131,7 @@ std::vector<Reception> receive(const TimeField& field, std::span<const Position>
   receptions.reserve(places.size());
   for (std::size_t next = 0; next < places.size(); ++next) {
     Reception& reception = receptions.emplace_back(Reception{anchors[next], {places[next]}, NAN});
-    if (!field.lattice.owned.contains(nodes[next])) continue;
+    if (!field.grid.owned.contains(nodes[next])) continue;
     Sample& sample = reception.sample;
     if (anchors[next].is_snapped()) {
       sample = extrapolate(field, places[next], nodes[next], sources[next]);
@@ -163,7 +162,7 @@ std::vector<double> times_at(const TimeField& field, std::span<const Position> r
 
 bool amarch::contains(const Problem& problem, const Position& position) {
   const solver::DefaultFloatMode float_mode;
-  return solver::Lattice(problem).find(position).has_value();
+  return solver::Grid(problem).find(position).has_value();
 }
 
 std::vector<double> amarch::times_at(const Problem& problem, Values times,

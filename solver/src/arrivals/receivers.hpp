@@ -12,11 +12,11 @@ struct Reception {
   Anchor anchor;
   /// What the times at the nodes give.
   Sample sample;
-  /// That time, or the direct wave's. It is NaN if the anchor is another block's.
+  /// That time, or the direct wave's. It is NaN if the anchor is another subdomain's.
   double time;
 };
 
-/// All blocks must call it together. Throws `InputError` for a receiver outside the grid.
+/// All subdomains must call it together. Throws `InputError` for a receiver outside the grid.
 std::vector<Reception> receive(const TimeField& field, std::span<const Position> receivers,
                                Origins::Memory& memory);
 

@@ -14,14 +14,14 @@ namespace amarch::solver {
 namespace {
 
 /// Each place has the slowness of its nearest node. It is +inf if one of those has no time.
-double time_along(const TimeField& field, const Place& from, const Place& to) {
+double time_along(const TimeField& field, const FractionalNode& from, const FractionalNode& to) {
   double slowness = 0;
   for (Line line(from, to); !line.has_ended();) {
     const Node node = line.node();
     if (field.time(node) == infinity<double>) return infinity<double>;
     if (const double part = line.pass_node(); part > 0) slowness += part * field.slowness(node);
   }
-  return slowness * field.lattice.distance(from, to);
+  return slowness * field.grid.distance(from, to);
 }
 
 class Stretch {
@@ -47,8 +47,8 @@ class Stretch {
 
   /// Moves the points between two on to their chord, if that saves time.
   bool straighten(std::size_t first, std::size_t last) {
-    const Place from = points_[first].place;
-    const Place to = points_[last].place;
+    const FractionalNode from = points_[first].place;
+    const FractionalNode to = points_[last].place;
     const double before = std::accumulate(&durations_[first], &durations_[last - 1] + 1, 0.0);
     if (!(time_along(field_, from, to) < before * (1 - 1e-9))) return false;
 
@@ -56,7 +56,7 @@ class Stretch {
     for (std::size_t point = first; point < last; ++point)
       lengths[point + 1 - first] =
           lengths[point - first] +
-          field_.lattice.distance(points_[point].place, points_[point + 1].place);
+          field_.grid.distance(points_[point].place, points_[point + 1].place);
     for (std::size_t point = first + 1; point <= last; ++point) {
       for (std::size_t axis = 0; axis < 3; ++axis)
         points_[point].place[axis] =

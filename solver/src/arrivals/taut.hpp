@@ -7,7 +7,7 @@
 namespace amarch::solver {
 
 struct PathPoint {
-  Place place;
+  FractionalNode place;
   double time;
   /// Whether an obstacle, and not the gradient of the times, may have decided its place.
   bool confined;

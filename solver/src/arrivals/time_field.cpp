@@ -7,36 +7,36 @@
 namespace amarch::solver {
 namespace {
 
-Lattice checked_lattice(const Problem& problem, const Values& times,
-                        const std::optional<Block>& block) {
-  Lattice lattice(problem, block);
-  lattice.expect_count(count_of(problem.speed), "speeds");
-  lattice.expect_count(count_of(times), "times");
+Grid checked_grid(const Problem& problem, const Values& times,
+                  const std::optional<Subdomain>& subdomain) {
+  Grid grid(problem, subdomain);
+  grid.expect_count(count_of(problem.speed), "speeds");
+  grid.expect_count(count_of(times), "times");
   if (count_of(problem.level_set) != 0)
-    lattice.expect_count(count_of(problem.level_set), "values in the level set");
-  return lattice;
+    grid.expect_count(count_of(problem.level_set), "values in the level set");
+  return grid;
 }
 
 }  // namespace
 
-TimeField::TimeField(const Problem& given, Values times, const std::optional<Block>& block)
+TimeField::TimeField(const Problem& given, Values times, const std::optional<Subdomain>& subdomain)
     : problem(given),
-      lattice(checked_lattice(given, times, block)),
-      origins(lattice, given, times),
+      grid(checked_grid(given, times, subdomain)),
+      origins(grid, given, times),
       times_(times) {}
 
 bool TimeField::is_beside_obstacle(const Node& node) const {
   bool found = false;
   const auto look = [&](auto speeds) {
-    patch_around(node).overlap(lattice.held).for_each([&](const Node& other) {
-      found |= speeds[static_cast<std::size_t>(lattice.index(other))] == 0;
+    patch_around(node).overlap(grid.held).for_each([&](const Node& other) {
+      found |= speeds[static_cast<std::size_t>(grid.index(other))] == 0;
     });
   };
   std::visit(look, problem.speed);
   return found;
 }
 
-Sample TimeField::sample(const Place& place, const PointSource* source) const {
+Sample TimeField::sample(const FractionalNode& place, const PointSource* source) const {
   const Corners all = corners(place);
   Sample sample = {.place = place, .source = source};
   if (all.count == 0) return sample;
@@ -90,7 +90,7 @@ void TimeField::restore_cone(const Corners& corners, Sample& sample) const {
     const double speed = value_at(problem.speed, corner.index);
     // Another front came first, or this is a fixed time on an obstacle.
     if (elapsed < 0 || !(speed > 0)) return;
-    const double distance = lattice.distance(source.place, place_of(corner.node));
+    const double distance = grid.distance(source.place, as_fractional(corner.node));
     const double slowness = distance > 0 && elapsed > 0 ? elapsed / distance : 1 / speed;
     mean_slowness += corner.weight * slowness;
     most_slowness = std::max(most_slowness, slowness);
@@ -100,8 +100,8 @@ void TimeField::restore_cone(const Corners& corners, Sample& sample) const {
   const double trust = std::min(1.0, 2 * local_slowness / most_slowness);
   sample.apex = source.place;
   sample.cone_slope = trust * mean_slowness;
-  if (corners.count > 1 || place_of(corners.all[0].node) != sample.place) {
-    const double distance = lattice.distance(source.place, sample.place);
+  if (corners.count > 1 || as_fractional(corners.all[0].node) != sample.place) {
+    const double distance = grid.distance(source.place, sample.place);
     sample.time = std::lerp(sample.time, source.time + distance * mean_slowness, trust);
   }
 }

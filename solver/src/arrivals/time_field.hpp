@@ -5,13 +5,13 @@
 #include <optional>
 
 #include "arrivals/origins.hpp"
-#include "geometry/lattice.hpp"
+#include "geometry/grid.hpp"
 #include "support/float_bits.hpp"
 
 namespace amarch::solver {
 
 struct Sample {
-  Place place = {};
+  FractionalNode place = {};
   /// +inf where the nearest node has none, and then the rest means nothing.
   double time = infinity<double>;
   /// Whether the place is on the negative side of the level set.
@@ -20,24 +20,24 @@ struct Sample {
   /// The source that the front came from, if it is known to have come from one.
   const PointSource* source = nullptr;
   /// Near the place, the time is a smooth function plus `cone_slope` times the distance to `apex`.
-  Place apex = {};
+  FractionalNode apex = {};
   double cone_slope = 0;
 };
 
-/// A solution between its nodes. With a block, only places whose nearest node it owns may be
-/// sampled, and all blocks must construct it together.
+/// A solution between its nodes. With a subdomain, only places whose nearest node it owns may be
+/// sampled, and all subdomains must construct it together.
 class TimeField {
  public:
   /// Throws `InputError`.
-  TimeField(const Problem& given, Values times, const std::optional<Block>& block = {});
+  TimeField(const Problem& given, Values times, const std::optional<Subdomain>& subdomain = {});
   TimeField(const TimeField&) = delete;
   TimeField& operator=(const TimeField&) = delete;
   ~TimeField() = default;
 
   [[nodiscard]] double time(Index index) const { return value_at(times_, index); }
-  [[nodiscard]] double time(const Node& node) const { return time(lattice.index(node)); }
+  [[nodiscard]] double time(const Node& node) const { return time(grid.index(node)); }
   [[nodiscard]] double slowness(const Node& node) const {
-    return 1 / value_at(problem.speed, lattice.index(node));
+    return 1 / value_at(problem.speed, grid.index(node));
   }
   /// Whether the level set is negative there.
   [[nodiscard]] bool is_inside(Index index) const {
@@ -46,15 +46,15 @@ class TimeField {
   /// Whether one is within a step of an owned node on every axis.
   [[nodiscard]] bool is_beside_obstacle(const Node& node) const;
   /// Those that have a time.
-  [[nodiscard]] Corners corners(const Place& place) const {
-    return lattice.corners(place, [this](Index index) { return time(index) < infinity<double>; });
+  [[nodiscard]] Corners corners(const FractionalNode& place) const {
+    return grid.corners(place, [this](Index index) { return time(index) < infinity<double>; });
   }
 
   /// `source` is the one whose front reached the place, or null.
-  [[nodiscard]] Sample sample(const Place& place, const PointSource* source) const;
+  [[nodiscard]] Sample sample(const FractionalNode& place, const PointSource* source) const;
 
   const Problem& problem;
-  const Lattice lattice;
+  const Grid grid;
   const Origins origins;
 
  private:

@@ -33,7 +33,7 @@ struct NodeBatch {
   static constexpr std::size_t padding = 8;
 
   const Index* indices = nullptr;
-  /// A node's `Local` above its `Links`.
+  /// A node's `PackedNode` above its `Links`.
   const std::uint64_t* words = nullptr;
   std::size_t count = 0;
 
@@ -70,7 +70,7 @@ struct Diagonals {
 
 template <class Real>
 struct RefineInputs {
-  const Grid& grid;
+  const Storage& storage;
   const Speeds<Real>& speeds;
   Scheme scheme;
   const Real* times;

@@ -21,8 +21,8 @@ struct LinkedField {
   /// Calls `visit(index)` with the first node of each of the tile's rows.
   template <class Visit>
   [[gnu::always_inline]] void for_each_row(const Tile& tile, const Visit& visit) const {
-    const Index3& stride = inputs.grid.stride;
-    const Index start = inputs.grid.site(tile.origin).index;
+    const Index3& stride = inputs.storage.stride;
+    const Index start = inputs.storage.site(tile.origin).index;
     for (Index i = 0; i < tile.extent[0]; ++i)
       for (Index j = 0; j < tile.extent[1]; ++j) visit(start + i * stride[0] + j * stride[1]);
   }
@@ -48,21 +48,21 @@ struct LinkedField {
 
 /// The nodes of a tile that each have one earlier neighbour less to wait for.
 struct Notices {
-  std::vector<Local> nodes;
+  std::vector<PackedNode> nodes;
   double earliest = infinity<double>;
 };
 
 /// What a visit has to tell the tiles beside it.
 struct Outbox {
   /// Says that a node is done to its neighbours across `faces`, which are faces of its tile too.
-  void notify(std::uint64_t faces, Local from, double time) {
+  void notify(std::uint64_t faces, PackedNode from, double time) {
     for (; faces != 0; faces &= faces - 1) {
       const auto face = static_cast<std::size_t>(std::countr_zero(faces));
       const std::size_t axis = axis_of_face(face);
-      const auto across = static_cast<Local>(is_high(face) ? 0 : tile_shape[axis] - 1);
+      const auto across = static_cast<PackedNode>(is_high(face) ? 0 : tile_shape[axis] - 1);
       Notices& notices = by_face[face];
-      notices.nodes.push_back((from & ~(local_mask << local_shift(axis))) |
-                              (across << local_shift(axis)));
+      notices.nodes.push_back((from & ~(packed_mask << packed_shift(axis))) |
+                              (across << packed_shift(axis)));
       notices.earliest = std::min(notices.earliest, time);
     }
   }

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
@@ -22,28 +22,28 @@ inline constexpr Links kept_flag = 1U << 18U;
 inline constexpr Links one_waiting = 1U << 28U;
 
 /// A node within its tile: ten bits for each index.
-using Local = std::uint32_t;
+using PackedNode = std::uint32_t;
 
-inline constexpr Local local_mask = 1023;
+inline constexpr PackedNode packed_mask = 1023;
 
-constexpr unsigned local_shift(std::size_t axis) {
+constexpr unsigned packed_shift(std::size_t axis) {
   return 10 * static_cast<unsigned>(2 - axis);
 }
 
-constexpr Local local_of(const Index3& at, const Index3& tile_origin) {
-  Local local = 0;
+constexpr PackedNode packed_in_tile(const Index3& at, const Index3& tile_origin) {
+  PackedNode local = 0;
   for (std::size_t axis = 0; axis < 3; ++axis)
-    local |= static_cast<Local>(at[axis] - tile_origin[axis]) << local_shift(axis);
+    local |= static_cast<PackedNode>(at[axis] - tile_origin[axis]) << packed_shift(axis);
   return local;
 }
 
 /// From a node to those one and two steps across each face. Steps stop at the grid's edge.
 struct Reach {
-  Reach(const Grid& grid, const Index3& at) {
+  Reach(const Storage& storage, const Index3& at) {
     for (std::size_t face = 0; face < near.size(); ++face) {
       const std::size_t axis = face / 2;
-      const Index room = face % 2 == 0 ? at[axis] : grid.extent[axis] - 1 - at[axis];
-      const Index stride = face % 2 == 0 ? -grid.stride[axis] : grid.stride[axis];
+      const Index room = face % 2 == 0 ? at[axis] : storage.extent[axis] - 1 - at[axis];
+      const Index stride = face % 2 == 0 ? -storage.stride[axis] : storage.stride[axis];
       near[face] = room > 0 ? stride : 0;
       far[face] = room > 1 ? 2 * stride : near[face];
     }

@@ -27,7 +27,7 @@ class OneWayPass {
     const Index padding = NodeBatch::padding;
     const Index pitch = (ceil_div(shape[0], padding) + 1) * padding;
     const Index slice = (shape[0] + shape[2] + 1) * pitch;
-    const Index halo_slices = field.inputs.grid.is_volume() ? 2 : 0;
+    const Index halo_slices = field.inputs.storage.is_volume() ? 2 : 0;
     stride_ = {pitch + 1, slice, pitch};
     corner_ = halo_slices * slice + 2 * pitch + padding;
     if (const Index size = (halo_slices + shape[1]) * slice; size <= most_scratch) {
@@ -51,7 +51,7 @@ class OneWayPass {
       const std::size_t face = way.entry[axis] = 2 * axis + sides / 2;
       if (sides == 0) continue;
       layer(tile, face).for_each([&](const Index3& at) {
-        way.inflow += (field_.links[field_.inputs.grid.site(at).index] >> face) & 1U;
+        way.inflow += (field_.links[field_.inputs.storage.site(at).index] >> face) & 1U;
       });
     }
     return way;
@@ -74,7 +74,7 @@ class OneWayPass {
     }
 
     const Speeds<Real>& speeds = field_.inputs.speeds;
-    speeds.narrow != nullptr ? load(tile, place, speeds.narrow) : load(tile, place, speeds.wide);
+    speeds.floats != nullptr ? load(tile, place, speeds.floats) : load(tile, place, speeds.doubles);
     for (const std::size_t face : way.entry) load_halo(tile, place, face);
     field_.kernels.sweep(field_.inputs, diagonals);
     const Index done = store(tile, place);
@@ -105,7 +105,7 @@ class OneWayPass {
   template <class Speed>
   void load(const Tile& tile, const Placement& place, const Speed* speeds) {
     layer(tile, 4).for_each([&](const Index3& at) {
-      const Index row = field_.inputs.grid.site(at).index;
+      const Index row = field_.inputs.storage.site(at).index;
       const Links* const links = field_.links + row;
       const Index step = place.stride[2];
       for (Index k = 0, count = tile.extent[2], to = place(at); k < count; ++k, to += step) {
@@ -118,11 +118,11 @@ class OneWayPass {
   /// Reads only the nodes that the tile is linked to, since others may not be done.
   void load_halo(const Tile& tile, const Placement& place, std::size_t face) {
     if (!field_.tiling.has_halo(tile, face)) return;
-    const Grid& grid = field_.inputs.grid;
+    const Storage& storage = field_.inputs.storage;
     const std::size_t axis = axis_of_face(face);
-    const Index across = is_high(face) ? grid.stride[axis] : -grid.stride[axis];
+    const Index across = is_high(face) ? storage.stride[axis] : -storage.stride[axis];
     layer(tile, face).for_each([&](const Index3& at) {
-      const Index node = grid.site(at).index;
+      const Index node = storage.site(at).index;
       const Links links = field_.links[node] >> face;
       if ((links & 1U) == 0) return;
       values_[place(at) - stride_[axis]] = field_.times[node + across];
@@ -134,7 +134,7 @@ class OneWayPass {
   Index store(const Tile& tile, const Placement& place) {
     Index done = 0;
     layer(tile, 4).for_each([&](const Index3& at) {
-      const Index row = field_.inputs.grid.site(at).index;
+      const Index row = field_.inputs.storage.site(at).index;
       const Links* const links = field_.links + row;
       Real* const times = field_.times + row;
       const Index step = place.stride[2];
@@ -150,9 +150,9 @@ class OneWayPass {
   void notify(const Tile& tile, std::size_t face) {
     if (!field_.tiling.has_halo(tile, face)) return;
     layer(tile, face).for_each([&](const Index3& at) {
-      const Index node = field_.inputs.grid.site(at).index;
+      const Index node = field_.inputs.storage.site(at).index;
       if (((field_.links[node] >> (later_shift + face)) & 1U) != 0)
-        outbox_.notify(1U << face, local_of(at, tile.origin), field_.times[node]);
+        outbox_.notify(1U << face, packed_in_tile(at, tile.origin), field_.times[node]);
     });
   }
 

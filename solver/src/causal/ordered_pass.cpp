@@ -24,7 +24,7 @@ namespace {
 class Inbox {
  public:
   /// Returns whether the caller must push the tile.
-  [[nodiscard]] bool post(std::span<const Local> nodes, double time) {
+  [[nodiscard]] bool post(std::span<const PackedNode> nodes, double time) {
     const std::lock_guard guard(lock_);
     notices_.nodes.insert(notices_.nodes.end(), nodes.begin(), nodes.end());
     if (time >= notices_.earliest) return false;
@@ -33,7 +33,7 @@ class Inbox {
   }
 
   /// Takes the tile and its notices; none if the entry is stale.
-  [[nodiscard]] std::vector<Local> claim(double priority) {
+  [[nodiscard]] std::vector<PackedNode> claim(double priority) {
     const std::lock_guard guard(lock_);
     if (held_ || priority != notices_.earliest) return {};
     held_ = true;
@@ -52,7 +52,7 @@ class Inbox {
   bool examined = false;
   bool begun = false;
   std::optional<OneWay> one_way;
-  std::vector<Local> gathered;
+  std::vector<PackedNode> gathered;
 
  private:
   runtime::SpinLock lock_;
@@ -60,14 +60,14 @@ class Inbox {
   Notices notices_;
 };
 
-Tiling tiling_for(const Grid& grid, const SolveOptions& options) {
-  Index3 shape = grid.is_volume() ? Index3{16, 8, 32} : Index3{32, 1, 128};
+Tiling tiling_for(const Storage& storage, const SolveOptions& options) {
+  Index3 shape = storage.is_volume() ? Index3{16, 8, 32} : Index3{32, 1, 128};
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    if (!options.tile.empty() && grid.callers_axis[axis] >= 0)
-      shape[axis] = options.tile[static_cast<std::size_t>(grid.callers_axis[axis])];
-    shape[axis] = std::min({shape[axis], grid.extent[axis], Index{1024}});
+    if (!options.tile.empty() && storage.callers_axis[axis] >= 0)
+      shape[axis] = options.tile[static_cast<std::size_t>(storage.callers_axis[axis])];
+    shape[axis] = std::min({shape[axis], storage.extent[axis], Index{1024}});
   }
-  return {grid, shape};
+  return {storage, shape};
 }
 
 /// A kept seed waits for no neighbour. No stencil reaches through it either, which
@@ -75,11 +75,11 @@ Tiling tiling_for(const Grid& grid, const SolveOptions& options) {
 template <class Real>
 std::vector<Work<Index>> free_seeds(const LinkedField<Real>& field,
                                     std::span<const Seed<Real>> seeds, std::span<Inbox> inboxes) {
-  const Grid& grid = field.inputs.grid;
+  const Storage& storage = field.inputs.storage;
   std::vector<Work<Index>> tiles;
   for (const Seed<Real>& seed : seeds) {
-    const Index3 at = grid.site(seed.index).at;
-    const Reach reach(grid, at);
+    const Index3 at = storage.site(seed.index).at;
+    const Reach reach(storage, at);
     for (std::size_t face = 0; face < face_count; ++face) {
       const Links towards_seed = ((1U << later_shift) | (1U << beyond_shift)) << opposite(face);
       if (reach.near[face] != 0) field.links[seed.index + reach.near[face]] &= ~towards_seed;
@@ -88,7 +88,7 @@ std::vector<Work<Index>> free_seeds(const LinkedField<Real>& field,
     links = (links & (all_faces << later_shift)) | kept_flag | one_waiting;
 
     const Index tile = field.tiling.id_at(at);
-    const Local local = local_of(at, field.tiling.tile(tile).origin);
+    const PackedNode local = packed_in_tile(at, field.tiling.tile(tile).origin);
     if (inboxes[static_cast<std::size_t>(tile)].post({&local, 1}, seed.time))
       tiles.push_back({tile, seed.time});
   }
@@ -103,14 +103,14 @@ class TileFollower {
       : outbox{field.tiling.shape()}, one_way_(field, outbox), queue_(field, outbox) {}
 
   /// Returns how many nodes it did.
-  Index visit(const Tile& tile, Inbox& inbox, std::span<const Local> notices) {
+  Index visit(const Tile& tile, Inbox& inbox, std::span<const PackedNode> notices) {
     if (!std::exchange(inbox.examined, true)) inbox.one_way = one_way_.examine(tile);
     if (!inbox.one_way) return queue_.visit(tile, notices, !std::exchange(inbox.begun, true));
     if (inbox.gathered.size() + notices.size() < inbox.one_way->inflow) {
       inbox.gathered.insert(inbox.gathered.end(), notices.begin(), notices.end());
       return 0;
     }
-    inbox.gathered = std::vector<Local>();
+    inbox.gathered = std::vector<PackedNode>();
     return one_way_.visit(tile, *inbox.one_way);
   }
 
@@ -143,7 +143,7 @@ void follow_links(const LinkedField<Real>& field, std::span<const Seed<Real>> se
   std::vector<std::unique_ptr<TileFollower<Real>>> followers(options.threads);
   const auto visit = [&](Index id, double priority, Worker<Index>& worker) {
     Inbox& inbox = inboxes[static_cast<std::size_t>(id)];
-    const std::vector<Local> notices = inbox.claim(priority);
+    const std::vector<PackedNode> notices = inbox.claim(priority);
     if (notices.empty()) return;
     auto& follower = followers[worker.index()];
     if (!follower) follower = std::make_unique<TileFollower<Real>>(field);
@@ -173,12 +173,13 @@ void follow_links(const LinkedField<Real>& field, std::span<const Seed<Real>> se
 template <class Real>
 void run_ordered_pass(const RefineInputs<Real>& inputs, std::span<const Seed<Real>> kept,
                       Real* times, Links* links, const SolveOptions& options, Progress& progress) {
-  const Tiling tiling = tiling_for(inputs.grid, options);
+  const Tiling tiling = tiling_for(inputs.storage, options);
   const LinkedField<Real> field = {inputs, find_target<Real>(options.simd).refine, tiling, times,
                                    links};
-  for_each_run(inputs.grid, options.scheduling, [&](const Reach& reach, Index first, Index count) {
-    field.kernels.link(times, reach, first, count, links);
-  });
+  for_each_run(inputs.storage, options.scheduling,
+               [&](const Reach& reach, Index first, Index count) {
+                 field.kernels.link(times, reach, first, count, links);
+               });
   follow_links(field, kept, options.scheduling, progress);
 }
 

@@ -7,8 +7,8 @@
 
 #include "causal/kernels.hpp"
 #include "problem/instance.hpp"
-#include "work/blocks.hpp"
 #include "work/progress.hpp"
+#include "work/ranges.hpp"
 
 namespace amarch::solver {
 
@@ -21,13 +21,13 @@ void run_ordered_pass(const RefineInputs<Real>& inputs, std::span<const Seed<Rea
 
 /// Calls `visit(reach, first, count)` in parallel on runs of nodes that have the same reach.
 template <class Visit>
-void for_each_run(const Grid& grid, const SchedulerOptions& options, const Visit& visit) {
-  for_each_block(grid.size(), options, [&](Index next, Index end, unsigned /*worker*/) {
+void for_each_run(const Storage& storage, const SchedulerOptions& options, const Visit& visit) {
+  for_each_range(storage.size(), options, [&](Index next, Index end, unsigned /*worker*/) {
     while (next < end) {
-      const Index3 at = grid.site(next).at;
+      const Index3 at = storage.site(next).at;
       const Index count =
-          std::clamp<Index>(at[2] < 2 ? 1 : grid.extent[2] - 2 - at[2], 1, end - next);
-      visit(Reach(grid, at), next, count);
+          std::clamp<Index>(at[2] < 2 ? 1 : storage.extent[2] - 2 - at[2], 1, end - next);
+      visit(Reach(storage, at), next, count);
       next += count;
     }
   });

@@ -17,7 +17,7 @@ template <class Real>
 class QueuePass {
  public:
   QueuePass(const LinkedField<Real>& field, Outbox& outbox)
-      : field_(field), outbox_(outbox), stride_(field.inputs.grid.stride) {
+      : field_(field), outbox_(outbox), stride_(field.inputs.storage.stride) {
     const Index3& shape = field.tiling.shape();
     const auto room = static_cast<std::size_t>(shape[0] * shape[1] * shape[2]) + NodeBatch::padding;
     indices_.resize(room);
@@ -26,19 +26,19 @@ class QueuePass {
       const Index sign = is_high(face) ? 1 : -1;
       const std::size_t axis = axis_of_face(face);
       moves_[face] = {sign * stride_[axis], static_cast<std::uint64_t>(sign)
-                                                << (32 + local_shift(axis))};
+                                                << (32 + packed_shift(axis))};
     }
   }
 
   /// Does every node that the notices set free, directly or not, and returns how many.
-  Index visit(const Tile& tile, std::span<const Local> notices, bool first_visit) {
-    const Index start = field_.inputs.grid.site(tile.origin).index;
+  Index visit(const Tile& tile, std::span<const PackedNode> notices, bool first_visit) {
+    const Index start = field_.inputs.storage.site(tile.origin).index;
     if (first_visit) field_.prefetch(tile);
     Queue queue = {indices_.data(), words_.data(), field_.links};
-    for (const Local node : notices) {
+    for (const PackedNode node : notices) {
       Index index = start;
       for (std::size_t axis = 0; axis < 3; ++axis)
-        index += ((node >> local_shift(axis)) & local_mask) * stride_[axis];
+        index += ((node >> packed_shift(axis)) & packed_mask) * stride_[axis];
       queue.release(index, std::uint64_t{node} << 32U);
     }
     for (std::size_t next = 0; next < queue.end; next += batch_.count) {
@@ -90,7 +90,7 @@ class QueuePass {
         queue.release(index + move.index, place + move.place);
       }
       if (faces > all_faces)
-        outbox_.notify(faces >> beyond_shift, static_cast<Local>(place >> 32U), time);
+        outbox_.notify(faces >> beyond_shift, static_cast<PackedNode>(place >> 32U), time);
     }
     return queue;
   }

@@ -1,103 +1,164 @@
+// Positions between nodes. Here axes are the caller's, padded to three with axes of one node.
 #pragma once
 
-#include <amarch/internal/box.hpp>
 #include <amarch/problem.hpp>
 
-#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
-#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
 #include <string>
+#include <variant>
 #include <vector>
+
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
-using Index = std::int64_t;
-using Index3 = std::array<Index, 3>;
+/// A position in node indices, which need not be whole.
+using FractionalNode = std::array<double, 3>;
 
-inline Index ceil_div(Index a, Index b) {
-  return (a + b - 1) / b;
+inline double value_at(const Values& values, Index index) {
+  return std::visit([index](auto all) -> double { return all[static_cast<std::size_t>(index)]; },
+                    values);
 }
 
-/// a / b. Many x86 CPUs divide 32-bit numbers three times as fast as 64-bit ones.
-inline Index quick_quotient(Index a, Index b) {
-  if ((a | b) >> 32 != 0) return a / b;
-  return static_cast<std::uint32_t>(a) / static_cast<std::uint32_t>(b);
+inline std::size_t count_of(const Values& values) {
+  return std::visit([](auto all) { return all.size(); }, values);
 }
 
-/// A node by its place in memory and by its coordinates.
-struct Site {
+inline FractionalNode as_fractional(const Node& node) {
+  return {static_cast<double>(node[0]), static_cast<double>(node[1]), static_cast<double>(node[2])};
+}
+
+inline Node nearest_node(const FractionalNode& place) {
+  return {std::llround(place[0]), std::llround(place[1]), std::llround(place[2])};
+}
+
+struct Corner {
+  Node node;
   Index index;
-  Index3 at;
+  double weight;
 };
 
-/// Every grid has three axes here. Axes of one node add nothing to the operator, so they are moved:
-/// a plane is n0 x 1 x n2 and a line is 1 x 1 x n2. Memory order is unchanged.
-struct Grid {
-  /// What the arrays cover, in the caller's axes: the whole grid, unless this is one block of it.
-  std::vector<Index> shape;
-  Node first_node = {};
-  /// The nodes to solve for. The rest are a block's ghost layer.
+/// The nodes that a place takes its values from, nearest first, with weights that sum to 1.
+struct Corners {
+  std::array<Corner, 8> all;
+  std::size_t count = 0;
+
+  [[nodiscard]] const Corner* begin() const { return all.data(); }
+  [[nodiscard]] const Corner* end() const { return all.data() + count; }
+};
+
+class Grid {
+ public:
+  /// Checks the shape, the spacing and the origin. Throws `InputError`.
+  /// With a subdomain, the problem's arrays cover only that and its ghost layer.
+  explicit Grid(const Problem& problem, const std::optional<Subdomain>& subdomain = {});
+
+  /// These two are of the arrays.
+  [[nodiscard]] Index size() const { return held.size(); }
+  [[nodiscard]] Index index(const Node& node) const { return held.index(node); }
+
+  /// Throws `InputError` unless there are as many `values` as nodes.
+  void expect_count(std::size_t count, const char* values) const;
+
+  /// Throws an `InputError` that names the node as a source or a boundary node, unless it is one of
+  /// the grid's.
+  void expect_node(const Node& node, InputError::Cause role) const;
+
+  /// Nothing outside the grid. What is within rounding of a grid line is put on it.
+  [[nodiscard]] std::optional<FractionalNode> find(const Position& position) const;
+  /// The same, or an `InputError` that names the position as a source or a receiver.
+  [[nodiscard]] FractionalNode locate(const Position& position, InputError::Cause role) const;
+  [[nodiscard]] std::vector<FractionalNode> locate(std::span<const Position> positions,
+                                                   InputError::Cause role) const;
+  [[nodiscard]] Position position(const FractionalNode& place) const;
+  [[nodiscard]] std::string name(const Position& position) const;
+
+  [[nodiscard]] double distance(const FractionalNode& from, const FractionalNode& to) const {
+    double sum = 0;
+    for (std::size_t axis = 0; axis < axes; ++axis) {
+      const double side = (to[axis] - from[axis]) * relative_spacing_[axis];
+      sum += side * side;
+    }
+    return std::sqrt(sum) * spacing[0];
+  }
+
+  [[nodiscard]] bool has(const Node& node) const { return Box{{}, shape}.contains(node); }
+
+  /// Calls `visit(neighbour, axis)` for each node across a face.
+  template <class Visit>
+  void for_each_neighbour(const Node& node, const Visit& visit) const {
+    for (std::size_t side = 0; side < 2 * axes; ++side) {
+      const std::size_t axis = side / 2;
+      Node next = node;
+      next[axis] += side % 2 == 0 ? -1 : 1;
+      if (next[axis] >= 0 && next[axis] < shape[axis]) visit(next, axis);
+    }
+  }
+
+  /// Multilinear weights. If the nearest node is not open there are none. If another is not, only
+  /// those next to the nearest count, so that nothing passes between two diagonal obstacles.
+  template <class IsOpen>
+  [[nodiscard]] Corners corners(const FractionalNode& place, const IsOpen& is_open) const {
+    const Node nearest = nearest_node(place);
+    Corners found;
+    Corners beside;
+    bool whole = true;
+    for (unsigned moved = 0; moved < 1U << axes; ++moved) {
+      Corner corner = {nearest, 0, 1};
+      for (std::size_t axis = 0; axis < axes; ++axis) {
+        const double offset = place[axis] - static_cast<double>(nearest[axis]);
+        const bool across = ((moved >> axis) & 1U) != 0;
+        corner.weight *= across ? std::abs(offset) : 1 - std::abs(offset);
+        if (across) corner.node[axis] += offset < 0 ? -1 : 1;
+      }
+      if (corner.weight == 0) continue;
+      corner.index = index(corner.node);
+      if (!is_open(corner.index)) {
+        if (moved == 0) return {};
+        whole = false;
+        continue;
+      }
+      found.all[found.count++] = corner;
+      if ((moved & (moved - 1)) == 0) beside.all[beside.count++] = corner;
+    }
+    if (whole) return found;
+    double total = 0;
+    for (const Corner& corner : beside) total += corner.weight;
+    for (std::size_t corner = 0; corner < beside.count; ++corner)
+      beside.all[corner].weight /= total;
+    return beside;
+  }
+
+  /// See `Subdomain`. It does nothing on a whole grid.
+  void take_least(std::span<double> values) const {
+    if (!is_whole() && !values.empty()) take_least_(values);
+  }
+  [[nodiscard]] bool is_whole() const { return owned == Box{{}, shape}; }
+
+  std::size_t axes;
+  Node shape = {1, 1, 1};
+  std::array<double, 3> spacing = {1, 1, 1};
+  Position origin = {};
+  /// The nodes to solve for, and those in the arrays.
   Box owned;
-  /// Which of the caller's axes each axis is; -1 for none.
-  std::array<int, 3> callers_axis = {-1, -1, -1};
-  Index3 extent = {1, 1, 1};
-  Index3 stride = {1, 1, 1};
-  /// The smallest spacing, h, and h divided by each axis's spacing.
-  double spacing = 1;
-  std::array<double, 3> ratio = {1, 1, 1};
+  Box held;
 
-  [[nodiscard]] Index size() const { return extent[0] * stride[0]; }
-  [[nodiscard]] bool is_volume() const { return extent[1] > 1; }
-
-  [[nodiscard]] Site site(const Index3& at) const {
-    return {at[0] * stride[0] + at[1] * stride[1] + at[2], at};
-  }
-
-  [[nodiscard]] Site site(Index index) const {
-    const Index row = quick_quotient(index, stride[0]);
-    const Index within = index - row * stride[0];
-    const Index slice = is_volume() ? quick_quotient(within, stride[1]) : 0;
-    return {index, {row, slice, within - slice * stride[1]}};
-  }
-
-  /// In the caller's axes.
-  [[nodiscard]] Node node(Index index) const {
-    Node node = {};
-    for (std::size_t axis = shape.size(); axis-- > 0; index /= shape[axis]) {
-      node[axis] = first_node[axis] + index % shape[axis];
-    }
-    return node;
-  }
-
-  /// Calls `visit(from, to)` for the owned part of each row in a range of nodes.
-  template <class Visit>
-  void for_each_own_row(Index first, Index end, const Visit& visit) const {
-    for (Index row = first - first % extent[2]; row < end; row += extent[2]) {
-      const Index from = std::max(first, row + owned.first[2]);
-      const Index to = std::min(end, row + owned.end(2));
-      if (from < to && owned.contains(site(from).at)) visit(from, to);
-    }
-  }
-
-  /// Calls `visit(site)` for a range of nodes in memory order.
-  template <class Visit>
-  void for_each_site(Index first, Index end, const Visit& visit) const {
-    for (Site next = site(first); next.index < end; ++next.index) {
-      visit(next);
-      if (++next.at[2] < extent[2]) continue;
-      next.at[2] = 0;
-      if (++next.at[1] < extent[1]) continue;
-      next.at[1] = 0;
-      ++next.at[0];
-    }
-  }
+ private:
+  /// To the first axis's, so that no square overflows.
+  std::array<double, 3> relative_spacing_ = {1, 1, 1};
+  std::function<void(std::span<double>)> take_least_;
 };
 
-/// The grid axis behind term `term` of an operator with `Dims` terms.
-template <std::size_t Dims>
-constexpr std::size_t axis_of(std::size_t term) {
-  return Dims == 2 ? 2 * term : term;
+/// 1/v at a place, from its corners, which are no obstacles.
+inline double slowness_at(const Corners& corners, const Values& speeds) {
+  double slowness = 0;
+  for (const Corner& corner : corners) slowness += corner.weight / value_at(speeds, corner.index);
+  return slowness;
 }
 
 }  // namespace amarch::solver

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "geometry/lattice.hpp"
+#include "geometry/grid.hpp"
 #include "support/float_bits.hpp"
 
 namespace amarch::solver {
@@ -12,21 +12,21 @@ namespace amarch::solver {
 /// A straight line, taken node by node: each node has the part that is nearer to it than to others.
 class Line {
  public:
-  Line(const Place& from, const Place& to)
+  Line(const FractionalNode& from, const FractionalNode& to)
       : from_(from),
         to_(to),
-        node_(place_of(nearest_node(from))),
-        last_(place_of(nearest_node(to))) {}
+        node_(as_fractional(nearest_node(from))),
+        last_(as_fractional(nearest_node(to))) {}
 
-  [[nodiscard]] const Place& from() const { return from_; }
-  [[nodiscard]] const Place& to() const { return to_; }
+  [[nodiscard]] const FractionalNode& from() const { return from_; }
+  [[nodiscard]] const FractionalNode& to() const { return to_; }
   [[nodiscard]] Node node() const {
     return {static_cast<Index>(node_[0]), static_cast<Index>(node_[1]),
             static_cast<Index>(node_[2])};
   }
   /// Where the node's part begins.
-  [[nodiscard]] Place place() const {
-    Place at = {};
+  [[nodiscard]] FractionalNode place() const {
+    FractionalNode at = {};
     for (std::size_t axis = 0; axis < 3; ++axis)
       at[axis] = std::lerp(from_[axis], to_[axis], std::min(done_, 1.0));
     return at;
@@ -54,10 +54,10 @@ class Line {
 
  private:
   // All doubles, for `relay`.
-  Place from_;
-  Place to_;
-  Place node_;
-  Place last_;
+  FractionalNode from_;
+  FractionalNode to_;
+  FractionalNode node_;
+  FractionalNode last_;
   double done_ = 0;
 };
 

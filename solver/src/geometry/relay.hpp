@@ -8,19 +8,19 @@
 #include <span>
 #include <vector>
 
-#include "geometry/lattice.hpp"
+#include "geometry/grid.hpp"
 #include "support/float_bits.hpp"
 
 namespace amarch::solver {
 
-/// Takes walks across the grid to their ends, handing each from block to block, so that its result
-/// has the same bits however the grid is cut. All blocks must call it together.
+/// Takes walks across the grid to their ends, handing each from subdomain to subdomain, so that its
+/// result has the same bits however the grid is cut. All subdomains must call it together.
 ///
 /// A `Walk` is made of doubles alone. It has the node that it is `at`, and `has_ended()`.
 /// `advance(walk)` must move it until it ends or leaves the owned nodes.
 template <class Walk, class Advance>
-void relay(const Lattice& lattice, std::span<Walk> walks, const Advance& advance) {
-  if (lattice.is_whole()) {
+void relay(const Grid& grid, std::span<Walk> walks, const Advance& advance) {
+  if (grid.is_whole()) {
     for (Walk& walk : walks) advance(walk);
     return;
   }
@@ -32,11 +32,11 @@ void relay(const Lattice& lattice, std::span<Walk> walks, const Advance& advance
     const auto words_of = [&](std::size_t next) { return &shared[next * Words().size()]; };
     for (std::size_t next = 0; next < under_way.size(); ++next) {
       Walk& walk = walks[under_way[next]];
-      if (!lattice.owned.contains(nearest_node(walk.at))) continue;
+      if (!grid.owned.contains(nearest_node(walk.at))) continue;
       advance(walk);
       std::ranges::copy(std::bit_cast<Words>(walk), words_of(next));
     }
-    lattice.take_least(shared);
+    grid.take_least(shared);
     for (std::size_t next = 0; next < under_way.size(); ++next) {
       Words words;
       std::copy_n(words_of(next), words.size(), words.begin());

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
@@ -31,8 +31,8 @@ struct Tile {
 class Tiling {
  public:
   /// Of the grid's owned nodes, which are no fewer than `shape` on any axis.
-  Tiling(const Grid& grid, const Index3& shape)
-      : grid_extent_(grid.extent), owned_(grid.owned), shape_(shape) {
+  Tiling(const Storage& storage, const Index3& shape)
+      : storage_extent_(storage.extent), owned_(storage.owned), shape_(shape) {
     for (std::size_t axis = 0; axis < 3; ++axis)
       counts_[axis] = ceil_div(owned_.extent[axis], shape[axis]);
     stride_ = {counts_[1] * counts_[2], counts_[2], 1};
@@ -69,12 +69,12 @@ class Tiling {
   /// Whether there are nodes beyond the face: a neighbour's, or ghosts.
   [[nodiscard]] bool has_halo(const Tile& tile, std::size_t face) const {
     const std::size_t axis = axis_of_face(face);
-    return is_high(face) ? tile.origin[axis] + tile.extent[axis] < grid_extent_[axis]
+    return is_high(face) ? tile.origin[axis] + tile.extent[axis] < storage_extent_[axis]
                          : tile.origin[axis] > 0;
   }
 
  private:
-  Index3 grid_extent_;
+  Index3 storage_extent_;
   Box owned_;
   Index3 shape_;
   Index3 counts_{};

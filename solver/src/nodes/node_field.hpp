@@ -17,8 +17,8 @@
 #include "operators/stencil.hpp"
 #include "problem/instance.hpp"
 #include "support/text.hpp"
-#include "work/blocks.hpp"
 #include "work/progress.hpp"
+#include "work/ranges.hpp"
 #include "work/tally.hpp"
 
 namespace amarch::solver {
@@ -35,13 +35,13 @@ class NodeField {
       : instance_(instance),
         op_(op),
         times_(times.data()),
-        size_(instance.grid.size()),
+        size_(instance.storage.size()),
         tallies_(tallies),
         progress_(progress),
         alone_(options.scheduling.threads == 1),
         may_rise_(options.tracking == Tracking::change),
         rises_(may_rise_ ? times.size() : 0) {
-    for_each_block(grid().size(), options.scheduling, [&](Index first, Index end, unsigned) {
+    for_each_range(storage().size(), options.scheduling, [&](Index first, Index end, unsigned) {
       std::fill(times_ + first, times_ + end, infinity<Real>);
     });
     for (const Seed<Real>& seed : instance.seeds) {
@@ -52,7 +52,7 @@ class NodeField {
     }
   }
 
-  [[nodiscard]] const Grid& grid() const { return instance_.grid; }
+  [[nodiscard]] const Storage& storage() const { return instance_.storage; }
   [[nodiscard]] Real time(Index index) const { return std::atomic_ref(times_[index]).load(); }
 
   /// Calls `visit(index, time)` for each node where a front starts.
@@ -72,7 +72,7 @@ class NodeField {
     for (std::size_t axis = 0; axis + 1 < dims; ++axis) {
 #pragma GCC unroll 5
       for (Index steps = -Reach - 1; steps <= Reach + 1; ++steps) {
-        const Index at = std::clamp<Index>(index + steps * grid().stride[axis], 0, size_ - 1);
+        const Index at = std::clamp<Index>(index + steps * storage().stride[axis], 0, size_ - 1);
         __builtin_prefetch(times_ + at);
         if (-Reach <= steps && steps <= Reach) __builtin_prefetch(instance_.speeds.address(at));
       }
@@ -80,7 +80,7 @@ class NodeField {
   }
 
   /// The paper's UpdateNode. Returns whether it changed the node's time, which is then in `now`.
-  [[gnu::flatten, gnu::noinline]] bool update(const Site& site, Real& now, unsigned worker) {
+  [[gnu::flatten, gnu::noinline]] bool update(const IndexedNode& site, Real& now, unsigned worker) {
     now = time(site.index);
     if (instance_.speeds.is_obstacle(site.index) || is_fixed(site.index)) return false;
     const Real before = now;
@@ -93,16 +93,16 @@ class NodeField {
   /// Updates the neighbours of a node whose time became `from`, and calls `push(index, time)` for
   /// each that changed.
   template <class Push>
-  void update_neighbours(const Site& site, Real from, unsigned worker, const Push& push) {
+  void update_neighbours(const IndexedNode& site, Real from, unsigned worker, const Push& push) {
     // Listed first, without branches: which neighbours are later is too random to predict.
-    std::array<Site, 2 * dims + 1> later;
+    std::array<IndexedNode, 2 * dims + 1> later;
     std::size_t count = 0;
-    for_each_neighbour<dims>(grid(), site, [&](const Site& neighbour) {
+    for_each_neighbour<dims>(storage(), site, [&](const IndexedNode& neighbour) {
       later[count] = neighbour;
       // By causality, a fall cannot matter to a node that is already as early.
       count += static_cast<std::size_t>(may_rise_ | (time(neighbour.index) > from));
     });
-    for (const Site& neighbour : std::span(later).first(count)) {
+    for (const IndexedNode& neighbour : std::span(later).first(count)) {
       Real now = 0;
       if (update(neighbour, now, worker)) push(neighbour.index, now);
     }
@@ -116,8 +116,8 @@ class NodeField {
     return !fixed_.empty() && fixed_[static_cast<std::size_t>(index)];
   }
 
-  [[nodiscard]] Terms<Real, dims> neighbours(const Site& site) const {
-    return earlier_neighbours<Real, dims>(grid(), site, [this](Index at) { return time(at); });
+  [[nodiscard]] Terms<Real, dims> neighbours(const IndexedNode& site) const {
+    return earlier_neighbours<Real, dims>(storage(), site, [this](Index at) { return time(at); });
   }
 
   /// On failure, `expected` becomes the time that another worker wrote.
@@ -128,7 +128,7 @@ class NodeField {
     return true;
   }
 
-  bool lower(const Site& site, Real& now) {
+  bool lower(const IndexedNode& site, Real& now) {
     const auto a = neighbours(site);
     if (earliest(a) >= now) return false;
     const Real step = instance_.speeds.step(site.index);
@@ -148,7 +148,7 @@ class NodeField {
 
   /// Stores the update even if it is later. Another worker's newer inputs could be overwritten
   /// that way, so this repeats until the node agrees with its neighbours.
-  [[gnu::noinline]] bool settle(const Site& site, Real& now) {
+  [[gnu::noinline]] bool settle(const IndexedNode& site, Real& now) {
     for (bool changed = false;; changed = true) {
       const auto a = neighbours(site);
       Real updated = infinity<Real>;
@@ -177,7 +177,7 @@ class NodeField {
     auto& rises = rises_[static_cast<std::size_t>(index)];
     if (rises.fetch_add(1, std::memory_order_relaxed) < most_rises) return;
     throw NotConverged("tracking change does not terminate: the time at node " +
-                       node_text(grid().node(index), grid().shape.size()) + " has risen " +
+                       node_text(storage().node(index), storage().shape.size()) + " has risen " +
                        text(most_rises) + " times; use tracking decrease or operator exact");
   }
 

@@ -25,7 +25,7 @@ void with_operator(Operator choice, const Instance<Real>& instance, const Use& u
         return use(NaiveOperator<Real, Dims>{axes});
     }
   };
-  if (instance.grid.is_volume()) {
+  if (instance.storage.is_volume()) {
     with_axes(Axes<Real, 3>(instance.template ratios<3>()));
   } else {
     with_axes(Axes<Real, 2>(instance.template ratios<2>()));

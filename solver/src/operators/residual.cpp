@@ -10,8 +10,8 @@
 #include "operators/choose.hpp"
 #include "operators/stencil.hpp"
 #include "support/float_mode.hpp"
-#include "work/blocks.hpp"
 #include "work/options.hpp"
+#include "work/ranges.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -24,10 +24,11 @@ double relative_error(double time, double expected) {
 
 /// What the node's neighbours make of it.
 template <class Real, class Op>
-Real update_at(const Instance<Real>& instance, const Op& op, const Real* times, const Site& site) {
+Real update_at(const Instance<Real>& instance, const Op& op, const Real* times,
+               const IndexedNode& site) {
   if (instance.speeds.is_obstacle(site.index)) return infinity<Real>;
   // A negative or NaN neighbour is reported at its own node, and is no input for an operator.
-  const auto a = earlier_neighbours<Real, dims_of<Op>>(instance.grid, site, [times](Index at) {
+  const auto a = earlier_neighbours<Real, dims_of<Op>>(instance.storage, site, [times](Index at) {
     return times[at] >= 0 ? std::abs(times[at]) : infinity<Real>;
   });
   if (earliest(a) == infinity<Real>) return infinity<Real>;
@@ -57,7 +58,7 @@ Worst worst_in(const Instance<Real>& instance, const Op& op, const Real* times, 
   Worst worst;
   auto seed = std::partition_point(instance.seeds.begin(), instance.seeds.end(),
                                    [first](const auto& each) { return each.index < first; });
-  instance.grid.for_each_site(first, end, [&](const Site& site) {
+  instance.storage.for_each_site(first, end, [&](const IndexedNode& site) {
     Real expected = update_at(instance, op, times, site);
     if (seed != instance.seeds.end() && seed->index == site.index) {
       expected = seed->fixed ? seed->time : std::min(expected, seed->time);
@@ -88,10 +89,10 @@ template <class Real>
 Residual residual_in(const Problem& problem, std::span<const Real> times,
                      const SolveOptions& given) {
   const Instance<Real> instance(problem, times.size());
-  const SolveOptions options = resolved(given, instance.grid);
+  const SolveOptions options = resolved(given, instance.storage);
   if (is_refined(options)) {
     const Worst worst = difference_from_fresh_solve(problem, times, options);
-    return {worst.error, instance.grid.node(worst.index)};
+    return {worst.error, instance.storage.node(worst.index)};
   }
   return local_residual(instance, times, options);
 }
@@ -105,16 +106,17 @@ Residual local_residual(const Instance<Real>& instance, std::span<const Real> ti
   std::mutex mutex;
   Worst worst;
   with_operator(options.update_operator, instance, [&](const auto& op) {
-    for_each_block(instance.grid.size(), options.scheduling, [&](Index first, Index end, unsigned) {
-      Worst here;
-      instance.grid.for_each_own_row(first, end, [&](Index from, Index to) {
-        here.include(worst_in(instance, op, times.data(), from, to));
-      });
-      const std::lock_guard lock(mutex);
-      worst.include(here);
-    });
+    for_each_range(instance.storage.size(), options.scheduling,
+                   [&](Index first, Index end, unsigned) {
+                     Worst here;
+                     instance.storage.for_each_own_row(first, end, [&](Index from, Index to) {
+                       here.include(worst_in(instance, op, times.data(), from, to));
+                     });
+                     const std::lock_guard lock(mutex);
+                     worst.include(here);
+                   });
   });
-  return {worst.error, instance.grid.node(worst.index)};
+  return {worst.error, instance.storage.node(worst.index)};
 }
 
 template Residual local_residual(const Instance<float>&, std::span<const float>,

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <tuple>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 #include "operators/upwind.hpp"
 
 namespace amarch::solver {
@@ -14,30 +14,31 @@ inline constexpr std::size_t dims_of = std::tuple_size_v<decltype(Op::axes.ratio
 
 /// The earlier neighbour's time on each axis, as `time_at(index)` gives them.
 template <class Real, std::size_t Dims, class TimeAt>
-Terms<Real, Dims> earlier_neighbours(const Grid& grid, const Site& site, const TimeAt& time_at) {
+Terms<Real, Dims> earlier_neighbours(const Storage& storage, const IndexedNode& site,
+                                     const TimeAt& time_at) {
   Terms<Real, Dims> a{};
 #pragma GCC unroll 3
   for (std::size_t term = 0; term < Dims; ++term) {
     const std::size_t axis = axis_of<Dims>(term);
-    const Index stride = grid.stride[axis];
+    const Index stride = storage.stride[axis];
     const Real before = site.at[axis] > 0 ? time_at(site.index - stride) : infinity<Real>;
     const Real after =
-        site.at[axis] + 1 < grid.extent[axis] ? time_at(site.index + stride) : infinity<Real>;
+        site.at[axis] + 1 < storage.extent[axis] ? time_at(site.index + stride) : infinity<Real>;
     a[term] = std::min(before, after);
   }
   return a;
 }
 
 template <std::size_t Dims, class Visit>
-void for_each_neighbour(const Grid& grid, const Site& site, const Visit& visit) {
+void for_each_neighbour(const Storage& storage, const IndexedNode& site, const Visit& visit) {
 #pragma GCC unroll 6
   for (std::size_t side = 0; side < 2 * Dims; ++side) {
     const std::size_t axis = axis_of<Dims>(side / 2);
     const Index direction = side % 2 == 0 ? -1 : 1;
-    Site neighbour = site;
+    IndexedNode neighbour = site;
     neighbour.at[axis] += direction;
-    neighbour.index += direction * grid.stride[axis];
-    if (direction < 0 ? site.at[axis] > 0 : neighbour.at[axis] < grid.extent[axis])
+    neighbour.index += direction * storage.stride[axis];
+    if (direction < 0 ? site.at[axis] > 0 : neighbour.at[axis] < storage.extent[axis])
       visit(neighbour);
   }
 }

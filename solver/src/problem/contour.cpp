@@ -17,33 +17,32 @@
 namespace amarch::solver {
 namespace {
 
-[[noreturn]] void refuse_level(const Lattice& lattice, const Node& node, double level,
-                               const char* rule) {
+[[noreturn]] void refuse_level(const Grid& grid, const Node& node, double level, const char* rule) {
   throw InputError(InputError::Cause::level_set, "the level set at node " +
-                                                     node_text(node, lattice.axes) + " is " +
+                                                     node_text(node, grid.axes) + " is " +
                                                      text(level) + ", but " + rule);
 }
 
 template <class Real>
 class Contour {
  public:
-  Contour(const Lattice& lattice, const Values& speeds, std::span<const Real> levels, int order)
-      : lattice_(lattice), speeds_(speeds), levels_(levels), order_(order) {}
+  Contour(const Grid& grid, const Values& speeds, std::span<const Real> levels, int order)
+      : grid_(grid), speeds_(speeds), levels_(levels), order_(order) {}
 
   /// For an open node; nothing if it is not beside the contour.
   [[nodiscard]] std::optional<double> distance(const Node& node) const {
     const double here = level(node);
-    if (std::isnan(here)) refuse_level(lattice_, node, here, "only an obstacle may have no value");
+    if (std::isnan(here)) refuse_level(grid_, node, here, "only an obstacle may have no value");
     if (here == 0) return 0;
 
     // On each axis, one over the cells from the node to the plane.
     std::array<double, 3> slopes = {};
     std::array<double, 3> slants = {};
-    lattice_.for_each_neighbour(node, [&](const Node& across, std::size_t axis) {
+    grid_.for_each_neighbour(node, [&](const Node& across, std::size_t axis) {
       const double there = level(across);
       if (!differ_in_sign(here, there)) return;
       if (std::isinf(here) || std::isinf(there))
-        refuse_level(lattice_, std::isinf(here) ? node : across, std::isinf(here) ? here : there,
+        refuse_level(grid_, std::isinf(here) ? node : across, std::isinf(here) ? here : there,
                      "it must be finite where it changes sign");
       slopes[axis] = std::max(slopes[axis], 1 - there / here);
       if (order_ == 2) add_slants(node, across, axis, slants);
@@ -51,12 +50,12 @@ class Contour {
     if (slopes == std::array<double, 3>()) return std::nullopt;
 
     double sum = 0;
-    for (std::size_t axis = 0; axis < lattice_.axes; ++axis) {
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
       const double per_cell = slopes[axis] != 0 ? slopes[axis] : slants[axis];
-      const double slope = per_cell * lattice_.spacing[0] / lattice_.spacing[axis];
+      const double slope = per_cell * grid_.spacing[0] / grid_.spacing[axis];
       sum += slope * slope;
     }
-    return lattice_.spacing[0] / std::sqrt(sum);
+    return grid_.spacing[0] / std::sqrt(sum);
   }
 
  private:
@@ -64,7 +63,7 @@ class Contour {
 
   /// NaN for an obstacle without a finite value.
   [[nodiscard]] double level(const Node& node) const {
-    const Index index = lattice_.index(node);
+    const Index index = grid_.index(node);
     const double value = levels_[static_cast<std::size_t>(index)];
     return std::isinf(value) && value_at(speeds_, index) == 0 ? NAN : value;
   }
@@ -75,7 +74,7 @@ class Contour {
                   std::array<double, 3>& slants) const {
     const double here = level(node);
     const double crossing = 1 / (1 - level(across) / here);
-    lattice_.for_each_neighbour(node, [&](const Node& beside, std::size_t axis) {
+    grid_.for_each_neighbour(node, [&](const Node& beside, std::size_t axis) {
       if (axis == crossed_axis) return;
       Node diagonal = beside;
       diagonal[crossed_axis] = across[crossed_axis];
@@ -87,7 +86,7 @@ class Contour {
     });
   }
 
-  const Lattice& lattice_;
+  const Grid& grid_;
   const Values& speeds_;
   std::span<const Real> levels_;
   int order_;
@@ -96,24 +95,24 @@ class Contour {
 /// Most of a level set is far from its contour. This finds those parts at the speed of memory.
 class Sides {
  public:
-  static constexpr Index block = 128;
+  static constexpr Index run_length = 128;
 
   template <class Real>
-  Sides(const Lattice& lattice, std::span<const Real> levels) : lattice_(lattice) {
+  Sides(const Grid& grid, std::span<const Real> levels) : grid_(grid) {
     for (auto rest = levels; !rest.empty();) {
-      const auto some = rest.first(std::min<std::size_t>(block, rest.size()));
+      const auto some = rest.first(std::min<std::size_t>(run_length, rest.size()));
       sides_.push_back(side_of(some));
       rest = rest.subspan(some.size());
     }
   }
 
-  /// Whether the nodes of the block that starts here, and their neighbours, are all on one side.
+  /// Whether the nodes of the run that starts here, and their neighbours, are all on one side.
   [[nodiscard]] bool is_far(Index first) const {
     const Side here = side_at(first);
     Index stride = 1;
-    for (std::size_t axis = lattice_.axes; axis-- > 0; stride *= lattice_.held.extent[axis])
+    for (std::size_t axis = grid_.axes; axis-- > 0; stride *= grid_.held.extent[axis])
       for (const Index start : {first - stride, first + stride})
-        if (side_at(start) != here || side_at(start + block - 1) != here) return false;
+        if (side_at(start) != here || side_at(start + run_length - 1) != here) return false;
     return here != Side::mixed;
   }
 
@@ -138,38 +137,39 @@ class Sides {
   }
 
   [[nodiscard]] Side side_at(Index index) const {
-    return sides_[static_cast<std::size_t>(std::clamp<Index>(index, 0, lattice_.size() - 1) /
-                                           block)];
+    return sides_[static_cast<std::size_t>(std::clamp<Index>(index, 0, grid_.size() - 1) /
+                                           run_length)];
   }
 
-  const Lattice& lattice_;
+  const Grid& grid_;
   std::vector<Side> sides_;
 };
 
 }  // namespace
 
-std::vector<NodeTime> contour_distances(const Lattice& lattice, const Problem& problem, int order) {
+std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order) {
   if (count_of(problem.level_set) == 0) return {};
-  lattice.expect_count(count_of(problem.level_set), "values in the level set");
-  const Box& held = lattice.held;
+  grid.expect_count(count_of(problem.level_set), "values in the level set");
+  const Box& held = grid.held;
   std::vector<NodeTime> found;
   const auto scan = [&](auto levels, Index first, Index end) {
-    const Contour contour(lattice, problem.speed, levels, order);
+    const Contour contour(grid, problem.speed, levels, order);
     Node node = held.node(first);
     for (Index index = first; index < end; ++index) {
-      if (value_at(problem.speed, index) != 0 && lattice.owned.contains(node)) {
+      if (value_at(problem.speed, index) != 0 && grid.owned.contains(node)) {
         if (const auto distance = contour.distance(node)) found.push_back({node, *distance});
       }
-      for (std::size_t axis = lattice.axes - 1; ++node[axis] == held.end(axis) && axis > 0; --axis)
+      for (std::size_t axis = grid.axes - 1; ++node[axis] == held.end(axis) && axis > 0; --axis)
         node[axis] = held.first[axis];
     }
   };
-  const auto scan_near_blocks = [&](auto levels) {
-    const Sides sides(lattice, levels);
-    for (Index first = 0; first < lattice.size(); first += Sides::block)
-      if (!sides.is_far(first)) scan(levels, first, std::min(first + Sides::block, lattice.size()));
+  const auto scan_near_runs = [&](auto levels) {
+    const Sides sides(grid, levels);
+    for (Index first = 0; first < grid.size(); first += Sides::run_length)
+      if (!sides.is_far(first))
+        scan(levels, first, std::min(first + Sides::run_length, grid.size()));
   };
-  std::visit(scan_near_blocks, problem.level_set);
+  std::visit(scan_near_runs, problem.level_set);
   return found;
 }
 

@@ -1,6 +1,6 @@
 #include "problem/instance.hpp"
 
-#include <amarch/internal/block_solver.hpp>
+#include <amarch/internal/subdomain_solver.hpp>
 
 #include <cmath>
 #include <limits>
@@ -21,9 +21,8 @@ bool is_normal_in(double value) {
 }
 
 template <class Real>
-std::vector<double> checked_spacing(const Lattice& lattice) {
-  const std::vector<double> spacing(lattice.spacing.begin(),
-                                    lattice.spacing.begin() + lattice.axes);
+std::vector<double> checked_spacing(const Grid& grid) {
+  const std::vector<double> spacing(grid.spacing.begin(), grid.spacing.begin() + grid.axes);
   const auto [smallest, largest] = std::minmax_element(spacing.begin(), spacing.end());
   if (!is_normal_in<Real>(*smallest)) {
     throw InputError(Cause::spacing, "the spacing " + text(*smallest) + " is out of range for " +
@@ -37,29 +36,29 @@ std::vector<double> checked_spacing(const Lattice& lattice) {
 }
 
 template <class Real>
-Grid make_grid(const Lattice& lattice, std::size_t speed_count, std::size_t time_count) {
-  lattice.expect_count(speed_count, "speeds");
-  lattice.expect_count(time_count, "times");
-  const std::vector<double> spacing = checked_spacing<Real>(lattice);
-  Grid grid;
-  grid.shape.assign(lattice.held.extent.begin(), lattice.held.extent.begin() + lattice.axes);
-  grid.first_node = lattice.held.first;
-  grid.spacing = *std::min_element(spacing.begin(), spacing.end());
+Storage make_storage(const Grid& grid, std::size_t speed_count, std::size_t time_count) {
+  grid.expect_count(speed_count, "speeds");
+  grid.expect_count(time_count, "times");
+  const std::vector<double> spacing = checked_spacing<Real>(grid);
+  Storage storage;
+  storage.shape.assign(grid.held.extent.begin(), grid.held.extent.begin() + grid.axes);
+  storage.first_node = grid.held.first;
+  storage.spacing = *std::min_element(spacing.begin(), spacing.end());
   std::vector<std::size_t> long_axes;
-  for (std::size_t axis = 0; axis < grid.shape.size(); ++axis) {
-    if (grid.shape[axis] > 1) long_axes.push_back(axis);
+  for (std::size_t axis = 0; axis < storage.shape.size(); ++axis) {
+    if (storage.shape[axis] > 1) long_axes.push_back(axis);
   }
   for (std::size_t rank = 0; rank < long_axes.size(); ++rank) {
     const std::size_t axis = rank + 1 == long_axes.size() ? 2 : rank;
-    grid.callers_axis[axis] = static_cast<int>(long_axes[rank]);
-    grid.extent[axis] = grid.shape[long_axes[rank]];
-    grid.owned.first[axis] =
-        lattice.owned.first[long_axes[rank]] - grid.first_node[long_axes[rank]];
-    grid.owned.extent[axis] = lattice.owned.extent[long_axes[rank]];
-    grid.ratio[axis] = grid.spacing / spacing[long_axes[rank]];
+    storage.callers_axis[axis] = static_cast<int>(long_axes[rank]);
+    storage.extent[axis] = storage.shape[long_axes[rank]];
+    storage.owned.first[axis] =
+        grid.owned.first[long_axes[rank]] - storage.first_node[long_axes[rank]];
+    storage.owned.extent[axis] = grid.owned.extent[long_axes[rank]];
+    storage.ratio[axis] = storage.spacing / spacing[long_axes[rank]];
   }
-  grid.stride = {grid.extent[1] * grid.extent[2], grid.extent[2], 1};
-  return grid;
+  storage.stride = {storage.extent[1] * storage.extent[2], storage.extent[2], 1};
+  return storage;
 }
 
 template <class Real>
@@ -76,15 +75,15 @@ Real time_limit(double max_time) {
 
 template <class Real>
 Instance<Real>::Instance(const Problem& problem, std::size_t time_count, int order,
-                         const std::optional<Block>& block)
-    : lattice(problem, block),
-      grid(make_grid<Real>(lattice, count_of(problem.speed), time_count)),
-      speeds(problem.speed, grid.spacing),
+                         const std::optional<Subdomain>& subdomain)
+    : grid(problem, subdomain),
+      storage(make_storage<Real>(grid, count_of(problem.speed), time_count)),
+      speeds(problem.speed, storage.spacing),
       max_time(time_limit<Real>(problem.max_time)) {
-  const std::vector<NodeTime> contour = contour_distances(lattice, problem, order);
+  const std::vector<NodeTime> contour = contour_distances(grid, problem, order);
   meets_contour = !contour.empty();
   seeds = make_seeds(*this, problem, contour);
-  if (!block) require_start(problem, !problem.boundary.empty(), meets_contour);
+  if (!subdomain) require_start(problem, !problem.boundary.empty(), meets_contour);
 }
 
 template struct Instance<float>;

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "geometry/grid.hpp"
-#include "geometry/lattice.hpp"
+#include "geometry/storage.hpp"
 #include "problem/speeds.hpp"
 
 namespace amarch::solver {
@@ -28,7 +28,7 @@ template <class Real>
 struct Instance {
   /// Throws `InputError`.
   Instance(const Problem& problem, std::size_t time_count, int order = 1,
-           const std::optional<Block>& block = {});
+           const std::optional<Subdomain>& subdomain = {});
 
   /// Null if the node has none.
   [[nodiscard]] const Seed<Real>* seed_at(Index index) const {
@@ -41,7 +41,7 @@ struct Instance {
   [[nodiscard]] std::array<Real, Dims> ratios() const {
     std::array<Real, Dims> result{};
     for (std::size_t term = 0; term < Dims; ++term) {
-      result[term] = static_cast<Real>(grid.ratio[axis_of<Dims>(term)]);
+      result[term] = static_cast<Real>(storage.ratio[axis_of<Dims>(term)]);
     }
     return result;
   }
@@ -51,8 +51,8 @@ struct Instance {
     return time <= max_time ? time : std::numeric_limits<Real>::infinity();
   }
 
-  Lattice lattice;
   Grid grid;
+  Storage storage;
   Speeds<Real> speeds;
   /// Rounded down, so that it passes the same times as the caller's limit.
   Real max_time;

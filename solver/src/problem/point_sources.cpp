@@ -7,8 +7,8 @@
 namespace amarch::solver {
 namespace {
 
-/// The block that owns an anchor holds its whole patch, and tells the others of the legs.
-void add_snapped_legs(const Lattice& lattice, const Values& speeds,
+/// The subdomain that owns an anchor holds its whole patch, and tells the others of the legs.
+void add_snapped_legs(const Grid& grid, const Values& speeds,
                       std::span<PointSource* const> sources) {
   std::vector<double> durations(sources.size() * patch_size, infinity<double>);
   const auto duration = [&](std::size_t source, const Node& node) -> double& {
@@ -18,13 +18,13 @@ void add_snapped_legs(const Lattice& lattice, const Values& speeds,
   const auto is_open = [&](Index index) { return value_at(speeds, index) != 0; };
   for (std::size_t next = 0; next < sources.size(); ++next) {
     const PointSource& source = *sources[next];
-    if (!lattice.owned.contains(source.anchor.node)) continue;
-    const double slowness = slowness_at(lattice, speeds, source);
-    for_each_in_patch(lattice, source.anchor.node, is_open, [&](const Node& node) {
-      duration(next, node) = leg_time(lattice, speeds, source.place, slowness, node);
+    if (!grid.owned.contains(source.anchor.node)) continue;
+    const double slowness = slowness_at(grid, speeds, source);
+    for_each_in_patch(grid, source.anchor.node, is_open, [&](const Node& node) {
+      duration(next, node) = leg_time(grid, speeds, source.place, slowness, node);
     });
   }
-  lattice.take_least(durations);
+  grid.take_least(durations);
   for (std::size_t next = 0; next < sources.size(); ++next) {
     patch_around(sources[next]->anchor.node).for_each([&](const Node& node) {
       if (duration(next, node) < infinity<double>)
@@ -33,39 +33,39 @@ void add_snapped_legs(const Lattice& lattice, const Values& speeds,
   }
 }
 
-void snap_sources(const Lattice& lattice, const Problem& problem, std::span<PointSource> sources) {
-  std::vector<Place> places;
+void snap_sources(const Grid& grid, const Problem& problem, std::span<PointSource> sources) {
+  std::vector<FractionalNode> places;
   places.reserve(sources.size());
   for (const PointSource& source : sources) places.push_back(source.place);
-  const std::vector<Anchor> anchors = find_anchors(lattice, problem, places);
+  const std::vector<Anchor> anchors = find_anchors(grid, problem, places);
   std::vector<PointSource*> snapped;
   for (std::size_t next = 0; next < sources.size(); ++next) {
     sources[next].anchor = anchors[next];
     if (anchors[next].is_snapped()) snapped.push_back(&sources[next]);
   }
-  add_snapped_legs(lattice, problem.speed, snapped);
+  add_snapped_legs(grid, problem.speed, snapped);
 }
 
 }  // namespace
 
-std::vector<PointSource> point_sources(const Lattice& lattice, const Problem& problem) {
+std::vector<PointSource> point_sources(const Grid& grid, const Problem& problem) {
   std::vector<PointSource> sources;
   sources.reserve(problem.source_nodes.size() + problem.sources.size());
   for (const NodeTime& source : problem.source_nodes) {
-    lattice.expect_node(source.node, InputError::Cause::source);
-    sources.push_back({place_of(source.node), source.time, {source.node}});
+    grid.expect_node(source.node, InputError::Cause::source);
+    sources.push_back({as_fractional(source.node), source.time, {source.node}});
   }
   for (const Source& source : problem.sources) {
-    const Place place = lattice.locate(source.at, InputError::Cause::source);
+    const FractionalNode place = grid.locate(source.at, InputError::Cause::source);
     sources.push_back({place, source.time, {nearest_node(place)}});
   }
-  if (problem.snap != 0) snap_sources(lattice, problem, sources);
+  if (problem.snap != 0) snap_sources(grid, problem, sources);
   return sources;
 }
 
-double slowness_at(const Lattice& lattice, const Values& speeds, const PointSource& source) {
-  if (source.anchor.is_snapped()) return 1 / value_at(speeds, lattice.index(source.anchor.node));
-  return slowness_at(open_corners(lattice, speeds, source.place), speeds);
+double slowness_at(const Grid& grid, const Values& speeds, const PointSource& source) {
+  if (source.anchor.is_snapped()) return 1 / value_at(speeds, grid.index(source.anchor.node));
+  return slowness_at(open_corners(grid, speeds, source.place), speeds);
 }
 
 }  // namespace amarch::solver

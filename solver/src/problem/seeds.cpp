@@ -1,6 +1,6 @@
 #include "problem/seeds.hpp"
 
-#include <amarch/internal/block_solver.hpp>
+#include <amarch/internal/subdomain_solver.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -29,35 +29,36 @@ std::string why_no_time(double time) {
 
 template <class Real>
 void check_speed(const Instance<Real>& instance, Index index) {
-  if (!instance.speeds.all_valid(index, index + 1)) instance.speeds.reject(instance.grid);
+  if (!instance.speeds.all_valid(index, index + 1)) instance.speeds.reject(instance.storage);
 }
 
 template <class Real>
-void add_fixed(const Lattice& lattice, const NodeTime& given, std::vector<Seed<Real>>& seeds) {
-  lattice.expect_node(given.node, Cause::boundary);
+void add_fixed(const Grid& grid, const NodeTime& given, std::vector<Seed<Real>>& seeds) {
+  grid.expect_node(given.node, Cause::boundary);
   if (!is_time<Real>(given.time))
-    throw InputError(Cause::boundary, "boundary node " + node_text(given.node, lattice.axes) +
+    throw InputError(Cause::boundary, "boundary node " + node_text(given.node, grid.axes) +
                                           why_no_time<Real>(given.time));
   // -0 becomes 0: the tile kernels keep a flag in the sign.
-  if (lattice.owned.contains(given.node))
-    seeds.push_back({lattice.index(given.node), std::abs(static_cast<Real>(given.time)), true});
+  if (grid.owned.contains(given.node))
+    seeds.push_back({grid.index(given.node), std::abs(static_cast<Real>(given.time)), true});
 }
 
 /// `number` is the source's place in `point_sources`.
-[[noreturn]] void refuse_source(const Lattice& lattice, const Problem& problem, std::size_t number,
+[[noreturn]] void refuse_source(const Grid& grid, const Problem& problem, std::size_t number,
                                 const std::string& why) {
   const std::size_t on_nodes = problem.source_nodes.size();
-  const std::string name =
-      number < on_nodes ? "node " + node_text(problem.source_nodes[number].node, lattice.axes)
-                        : lattice.name(problem.sources[number - on_nodes].at);
+  const std::string name = number < on_nodes
+                               ? "node " + node_text(problem.source_nodes[number].node, grid.axes)
+                               : grid.name(problem.sources[number - on_nodes].at);
   throw InputError(Cause::source, "source " + name + why);
 }
 
-std::string why_blocked(const Lattice& lattice, const PointSource& source, double snap) {
+std::string why_blocked(const Grid& grid, const PointSource& source, double snap) {
   const Node& node = source.anchor.node;
-  return (place_of(node) == source.place ? " is blocked: its speed is 0, an obstacle"
-                                         : " is blocked: its nearest node, " +
-                                               node_text(node, lattice.axes) + ", is an obstacle") +
+  return (as_fractional(node) == source.place
+              ? " is blocked: its speed is 0, an obstacle"
+              : " is blocked: its nearest node, " + node_text(node, grid.axes) +
+                    ", is an obstacle") +
          (snap > 0 ? ", and no open node is within the snap distance, " + text(snap)
                    : "; the option snap would serve it from open nodes nearby");
 }
@@ -65,20 +66,20 @@ std::string why_blocked(const Lattice& lattice, const PointSource& source, doubl
 template <class Real>
 void add_sources(const Instance<Real>& instance, const Problem& problem,
                  std::vector<Seed<Real>>& seeds) {
-  const Lattice& lattice = instance.lattice;
-  const std::vector<PointSource> sources = point_sources(lattice, problem);
+  const Grid& grid = instance.grid;
+  const std::vector<PointSource> sources = point_sources(grid, problem);
   for (std::size_t number = 0; number < sources.size(); ++number) {
     const PointSource& source = sources[number];
     if (!is_time<Real>(source.time))
-      refuse_source(lattice, problem, number, why_no_time<Real>(source.time));
-    if (lattice.owned.contains(source.anchor.node)) {
-      const Index anchor = lattice.index(source.anchor.node);
+      refuse_source(grid, problem, number, why_no_time<Real>(source.time));
+    if (grid.owned.contains(source.anchor.node)) {
+      const Index anchor = grid.index(source.anchor.node);
       if (instance.speeds.is_obstacle(anchor))
-        refuse_source(lattice, problem, number, why_blocked(lattice, source, problem.snap));
+        refuse_source(grid, problem, number, why_blocked(grid, source, problem.snap));
       check_speed(instance, anchor);
     }
-    for_each_leg(lattice, problem.speed, source, [&](const Node& node, double duration) {
-      const Index index = lattice.index(node);
+    for_each_leg(grid, problem.speed, source, [&](const Node& node, double duration) {
+      const Index index = grid.index(node);
       check_speed(instance, index);
       seeds.push_back({index, std::abs(static_cast<Real>(source.time + duration)), false});
     });
@@ -92,10 +93,10 @@ std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem
                                    std::span<const NodeTime> contour) {
   std::vector<Seed<Real>> seeds;
   seeds.reserve(problem.source_nodes.size() + problem.boundary.size() + contour.size());
-  for (const NodeTime& given : problem.boundary) add_fixed(instance.lattice, given, seeds);
+  for (const NodeTime& given : problem.boundary) add_fixed(instance.grid, given, seeds);
   add_sources(instance, problem, seeds);
   for (const auto& [node, distance] : contour) {
-    const Index index = instance.lattice.index(node);
+    const Index index = instance.grid.index(node);
     check_speed(instance, index);
     seeds.push_back({index, static_cast<Real>(distance / instance.speeds.at(index)), true});
   }
@@ -109,7 +110,8 @@ std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem
       seeds[kept++] = seed;
     } else if (seed.fixed && seed.time != seeds[kept - 1].time) {
       throw InputError(Cause::boundary,
-                       "node " + node_text(instance.grid.node(seed.index), problem.shape.size()) +
+                       "node " +
+                           node_text(instance.storage.node(seed.index), problem.shape.size()) +
                            " is fixed at time " + text(seed.time) + " but is also given time " +
                            text(seeds[kept - 1].time));
     }

@@ -12,48 +12,48 @@ namespace amarch::solver {
 namespace {
 
 /// The owned nodes that are within `radius` of the place on every axis, and perhaps a few more.
-Box owned_within(const Lattice& lattice, const Place& place, double radius) {
+Box owned_within(const Grid& grid, const FractionalNode& place, double radius) {
   Box box;
-  for (std::size_t axis = 0; axis < lattice.axes; ++axis) {
+  for (std::size_t axis = 0; axis < grid.axes; ++axis) {
     const double cells =
-        std::min(radius / lattice.spacing[axis], static_cast<double>(lattice.shape[axis]));
+        std::min(radius / grid.spacing[axis], static_cast<double>(grid.shape[axis]));
     box.first[axis] = static_cast<Index>(std::floor(place[axis] - cells));
     box.extent[axis] = static_cast<Index>(std::ceil(place[axis] + cells)) + 1 - box.first[axis];
   }
-  return box.overlap(lattice.owned);
+  return box.overlap(grid.owned);
 }
 
 /// Among the owned nodes. The search widens by doubling, so a generous reach costs nothing.
-Anchor nearest_open(const Lattice& lattice, const Problem& problem, const Place& place) {
+Anchor nearest_open(const Grid& grid, const Problem& problem, const FractionalNode& place) {
   // So that a reach of one spacing is not missed by a rounding error.
   const double reach = problem.snap * (1 + 0x1p-40);
-  const double finest = std::ranges::min(std::span(lattice.spacing).first(lattice.axes));
+  const double finest = std::ranges::min(std::span(grid.spacing).first(grid.axes));
   for (double radius = std::min(finest, reach);; radius = std::min(2 * radius, reach)) {
     Anchor best = {{}, infinity<double>};
-    const Box box = owned_within(lattice, place, radius);
+    const Box box = owned_within(grid, place, radius);
     box.for_each([&](const Node& node) {
-      if (value_at(problem.speed, lattice.index(node)) == 0) return;
-      const double distance = lattice.distance(place, place_of(node));
+      if (value_at(problem.speed, grid.index(node)) == 0) return;
+      const double distance = grid.distance(place, as_fractional(node));
       if (distance < best.distance && distance <= reach) best = {node, distance};
     });
-    if (best.distance <= radius || radius == reach || box == lattice.owned) return best;
+    if (best.distance <= radius || radius == reach || box == grid.owned) return best;
   }
 }
 
 }  // namespace
 
-std::vector<Anchor> find_anchors(const Lattice& lattice, const Problem& problem,
-                                 std::span<const Place> places) {
+std::vector<Anchor> find_anchors(const Grid& grid, const Problem& problem,
+                                 std::span<const FractionalNode> places) {
   if (!(problem.snap >= 0))
     throw InputError(InputError::Cause::option,
                      "the snap distance must be 0 or more, not " + text(problem.snap));
   std::vector<double> distances(places.size(), infinity<double>);
   for (std::size_t point = 0; point < places.size(); ++point) {
     const Node nearest = nearest_node(places[point]);
-    if (lattice.owned.contains(nearest) && value_at(problem.speed, lattice.index(nearest)) != 0)
+    if (grid.owned.contains(nearest) && value_at(problem.speed, grid.index(nearest)) != 0)
       distances[point] = 0;
   }
-  lattice.take_least(distances);
+  grid.take_least(distances);
 
   std::vector<Anchor> anchors(places.size());
   std::vector<std::size_t> blocked;
@@ -62,31 +62,31 @@ std::vector<Anchor> find_anchors(const Lattice& lattice, const Problem& problem,
     if (distances[point] != 0 && problem.snap > 0) blocked.push_back(point);
   }
 
-  // The blocks agree first on the least distance, and then on the first node at that distance.
+  // The subdomains agree first on the least distance, and then on the first node at that distance.
   std::vector<Anchor> own;
   distances.clear();
   for (const std::size_t point : blocked)
-    distances.push_back(own.emplace_back(nearest_open(lattice, problem, places[point])).distance);
-  lattice.take_least(distances);
-  const Box grid = {{}, lattice.shape};
+    distances.push_back(own.emplace_back(nearest_open(grid, problem, places[point])).distance);
+  grid.take_least(distances);
+  const Box whole = {{}, grid.shape};
   std::vector<double> indices(blocked.size(), infinity<double>);
   for (std::size_t next = 0; next < blocked.size(); ++next)
     if (own[next].distance == distances[next])
-      indices[next] = static_cast<double>(grid.index(own[next].node));
-  lattice.take_least(indices);
+      indices[next] = static_cast<double>(whole.index(own[next].node));
+  grid.take_least(indices);
   for (std::size_t next = 0; next < blocked.size(); ++next)
     if (distances[next] < infinity<double>)
-      anchors[blocked[next]] = {grid.node(static_cast<Index>(indices[next])), distances[next]};
+      anchors[blocked[next]] = {whole.node(static_cast<Index>(indices[next])), distances[next]};
   return anchors;
 }
 
-std::vector<double> snap_distances(const Lattice& lattice, const Problem& problem,
+std::vector<double> snap_distances(const Grid& grid, const Problem& problem,
                                    std::span<const Position> positions) {
-  lattice.expect_count(count_of(problem.speed), "speeds");
+  grid.expect_count(count_of(problem.speed), "speeds");
   std::vector<double> distances;
   distances.reserve(positions.size());
   for (const Anchor& anchor :
-       find_anchors(lattice, problem, lattice.locate(positions, InputError::Cause::receiver)))
+       find_anchors(grid, problem, grid.locate(positions, InputError::Cause::receiver)))
     distances.push_back(anchor.distance);
   return distances;
 }
@@ -96,5 +96,5 @@ std::vector<double> snap_distances(const Lattice& lattice, const Problem& proble
 std::vector<double> amarch::snap_distances(const Problem& problem,
                                            std::span<const Position> positions) {
   const solver::DefaultFloatMode float_mode;
-  return solver::snap_distances(solver::Lattice(problem), problem, positions);
+  return solver::snap_distances(solver::Grid(problem), problem, positions);
 }

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "geometry/lattice.hpp"
+#include "geometry/grid.hpp"
 
 namespace amarch::solver {
 
@@ -24,11 +24,11 @@ struct Anchor {
 
 /// For each place, its nearest node if that is open, or else the nearest open node within
 /// `problem.snap`. Of equally near nodes the first in memory wins, so a point never gets both sides
-/// of a wall. All blocks must call it together. Throws `InputError`.
-std::vector<Anchor> find_anchors(const Lattice& lattice, const Problem& problem,
-                                 std::span<const Place> places);
+/// of a wall. All subdomains must call it together. Throws `InputError`.
+std::vector<Anchor> find_anchors(const Grid& grid, const Problem& problem,
+                                 std::span<const FractionalNode> places);
 
-std::vector<double> snap_distances(const Lattice& lattice, const Problem& problem,
+std::vector<double> snap_distances(const Grid& grid, const Problem& problem,
                                    std::span<const Position> positions);
 
 /// The nodes within one step of a node on every axis.
@@ -41,7 +41,7 @@ inline constexpr std::size_t patch_size = 27;
 /// Calls `visit(node)` for the anchor, and for each open node of its patch that steps away from the
 /// anchor lead to. So the nodes are all on the anchor's side of any wall.
 template <class IsOpen, class Visit>
-void for_each_in_patch(const Lattice& lattice, const Node& anchor, const IsOpen& is_open,
+void for_each_in_patch(const Grid& grid, const Node& anchor, const IsOpen& is_open,
                        const Visit& visit) {
   const Box patch = patch_around(anchor);
   std::bitset<patch_size> joined;
@@ -56,8 +56,7 @@ void for_each_in_patch(const Lattice& lattice, const Node& anchor, const IsOpen&
         before[axis] = anchor[axis];
         leads_here |= joined[static_cast<std::size_t>(patch.index(before))];
       }
-      if (moved != steps || !leads_here || !lattice.has(node) || !is_open(lattice.index(node)))
-        return;
+      if (moved != steps || !leads_here || !grid.has(node) || !is_open(grid.index(node))) return;
       joined.set(static_cast<std::size_t>(patch.index(node)));
       visit(node);
     });

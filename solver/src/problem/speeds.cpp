@@ -26,11 +26,11 @@ bool all_zero_or_between(const Speed* first, const Speed* end, Speed slowest, Sp
 template <class Real>
 Speeds<Real>::Speeds(Values values, double smallest_spacing)
     : spacing(static_cast<Real>(smallest_spacing)) {
-  if (const auto* floats = std::get_if<std::span<const float>>(&values)) {
-    narrow = floats->data();
+  if (const auto* given = std::get_if<std::span<const float>>(&values)) {
+    floats = given->data();
     find_usable_range<float>();
   } else {
-    wide = std::get<std::span<const double>>(values).data();
+    doubles = std::get<std::span<const double>>(values).data();
     find_usable_range<double>();
   }
 }
@@ -52,22 +52,23 @@ void Speeds<Real>::find_usable_range() {
 
 template <class Real>
 bool Speeds<Real>::all_valid(Index first, Index end) const {
-  if (narrow == nullptr) return all_zero_or_between(wide + first, wide + end, slowest, fastest);
-  return all_zero_or_between(narrow + first, narrow + end, static_cast<float>(slowest),
+  if (floats == nullptr)
+    return all_zero_or_between(doubles + first, doubles + end, slowest, fastest);
+  return all_zero_or_between(floats + first, floats + end, static_cast<float>(slowest),
                              static_cast<float>(fastest));
 }
 
 template <class Real>
-void Speeds<Real>::reject(const Grid& grid) const {
+void Speeds<Real>::reject(const Storage& storage) const {
   Index index = 0;
-  while (index + 1 < grid.size() && all_valid(index, index + 1)) ++index;
+  while (index + 1 < storage.size() && all_valid(index, index + 1)) ++index;
   const double speed = at(index);
-  std::string message = "the speed at node " + node_text(grid.node(index), grid.shape.size());
+  std::string message = "the speed at node " + node_text(storage.node(index), storage.shape.size());
   message += " is ";
   if (std::isnan(speed)) {
     message += "NaN";
   } else {
-    message += narrow != nullptr ? text(narrow[index]) : text(speed);
+    message += floats != nullptr ? text(floats[index]) : text(speed);
   }
   if (!(speed > 0) || std::isinf(speed)) {
     throw InputError(InputError::Cause::speed,

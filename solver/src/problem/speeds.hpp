@@ -5,7 +5,7 @@
 #include <span>
 #include <variant>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
@@ -16,11 +16,11 @@ class Speeds {
   Speeds(Values values, double spacing);
 
   [[nodiscard]] double at(Index index) const {
-    return narrow != nullptr ? narrow[index] : wide[index];
+    return floats != nullptr ? floats[index] : doubles[index];
   }
 
   [[nodiscard]] const void* address(Index index) const {
-    return narrow != nullptr ? static_cast<const void*>(narrow + index) : wide + index;
+    return floats != nullptr ? static_cast<const void*>(floats + index) : doubles + index;
   }
 
   [[nodiscard]] bool is_obstacle(Index index) const { return at(index) == 0; }
@@ -32,11 +32,11 @@ class Speeds {
   [[nodiscard]] bool all_valid(Index first, Index end) const;
 
   /// Throws the `InputError` for the first speed in the grid that is not.
-  [[noreturn]] void reject(const Grid& grid) const;
+  [[noreturn]] void reject(const Storage& storage) const;
 
   /// One of these is null.
-  const float* narrow = nullptr;
-  const double* wide = nullptr;
+  const float* floats = nullptr;
+  const double* doubles = nullptr;
   Real spacing;
   /// The usable speeds: those whose step has a normal, finite square. Both are values of the
   /// speeds' own type.

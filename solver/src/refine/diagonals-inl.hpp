@@ -112,7 +112,7 @@ void sweep_diagonals(const RefineInputs<Real>& inputs, const Diagonals tile) {
            i += lanes) {
         if (count == batch_vectors) finish_batch();
         offsets[count] = j * tile.stride[1] + diagonal * tile.stride[2] + i;
-        load_stencils(tile, inputs.scheme, inputs.grid.spacing, {i, j, diagonal - i},
+        load_stencils(tile, inputs.scheme, inputs.storage.spacing, {i, j, diagonal - i},
                       offsets[count], stencils[count]);
         ++count;
       }
@@ -123,7 +123,7 @@ void sweep_diagonals(const RefineInputs<Real>& inputs, const Diagonals tile) {
 
 template <class Real>
 void sweep_one_way(const RefineInputs<Real>& inputs, const Diagonals& tile) {
-  (inputs.grid.is_volume() ? sweep_diagonals<3, Real> : sweep_diagonals<2, Real>)(inputs, tile);
+  (inputs.storage.is_volume() ? sweep_diagonals<3, Real> : sweep_diagonals<2, Real>)(inputs, tile);
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

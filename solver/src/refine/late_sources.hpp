@@ -20,11 +20,11 @@ namespace amarch::solver {
 /// Whether a front that is at the nodes at `arrival(index)` comes back along one of the source's
 /// legs by the time that it starts.
 template <class Arrival>
-bool is_overtaken(const Lattice& lattice, const Values& speeds, const PointSource& source,
+bool is_overtaken(const Grid& grid, const Values& speeds, const PointSource& source,
                   const Arrival& arrival) {
   bool overtaken = false;
-  for_each_leg(lattice, speeds, source, [&](const Node& node, double duration) {
-    overtaken |= arrival(lattice.index(node)) + duration <= source.time;
+  for_each_leg(grid, speeds, source, [&](const Node& node, double duration) {
+    overtaken |= arrival(grid.index(node)) + duration <= source.time;
   });
   return overtaken;
 }
@@ -40,8 +40,8 @@ std::optional<Problem> without_overtaken(const Problem& problem, const Instance<
     Real arrival = infinity<Real>;
     if (seed == nullptr || seed->fixed || seed->time != time_at(index)) return arrival;
     with_operator(Operator::exact, instance, [&]<class Op>(const Op& op) {
-      const auto a =
-          earlier_neighbours<Real, dims_of<Op>>(instance.grid, instance.grid.site(index), time_at);
+      const auto a = earlier_neighbours<Real, dims_of<Op>>(instance.storage,
+                                                           instance.storage.site(index), time_at);
       if (earliest(a) < seed->time) arrival = op(a, instance.speeds.step(index));
     });
     return arrival;
@@ -52,12 +52,12 @@ std::optional<Problem> without_overtaken(const Problem& problem, const Instance<
     return std::nullopt;
 
   Problem fewer = problem;
-  const std::vector<PointSource> sources = point_sources(instance.lattice, problem);
+  const std::vector<PointSource> sources = point_sources(instance.grid, problem);
   auto next = sources.begin();
   const auto leave_out_overtaken = [&](auto& kept, const auto& given) {
     kept.clear();
     for (const auto& source : given)
-      if (!is_overtaken(instance.lattice, problem.speed, *next++, arrival_at_kept_seed))
+      if (!is_overtaken(instance.grid, problem.speed, *next++, arrival_at_kept_seed))
         kept.push_back(source);
   };
   leave_out_overtaken(fewer.source_nodes, problem.source_nodes);

@@ -20,23 +20,23 @@
 namespace amarch::solver {
 namespace {
 
-Scheme scheme_for(const Grid& grid, int order, const std::optional<Factor>& factor) {
+Scheme scheme_for(const Storage& storage, int order, const std::optional<Factor>& factor) {
   Scheme scheme = {factor.has_value(), order == 2};
-  for (std::size_t term = 0; term < (grid.is_volume() ? 3 : 2); ++term) {
-    const std::size_t axis = grid.is_volume() ? term : axis_of<2>(term);
-    scheme.ratio[term] = grid.ratio[axis];
-    scheme.length[term] = 1 / grid.ratio[axis];
-    if (factor && grid.callers_axis[axis] >= 0)
-      scheme.source[term] = factor->source[static_cast<std::size_t>(grid.callers_axis[axis])];
+  for (std::size_t term = 0; term < (storage.is_volume() ? 3 : 2); ++term) {
+    const std::size_t axis = storage.is_volume() ? term : axis_of<2>(term);
+    scheme.ratio[term] = storage.ratio[axis];
+    scheme.length[term] = 1 / storage.ratio[axis];
+    if (factor && storage.callers_axis[axis] >= 0)
+      scheme.source[term] = factor->source[static_cast<std::size_t>(storage.callers_axis[axis])];
   }
-  if (factor) scheme.source_step = grid.spacing * factor->slowness;
+  if (factor) scheme.source_step = storage.spacing * factor->slowness;
   return scheme;
 }
 
 /// A power of two that brings the first open node's speed near 1, so that floats can hold them all.
 template <class Real>
 double speed_scale(const Instance<Real>& instance) {
-  for (Index index = 0; index < instance.grid.size(); ++index)
+  for (Index index = 0; index < instance.storage.size(); ++index)
     if (!instance.speeds.is_obstacle(index))
       return std::ldexp(1, -std::ilogb(instance.speeds.at(index)));
   return 1;
@@ -48,9 +48,9 @@ template <class Real>
 void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOptions& options,
             const std::optional<Factor>& factor,
             const std::function<void(const Instance<Real>&)>& solve_plainly, Progress& progress) {
-  const Grid& grid = instance.grid;
-  const RefineInputs<Real> inputs = {grid, instance.speeds, scheme_for(grid, options.order, factor),
-                                     times.data()};
+  const Storage& storage = instance.storage;
+  const RefineInputs<Real> inputs = {storage, instance.speeds,
+                                     scheme_for(storage, options.order, factor), times.data()};
   std::vector<Seed<Real>> kept;
   for (const Seed<Real>& seed : instance.seeds)
     if (times[static_cast<std::size_t>(seed.index)] == seed.time)
@@ -71,10 +71,10 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   Instance<Real> corrected = instance;
   corrected.seeds = kept;
   corrected.speeds =
-      Speeds<Real>(std::span<const float>(implied, times.size()), scale * grid.spacing);
+      Speeds<Real>(std::span<const float>(implied, times.size()), scale * storage.spacing);
   const ImpliedRange range = {scale, corrected.speeds.slowest, corrected.speeds.fastest};
   const auto imply = find_target<Real>(options.simd).refine.imply_speeds;
-  for_each_run(grid, options.scheduling, [&](const Reach& reach, Index first, Index count) {
+  for_each_run(storage, options.scheduling, [&](const Reach& reach, Index first, Index count) {
     imply(inputs, reach, first, count, range, implied);
   });
   solve_plainly(corrected);

@@ -13,7 +13,7 @@ namespace amarch::solver {
 
 /// The point source that a factored scheme takes out of the times.
 struct Factor {
-  Place source;
+  FractionalNode source;
   double slowness;
 };
 

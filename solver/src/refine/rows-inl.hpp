@@ -70,8 +70,8 @@ HWY_INLINE void imply_speeds_at(D d, const RefineInputs<Real>& inputs, const Rea
                                 Index index, ImpliedRange range, float* implied) {
   constexpr double least_share = 0.9;
   const Speeds<Real>& speeds = inputs.speeds;
-  const auto given = speeds.narrow != nullptr ? load_as_double(d, speeds.narrow + index)
-                                              : load_as_double(d, speeds.wide + index);
+  const auto given = speeds.floats != nullptr ? load_as_double(d, speeds.floats + index)
+                                              : load_as_double(d, speeds.doubles + index);
   const auto speed = hn::Mul(given, hn::Set(d, range.scale));
   const auto here = load_as_double(d, inputs.times + index);
   auto sum = hn::Zero(d);
@@ -80,10 +80,10 @@ HWY_INLINE void imply_speeds_at(D d, const RefineInputs<Real>& inputs, const Rea
     const auto upwind = hn::Min(load_as_double(d, inputs.times + index + reach.near[2 * axis]),
                                 load_as_double(d, inputs.times + index + reach.near[2 * axis + 1]));
     const auto rise = hn::IfThenElseZero(hn::Lt(upwind, here), hn::Sub(here, upwind));
-    const auto slope = hn::Mul(rise, hn::Set(d, inputs.grid.ratio[axis]));
+    const auto slope = hn::Mul(rise, hn::Set(d, inputs.storage.ratio[axis]));
     sum = hn::Add(sum, hn::Mul(slope, slope));
   }
-  const auto exact = hn::Div(hn::Set(d, range.scale * inputs.grid.spacing), hn::Sqrt(sum));
+  const auto exact = hn::Div(hn::Set(d, range.scale * inputs.storage.spacing), hn::Sqrt(sum));
   const auto bounded = hn::Min(hn::Max(exact, hn::Mul(speed, hn::Set(d, least_share))),
                                hn::Mul(speed, hn::Set(d, 1024.0)));
   const hn::Rebind<float, D> df;

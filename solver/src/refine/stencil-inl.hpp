@@ -70,9 +70,9 @@ HWY_INLINE Vec<double> fetch_stencils(const RefineInputs<Real>& inputs, const Ti
   };
   const auto none = hn::Set(d, infinity<double>);
   const Speeds<Real>& speeds = inputs.speeds;
-  found.step = hn::Div(hn::Set(d, inputs.grid.spacing), speeds.narrow != nullptr
-                                                            ? gathered(speeds.narrow, index)
-                                                            : gathered(speeds.wide, index));
+  found.step = hn::Div(hn::Set(d, inputs.storage.spacing), speeds.floats != nullptr
+                                                               ? gathered(speeds.floats, index)
+                                                               : gathered(speeds.doubles, index));
   found.earliest = none;
   auto kept = none;
   auto edges = hn::Zero(du);
@@ -81,7 +81,7 @@ HWY_INLINE Vec<double> fetch_stencils(const RefineInputs<Real>& inputs, const Ti
   for (std::size_t k = 0; k < Dims; ++k) {
     const std::size_t axis = axis_of<Dims>(k);
     const std::uint64_t low_bit = 1U << (2 * axis);
-    const auto stride = hn::Set(di, inputs.grid.stride[axis]);
+    const auto stride = hn::Set(di, inputs.storage.stride[axis]);
     const auto low_earlier = has(low_bit);
     auto high = has(2 * low_bit);
     const auto used = hn::Or(low_earlier, high);
@@ -104,8 +104,8 @@ HWY_INLINE Vec<double> fetch_stencils(const RefineInputs<Real>& inputs, const Ti
       found.far[k] = hn::IfThenElse(hn::And(beyond, hn::Le(far, near)), far, none);
     }
 
-    const auto local = hn::And(hn::ShiftRightSame(word, static_cast<int>(32 + local_shift(axis))),
-                               hn::Set(du, local_mask));
+    const auto local = hn::And(hn::ShiftRightSame(word, static_cast<int>(32 + packed_shift(axis))),
+                               hn::Set(du, packed_mask));
     // A small integer in the low bits of 2^52 is added to it.
     const auto shifted = hn::Or(hn::BitCast(d, local), hn::Set(d, 0x1p52));
     found.at[k] = hn::Sub(shifted, hn::Set(d, 0x1p52 - static_cast<double>(tile.origin[axis])));

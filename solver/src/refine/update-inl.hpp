@@ -184,7 +184,7 @@ void update_nodes(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch&
 
 template <class Real>
 void update_batch(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
-  (inputs.grid.is_volume() ? update_nodes<3, Real> : update_nodes<2, Real>)(inputs, tile, batch);
+  (inputs.storage.is_volume() ? update_nodes<3, Real> : update_nodes<2, Real>)(inputs, tile, batch);
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

@@ -14,7 +14,7 @@
 #include <cstdint>
 #include <type_traits>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {

@@ -12,7 +12,7 @@
 
 namespace amarch::solver {
 
-/// The tiles that wait between the short runs of a block's march, and what those runs found.
+/// The tiles that wait between the short runs of a subdomain's march, and what those runs found.
 template <class Real>
 class Backlog final : public Pacer {
  public:
@@ -41,7 +41,7 @@ class Backlog final : public Pacer {
     for (Notes& notes : notes_) collect(notes);
   }
 
-  /// Tiles whose face on the block's border fell, by that face. The caller empties them.
+  /// Tiles whose face on the subdomain's border fell, by that face. The caller empties them.
   std::array<std::vector<Index>, face_count> fallen_tiles;
   /// The time across a tile, as a running mean.
   double crossing = 0;

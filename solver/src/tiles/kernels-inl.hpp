@@ -51,12 +51,12 @@ class Kernels final : public Transfers<Real> {
 
 template <class Real>
 std::unique_ptr<TileKernels<Real>> make_kernels(const KernelSetup<Real>& setup) {
-  const Grid& grid = setup.instance.grid;
-  if (grid.ratio == std::array<double, 3>{1, 1, 1}) {
-    if (grid.is_volume()) return std::make_unique<Kernels<Real, 3, true>>(setup);
+  const Storage& storage = setup.instance.storage;
+  if (storage.ratio == std::array<double, 3>{1, 1, 1}) {
+    if (storage.is_volume()) return std::make_unique<Kernels<Real, 3, true>>(setup);
     return std::make_unique<Kernels<Real, 2, true>>(setup);
   }
-  if (grid.is_volume()) return std::make_unique<Kernels<Real, 3, false>>(setup);
+  if (storage.is_volume()) return std::make_unique<Kernels<Real, 3, false>>(setup);
   return std::make_unique<Kernels<Real, 2, false>>(setup);
 }
 

@@ -51,12 +51,12 @@ class PlainTile {
 struct Rows {
   /// The whole tile.
   template <class Real>
-  Rows(const Grid& grid, const Tile& tile, const PlainTile<Real>& copy)
+  Rows(const Storage& storage, const Tile& tile, const PlainTile<Real>& copy)
       : extent(tile.extent),
         plain_stride(copy.stride),
-        grid_stride(grid.stride),
+        grid_stride(storage.stride),
         in_plain(copy.origin),
-        in_grid(grid.site(tile.origin).index) {}
+        in_grid(storage.site(tile.origin).index) {}
 
   /// One layer of them: the tile's own nodes on a face, or with `depth` 1 the halo beyond it.
   [[nodiscard]] Rows layer(std::size_t face, Index depth) const {
@@ -83,11 +83,11 @@ struct Rows {
     const std::size_t outer = 1 - inner;
     for (Index i = 0; i < rows.extent[outer]; ++i) {
       Index plain = rows.in_plain + i * rows.plain_stride[outer];
-      Index grid = rows.in_grid + i * rows.grid_stride[outer];
+      Index stored = rows.in_grid + i * rows.grid_stride[outer];
       for (Index j = 0; j < rows.extent[inner]; ++j) {
-        visit(plain, grid);
+        visit(plain, stored);
         plain += rows.plain_stride[inner];
-        grid += rows.grid_stride[inner];
+        stored += rows.grid_stride[inner];
       }
     }
   }

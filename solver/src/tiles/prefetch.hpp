@@ -15,9 +15,9 @@ inline std::vector<Index> lines_of(Rows rows, Index value_size) {
   constexpr Index line = 64;
   std::vector<Index> offsets;
   rows.in_grid = 0;
-  rows.for_each_row([&](Index /*plain*/, Index grid) {
-    const Index last = (grid + rows.extent[2] - 1) * value_size;
-    for (Index at = grid * value_size; at < last; at += line) offsets.push_back(at);
+  rows.for_each_row([&](Index /*plain*/, Index in_grid) {
+    const Index last = (in_grid + rows.extent[2] - 1) * value_size;
+    for (Index at = in_grid * value_size; at < last; at += line) offsets.push_back(at);
     offsets.push_back(last);
   });
   return offsets;

@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 

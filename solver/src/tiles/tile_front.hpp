@@ -43,7 +43,7 @@ class TileFront {
       const auto face = static_cast<std::size_t>(std::countr_zero(faces));
       const Rows layer = rows.layer(face, 0);
       const Index across = rows.across(face);
-      layer.for_each_row([&](Index first, Index /*grid*/) {
+      layer.for_each_row([&](Index first, Index /*storage*/) {
         for (Index node = first; node < first + layer.extent[2]; ++node) {
           const Real halo = -times[node + across];
           if (halo < times[node] && halo >= since)

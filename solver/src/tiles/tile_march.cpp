@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "tiles/tile_shape.hpp"
-#include "work/blocks.hpp"
+#include "work/ranges.hpp"
 
 namespace amarch::solver {
 
@@ -14,9 +14,10 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
                            Progress& progress)
     : instance_(instance),
       target_(find_target<Real>(options.simd)),
-      tiling_(instance.grid, options.tile.empty() ? default_shape(instance, target_.lanes,
-                                                                  options.scheduling.threads)
-                                                  : checked_shape(instance.grid, options.tile)),
+      tiling_(instance.storage,
+              options.tile.empty()
+                  ? default_shape(instance, target_.lanes, options.scheduling.threads)
+                  : checked_shape(instance.storage, options.tile)),
       states_(static_cast<std::size_t>(tiling_.size())),
       field_{instance, tiling_, times.data(), states_},
       options_(options.scheduling),
@@ -29,7 +30,7 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
   std::vector<std::pair<Index, std::size_t>> order;
   order.reserve(instance.seeds.size());
   for (const Seed<Real>& seed : instance.seeds)
-    order.emplace_back(tiling_.id_at(instance.grid.site(seed.index).at), order.size());
+    order.emplace_back(tiling_.id_at(instance.storage.site(seed.index).at), order.size());
   std::sort(order.begin(), order.end());
   for (const auto& [tile, position] : order) {
     seed_tiles_.push_back(tile);
@@ -38,7 +39,7 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
 
   // Page faults are shared out evenly now, instead of stalling the few first visits. One write is
   // enough for a huge page, and small ones are cheap to meet later.
-  for_each_block(instance.grid.size(), options_, [&](Index first, Index end, unsigned) {
+  for_each_range(instance.storage.size(), options_, [&](Index first, Index end, unsigned) {
     times[first] = times[(first + end) / 2] = infinity<Real>;
   });
 }
@@ -111,25 +112,26 @@ void TileMarch<Real>::visit(Index id, double priority, Worker<Index>& worker, Pa
 template <class Real>
 void TileMarch<Real>::finish() {
   if (std::ranges::all_of(states_, &TileState::stored)) return;
-  for_each_block(instance_.grid.size(), options_, [&](Index first, Index end, unsigned /*worker*/) {
-    instance_.grid.for_each_own_row(first, end,
-                                    [&](Index from, Index to) { fill_unreached(from, to); });
-  });
+  for_each_range(instance_.storage.size(), options_,
+                 [&](Index first, Index end, unsigned /*worker*/) {
+                   instance_.storage.for_each_own_row(
+                       first, end, [&](Index from, Index to) { fill_unreached(from, to); });
+                 });
 }
 
 /// Within one row. Runs of tiles are joined, so that a mostly empty grid costs one plain pass.
 template <class Real>
 void TileMarch<Real>::fill_unreached(Index first, Index end) {
-  const Grid& grid = instance_.grid;
-  const Site site = grid.site(first);
+  const Storage& storage = instance_.storage;
+  const IndexedNode site = storage.site(first);
   const Index width = tiling_.shape()[2];
   Index tile = tiling_.id_at(site.at);
-  Index tile_end = first + width - (site.at[2] - grid.owned.first[2]) % width;
+  Index tile_end = first + width - (site.at[2] - storage.owned.first[2]) % width;
   for (; first < end; first = tile_end, tile_end += width, ++tile) {
     if (state(tile).stored) continue;
     for (; tile_end < end && !state(tile + 1).stored; ++tile) tile_end += width;
     const Index last = std::min(tile_end, end);
-    if (!instance_.speeds.all_valid(first, last)) instance_.speeds.reject(grid);
+    if (!instance_.speeds.all_valid(first, last)) instance_.speeds.reject(storage);
     std::fill(field_.times + first, field_.times + last, infinity<Real>);
   }
 }

@@ -20,16 +20,17 @@ constexpr Index samples = 256;
 template <class Real>
 Index3 count_jumps(const Instance<Real>& instance) {
   constexpr Index reach = 3;
-  const Grid& grid = instance.grid;
+  const Storage& storage = instance.storage;
   Index3 jumps = {};
   for (Index sample = 0; sample < samples; ++sample) {
     // Multiples of the golden ratio spread evenly and match no period of the model.
     const double position = std::fmod(0.6180339887498949 * static_cast<double>(sample), 1);
-    const Site site = grid.site(static_cast<Index>(position * static_cast<double>(grid.size())));
+    const IndexedNode site =
+        storage.site(static_cast<Index>(position * static_cast<double>(storage.size())));
     const double here = instance.speeds.at(site.index);
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      if (site.at[axis] + reach >= grid.extent[axis]) continue;
-      const double there = instance.speeds.at(site.index + reach * grid.stride[axis]);
+      if (site.at[axis] + reach >= storage.extent[axis]) continue;
+      const double there = instance.speeds.at(site.index + reach * storage.stride[axis]);
       jumps[axis] += std::max(here, there) > 1.2 * std::min(here, there) ? 1 : 0;
     }
   }
@@ -41,7 +42,7 @@ Index3 count_jumps(const Instance<Real>& instance) {
 /// layers or corridors it runs straight, so there a tile need only be thin across them.
 template <class Real>
 std::optional<Index3> rough_shape(const Instance<Real>& instance) {
-  if (instance.grid.is_volume()) return std::nullopt;
+  if (instance.storage.is_volume()) return std::nullopt;
   const Index3 jumps = count_jumps(instance);
   if (jumps[0] + jumps[2] <= samples / 12) return std::nullopt;
   if (8 * jumps[2] < jumps[0]) return Index3{16, 1, 128};
@@ -59,19 +60,19 @@ Index evened(Index size, Index extent, Index multiple) {
 
 }  // namespace
 
-Index3 checked_shape(const Grid& grid, const std::vector<Index>& wanted) {
+Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
   const auto refuse = [&](const std::string& why) {
     throw InputError(InputError::Cause::option, "the tile size " + joined(wanted, " x ") + why);
   };
-  if (wanted.size() != grid.shape.size()) {
-    refuse(" needs one value for each of the grid's " + text(grid.shape.size()) + " axes");
+  if (wanted.size() != storage.shape.size()) {
+    refuse(" needs one value for each of the grid's " + text(storage.shape.size()) + " axes");
   }
   if (*std::min_element(wanted.begin(), wanted.end()) < 1) refuse(" has an axis without nodes");
   Index3 shape = {1, 1, 1};
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    if (grid.callers_axis[axis] < 0) continue;
-    shape[axis] = std::min(wanted[static_cast<std::size_t>(grid.callers_axis[axis])],
-                           grid.owned.extent[axis]);
+    if (storage.callers_axis[axis] < 0) continue;
+    shape[axis] = std::min(wanted[static_cast<std::size_t>(storage.callers_axis[axis])],
+                           storage.owned.extent[axis]);
   }
   if (shape[0] * shape[1] * shape[2] > most_tile_nodes) {
     refuse(" has more than " + text(most_tile_nodes) + " nodes");
@@ -81,17 +82,17 @@ Index3 checked_shape(const Grid& grid, const std::vector<Index>& wanted) {
 
 template <class Real>
 Index3 default_shape(const Instance<Real>& instance, Index lanes, unsigned threads) {
-  const Grid& grid = instance.grid;
+  const Storage& storage = instance.storage;
   const Index width = std::max<Index>(lanes, 8);
-  Index3 small = grid.is_volume() ? Index3{2 * width, 8, width} : Index3{32, 1, 32};
-  Index3 shape = grid.is_volume() ? Index3{3 * width, 8, 2 * width} : Index3{8 * width, 1, 128};
+  Index3 small = storage.is_volume() ? Index3{2 * width, 8, width} : Index3{32, 1, 32};
+  Index3 shape = storage.is_volume() ? Index3{3 * width, 8, 2 * width} : Index3{8 * width, 1, 128};
   if (const auto rough = rough_shape(instance)) shape = small = *rough;
 
   // A front is a line or a sheet of tiles, and should have some for every worker.
   const auto front_size = [&] {
     Index3 counts;
     for (std::size_t axis = 0; axis < 3; ++axis)
-      counts[axis] = ceil_div(grid.owned.extent[axis], shape[axis]);
+      counts[axis] = ceil_div(storage.owned.extent[axis], shape[axis]);
     return counts[0] * counts[1] * counts[2] / std::ranges::max(counts);
   };
   while (threads > 1 && shape != small && front_size() < 4 * Index{threads}) {
@@ -99,7 +100,7 @@ Index3 default_shape(const Instance<Real>& instance, Index lanes, unsigned threa
       shape[axis] = std::max(small[axis], shape[axis] / 2);
   }
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    shape[axis] = evened(shape[axis], grid.owned.extent[axis], axis == 2 ? lanes : 1);
+    shape[axis] = evened(shape[axis], storage.owned.extent[axis], axis == 2 ? lanes : 1);
   }
   return shape;
 }

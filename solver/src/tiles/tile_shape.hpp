@@ -8,7 +8,7 @@
 namespace amarch::solver {
 
 /// `wanted` is in the caller's axes. Throws `InputError` for a bad one.
-Index3 checked_shape(const Grid& grid, const std::vector<Index>& wanted);
+Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted);
 
 /// Large tiles stream memory well and fill their vectors. Small ones waste less where the front
 /// keeps turning, and give more workers something to do.

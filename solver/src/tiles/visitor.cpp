@@ -29,7 +29,7 @@ template <class Real>
 TileVisitor<Real>::TileVisitor(const TiledField<Real>& field, const VectorTarget<Real>& target,
                                Tally* tally)
     : field_(field),
-      volume_(field.instance.grid.is_volume()),
+      volume_(field.instance.storage.is_volume()),
       layout_(field.tiling.shape(), target.lanes, volume_),
       copy_(field.tiling.shape(), target.lanes, volume_),
       front_(copy_, layout_, volume_),
@@ -41,7 +41,7 @@ FaceTimes TileVisitor<Real>::visit(const Tile& tile, unsigned woken_faces, doubl
                                    std::span<const Seed<Real>> seeds) {
   TileState& state = field_.states[static_cast<std::size_t>(tile.id)];
   const bool fresh = !state.stored;
-  const Rows rows(field_.instance.grid, tile, copy_);
+  const Rows rows(field_.instance.storage, tile, copy_);
   const Plan& plan = plan_for(rows);
   copy_.extent = tile.extent;
   const Load what = !fresh ? Load::stored : seeds.empty() ? Load::steps_as_times : Load::unreached;
@@ -108,7 +108,7 @@ SweepOutcome TileVisitor<Real>::counted(const Rows& rows, bool first, const Swee
   if (tally_ == nullptr) return sweep();
   const std::vector<Real> before(copy_.times, copy_.times + copy_.size);
   const SweepOutcome outcome = sweep();
-  rows.for_each_row([&](Index start, Index /*grid*/) {
+  rows.for_each_row([&](Index start, Index /*storage*/) {
     for (Index node = start; node < start + rows.extent[2]; ++node) {
       if (before[node] <= 0) continue;
       ++tally_->evaluated;
@@ -123,7 +123,7 @@ auto TileVisitor<Real>::plan_for(const Rows& rows) -> const Plan& {
   for (const Plan& plan : plans_) {
     if (plan.extent == rows.extent) return plan;
   }
-  const Index speed_size = field_.instance.speeds.narrow != nullptr ? 4 : 8;
+  const Index speed_size = field_.instance.speeds.floats != nullptr ? 4 : 8;
   plans_.push_back({rows.extent, SweepOrder(layout_, rows.extent, kernels_->group_size()),
                     lines_of(rows, speed_size), lines_of(rows, sizeof(Real))});
   return plans_.back();
@@ -132,7 +132,7 @@ auto TileVisitor<Real>::plan_for(const Rows& rows) -> const Plan& {
 template <class Real>
 void TileVisitor<Real>::load(Load what, const Rows& rows) {
   if (!kernels_->load(what, rows, field_.times))
-    field_.instance.speeds.reject(field_.instance.grid);
+    field_.instance.speeds.reject(field_.instance.storage);
 }
 
 /// Closes the lanes between a row's last node and the end of its last vector.
@@ -149,7 +149,7 @@ void TileVisitor<Real>::close_padding() {
 template <class Real>
 void TileVisitor<Real>::plant(const Tile& tile, std::span<const Seed<Real>> seeds) {
   const auto node_of = [&](const Seed<Real>& seed) {
-    const Index3 at = field_.instance.grid.site(seed.index).at;
+    const Index3 at = field_.instance.storage.site(seed.index).at;
     return copy_.offset({at[0] - tile.origin[0], at[1] - tile.origin[1], at[2] - tile.origin[2]});
   };
   for (const Seed<Real>& seed : seeds) {

@@ -61,16 +61,16 @@ Grain choose_grain(const SolveOptions& options) {
   return grain;
 }
 
-unsigned choose_threads(const SolveOptions& options, const Grid& grid) {
+unsigned choose_threads(const SolveOptions& options, const Storage& storage) {
   const unsigned threads = runtime::requested_threads(options.scheduling.threads);
   if (options.schedule == Schedule::fmm) return 1;
   if (options.scheduling.threads != 0) return threads;
-  return static_cast<unsigned>(std::clamp<Index>(grid.size() / nodes_per_thread, 1, threads));
+  return static_cast<unsigned>(std::clamp<Index>(storage.size() / nodes_per_thread, 1, threads));
 }
 
 }  // namespace
 
-SolveOptions resolved(SolveOptions options, const Grid& grid) {
+SolveOptions resolved(SolveOptions options, const Storage& storage) {
   if (options.order != 1 && options.order != 2)
     refuse("the order must be 1 or 2, not " + text(options.order));
   if (is_refined(options) && options.update_operator != Operator::exact) {
@@ -87,7 +87,7 @@ SolveOptions resolved(SolveOptions options, const Grid& grid) {
     refuse(scheduler_option + (" is not offered with " + schedule_name(options.schedule)));
   }
   options.grain = choose_grain(options);
-  options.scheduling.threads = choose_threads(options, grid);
+  options.scheduling.threads = choose_threads(options, storage);
   return options;
 }
 

@@ -2,13 +2,13 @@
 
 #include <amarch/solve.hpp>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
 /// The options with `grain` and `scheduling.threads` chosen. Throws `InputError` for a combination
 /// that is not offered.
-SolveOptions resolved(SolveOptions options, const Grid& grid);
+SolveOptions resolved(SolveOptions options, const Storage& storage);
 
 /// Whether further passes follow the plain first-order solve.
 inline bool is_refined(const SolveOptions& options) {

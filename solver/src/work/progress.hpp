@@ -5,7 +5,7 @@
 #include <functional>
 #include <mutex>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 

@@ -16,7 +16,7 @@ template <class Real>
 UpdateCounts count_updates(const Instance<Real>& instance, std::span<const Real> times,
                            std::span<const Tally> tallies) {
   UpdateCounts counts;
-  instance.grid.for_each_own_row(0, instance.grid.size(), [&](Index first, Index end) {
+  instance.storage.for_each_own_row(0, instance.storage.size(), [&](Index first, Index end) {
     counts.good +=
         static_cast<std::uint64_t>(std::count_if(times.begin() + first, times.begin() + end,
                                                  [](Real time) { return time < infinity<Real>; }));

@@ -50,12 +50,12 @@ const Writer& writer_for(const fs::path& path) {
 
 }  // namespace
 
-void Outgoing::narrow(std::span<const double> part) {
-  narrowed_.assign(part.begin(), part.end());
+void Outgoing::round_to_float32(std::span<const double> part) {
+  floats_.assign(part.begin(), part.end());
   for (std::size_t index = 0; index < part.size(); ++index) {
-    if (narrowed_[index] == part[index] || std::isnan(part[index])) continue;
+    if (floats_[index] == part[index] || std::isnan(part[index])) continue;
     rounded_ = true;
-    if (std::isnormal(narrowed_[index])) continue;
+    if (std::isnormal(floats_[index])) continue;
     const Node node = node_at(shape, position_ + index);
     throw FileError(file.path(),
                     fmt::format("float32 cannot hold the value {} at node {}", part[index],
@@ -69,11 +69,11 @@ std::span<const std::byte> Outgoing::next(std::size_t count) {
     const auto part = all.subspan(position_, count);
     if (value_size == sizeof(Real)) return std::as_bytes(part);
     if constexpr (sizeof(Real) == sizeof(double)) {
-      narrow(part);
-      return std::as_bytes(std::span(narrowed_));
+      round_to_float32(part);
+      return std::as_bytes(std::span(floats_));
     } else {
-      widened_.assign(part.begin(), part.end());
-      return std::as_bytes(std::span(widened_));
+      doubles_.assign(part.begin(), part.end());
+      return std::as_bytes(std::span(doubles_));
     }
   };
   const std::span<const std::byte> bytes = std::visit(convert, values_);

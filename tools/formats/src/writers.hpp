@@ -35,13 +35,13 @@ class Outgoing {
   std::vector<std::string> warnings;
 
  private:
-  void narrow(std::span<const double> part);
+  void round_to_float32(std::span<const double> part);
 
   Values values_;
   const Progress& progress_;
   std::size_t position_ = 0;
-  std::vector<float> narrowed_;
-  std::vector<double> widened_;
+  std::vector<float> floats_;
+  std::vector<double> doubles_;
   bool rounded_ = false;
 };
 

@@ -28,7 +28,7 @@ double size_of(const Problem& problem) {
   return size_of(problem, problem.sources.size() + problem.source_nodes.size());
 }
 
-SolveOptions heeding(SolveOptions options, std::stop_token stop) {
+SolveOptions with_stop(SolveOptions options, std::stop_token stop) {
   options.scheduling.stop = std::move(stop);
   return options;
 }
@@ -38,7 +38,7 @@ nb::tuple solve_in(nb::handle given, const nb::dict& keywords) {
   const Problem problem = problem_of(given);
   const SolveOptions options = options_of(keywords);
   Solution<Real> solution = interruptibly(size_of(problem), [&](const std::stop_token& stop) {
-    return solve<Real>(problem, heeding(options, stop));
+    return solve<Real>(problem, with_stop(options, stop));
   });
   return nb::make_tuple(ndarray_of(std::move(solution.times), problem.shape),
                         dict_of(solution.stats, options.scheduling.simulate));
@@ -66,7 +66,7 @@ nb::tuple survey_in(nb::handle given, nb::handle receivers, bool keep_times, boo
   };
   const SurveyStats stats =
       interruptibly(size_of(model, survey.sources.size()), [&](const std::stop_token& stop) {
-        return run_survey<Real>(model, survey, take, heeding(options, stop));
+        return run_survey<Real>(model, survey, take, with_stop(options, stop));
       });
 
   nb::list rays_by_shot;
@@ -84,7 +84,7 @@ nb::tuple residual_of(nb::handle given, nb::handle array, const nb::dict& keywor
   const Values times = values_of(array);
   const SolveOptions options = options_of(keywords);
   const Residual found = interruptibly(size_of(problem), [&](const std::stop_token& stop) {
-    return residual(problem, times, heeding(options, stop));
+    return residual(problem, times, with_stop(options, stop));
   });
   return nb::make_tuple(found.relative, std::vector(found.node.begin(), found.node.end()));
 }
@@ -121,7 +121,7 @@ nb::list trace(nb::handle given, nb::handle array, nb::handle points, const nb::
   const SolveOptions options = options_of(keywords);
   const auto rays =
       interruptibly(size_of(problem, receivers.size()), [&](const std::stop_token& stop) {
-        return trace_rays(problem, times, receivers, heeding(options, stop).scheduling);
+        return trace_rays(problem, times, receivers, with_stop(options, stop).scheduling);
       });
   return list_of(rays, problem);
 }
@@ -140,12 +140,12 @@ nb::list texts_of(const std::vector<std::string>& texts) {
 nb::tuple read(const std::filesystem::path& path, const formats::Shape& shape,
                const std::string& dtype, const std::vector<std::string>& axes, bool empty_is_nan) {
   formats::StoredArray stored = interruptibly(INFINITY, [&](const std::stop_token& stop) {
-    const auto heed_stop = [&stop](double /*fraction*/) {
+    const auto throw_if_stopped = [&stop](double /*fraction*/) {
       if (stop.stop_requested()) throw Stopped();
     };
     return formats::read_array(path, {.shape = shape,
                                       .dtype = dtype,
-                                      .progress = heed_stop,
+                                      .progress = throw_if_stopped,
                                       .axes = axes,
                                       .is_model = true,
                                       .empty_is_nan = empty_is_nan});

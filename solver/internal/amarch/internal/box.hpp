@@ -70,14 +70,14 @@ struct Box {
 };
 
 /// The part of a grid that one of several processes solves.
-struct Block {
+struct Subdomain {
   Box owned;
-  /// Replaces each value by the least that any block gives in its place. Every block makes the same
-  /// calls in the same order. Only snapping, and receivers among several starts, need it.
+  /// Replaces each value by the least that any subdomain gives in its place. Every subdomain makes
+  /// the same calls in the same order. Only snapping, and receivers among several starts, need it.
   std::function<void(std::span<double>)> take_least = {};
 };
 
-/// A block of a grid together with its ghost layer.
+/// A subdomain of a grid together with its ghost layer.
 inline Box held(Box owned, std::span<const std::int64_t> shape) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     owned.first[axis] -= 1;

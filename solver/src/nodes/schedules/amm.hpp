@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
@@ -20,7 +20,7 @@ RunReport march_asynchronously(Field& field, const SchedulerOptions& options) {
     const auto time = field.time(index);
     // The node has changed since this push, and whoever changed it pushed it again.
     if (time != priority) return;
-    field.update_neighbours(field.grid().site(index), time, worker.index(),
+    field.update_neighbours(field.storage().site(index), time, worker.index(),
                             [&](Index neighbour, double now) { worker.push(neighbour, now); });
   };
   return for_each(std::move(seeds), visit, options);

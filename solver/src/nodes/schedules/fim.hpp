@@ -13,7 +13,7 @@
 #include <span>
 #include <vector>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
@@ -51,7 +51,7 @@ void iterate(Field& field, double epsilon, const SchedulerOptions& options) {
       if (left.size() > 3) field.template prefetch<1>(left[3].index);
       const auto [index, tag] = left.front();
       if (field.time(index) != tag) continue;
-      const Site site = field.grid().site(index);
+      const IndexedNode site = field.storage().site(index);
       Real time = tag;
       if (field.update(site, time, worker) && std::abs(tag - time) > epsilon) {
         push(index, time);

@@ -18,7 +18,8 @@ void march(Field& field, const SchedulerOptions& options) {
     const auto [time, index] = band.pop();
     if (!band.empty()) field.template prefetch<1>(band.top().index);
     // Pushing a node again is cheaper than finding it in the heap, and leaves stale entries.
-    if (time == field.time(index)) field.update_neighbours(field.grid().site(index), time, 0, push);
+    if (time == field.time(index))
+      field.update_neighbours(field.storage().site(index), time, 0, push);
   }
 }
 

@@ -10,15 +10,15 @@
 #include <atomic>
 #include <cstddef>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
 template <class Field>
 void sweep(Field& field, const SchedulerOptions& options) {
-  const Grid& grid = field.grid();
-  const Index3 last = {grid.extent[0] - 1, grid.extent[1] - 1, grid.extent[2] - 1};
-  const Index rows_per_piece = ceil_div(512, std::min(grid.extent[1], grid.extent[2]));
+  const Storage& storage = field.storage();
+  const Index3 last = {storage.extent[0] - 1, storage.extent[1] - 1, storage.extent[2] - 1};
+  const Index rows_per_piece = ceil_div(512, std::min(storage.extent[1], storage.extent[2]));
   unsigned sweeps = 0;
   Index level = -1;
   Index first_row = 0;
@@ -45,7 +45,7 @@ void sweep(Field& field, const SchedulerOptions& options) {
         const std::size_t axis = axis_of<Field::dims>(term);
         if (((flips >> term) & 1U) != 0) at[axis] = last[axis] - at[axis];
       }
-      return grid.site(at);
+      return storage.site(at);
     };
     const Index along_level =
         flipped(Field::dims == 2 ? Index3{4, 0, -4} : Index3{0, 4, -4}).index -
@@ -55,7 +55,7 @@ void sweep(Field& field, const SchedulerOptions& options) {
     for (Index i = first; i < std::min(first + rows_per_piece, end_row); ++i) {
       const Index rest = level - i;
       for (Index j = std::max<Index>(0, rest - last[2]); j <= std::min(rest, last[1]); ++j) {
-        const Site site = flipped({i, j, rest - j});
+        const IndexedNode site = flipped({i, j, rest - j});
         field.template prefetch<0>(site.index + along_level);
         typename Field::Real time = 0;
         any |= field.update(site, time, worker);

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 #include "support/float_bits.hpp"
 
 namespace amarch::solver {

@@ -8,28 +8,29 @@
 #include <atomic>
 #include <cstddef>
 
-#include "geometry/grid.hpp"
+#include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
 template <class Field>
 void update_in_rounds(Field& field, const SchedulerOptions& options) {
-  const Grid& grid = field.grid();
-  const Index piece_size = std::clamp<Index>(grid.size() / 8 / options.threads, 64, 1 << 18);
+  const Storage& storage = field.storage();
+  const Index piece_size = std::clamp<Index>(storage.size() / 8 / options.threads, 64, 1 << 18);
   std::atomic<bool> changed = true;  // relaxed: the end of a round orders it
 
   const auto begin_round = [&]() -> std::size_t {
     if (!changed.exchange(false, std::memory_order_relaxed)) return 0;
-    return static_cast<std::size_t>(ceil_div(grid.size(), piece_size));
+    return static_cast<std::size_t>(ceil_div(storage.size(), piece_size));
   };
 
   const auto run_piece = [&](std::size_t piece, unsigned worker) {
     const Index first = static_cast<Index>(piece) * piece_size;
     bool any = false;
-    grid.for_each_site(first, std::min(first + piece_size, grid.size()), [&](const Site& site) {
-      typename Field::Real time = 0;
-      any |= field.update(site, time, worker);
-    });
+    storage.for_each_site(first, std::min(first + piece_size, storage.size()),
+                          [&](const IndexedNode& site) {
+                            typename Field::Real time = 0;
+                            any |= field.update(site, time, worker);
+                          });
     if (any) changed.store(true, std::memory_order_relaxed);
   };
 

@@ -76,7 +76,7 @@ struct WriteOptions {
 };
 
 struct Written {
-  /// Whether narrowing to float32 changed a value.
+  /// Whether rounding to float32 changed a value.
   bool rounded = false;
   /// Whether a reader of the file gets the spacing and the origin back.
   bool keeps_geometry = false;

@@ -1,4 +1,4 @@
-#include "geometry/lattice.hpp"
+#include "geometry/grid.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -31,12 +31,12 @@ void check_shape(const std::vector<Index>& shape) {
 
 }  // namespace
 
-Lattice::Lattice(const Problem& problem, const std::optional<Block>& block)
+Grid::Grid(const Problem& problem, const std::optional<Subdomain>& subdomain)
     : axes(problem.shape.size()) {
   check_shape(problem.shape);
   std::ranges::copy(problem.shape, shape.begin());
-  owned = block ? block->owned : Box::whole(problem.shape);
-  if (block) take_least_ = block->take_least;
+  owned = subdomain ? subdomain->owned : Box::whole(problem.shape);
+  if (subdomain) take_least_ = subdomain->take_least;
   held = amarch::held(owned, problem.shape);
   if (problem.spacing.size() != 1 && problem.spacing.size() != axes) {
     throw InputError(Cause::spacing,
@@ -61,13 +61,13 @@ Lattice::Lattice(const Problem& problem, const std::optional<Block>& block)
   }
 }
 
-void Lattice::expect_count(std::size_t count, const char* values) const {
+void Grid::expect_count(std::size_t count, const char* values) const {
   if (count == static_cast<std::size_t>(size())) return;
   throw InputError(Cause::shape, shape_name(std::span(shape).first(axes)) + " has " + text(size()) +
                                      " nodes, but there are " + text(count) + " " + values);
 }
 
-void Lattice::expect_node(const Node& node, InputError::Cause role) const {
+void Grid::expect_node(const Node& node, InputError::Cause role) const {
   for (std::size_t axis = 0; axis < node.size(); ++axis) {
     if (node[axis] >= 0 && node[axis] < shape[axis]) continue;
     throw InputError(role, (role == Cause::source ? "source node " : "boundary node ") +
@@ -76,8 +76,8 @@ void Lattice::expect_node(const Node& node, InputError::Cause role) const {
   }
 }
 
-std::optional<Place> Lattice::find(const Position& position) const {
-  Place place = {};
+std::optional<FractionalNode> Grid::find(const Position& position) const {
+  FractionalNode place = {};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     double& along = place[axis];
     along = (position[axis] - origin[axis]) / spacing[axis];
@@ -90,30 +90,30 @@ std::optional<Place> Lattice::find(const Position& position) const {
   return place;
 }
 
-Place Lattice::locate(const Position& position, InputError::Cause role) const {
+FractionalNode Grid::locate(const Position& position, InputError::Cause role) const {
   if (const auto place = find(position)) return *place;
-  const Position last = this->position(place_of({shape[0] - 1, shape[1] - 1, shape[2] - 1}));
+  const Position last = this->position(as_fractional({shape[0] - 1, shape[1] - 1, shape[2] - 1}));
   throw InputError(role, (role == Cause::source ? "source " : "receiver ") + name(position) +
                              " is outside the grid, which runs from " + name(origin) + " to " +
                              name(last));
 }
 
-std::vector<Place> Lattice::locate(std::span<const Position> positions,
-                                   InputError::Cause role) const {
-  std::vector<Place> places;
+std::vector<FractionalNode> Grid::locate(std::span<const Position> positions,
+                                         InputError::Cause role) const {
+  std::vector<FractionalNode> places;
   places.reserve(positions.size());
   for (const Position& position : positions) places.push_back(locate(position, role));
   return places;
 }
 
-Position Lattice::position(const Place& place) const {
+Position Grid::position(const FractionalNode& place) const {
   Position position = {};
   for (std::size_t axis = 0; axis < axes; ++axis)
     position[axis] = origin[axis] + place[axis] * spacing[axis];
   return position;
 }
 
-std::string Lattice::name(const Position& position) const {
+std::string Grid::name(const Position& position) const {
   const std::size_t shown = position[2] != 0 ? 3 : position[1] != 0 ? 2 : 1;
   std::string result;
   for (std::size_t axis = 0; axis < std::max(axes, shown); ++axis)

@@ -1,7 +1,8 @@
-// One block of a grid that several processes solve together. It knows nothing of how they talk.
+// One subdomain of a grid that several processes solve together. It knows nothing of how they talk.
 //
-// A block holds its own nodes and a ghost layer, one node deep, of its neighbours'. Times only fall
-// and the fixed point is unique, so the neighbours' times may arrive in any order and at any pace.
+// A subdomain holds its own nodes and a ghost layer, one node deep, of its neighbours'. Times only
+// fall and the fixed point is unique, so the neighbours' times may arrive in any order and at any
+// pace.
 #pragma once
 
 #include <amarch/internal/box.hpp>
@@ -16,25 +17,26 @@
 
 namespace amarch {
 
-/// A node, by its place on the face that two blocks share, and its new time.
-struct Fall {
+/// A node, by its place on the face that two subdomains share, and its new time.
+struct BorderUpdate {
   std::array<std::int32_t, 2> at;
   double time;
 };
 
 /// First order, on tiles. One thread at a time may call it. Throws as `solve_into` does.
 template <class Real>
-class BlockSolver {
+class SubdomainSolver {
  public:
-  /// `problem` is the whole one, except that its arrays and `times` cover only `held(block.owned,
-  /// shape)`, and that it may leave out other blocks' boundary nodes. All must outlive the solver.
-  BlockSolver(const Problem& problem, const Block& block, std::span<Real> times,
-              const SolveOptions& options);
-  BlockSolver(const BlockSolver&) = delete;
-  BlockSolver& operator=(const BlockSolver&) = delete;
-  ~BlockSolver();
+  /// `problem` is the whole one, except that its arrays and `times` cover only
+  /// `held(subdomain.owned, shape)`, and that it may leave out other subdomains' boundary nodes.
+  /// All must outlive the solver.
+  SubdomainSolver(const Problem& problem, const Subdomain& subdomain, std::span<Real> times,
+                  const SolveOptions& options);
+  SubdomainSolver(const SubdomainSolver&) = delete;
+  SubdomainSolver& operator=(const SubdomainSolver&) = delete;
+  ~SubdomainSolver();
 
-  /// Whether the level set's contour passes this block.
+  /// Whether the level set's contour passes this subdomain.
   [[nodiscard]] bool meets_contour() const;
 
   /// The time of the earliest work; +inf if there is none.
@@ -47,12 +49,12 @@ class BlockSolver {
   void advance(double horizon);
 
   /// What the neighbour on a side has not yet been told. Side 2 * axis is the low one.
-  [[nodiscard]] std::vector<Fall> take_falls(std::size_t side);
+  [[nodiscard]] std::vector<BorderUpdate> take_updates(std::size_t side);
 
   /// Lowers the ghost nodes on a side, and wakes the tiles that this could improve.
-  void receive(std::size_t side, std::span<const Fall> falls);
+  void receive(std::size_t side, std::span<const BorderUpdate> updates);
 
-  /// Once no block has work and no fall is on its way. Until then, `times` must not be read.
+  /// Once no subdomain has work and no update is on its way. Until then, `times` must not be read.
   SolveStats finish();
 
   [[nodiscard]] std::uint64_t tile_visits() const;
@@ -60,8 +62,8 @@ class BlockSolver {
 
   /// These two need the ghost layer to have been given the neighbours' final times.
   [[nodiscard]] Residual residual() const;
-  /// NaN for a receiver that a node of another block serves. Like the next and the constructor, it
-  /// may call `Block::take_least`.
+  /// NaN for a receiver that a node of another subdomain serves. Like the next and the constructor,
+  /// it may call `Subdomain::take_least`.
   [[nodiscard]] std::vector<double> times_at(std::span<const Position> receivers) const;
 
   [[nodiscard]] std::vector<double> snap_distances(std::span<const Position> positions) const;
@@ -72,7 +74,7 @@ class BlockSolver {
 };
 
 /// Throws what a single solve would for a problem with nowhere to start. `has_boundary` and
-/// `meets_contour` say whether any block does.
+/// `meets_contour` say whether any subdomain does.
 void require_start(const Problem& problem, bool has_boundary, bool meets_contour);
 
 }  // namespace amarch

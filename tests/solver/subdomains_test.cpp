@@ -1,5 +1,5 @@
-// A grid cut into blocks, whose falls travel in any order and at any pace.
-#include <amarch/internal/block_solver.hpp>
+// A grid cut into subdomains, whose updates travel in any order and at any pace.
+#include <amarch/internal/subdomain_solver.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -21,9 +21,9 @@ std::vector<double> part_of(const std::vector<double>& values, const Box& grid, 
 }
 
 template <class Real>
-struct Block {
-  Block(const Model& model, const std::vector<double>& all_levels, const Box& own,
-        const SolveOptions& options)
+struct Part {
+  Part(const Model& model, const std::vector<double>& all_levels, const Box& own,
+       const SolveOptions& options)
       : owned(own),
         all(held(own, model.problem.shape)),
         speed(part_of(model.speed, Box::whole(model.problem.shape), all)),
@@ -44,23 +44,23 @@ struct Block {
   std::vector<double> levels;
   Problem problem;
   std::vector<Real> times;
-  BlockSolver<Real> solver;
+  SubdomainSolver<Real> solver;
 };
 
-struct Letter {
-  std::int64_t block;
+struct Message {
+  std::int64_t subdomain;
   std::size_t side;
-  std::vector<Fall> falls;
+  std::vector<BorderUpdate> updates;
 };
 
 template <class Real>
-std::vector<Real> solve_in_blocks(const Model& model, const std::vector<double>& levels,
-                                  Random& random) {
+std::vector<Real> solve_in_subdomains(const Model& model, const std::vector<double>& levels,
+                                      Random& random) {
   const Box grid = Box::whole(model.problem.shape);
   Box places;
   for (std::size_t axis = 0; axis < 3; ++axis)
     places.extent[axis] = std::min(grid.extent[axis], random.between(1, 3));
-  std::deque<Block<Real>> blocks;
+  std::deque<Part<Real>> subdomains;
   places.for_each([&](const Node& place) {
     Box owned;
     for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -70,36 +70,37 @@ std::vector<Real> solve_in_blocks(const Model& model, const std::vector<double>&
     }
     SolveOptions options = {.scheduling = {.threads = random.one_of({1U, 1U, 3U})}};
     if (random.chance(0.7)) options.tile.assign(model.problem.shape.size(), random.between(3, 12));
-    blocks.emplace_back(model, levels, owned, options);
+    subdomains.emplace_back(model, levels, owned, options);
   });
 
   constexpr double never = std::numeric_limits<double>::infinity();
-  std::vector<Letter> mail;
-  const auto has_work = [](Block<Real>& block) { return block.solver.earliest() < never; };
-  while (!mail.empty() || std::ranges::any_of(blocks, has_work)) {
+  std::vector<Message> mail;
+  const auto has_work = [](Part<Real>& subdomain) { return subdomain.solver.earliest() < never; };
+  while (!mail.empty() || std::ranges::any_of(subdomains, has_work)) {
     if (!mail.empty() && random.chance(0.6)) {
       std::swap(mail[random.between(0, std::ssize(mail) - 1)], mail.back());
-      blocks[mail.back().block].solver.receive(mail.back().side, mail.back().falls);
+      subdomains[mail.back().subdomain].solver.receive(mail.back().side, mail.back().updates);
       mail.pop_back();
       continue;
     }
     const std::int64_t number = random.between(0, places.size() - 1);
-    if (!has_work(blocks[number])) continue;
-    BlockSolver<Real>& solver = blocks[number].solver;
+    if (!has_work(subdomains[number])) continue;
+    SubdomainSolver<Real>& solver = subdomains[number].solver;
     solver.advance(solver.earliest() + random.one_of({0.0, 2 * solver.tile_crossing(), never}));
     for (std::size_t side = 0; side < 6; ++side) {
       Node next = places.node(number);
       next[side / 2] += side % 2 == 0 ? -1 : 1;
-      if (auto falls = solver.take_falls(side); !falls.empty())
-        mail.push_back({places.index(next), side ^ 1U, falls});
+      if (auto updates = solver.take_updates(side); !updates.empty())
+        mail.push_back({places.index(next), side ^ 1U, updates});
     }
   }
 
   std::vector<Real> times(model.speed.size());
-  for (Block<Real>& block : blocks) {
-    block.solver.finish();
-    block.owned.for_each(
-        [&](const Node& node) { times[grid.index(node)] = block.times[block.all.index(node)]; });
+  for (Part<Real>& subdomain : subdomains) {
+    subdomain.solver.finish();
+    subdomain.owned.for_each([&](const Node& node) {
+      times[grid.index(node)] = subdomain.times[subdomain.all.index(node)];
+    });
   }
   return times;
 }
@@ -140,9 +141,9 @@ TEST_CASE("Blocks reach the bits of one solve, however their messages are delaye
     std::vector<double> levels;
     vary_the_start(model, levels, random);
     if (seed % 3 == 0)
-      CHECK(same_bits(solve_in_blocks<float>(model, levels, random), model.times<float>()));
+      CHECK(same_bits(solve_in_subdomains<float>(model, levels, random), model.times<float>()));
     else
-      CHECK(same_bits(solve_in_blocks<double>(model, levels, random), model.times<double>()));
+      CHECK(same_bits(solve_in_subdomains<double>(model, levels, random), model.times<double>()));
   }
 }
 

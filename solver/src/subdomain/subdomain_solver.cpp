@@ -1,4 +1,4 @@
-#include <amarch/internal/block_solver.hpp>
+#include <amarch/internal/subdomain_solver.hpp>
 
 #include <cmath>
 #include <optional>
@@ -14,98 +14,98 @@
 namespace amarch {
 
 template <class Real>
-struct BlockSolver<Real>::State {
+struct SubdomainSolver<Real>::State {
   using Index = solver::Index;
   static constexpr Real never = solver::infinity<Real>;
 
-  State(const Problem& whole, Block part, std::span<Real> output, const SolveOptions& given)
+  State(const Problem& whole, Subdomain part, std::span<Real> output, const SolveOptions& given)
       : problem(whole),
-        block(std::move(part)),
-        instance(whole, output.size(), 1, block),
-        options(solver::resolved(given, grid)),
+        subdomain(std::move(part)),
+        instance(whole, output.size(), 1, subdomain),
+        options(solver::resolved(given, storage)),
         times(output),
         tallies(options.count_work ? options.scheduling.threads : 0),
-        progress(options.progress, grid.owned.size()),
+        progress(options.progress, storage.owned.size()),
         march(instance, times, options, tallies, progress),
         backlog(march, options.scheduling.threads) {
     for (std::size_t face = 0; face < solver::face_count; ++face) {
       const std::size_t axis = solver::axis_of_face(face);
       const Index ghosts = border(face).first[axis] + outward(face);
-      if (ghosts < 0 || ghosts == grid.extent[axis]) continue;
-      const Box layer = Box{{}, grid.extent}.layer(axis, ghosts);
+      if (ghosts < 0 || ghosts == storage.extent[axis]) continue;
+      const Box layer = Box{{}, storage.extent}.layer(axis, ghosts);
       layer.for_each([&](const Node& at) { time(at) = never; });
-      told[face].assign(static_cast<std::size_t>(border(face).size()), never);
+      sent_times[face].assign(static_cast<std::size_t>(border(face).size()), never);
     }
   }
 
   static Index outward(std::size_t face) { return solver::is_high(face) ? 1 : -1; }
 
-  /// The block's own nodes on a face, in the grid's axes as all boxes and faces here.
+  /// The subdomain's own nodes on a face, in the grid's axes as all boxes and faces here.
   [[nodiscard]] Box border(std::size_t face) const {
     const std::size_t axis = solver::axis_of_face(face);
-    const Box& owned = grid.owned;
+    const Box& owned = storage.owned;
     return owned.layer(axis, solver::is_high(face) ? owned.end(axis) - 1 : owned.first[axis]);
   }
 
   [[nodiscard]] Real& time(const Node& at) const {
-    return times[static_cast<std::size_t>(grid.site(at).index)];
+    return times[static_cast<std::size_t>(storage.site(at).index)];
   }
 
   /// Nothing on an axis of one node.
   [[nodiscard]] std::optional<std::size_t> face_of(std::size_t side) const {
     for (std::size_t axis = 0; axis < 3; ++axis)
-      if (std::cmp_equal(grid.callers_axis[axis], side / 2)) return 2 * axis + side % 2;
+      if (std::cmp_equal(storage.callers_axis[axis], side / 2)) return 2 * axis + side % 2;
     return std::nullopt;
   }
 
-  std::vector<Fall> collect_falls(std::size_t face) {
-    std::vector<Fall> falls;
+  std::vector<BorderUpdate> collect_updates(std::size_t face) {
+    std::vector<BorderUpdate> updates;
     const Box layer = border(face);
     const std::size_t axis = solver::axis_of_face(face);
     const std::size_t u = (axis + 1) % 3;
     const std::size_t v = (axis + 2) % 3;
-    const Index across = outward(face) * grid.stride[axis];
+    const Index across = outward(face) * storage.stride[axis];
     for (const Index id : std::exchange(backlog.fallen_tiles[face], {})) {
       const solver::Tile tile = march.tiling().tile(id);
       layer.overlap({tile.origin, tile.extent}).for_each([&](const Node& at) {
-        Real& known = told[face][static_cast<std::size_t>(layer.index(at))];
+        Real& known = sent_times[face][static_cast<std::size_t>(layer.index(at))];
         // A node cannot improve an earlier one.
         const Real* const own = &time(at);
         if (!(*own < known && *own < own[across])) return;
         known = *own;
-        falls.push_back({{static_cast<std::int32_t>(at[u] - layer.first[u]),
-                          static_cast<std::int32_t>(at[v] - layer.first[v])},
-                         known});
+        updates.push_back({{static_cast<std::int32_t>(at[u] - layer.first[u]),
+                            static_cast<std::int32_t>(at[v] - layer.first[v])},
+                           known});
       });
     }
-    return falls;
+    return updates;
   }
 
-  void lower_ghosts(std::size_t face, std::span<const Fall> falls) {
+  void lower_ghosts(std::size_t face, std::span<const BorderUpdate> updates) {
     const Node corner = border(face).first;
     const std::size_t axis = solver::axis_of_face(face);
-    // Falls come a tile at a time, and finding a node's tile takes three divisions.
+    // Updates come a tile at a time, and finding a node's tile takes three divisions.
     solver::Tile tile = {0, {}, {}};
-    for (const Fall& fall : falls) {
+    for (const BorderUpdate& update : updates) {
       Node at = corner;
-      at[(axis + 1) % 3] += fall.at[0];
-      at[(axis + 2) % 3] += fall.at[1];
+      at[(axis + 1) % 3] += update.at[0];
+      at[(axis + 2) % 3] += update.at[1];
       Real* const own = &time(at);
-      Real& ghost = own[outward(face) * grid.stride[axis]];
-      if (!(fall.time < ghost)) continue;
-      ghost = static_cast<Real>(fall.time);
+      Real& ghost = own[outward(face) * storage.stride[axis]];
+      if (!(update.time < ghost)) continue;
+      ghost = static_cast<Real>(update.time);
       if (!Box{tile.origin, tile.extent}.contains(at))
         tile = march.tiling().tile(march.tiling().id_at(at));
       solver::TileState& state = march.state(tile.id);
       if (state.stored && *own <= ghost) continue;
-      if (state.wake(fall.time, 1U << face)) backlog.add({tile.id, fall.time});
+      if (state.wake(update.time, 1U << face)) backlog.add({tile.id, update.time});
     }
   }
 
   const Problem& problem;
-  const Block block;
+  const Subdomain subdomain;
   const solver::Instance<Real> instance;
-  const solver::Grid& grid = instance.grid;
+  const solver::Storage& storage = instance.storage;
   const SolveOptions options;
   const std::span<Real> times;
   std::vector<solver::Tally> tallies;
@@ -113,55 +113,55 @@ struct BlockSolver<Real>::State {
   solver::TileMarch<Real> march;
   solver::Backlog<Real> backlog;
   /// For each face with a neighbour, the times that it has been sent.
-  std::array<std::vector<Real>, solver::face_count> told;
+  std::array<std::vector<Real>, solver::face_count> sent_times;
 };
 
 template <class Real>
-BlockSolver<Real>::BlockSolver(const Problem& problem, const Block& block, std::span<Real> times,
-                               const SolveOptions& options) {
+SubdomainSolver<Real>::SubdomainSolver(const Problem& problem, const Subdomain& subdomain,
+                                       std::span<Real> times, const SolveOptions& options) {
   const solver::DefaultFloatMode float_mode;
-  state_ = std::make_unique<State>(problem, block, times, options);
+  state_ = std::make_unique<State>(problem, subdomain, times, options);
 }
 
 template <class Real>
-BlockSolver<Real>::~BlockSolver() = default;
+SubdomainSolver<Real>::~SubdomainSolver() = default;
 
 template <class Real>
-bool BlockSolver<Real>::meets_contour() const {
+bool SubdomainSolver<Real>::meets_contour() const {
   return state_->instance.meets_contour;
 }
 
 template <class Real>
-double BlockSolver<Real>::earliest() {
+double SubdomainSolver<Real>::earliest() {
   return state_->backlog.earliest();
 }
 
 template <class Real>
-double BlockSolver<Real>::tile_crossing() const {
+double SubdomainSolver<Real>::tile_crossing() const {
   return state_->backlog.crossing;
 }
 
 template <class Real>
-void BlockSolver<Real>::advance(double horizon) {
+void SubdomainSolver<Real>::advance(double horizon) {
   const solver::DefaultFloatMode float_mode;
   state_->backlog.run_some(horizon);
 }
 
 template <class Real>
-std::vector<Fall> BlockSolver<Real>::take_falls(std::size_t side) {
+std::vector<BorderUpdate> SubdomainSolver<Real>::take_updates(std::size_t side) {
   const solver::DefaultFloatMode float_mode;
   const auto face = state_->face_of(side);
-  return face ? state_->collect_falls(*face) : std::vector<Fall>();
+  return face ? state_->collect_updates(*face) : std::vector<BorderUpdate>();
 }
 
 template <class Real>
-void BlockSolver<Real>::receive(std::size_t side, std::span<const Fall> falls) {
+void SubdomainSolver<Real>::receive(std::size_t side, std::span<const BorderUpdate> updates) {
   const solver::DefaultFloatMode float_mode;
-  if (const auto face = state_->face_of(side)) state_->lower_ghosts(*face, falls);
+  if (const auto face = state_->face_of(side)) state_->lower_ghosts(*face, updates);
 }
 
 template <class Real>
-SolveStats BlockSolver<Real>::finish() {
+SolveStats SubdomainSolver<Real>::finish() {
   const solver::DefaultFloatMode float_mode;
   State& state = *state_;
   state.march.finish();
@@ -174,36 +174,37 @@ SolveStats BlockSolver<Real>::finish() {
 }
 
 template <class Real>
-std::uint64_t BlockSolver<Real>::tile_visits() const {
+std::uint64_t SubdomainSolver<Real>::tile_visits() const {
   return state_->backlog.visits;
 }
 
 template <class Real>
-std::uint64_t BlockSolver<Real>::tiles_reached() const {
+std::uint64_t SubdomainSolver<Real>::tiles_reached() const {
   return state_->backlog.first_visits;
 }
 
 template <class Real>
-Residual BlockSolver<Real>::residual() const {
+Residual SubdomainSolver<Real>::residual() const {
   const solver::DefaultFloatMode float_mode;
   return solver::local_residual<Real>(state_->instance, state_->times, state_->options);
 }
 
 template <class Real>
-std::vector<double> BlockSolver<Real>::times_at(std::span<const Position> receivers) const {
+std::vector<double> SubdomainSolver<Real>::times_at(std::span<const Position> receivers) const {
   const solver::DefaultFloatMode float_mode;
   const solver::TimeField field(state_->problem, std::span<const Real>(state_->times),
-                                state_->block);
+                                state_->subdomain);
   return solver::times_at(field, receivers);
 }
 
 template <class Real>
-std::vector<double> BlockSolver<Real>::snap_distances(std::span<const Position> positions) const {
+std::vector<double> SubdomainSolver<Real>::snap_distances(
+    std::span<const Position> positions) const {
   const solver::DefaultFloatMode float_mode;
-  return solver::snap_distances(state_->instance.lattice, state_->problem, positions);
+  return solver::snap_distances(state_->instance.grid, state_->problem, positions);
 }
 
-template class BlockSolver<float>;
-template class BlockSolver<double>;
+template class SubdomainSolver<float>;
+template class SubdomainSolver<double>;
 
 }  // namespace amarch

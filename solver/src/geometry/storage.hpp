@@ -1,0 +1,104 @@
+#pragma once
+
+#include <amarch/internal/box.hpp>
+#include <amarch/problem.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace amarch::solver {
+
+using Index = std::int64_t;
+using Index3 = std::array<Index, 3>;
+
+inline Index ceil_div(Index a, Index b) {
+  return (a + b - 1) / b;
+}
+
+/// a / b. Many x86 CPUs divide 32-bit numbers three times as fast as 64-bit ones.
+inline Index quick_quotient(Index a, Index b) {
+  if ((a | b) >> 32 != 0) return a / b;
+  return static_cast<std::uint32_t>(a) / static_cast<std::uint32_t>(b);
+}
+
+/// A node by its place in memory and by its coordinates.
+struct IndexedNode {
+  Index index;
+  Index3 at;
+};
+
+/// Every grid has three axes here. Axes of one node add nothing to the operator, so they are moved:
+/// a plane is n0 x 1 x n2 and a line is 1 x 1 x n2. Memory order is unchanged.
+struct Storage {
+  /// What the arrays cover, in the caller's axes: the whole grid, unless this is one subdomain of
+  /// it.
+  std::vector<Index> shape;
+  Node first_node = {};
+  /// The nodes to solve for. The rest are a subdomain's ghost layer.
+  Box owned;
+  /// Which of the caller's axes each axis is; -1 for none.
+  std::array<int, 3> callers_axis = {-1, -1, -1};
+  Index3 extent = {1, 1, 1};
+  Index3 stride = {1, 1, 1};
+  /// The smallest spacing, h, and h divided by each axis's spacing.
+  double spacing = 1;
+  std::array<double, 3> ratio = {1, 1, 1};
+
+  [[nodiscard]] Index size() const { return extent[0] * stride[0]; }
+  [[nodiscard]] bool is_volume() const { return extent[1] > 1; }
+
+  [[nodiscard]] IndexedNode site(const Index3& at) const {
+    return {at[0] * stride[0] + at[1] * stride[1] + at[2], at};
+  }
+
+  [[nodiscard]] IndexedNode site(Index index) const {
+    const Index row = quick_quotient(index, stride[0]);
+    const Index within = index - row * stride[0];
+    const Index slice = is_volume() ? quick_quotient(within, stride[1]) : 0;
+    return {index, {row, slice, within - slice * stride[1]}};
+  }
+
+  /// In the caller's axes.
+  [[nodiscard]] Node node(Index index) const {
+    Node node = {};
+    for (std::size_t axis = shape.size(); axis-- > 0; index /= shape[axis]) {
+      node[axis] = first_node[axis] + index % shape[axis];
+    }
+    return node;
+  }
+
+  /// Calls `visit(from, to)` for the owned part of each row in a range of nodes.
+  template <class Visit>
+  void for_each_own_row(Index first, Index end, const Visit& visit) const {
+    for (Index row = first - first % extent[2]; row < end; row += extent[2]) {
+      const Index from = std::max(first, row + owned.first[2]);
+      const Index to = std::min(end, row + owned.end(2));
+      if (from < to && owned.contains(site(from).at)) visit(from, to);
+    }
+  }
+
+  /// Calls `visit(site)` for a range of nodes in memory order.
+  template <class Visit>
+  void for_each_site(Index first, Index end, const Visit& visit) const {
+    for (IndexedNode next = site(first); next.index < end; ++next.index) {
+      visit(next);
+      if (++next.at[2] < extent[2]) continue;
+      next.at[2] = 0;
+      if (++next.at[1] < extent[1]) continue;
+      next.at[1] = 0;
+      ++next.at[0];
+    }
+  }
+};
+
+/// The grid axis behind term `term` of an operator with `Dims` terms.
+template <std::size_t Dims>
+constexpr std::size_t axis_of(std::size_t term) {
+  return Dims == 2 ? 2 * term : term;
+}
+
+}  // namespace amarch::solver
