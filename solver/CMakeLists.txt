@@ -1,6 +1,8 @@
 find_package(hwy 1.0 REQUIRED)
 
 add_library(amarch_solver STATIC
+  src/arrivals/boundary_end.cpp
+  src/arrivals/descent.cpp
   src/arrivals/direct_wave.cpp
   src/arrivals/origins.cpp
   src/arrivals/rays.cpp
@@ -9,6 +11,8 @@ add_library(amarch_solver STATIC
   src/arrivals/time_field.cpp
   src/causal/ordered_pass.cpp
   src/geometry/grid.cpp
+  src/geometry/metric.cpp
+  src/geometry/storage.cpp
   src/nodes/solve_nodes.cpp
   src/operators/residual.cpp
   src/problem/contour.cpp

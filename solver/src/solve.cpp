@@ -152,13 +152,14 @@ SolveStats solve_second_order(const Problem& problem, Instance<Real>& instance,
 std::optional<Problem> without_idle_spacings(const Problem& problem, const Grid& grid) {
   const auto longer = std::ranges::find_if(problem.shape, [](Index extent) { return extent > 1; });
   if (longer == problem.shape.end()) return std::nullopt;
-  const double spacing = grid.spacing[static_cast<std::size_t>(longer - problem.shape.begin())];
+  const double spacing =
+      grid.metric.spacing[static_cast<std::size_t>(longer - problem.shape.begin())];
   std::optional<Problem> changed;
   for (std::size_t axis = 0; axis < grid.axes; ++axis) {
-    if (grid.shape[axis] > 1 || grid.spacing[axis] == spacing) continue;
+    if (grid.shape[axis] > 1 || grid.metric.spacing[axis] == spacing) continue;
     if (!changed) changed = problem;
     changed->spacing[axis] = spacing;
-    for (Source& source : changed->sources) source.at[axis] = grid.origin[axis];
+    for (Source& source : changed->sources) source.at[axis] = grid.metric.origin[axis];
   }
   return changed;
 }

@@ -54,7 +54,7 @@ unsigned concurrent_solves(std::size_t sources, unsigned threads, Index nodes,
 }
 
 template <class Real>
-Storage checked_storage(const Problem& model, const Survey& survey) {
+Storage check_and_lay_out(const Problem& model, const Survey& survey) {
   const DefaultFloatMode float_mode;
   if (!model.source_nodes.empty() || !model.sources.empty() || !model.boundary.empty() ||
       count_of(model.level_set) != 0)
@@ -72,7 +72,7 @@ Storage checked_storage(const Problem& model, const Survey& survey) {
 
 template <class Real>
 void amarch::check_survey(const Problem& model, const Survey& survey) {
-  solver::checked_storage<Real>(model, survey);
+  solver::check_and_lay_out<Real>(model, survey);
 }
 
 template <class Real>
@@ -91,7 +91,7 @@ template <class Real>
 amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& survey,
                                        const std::function<void(const Shot&)>& take,
                                        const SolveOptions& options) {
-  const solver::Storage storage = solver::checked_storage<Real>(model, survey);
+  const solver::Storage storage = solver::check_and_lay_out<Real>(model, survey);
   const std::size_t count = survey.sources.size();
   const unsigned threads = runtime::requested_threads(options.scheduling.threads);
   // Pinned or simulated workers are placed as if they had the machine to themselves.

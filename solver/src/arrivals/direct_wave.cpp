@@ -56,13 +56,13 @@ class Ground {
   static bool is_beside(const Node& a, const Node& b) { return patch_around(a).contains(b); }
 
   [[nodiscard]] bool is_open(const Node& node) const {
-    return grid_.has(node) && value_at(speeds_, grid_.index(node)) != 0;
+    return value_at(speeds_, grid_.index(node)) != 0;
   }
 
   /// The one nearer to the line, so that neither the order of the axes nor their direction decides.
   void keep_nearer(const Line& line, const Node& node, std::optional<Node>& best) const {
-    if (!best || grid_.distance(line.place(), as_fractional(node)) <
-                     grid_.distance(line.place(), as_fractional(*best)))
+    if (!best || grid_.metric.distance(line.place(), as_fractional(node)) <
+                     grid_.metric.distance(line.place(), as_fractional(*best)))
       best = node;
   }
 
@@ -116,7 +116,7 @@ std::vector<double> direct_times(const Grid& grid, const Values& speeds, const O
     const Escort& escort = escorts[next];
     if (escort.slowness < infinity<double>)
       times[next] = stations[next].source->time +
-                    escort.slowness * grid.distance(escort.line.from(), escort.line.to());
+                    escort.slowness * grid.metric.distance(escort.line.from(), escort.line.to());
   }
   return times;
 }

@@ -24,8 +24,8 @@ struct Origins::Walk {
 
   FractionalNode at;
   /// In cells, and the steps since taken along each axis.
-  FractionalNode aim = {};
-  FractionalNode taken = {};
+  Direction aim = {};
+  Direction taken = {};
   double steps_left = 0;
   /// The source's number, or one of the two above.
   double result = under_way;
@@ -79,11 +79,11 @@ bool Origins::take_aim(Walk& walk, const Node& at) const {
   walk.steps_left = Walk::steps_between_aims;
   const double here = time(at);
   grid_.for_each_neighbour(at, [&](const Node& next, std::size_t axis) {
-    const double ratio = grid_.spacing[0] / grid_.spacing[axis];
+    const double ratio = grid_.metric.spacing[0] / grid_.metric.spacing[axis];
     const double fall = (here - time(next)) * ratio * ratio;
     if (fall > std::abs(walk.aim[axis])) walk.aim[axis] = next[axis] < at[axis] ? -fall : fall;
   });
-  return walk.aim != FractionalNode();
+  return walk.aim != Direction();
 }
 
 /// To the next node along the line of aim; false if that is no earlier.
@@ -93,10 +93,10 @@ bool Origins::step(Walk& walk, Node& at) const {
     if (std::abs(walk.aim[axis]) * (walk.taken[next_axis] + 0.5) >
         std::abs(walk.aim[next_axis]) * (walk.taken[axis] + 0.5))
       next_axis = axis;
-  Node next = at;
-  next[next_axis] += walk.aim[next_axis] < 0 ? -1 : 1;
-  if (!grid_.has(next) || !(time(next) < time(at))) return false;
-  at = next;
+  const std::optional<Node> next =
+      grid_.neighbour(at, face_of(next_axis, walk.aim[next_axis] >= 0));
+  if (!next || !(time(*next) < time(at))) return false;
+  at = *next;
   ++walk.taken[next_axis];
   --walk.steps_left;
   return true;

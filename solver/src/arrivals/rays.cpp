@@ -16,6 +16,8 @@
 #include <utility>
 #include <vector>
 
+#include "arrivals/boundary_end.hpp"
+#include "arrivals/descent.hpp"
 #include "arrivals/receivers.hpp"
 #include "arrivals/taut.hpp"
 #include "support/float_mode.hpp"
@@ -25,8 +27,6 @@ namespace {
 
 /// In cells. Steps from a node then never end half-way, where the nearest node is in doubt.
 constexpr double step_length = 0.4;
-/// Just short of half-way, for the same reason.
-constexpr double probe_length = 0.5 - 0x1p-20;
 /// Steps allowed without meeting a cell that has an earlier corner.
 constexpr int patience = 12;
 
@@ -47,7 +47,8 @@ class RayTracer {
 
     Ray ray;
     ray.reserve(path_.size());
-    for (const PathPoint& point : path_) ray.push_back({grid_.position(point.place), point.time});
+    for (const PathPoint& point : path_)
+      ray.push_back({grid_.metric.position(point.place), point.time});
     ray.front().at = receiver;
     return ray;
   }
@@ -110,84 +111,12 @@ class RayTracer {
     for_each_in_patch(grid_, anchor, has_time, [&](const Node& node) {
       const double arrival =
           field_.time(node) +
-          field_.slowness(anchor) * grid_.distance(here_.place, as_fractional(node));
+          field_.slowness(anchor) * grid_.metric.distance(here_.place, as_fractional(node));
       if (field_.time(node) >= here_.time || arrival >= quickest) return;
       quickest = arrival;
       here_.earliest_corner = node;
     });
     return move_to_earlier_node();
-  }
-
-  [[nodiscard]] FractionalNode moved(FractionalNode place, const FractionalNode& direction,
-                                     double cells) const {
-    for (std::size_t axis = 0; axis < grid_.axes; ++axis)
-      place[axis] = std::clamp(place[axis] + cells * direction[axis], 0.0,
-                               static_cast<double>(grid_.shape[axis] - 1));
-    return place;
-  }
-
-  /// Whether every node that the straight way might pass has a time.
-  [[nodiscard]] bool is_clear(const FractionalNode& from, const FractionalNode& to) const {
-    const std::array ends = {nearest_node(from), nearest_node(to)};
-    for (unsigned mix = 0; mix < 1U << grid_.axes; ++mix)
-      if (field_.time({ends[mix & 1U][0], ends[(mix >> 1U) & 1U][1], ends[mix >> 2U][2]}) ==
-          infinity<double>)
-        return false;
-    return true;
-  }
-
-  /// Whether neither neighbour on the axis has a time.
-  [[nodiscard]] bool is_walled_in(const Node& node, std::size_t axis) const {
-    return std::ranges::none_of(std::array{-1, 1}, [&](int step) {
-      Node next = node;
-      next[axis] += step;
-      return grid_.has(next) && field_.time(next) < infinity<double>;
-    });
-  }
-
-  /// The time's change per cell. Differences are taken of what is left without the source's cone.
-  [[nodiscard]] double slope(const Sample& centre, std::size_t axis) const {
-    if (is_walled_in(nearest_node(centre.place), axis)) return 0;
-    const double distance = grid_.distance(centre.apex, centre.place);
-    FractionalNode unit = {};
-    unit[axis] = 1;
-    std::array<double, 2> reach = {};
-    std::array<double, 2> rise = {};
-    std::array<double, 2> smooth_rise = {};
-    for (std::size_t side = 0; side < 2; ++side) {
-      const Sample probe =
-          sample(moved(centre.place, unit, side == 0 ? -probe_length : probe_length));
-      if (probe.time == infinity<double>) continue;
-      reach[side] = std::abs(probe.place[axis] - centre.place[axis]);
-      rise[side] = (probe.inside == centre.inside ? probe.time : -probe.time) - centre.time;
-      smooth_rise[side] =
-          rise[side] - centre.cone_slope * (grid_.distance(centre.apex, probe.place) - distance);
-    }
-    // Two fronts meet here, and the ray must take one of them rather than the ridge between.
-    if (rise[0] < 0 && rise[1] < 0)
-      return rise[0] <= rise[1] ? -rise[0] / reach[0] : rise[1] / reach[1];
-    if (reach[0] + reach[1] == 0) return 0;
-    const double smooth = (smooth_rise[1] - smooth_rise[0]) / (reach[0] + reach[1]);
-    if (distance == 0) return smooth;
-    const double spacing = grid_.spacing[axis];
-    return smooth + centre.cone_slope * spacing *
-                        ((centre.place[axis] - centre.apex[axis]) * spacing / distance);
-  }
-
-  /// In cells, and 1 along the axis that it crosses fastest; nothing where the time is level.
-  [[nodiscard]] std::optional<FractionalNode> descent(const Sample& from) const {
-    FractionalNode direction = {};
-    double largest = 0;
-    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
-      const double ratio = grid_.spacing[0] / grid_.spacing[axis];
-      direction[axis] = -slope(from, axis) * ratio * ratio;
-      largest = std::max(largest, std::abs(direction[axis]));
-    }
-    for (double& part : direction) {
-      part /= largest;
-      if (!std::isfinite(part)) return std::nullopt;
-    }
-    return direction;
   }
 
   /// Between here and a place on its other side.
@@ -202,9 +131,9 @@ class RayTracer {
     return before;
   }
 
-  bool try_step(const FractionalNode& direction) {
-    Sample next = sample(moved(here_.place, direction, step_length));
-    if (!is_clear(here_.place, next.place)) return false;
+  bool try_step(const Direction& direction) {
+    Sample next = sample(grid_.moved(here_.place, direction, step_length));
+    if (!field_.is_clear(here_.place, next.place)) return false;
     if (next.inside != here_.inside) {
       next.place = contour_before(next.place);
       next.time = 0;
@@ -216,15 +145,16 @@ class RayTracer {
   }
 
   bool follow_gradient() {
-    const std::optional<FractionalNode> first = descent(here_);
+    const std::optional<Direction> first = descent(field_, here_, source_);
     if (!first) return false;
-    const Sample middle = sample(moved(here_.place, *first, step_length / 2));
+    const Sample middle = sample(grid_.moved(here_.place, *first, step_length / 2));
     const bool usable = middle.time < infinity<double> && middle.inside == here_.inside;
-    const std::optional<FractionalNode> second = usable ? descent(middle) : std::nullopt;
+    const std::optional<Direction> second =
+        usable ? descent(field_, middle, source_) : std::nullopt;
     if ((second && try_step(*second)) || try_step(*first)) return true;
     // Along a wall, or the floor of a narrow valley.
     for (std::size_t dropped = 0; dropped < grid_.axes; ++dropped) {
-      FractionalNode along = *first;
+      Direction along = *first;
       along[dropped] = 0;
       if (along != *first && try_step(along)) return true;
     }
@@ -237,7 +167,7 @@ class RayTracer {
     double steepest = 0;
     grid_.for_each_neighbour(node, [&](const Node& next, std::size_t axis) {
       if (!(field_.time(next) < field_.time(node))) return;
-      const double fall = (field_.time(node) - field_.time(next)) / grid_.spacing[axis];
+      const double fall = (field_.time(node) - field_.time(next)) / grid_.metric.spacing[axis];
       if (best && fall <= steepest) return;
       best = next;
       steepest = fall;
@@ -332,75 +262,23 @@ class RayTracer {
   bool reach_source() {
     if (source_ == nullptr) return false;
     if (source_->anchor.is_snapped()) return reach_source_from(nearest_node(here_.place));
-    return is_beside(*source_, here_.place) && is_clear(here_.place, source_->place) &&
+    return is_beside(*source_, here_.place) && field_.is_clear(here_.place, source_->place) &&
            end_at(*source_);
   }
 
-  /// How many of the place's corners have fixed times, and how many do not.
-  [[nodiscard]] std::pair<std::size_t, std::size_t> fixed_and_free(
-      const FractionalNode& place) const {
-    const Corners corners = field_.corners(place);
-    const auto fixed = static_cast<std::size_t>(std::ranges::count_if(
-        corners, [&](const Corner& corner) { return field_.origins.is_fixed(corner.node); }));
-    return {fixed, corners.count - fixed};
-  }
-
-  /// Where a straight line next meets a grid line or plane.
-  [[nodiscard]] FractionalNode next_crossing(const FractionalNode& from,
-                                             const FractionalNode& direction) const {
-    double nearest = infinity<double>;
-    FractionalNode crossing = from;
-    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
-      const double line =
-          direction[axis] < 0 ? std::ceil(from[axis]) - 1 : std::floor(from[axis]) + 1;
-      const double cells = (line - from[axis]) / direction[axis];
-      if (direction[axis] == 0 || cells >= nearest || line < 0 ||
-          line >= static_cast<double>(grid_.shape[axis]))
-        continue;
-      nearest = cells;
-      crossing = moved(from, direction, cells);
-      crossing[axis] = line;
-    }
-    return crossing;
-  }
-
-  /// Where the ray, going straight on past fixed nodes, comes to lie between fixed nodes alone.
-  [[nodiscard]] std::optional<Sample> boundary_ahead(const FractionalNode& direction) const {
-    constexpr int most_crossings = 16;
-    Sample ahead = here_;
-    for (int crossing = 0; crossing < most_crossings; ++crossing) {
-      const Sample next = sample(next_crossing(ahead.place, direction));
-      const auto [fixed, free] = fixed_and_free(next.place);
-      if (!(next.time < ahead.time) || fixed == 0 || !is_clear(ahead.place, next.place)) break;
-      if (free == 0) return next;
-      ahead = next;
-    }
-    return std::nullopt;
-  }
-
-  /// Ends the ray on the boundary, if it has come to it. The times have a crease there, so the ray
-  /// keeps its direction for the last cell.
+  /// Ends the ray on the boundary, if it has come to it.
   bool reach_boundary() {
     if (field_.problem.boundary.empty()) return false;
-    const auto [fixed, free] = fixed_and_free(here_.place);
-    if (fixed == 0 || free == 0) return fixed > 0;
-    const std::optional<FractionalNode> direction = heading_ ? heading_ : descent(here_);
-    if (const auto end = direction ? boundary_ahead(*direction) : std::nullopt) {
-      move_to(*end);
-      return true;
-    }
-    // A slanted line of fixed nodes, or a single one, has no whole face to end on.
-    const Node nearest = nearest_node(here_.place);
-    if (!field_.origins.is_fixed(nearest) || !(field_.time(nearest) < here_.time)) return false;
-    move_to(sample(as_fractional(nearest)));
-    return true;
+    const std::optional<Sample> end = end_on_boundary(field_, here_, heading_, source_);
+    if (end && end->place != here_.place) move_to(*end);
+    return end.has_value();
   }
 
   const TimeField& field_;
   const Grid& grid_;
   Sample here_;
   /// Of the last step, if it followed the gradient.
-  std::optional<FractionalNode> heading_;
+  std::optional<Direction> heading_;
   /// The one that the ray is bound for, if any.
   const PointSource* source_ = nullptr;
   double time_at_last_search_ = 0;

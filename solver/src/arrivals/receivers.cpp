@@ -20,7 +20,8 @@ void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& be
     const PointSource* const source = start.source;
     if (source == nullptr || source == at_nodes || source->anchor.is_snapped()) continue;
     const double slowness = slowness_at(grid, field.problem.speed, *source);
-    const double arrival = source->time + slowness * grid.distance(source->place, best.place);
+    const double arrival =
+        source->time + slowness * grid.metric.distance(source->place, best.place);
     if (!(arrival < best.time) || field.sample(source->place, at_nodes).time < source->time)
       continue;
     best.time = arrival;
@@ -47,27 +48,28 @@ Sample extrapolate(const TimeField& field, const FractionalNode& place, const No
     edge[axis] = from[axis] + (place[axis] - from[axis]) / cells;
 
   const auto cone_rise = [&](const FractionalNode& to) {
-    return result.cone_slope * (grid.distance(result.apex, to) - grid.distance(result.apex, from));
+    return result.cone_slope *
+           (grid.metric.distance(result.apex, to) - grid.metric.distance(result.apex, from));
   };
   double rise = cone_rise(edge);
   for (std::size_t axis = 0; axis < grid.axes; ++axis) {
     const double offset = edge[axis] - from[axis];
     // The neighbour towards the place if it has a time, or else the opposite one.
-    for (const Index step : {offset < 0 ? -1 : 1, offset < 0 ? 1 : -1}) {
-      Node next = anchor;
-      next[axis] += step;
-      if (!grid.has(next) || field.time(next) == infinity<double>) continue;
+    for (const std::size_t face : {face_of(axis, offset >= 0), face_of(axis, offset < 0)}) {
+      const std::optional<Node> across = grid.neighbour(anchor, face);
+      if (!across || field.time(*across) == infinity<double>) continue;
+      const Node& next = *across;
       const double there =
           field.is_inside(grid.index(next)) == result.inside ? field.time(next) : -field.time(next);
-      rise += offset * static_cast<double>(step) *
+      rise += offset * static_cast<double>(outward(face)) *
               (there - field.time(anchor) - cone_rise(as_fractional(next)));
       break;
     }
   }
   const double own_slowness = field.slowness(anchor);
-  const double most = own_slowness * grid.distance(from, edge);
+  const double most = own_slowness * grid.metric.distance(from, edge);
   result.time = std::abs(field.time(anchor) + std::clamp(rise, -most, most)) +
-                own_slowness * grid.distance(edge, place);
+                own_slowness * grid.metric.distance(edge, place);
 
   const auto has_time = [&](Index index) { return field.time(index) < infinity<double>; };
   for_each_in_patch(grid, anchor, has_time, [&](const Node& node) {

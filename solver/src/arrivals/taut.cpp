@@ -21,7 +21,7 @@ double time_along(const TimeField& field, const FractionalNode& from, const Frac
     if (field.time(node) == infinity<double>) return infinity<double>;
     if (const double part = line.pass_node(); part > 0) slowness += part * field.slowness(node);
   }
-  return slowness * field.grid.distance(from, to);
+  return slowness * field.grid.metric.distance(from, to);
 }
 
 class Stretch {
@@ -56,7 +56,7 @@ class Stretch {
     for (std::size_t point = first; point < last; ++point)
       lengths[point + 1 - first] =
           lengths[point - first] +
-          field_.grid.distance(points_[point].place, points_[point + 1].place);
+          field_.grid.metric.distance(points_[point].place, points_[point + 1].place);
     for (std::size_t point = first + 1; point <= last; ++point) {
       for (std::size_t axis = 0; axis < 3; ++axis)
         points_[point].place[axis] =

@@ -36,6 +36,15 @@ bool TimeField::is_beside_obstacle(const Node& node) const {
   return found;
 }
 
+bool TimeField::is_clear(const FractionalNode& from, const FractionalNode& to) const {
+  const std::array ends = {nearest_node(from), nearest_node(to)};
+  for (unsigned mix = 0; mix < 1U << grid.axes; ++mix)
+    if (time({ends[mix & 1U][0], ends[(mix >> 1U) & 1U][1], ends[mix >> 2U][2]}) ==
+        infinity<double>)
+      return false;
+  return true;
+}
+
 Sample TimeField::sample(const FractionalNode& place, const PointSource* source) const {
   const Corners all = corners(place);
   Sample sample = {.place = place, .source = source};
@@ -90,7 +99,7 @@ void TimeField::restore_cone(const Corners& corners, Sample& sample) const {
     const double speed = value_at(problem.speed, corner.index);
     // Another front came first, or this is a fixed time on an obstacle.
     if (elapsed < 0 || !(speed > 0)) return;
-    const double distance = grid.distance(source.place, as_fractional(corner.node));
+    const double distance = grid.metric.distance(source.place, as_fractional(corner.node));
     const double slowness = distance > 0 && elapsed > 0 ? elapsed / distance : 1 / speed;
     mean_slowness += corner.weight * slowness;
     most_slowness = std::max(most_slowness, slowness);
@@ -101,7 +110,7 @@ void TimeField::restore_cone(const Corners& corners, Sample& sample) const {
   sample.apex = source.place;
   sample.cone_slope = trust * mean_slowness;
   if (corners.count > 1 || as_fractional(corners.all[0].node) != sample.place) {
-    const double distance = grid.distance(source.place, sample.place);
+    const double distance = grid.metric.distance(source.place, sample.place);
     sample.time = std::lerp(sample.time, source.time + distance * mean_slowness, trust);
   }
 }

@@ -45,6 +45,8 @@ class TimeField {
   }
   /// Whether one is within a step of an owned node on every axis.
   [[nodiscard]] bool is_beside_obstacle(const Node& node) const;
+  /// Whether every node that a straight way of at most one cell might pass has a time.
+  [[nodiscard]] bool is_clear(const FractionalNode& from, const FractionalNode& to) const;
   /// Those that have a time.
   [[nodiscard]] Corners corners(const FractionalNode& place) const {
     return grid.corners(place, [this](Index index) { return time(index) < infinity<double>; });

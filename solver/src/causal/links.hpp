@@ -1,4 +1,18 @@
-// A node's place in the frozen order of arrival, in one word.
+// The frozen order of arrival, stored as one word for each node.
+//
+// An ordered pass overwrites the times as it goes, so it can no longer ask them which neighbour
+// came first. Before it starts, each node therefore records the answers as its links. A node
+// depends only on neighbours that were strictly earlier, so the links form a graph without cycles,
+// and every way of following it computes the same values.
+//
+//   bits 28-31   how many earlier neighbours are not yet done; the node is ready at 0
+//   bit  18      the node is a seed, and keeps its time
+//   bits 12-17   for each face: the neighbour is strictly later, and must be told when this is done
+//   bits  6-11   for each face: the node beyond the neighbour is earlier still, for second order
+//   bits  0-5    for each face: the neighbour is strictly earlier, and is an input
+//
+// The count is at the top so that one subtraction counts down, and `links < one_waiting` tests it.
+// A node that no front reaches has no links at all.
 #pragma once
 
 #include <array>
@@ -9,9 +23,6 @@
 
 namespace amarch::solver {
 
-/// Three fields have a bit for each face: the neighbour across it is strictly earlier; so is the
-/// next beyond that, than the neighbour; the neighbour is strictly later. The top bits count the
-/// earlier neighbours that are not yet done. A node that no front reaches has no links.
 using Links = std::uint32_t;
 
 inline constexpr unsigned beyond_shift = 6;
@@ -41,9 +52,8 @@ constexpr PackedNode packed_in_tile(const Index3& at, const Index3& tile_origin)
 struct Reach {
   Reach(const Storage& storage, const Index3& at) {
     for (std::size_t face = 0; face < near.size(); ++face) {
-      const std::size_t axis = face / 2;
-      const Index room = face % 2 == 0 ? at[axis] : storage.extent[axis] - 1 - at[axis];
-      const Index stride = face % 2 == 0 ? -storage.stride[axis] : storage.stride[axis];
+      const Index room = storage.room(at, face);
+      const Index stride = storage.step_across(face);
       near[face] = room > 0 ? stride : 0;
       far[face] = room > 1 ? 2 * stride : near[face];
     }

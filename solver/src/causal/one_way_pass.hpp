@@ -102,9 +102,11 @@ class OneWayPass {
     return box.layer(axis, is_high(face) ? box.end(axis) - 1 : box.first[axis]);
   }
 
+  static Box row_starts(const Tile& tile) { return layer(tile, face_of(2, false)); }
+
   template <class Speed>
   void load(const Tile& tile, const Placement& place, const Speed* speeds) {
-    layer(tile, 4).for_each([&](const Index3& at) {
+    row_starts(tile).for_each([&](const Index3& at) {
       const Index row = field_.inputs.storage.site(at).index;
       const Links* const links = field_.links + row;
       const Index step = place.stride[2];
@@ -120,7 +122,7 @@ class OneWayPass {
     if (!field_.tiling.has_halo(tile, face)) return;
     const Storage& storage = field_.inputs.storage;
     const std::size_t axis = axis_of_face(face);
-    const Index across = is_high(face) ? storage.stride[axis] : -storage.stride[axis];
+    const Index across = storage.step_across(face);
     layer(tile, face).for_each([&](const Index3& at) {
       const Index node = storage.site(at).index;
       const Links links = field_.links[node] >> face;
@@ -133,7 +135,7 @@ class OneWayPass {
 
   Index store(const Tile& tile, const Placement& place) {
     Index done = 0;
-    layer(tile, 4).for_each([&](const Index3& at) {
+    row_starts(tile).for_each([&](const Index3& at) {
       const Index row = field_.inputs.storage.site(at).index;
       const Links* const links = field_.links + row;
       Real* const times = field_.times + row;

@@ -25,8 +25,10 @@ void for_each_run(const Storage& storage, const SchedulerOptions& options, const
   for_each_range(storage.size(), options, [&](Index next, Index end, unsigned /*worker*/) {
     while (next < end) {
       const Index3 at = storage.site(next).at;
-      const Index count =
-          std::clamp<Index>(at[2] < 2 ? 1 : storage.extent[2] - 2 - at[2], 1, end - next);
+      // A reach is two nodes, so it differs only within two of a row's ends.
+      const Index alike =
+          storage.room(at, face_of(2, false)) < 2 ? 1 : storage.room(at, face_of(2, true)) - 1;
+      const Index count = std::clamp<Index>(alike, 1, end - next);
       visit(Reach(storage, at), next, count);
       next += count;
     }

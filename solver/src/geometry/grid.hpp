@@ -1,6 +1,7 @@
-// Positions between nodes. Here axes are the caller's, padded to three with axes of one node.
+// The grid as the caller sees it: in the caller's axes, padded to three with axes of one node.
 #pragma once
 
+#include <amarch/internal/box.hpp>
 #include <amarch/problem.hpp>
 
 #include <array>
@@ -13,12 +14,10 @@
 #include <variant>
 #include <vector>
 
-#include "geometry/storage.hpp"
+#include "geometry/faces.hpp"
+#include "geometry/metric.hpp"
 
 namespace amarch::solver {
-
-/// A position in node indices, which need not be whole.
-using FractionalNode = std::array<double, 3>;
 
 inline double value_at(const Values& values, Index index) {
   return std::visit([index](auto all) -> double { return all[static_cast<std::size_t>(index)]; },
@@ -27,14 +26,6 @@ inline double value_at(const Values& values, Index index) {
 
 inline std::size_t count_of(const Values& values) {
   return std::visit([](auto all) { return all.size(); }, values);
-}
-
-inline FractionalNode as_fractional(const Node& node) {
-  return {static_cast<double>(node[0]), static_cast<double>(node[1]), static_cast<double>(node[2])};
-}
-
-inline Node nearest_node(const FractionalNode& place) {
-  return {std::llround(place[0]), std::llround(place[1]), std::llround(place[2])};
 }
 
 struct Corner {
@@ -75,29 +66,31 @@ class Grid {
   [[nodiscard]] FractionalNode locate(const Position& position, InputError::Cause role) const;
   [[nodiscard]] std::vector<FractionalNode> locate(std::span<const Position> positions,
                                                    InputError::Cause role) const;
-  [[nodiscard]] Position position(const FractionalNode& place) const;
   [[nodiscard]] std::string name(const Position& position) const;
 
-  [[nodiscard]] double distance(const FractionalNode& from, const FractionalNode& to) const {
-    double sum = 0;
-    for (std::size_t axis = 0; axis < axes; ++axis) {
-      const double side = (to[axis] - from[axis]) * relative_spacing_[axis];
-      sum += side * side;
-    }
-    return std::sqrt(sum) * spacing[0];
+  [[nodiscard]] std::optional<Node> neighbour(const Node& node, std::size_t face) const {
+    return node_across(face, node, shape);
   }
 
-  [[nodiscard]] bool has(const Node& node) const { return Box{{}, shape}.contains(node); }
+  /// The nearest place that is in the grid.
+  [[nodiscard]] FractionalNode kept_inside(FractionalNode place) const {
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      place[axis] = kept_on_axis(place[axis], shape[axis]);
+    return place;
+  }
+
+  /// Some cells along a direction, as far as the grid goes.
+  [[nodiscard]] FractionalNode moved(FractionalNode place, const Direction& direction,
+                                     double cells) const {
+    for (std::size_t axis = 0; axis < axes; ++axis) place[axis] += cells * direction[axis];
+    return kept_inside(place);
+  }
 
   /// Calls `visit(neighbour, axis)` for each node across a face.
   template <class Visit>
   void for_each_neighbour(const Node& node, const Visit& visit) const {
-    for (std::size_t side = 0; side < 2 * axes; ++side) {
-      const std::size_t axis = side / 2;
-      Node next = node;
-      next[axis] += side % 2 == 0 ? -1 : 1;
-      if (next[axis] >= 0 && next[axis] < shape[axis]) visit(next, axis);
-    }
+    for (std::size_t face = 0; face < 2 * axes; ++face)
+      if (const auto next = neighbour(node, face)) visit(*next, axis_of_face(face));
   }
 
   /// Multilinear weights. If the nearest node is not open there are none. If another is not, only
@@ -141,16 +134,13 @@ class Grid {
   [[nodiscard]] bool is_whole() const { return owned == Box{{}, shape}; }
 
   std::size_t axes;
-  Node shape = {1, 1, 1};
-  std::array<double, 3> spacing = {1, 1, 1};
-  Position origin = {};
+  Node shape;
+  Metric metric;
   /// The nodes to solve for, and those in the arrays.
   Box owned;
   Box held;
 
  private:
-  /// To the first axis's, so that no square overflows.
-  std::array<double, 3> relative_spacing_ = {1, 1, 1};
   std::function<void(std::span<double>)> take_least_;
 };
 

@@ -10,10 +10,10 @@
 #include <string>
 #include <vector>
 
-namespace amarch::solver {
+#include "geometry/faces.hpp"
+#include "geometry/grid.hpp"
 
-using Index = std::int64_t;
-using Index3 = std::array<Index, 3>;
+namespace amarch::solver {
 
 inline Index ceil_div(Index a, Index b) {
   return (a + b - 1) / b;
@@ -25,15 +25,12 @@ inline Index quick_quotient(Index a, Index b) {
   return static_cast<std::uint32_t>(a) / static_cast<std::uint32_t>(b);
 }
 
-/// A node by its place in memory and by its coordinates.
-struct IndexedNode {
-  Index index;
-  Index3 at;
-};
-
-/// Every grid has three axes here. Axes of one node add nothing to the operator, so they are moved:
-/// a plane is n0 x 1 x n2 and a line is 1 x 1 x n2. Memory order is unchanged.
+/// The grid's arrays as the kernels see them. They always have three axes. An axis of one node adds
+/// nothing to the operator, so such axes are moved: a plane is n0 x 1 x n2, and a line is 1 x 1 x
+/// n2. That leaves the order in memory unchanged, and keeps the last axis long for the vectors.
 struct Storage {
+  explicit Storage(const Grid& grid);
+
   /// What the arrays cover, in the caller's axes: the whole grid, unless this is one subdomain of
   /// it.
   std::vector<Index> shape;
@@ -50,6 +47,16 @@ struct Storage {
 
   [[nodiscard]] Index size() const { return extent[0] * stride[0]; }
   [[nodiscard]] bool is_volume() const { return extent[1] > 1; }
+
+  /// How many nodes the arrays hold beyond a face of the node.
+  [[nodiscard]] Index room(const Index3& at, std::size_t face) const {
+    return nodes_beyond(face, at, extent);
+  }
+
+  /// From a node's index to that of its neighbour across a face, if it has one.
+  [[nodiscard]] Index step_across(std::size_t face) const {
+    return outward(face) * stride[axis_of_face(face)];
+  }
 
   [[nodiscard]] IndexedNode site(const Index3& at) const {
     return {at[0] * stride[0] + at[1] * stride[1] + at[2], at};

@@ -8,19 +8,6 @@
 
 namespace amarch::solver {
 
-/// Face 2 * axis is a tile's low side on that axis, and the next is its high side.
-inline constexpr std::size_t face_count = 6;
-
-constexpr std::size_t axis_of_face(std::size_t face) {
-  return face / 2;
-}
-constexpr bool is_high(std::size_t face) {
-  return face % 2 == 1;
-}
-constexpr std::size_t opposite(std::size_t face) {
-  return face ^ 1U;
-}
-
 struct Tile {
   Index id;
   Index3 origin;
@@ -68,9 +55,9 @@ class Tiling {
 
   /// Whether there are nodes beyond the face: a neighbour's, or ghosts.
   [[nodiscard]] bool has_halo(const Tile& tile, std::size_t face) const {
-    const std::size_t axis = axis_of_face(face);
-    return is_high(face) ? tile.origin[axis] + tile.extent[axis] < storage_extent_[axis]
-                         : tile.origin[axis] > 0;
+    Index3 on_face = tile.origin;
+    if (is_high(face)) on_face[axis_of_face(face)] += tile.extent[axis_of_face(face)] - 1;
+    return nodes_beyond(face, on_face, storage_extent_) > 0;
   }
 
  private:

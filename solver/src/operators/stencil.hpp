@@ -21,9 +21,11 @@ Terms<Real, Dims> earlier_neighbours(const Storage& storage, const IndexedNode& 
   for (std::size_t term = 0; term < Dims; ++term) {
     const std::size_t axis = axis_of<Dims>(term);
     const Index stride = storage.stride[axis];
-    const Real before = site.at[axis] > 0 ? time_at(site.index - stride) : infinity<Real>;
-    const Real after =
-        site.at[axis] + 1 < storage.extent[axis] ? time_at(site.index + stride) : infinity<Real>;
+    const Real before = storage.room(site.at, face_of(axis, false)) > 0
+                            ? time_at(site.index - stride)
+                            : infinity<Real>;
+    const Real after = storage.room(site.at, face_of(axis, true)) > 0 ? time_at(site.index + stride)
+                                                                      : infinity<Real>;
     a[term] = std::min(before, after);
   }
   return a;
@@ -34,12 +36,11 @@ void for_each_neighbour(const Storage& storage, const IndexedNode& site, const V
 #pragma GCC unroll 6
   for (std::size_t side = 0; side < 2 * Dims; ++side) {
     const std::size_t axis = axis_of<Dims>(side / 2);
-    const Index direction = side % 2 == 0 ? -1 : 1;
+    const std::size_t face = face_of(axis, side % 2 == 1);
     IndexedNode neighbour = site;
-    neighbour.at[axis] += direction;
-    neighbour.index += direction * storage.stride[axis];
-    if (direction < 0 ? site.at[axis] > 0 : neighbour.at[axis] < storage.extent[axis])
-      visit(neighbour);
+    neighbour.at[axis] += outward(face);
+    neighbour.index += storage.step_across(face);
+    if (storage.room(site.at, face) > 0) visit(neighbour);
   }
 }
 

@@ -52,10 +52,10 @@ class Contour {
     double sum = 0;
     for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
       const double per_cell = slopes[axis] != 0 ? slopes[axis] : slants[axis];
-      const double slope = per_cell * grid_.spacing[0] / grid_.spacing[axis];
+      const double slope = per_cell * grid_.metric.spacing[0] / grid_.metric.spacing[axis];
       sum += slope * slope;
     }
-    return grid_.spacing[0] / std::sqrt(sum);
+    return grid_.metric.spacing[0] / std::sqrt(sum);
   }
 
  private:

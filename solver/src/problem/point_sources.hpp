@@ -30,7 +30,7 @@ double slowness_at(const Grid& grid, const Values& speeds, const PointSource& so
 inline double leg_time(const Grid& grid, const Values& speeds, const FractionalNode& from,
                        double slowness, const Node& to) {
   return (slowness + 1 / value_at(speeds, grid.index(to))) / 2 *
-         grid.distance(from, as_fractional(to));
+         grid.metric.distance(from, as_fractional(to));
 }
 
 /// Whether a corner of the place's cell is in the box.

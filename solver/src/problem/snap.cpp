@@ -16,7 +16,7 @@ Box owned_within(const Grid& grid, const FractionalNode& place, double radius) {
   Box box;
   for (std::size_t axis = 0; axis < grid.axes; ++axis) {
     const double cells =
-        std::min(radius / grid.spacing[axis], static_cast<double>(grid.shape[axis]));
+        std::min(radius / grid.metric.spacing[axis], static_cast<double>(grid.shape[axis]));
     box.first[axis] = static_cast<Index>(std::floor(place[axis] - cells));
     box.extent[axis] = static_cast<Index>(std::ceil(place[axis] + cells)) + 1 - box.first[axis];
   }
@@ -27,13 +27,13 @@ Box owned_within(const Grid& grid, const FractionalNode& place, double radius) {
 Anchor nearest_open(const Grid& grid, const Problem& problem, const FractionalNode& place) {
   // So that a reach of one spacing is not missed by a rounding error.
   const double reach = problem.snap * (1 + 0x1p-40);
-  const double finest = std::ranges::min(std::span(grid.spacing).first(grid.axes));
+  const double finest = std::ranges::min(std::span(grid.metric.spacing).first(grid.axes));
   for (double radius = std::min(finest, reach);; radius = std::min(2 * radius, reach)) {
     Anchor best = {{}, infinity<double>};
     const Box box = owned_within(grid, place, radius);
     box.for_each([&](const Node& node) {
       if (value_at(problem.speed, grid.index(node)) == 0) return;
-      const double distance = grid.distance(place, as_fractional(node));
+      const double distance = grid.metric.distance(place, as_fractional(node));
       if (distance < best.distance && distance <= reach) best = {node, distance};
     });
     if (best.distance <= radius || radius == reach || box == grid.owned) return best;

@@ -163,6 +163,7 @@ HWY_NOINLINE void solve_stencils(const Scheme& scheme, const Stencils<Dims>* ste
 
 template <std::size_t Dims, class Real>
 void update_nodes(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
+  // Never true, but without it GCC warns that the stencils may be read before they are set.
   if (batch.count == 0) return;
   constexpr std::size_t lanes = lanes_of<double>;
   static_assert(NodeBatch::padding % lanes == 0);

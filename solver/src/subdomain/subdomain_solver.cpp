@@ -29,16 +29,14 @@ struct SubdomainSolver<Real>::State {
         march(instance, times, options, tallies, progress),
         backlog(march, options.scheduling.threads) {
     for (std::size_t face = 0; face < solver::face_count; ++face) {
+      if (storage.room(border(face).first, face) == 0) continue;
       const std::size_t axis = solver::axis_of_face(face);
-      const Index ghosts = border(face).first[axis] + outward(face);
-      if (ghosts < 0 || ghosts == storage.extent[axis]) continue;
+      const Index ghosts = border(face).first[axis] + solver::outward(face);
       const Box layer = Box{{}, storage.extent}.layer(axis, ghosts);
       layer.for_each([&](const Node& at) { time(at) = never; });
       sent_times[face].assign(static_cast<std::size_t>(border(face).size()), never);
     }
   }
-
-  static Index outward(std::size_t face) { return solver::is_high(face) ? 1 : -1; }
 
   /// The subdomain's own nodes on a face, in the grid's axes as all boxes and faces here.
   [[nodiscard]] Box border(std::size_t face) const {
@@ -64,7 +62,7 @@ struct SubdomainSolver<Real>::State {
     const std::size_t axis = solver::axis_of_face(face);
     const std::size_t u = (axis + 1) % 3;
     const std::size_t v = (axis + 2) % 3;
-    const Index across = outward(face) * storage.stride[axis];
+    const Index across = storage.step_across(face);
     for (const Index id : std::exchange(backlog.fallen_tiles[face], {})) {
       const solver::Tile tile = march.tiling().tile(id);
       layer.overlap({tile.origin, tile.extent}).for_each([&](const Node& at) {
@@ -91,7 +89,7 @@ struct SubdomainSolver<Real>::State {
       at[(axis + 1) % 3] += update.at[0];
       at[(axis + 2) % 3] += update.at[1];
       Real* const own = &time(at);
-      Real& ghost = own[outward(face) * storage.stride[axis]];
+      Real& ghost = own[storage.step_across(face)];
       if (!(update.time < ghost)) continue;
       ghost = static_cast<Real>(update.time);
       if (!Box{tile.origin, tile.extent}.contains(at))

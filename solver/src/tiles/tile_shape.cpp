@@ -29,7 +29,7 @@ Index3 count_jumps(const Instance<Real>& instance) {
         storage.site(static_cast<Index>(position * static_cast<double>(storage.size())));
     const double here = instance.speeds.at(site.index);
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      if (site.at[axis] + reach >= storage.extent[axis]) continue;
+      if (storage.room(site.at, face_of(axis, true)) < reach) continue;
       const double there = instance.speeds.at(site.index + reach * storage.stride[axis]);
       jumps[axis] += std::max(here, there) > 1.2 * std::min(here, there) ? 1 : 0;
     }

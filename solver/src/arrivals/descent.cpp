@@ -1,0 +1,70 @@
+#include "arrivals/descent.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace amarch::solver {
+namespace {
+
+/// In cells. It is just short of half-way, where the nearest node would be in doubt.
+constexpr double probe_length = 0.5 - 0x1p-20;
+
+/// Whether neither neighbour on the axis has a time.
+bool is_walled_in(const TimeField& field, const Node& node, std::size_t axis) {
+  return std::ranges::none_of(std::array{false, true}, [&](bool high) {
+    const std::optional<Node> next = field.grid.neighbour(node, face_of(axis, high));
+    return next && field.time(*next) < infinity<double>;
+  });
+}
+
+/// The time's change per cell. Differences are taken of what is left without the source's cone.
+double slope(const TimeField& field, const Sample& centre, const PointSource* source,
+             std::size_t axis) {
+  if (is_walled_in(field, nearest_node(centre.place), axis)) return 0;
+  const double distance = field.grid.metric.distance(centre.apex, centre.place);
+  Direction unit = {};
+  unit[axis] = 1;
+  std::array<double, 2> reach = {};
+  std::array<double, 2> rise = {};
+  std::array<double, 2> smooth_rise = {};
+  for (std::size_t side = 0; side < 2; ++side) {
+    const Sample probe = field.sample(
+        field.grid.moved(centre.place, unit, side == 0 ? -probe_length : probe_length), source);
+    if (probe.time == infinity<double>) continue;
+    reach[side] = std::abs(probe.place[axis] - centre.place[axis]);
+    rise[side] = (probe.inside == centre.inside ? probe.time : -probe.time) - centre.time;
+    smooth_rise[side] =
+        rise[side] -
+        centre.cone_slope * (field.grid.metric.distance(centre.apex, probe.place) - distance);
+  }
+  // Two fronts meet here, and the ray must take one of them rather than the ridge between.
+  if (rise[0] < 0 && rise[1] < 0)
+    return rise[0] <= rise[1] ? -rise[0] / reach[0] : rise[1] / reach[1];
+  if (reach[0] + reach[1] == 0) return 0;
+  const double smooth = (smooth_rise[1] - smooth_rise[0]) / (reach[0] + reach[1]);
+  if (distance == 0) return smooth;
+  const double spacing = field.grid.metric.spacing[axis];
+  return smooth + centre.cone_slope * spacing *
+                      ((centre.place[axis] - centre.apex[axis]) * spacing / distance);
+}
+
+}  // namespace
+
+std::optional<Direction> descent(const TimeField& field, const Sample& from,
+                                 const PointSource* source) {
+  Direction direction = {};
+  double largest = 0;
+  for (std::size_t axis = 0; axis < field.grid.axes; ++axis) {
+    const double ratio = field.grid.metric.spacing[0] / field.grid.metric.spacing[axis];
+    direction[axis] = -slope(field, from, source, axis) * ratio * ratio;
+    largest = std::max(largest, std::abs(direction[axis]));
+  }
+  for (double& part : direction) {
+    part /= largest;
+    if (!std::isfinite(part)) return std::nullopt;
+  }
+  return direction;
+}
+
+}  // namespace amarch::solver

@@ -1,0 +1,51 @@
+// Who is whose neighbour. A node, a tile and a subdomain each have six faces, and this file alone
+// decides what lies beyond one at the edge of the grid: nothing.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+
+#include "geometry/points.hpp"
+
+namespace amarch::solver {
+
+/// Face 2 * axis is the low side on that axis, and the next is the high side.
+inline constexpr std::size_t face_count = 6;
+
+constexpr std::size_t face_of(std::size_t axis, bool high) {
+  return 2 * axis + (high ? 1 : 0);
+}
+constexpr std::size_t axis_of_face(std::size_t face) {
+  return face / 2;
+}
+constexpr bool is_high(std::size_t face) {
+  return face % 2 == 1;
+}
+constexpr std::size_t opposite(std::size_t face) {
+  return face ^ 1U;
+}
+/// What a step across the face adds to the index on its axis.
+constexpr Index outward(std::size_t face) {
+  return is_high(face) ? 1 : -1;
+}
+
+/// How many nodes lie beyond a face of the node `at`, in a grid of `extent`.
+constexpr Index nodes_beyond(std::size_t face, const Index3& at, const Index3& extent) {
+  const std::size_t axis = axis_of_face(face);
+  return is_high(face) ? extent[axis] - 1 - at[axis] : at[axis];
+}
+
+/// The node across a face, if there is one.
+constexpr std::optional<Index3> node_across(std::size_t face, Index3 at, const Index3& extent) {
+  if (nodes_beyond(face, at, extent) <= 0) return std::nullopt;
+  at[axis_of_face(face)] += outward(face);
+  return at;
+}
+
+/// Where a point that has moved to `along` on an axis of `extent` nodes ends up.
+constexpr double kept_on_axis(double along, Index extent) {
+  return std::clamp(along, 0.0, static_cast<double>(extent - 1));
+}
+
+}  // namespace amarch::solver

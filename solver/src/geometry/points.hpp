@@ -1,0 +1,39 @@
+// The ways to say where something is. Two more are public: `Position`, in the user's coordinates,
+// and `Node`, the indices of a node in the user's axes.
+#pragma once
+
+#include <amarch/problem.hpp>
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+
+namespace amarch::solver {
+
+/// A node's place in the arrays, or any other count.
+using Index = std::int64_t;
+
+/// Like a `Node`, but its indices need not be whole.
+using FractionalNode = std::array<double, 3>;
+
+/// A step between two of those, in cells.
+using Direction = std::array<double, 3>;
+
+/// Indices, extents or strides in the axes of `Storage`.
+using Index3 = std::array<Index, 3>;
+
+/// A node by its place in the arrays, and by its indices in the axes of `Storage`.
+struct IndexedNode {
+  Index index;
+  Index3 at;
+};
+
+inline FractionalNode as_fractional(const Node& node) {
+  return {static_cast<double>(node[0]), static_cast<double>(node[1]), static_cast<double>(node[2])};
+}
+
+inline Node nearest_node(const FractionalNode& place) {
+  return {std::llround(place[0]), std::llround(place[1]), std::llround(place[2])};
+}
+
+}  // namespace amarch::solver

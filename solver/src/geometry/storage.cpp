@@ -1,0 +1,26 @@
+#include "geometry/storage.hpp"
+
+#include <span>
+
+namespace amarch::solver {
+
+Storage::Storage(const Grid& grid)
+    : shape(grid.held.extent.begin(), grid.held.extent.begin() + grid.axes),
+      first_node(grid.held.first),
+      spacing(std::ranges::min(std::span(grid.metric.spacing).first(grid.axes))) {
+  std::vector<std::size_t> long_axes;
+  for (std::size_t axis = 0; axis < shape.size(); ++axis)
+    if (shape[axis] > 1) long_axes.push_back(axis);
+  for (std::size_t rank = 0; rank < long_axes.size(); ++rank) {
+    const std::size_t given = long_axes[rank];
+    const std::size_t axis = rank + 1 == long_axes.size() ? 2 : rank;
+    callers_axis[axis] = static_cast<int>(given);
+    extent[axis] = shape[given];
+    owned.first[axis] = grid.owned.first[given] - first_node[given];
+    owned.extent[axis] = grid.owned.extent[given];
+    ratio[axis] = spacing / grid.metric.spacing[given];
+  }
+  stride = {extent[1] * extent[2], extent[2], 1};
+}
+
+}  // namespace amarch::solver
