@@ -21,7 +21,9 @@ add_library(amarch_solver STATIC
   src/problem/seeds.cpp
   src/problem/snap.cpp
   src/problem/speeds.cpp
+  src/refine/kernels.cpp
   src/refine/refine.cpp
+  src/simd/targets.cpp
   src/solve.cpp
   src/survey.cpp
   src/tiles/kernel.cpp
@@ -30,14 +32,17 @@ add_library(amarch_solver STATIC
   src/tiles/tile_shape.cpp
   src/tiles/visitor.cpp
   src/work/options.cpp)
-# These two are half of the time to build, and Highway includes the second again for each target.
-set_source_files_properties(src/nodes/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
+# Highway includes each of these again for each target.
+set(kernel_sources src/refine/kernels.cpp src/tiles/kernel.cpp)
+# With the node schedules, they are half of the time to build.
+set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)
+set_source_files_properties(${hot_sources} src/simd/targets.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   # Highway marks its NEON functions +crypto, and GCC then cannot inline them into std::array's.
   # No such instruction is used, so the code still runs on every AArch64 CPU.
   set(amarch_vector_options -march=armv8-a+crypto CACHE INTERNAL "")
-  set_source_files_properties(src/tiles/kernel.cpp PROPERTIES
+  set_source_files_properties(${kernel_sources} src/simd/targets.cpp PROPERTIES
     COMPILE_FLAGS "${amarch_vector_options}")
 endif()
 if(AMARCH_SANITIZE)
@@ -49,8 +54,10 @@ if(AMARCH_SANITIZE)
     list(APPEND hot_options -fno-sanitize-address-use-after-scope
                             -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
   endif()
-  set_source_files_properties(src/nodes/solve_nodes.cpp src/tiles/kernel.cpp PROPERTIES
-    COMPILE_OPTIONS "${hot_options}")
+  set_source_files_properties(${hot_sources} PROPERTIES COMPILE_OPTIONS "${hot_options}")
+endif()
+if(AMARCH_ONLY_TARGET)
+  target_compile_definitions(amarch_solver PRIVATE AMARCH_ONLY_TARGET=HWY_${AMARCH_ONLY_TARGET})
 endif()
 add_library(amarch::solver ALIAS amarch_solver)
 set_target_properties(amarch_solver PROPERTIES EXPORT_NAME solver)

@@ -1,4 +1,4 @@
-// The vector code of the factored and second-order schemes, behind a plain interface.
+// What an ordered pass hands to its vector code, and gets back.
 #pragma once
 
 #include <array>
@@ -69,29 +69,21 @@ struct Diagonals {
 };
 
 template <class Real>
-struct RefineInputs {
+struct PassInputs {
   const Storage& storage;
   const Speeds<Real>& speeds;
   Scheme scheme;
   const Real* times;
 };
 
-/// Implied speeds are multiplied by `scale`, and kept within these bounds.
-struct ImpliedRange {
-  double scale;
-  double slowest;
-  double fastest;
-};
-
-/// The first two work on `count` nodes of a row, from `first`, which all have the same reach.
+/// The vector code that an ordered pass runs. The caller supplies it.
 template <class Real>
-struct RefineKernels {
+struct PassKernels {
+  /// Finds the links of `count` nodes of a row from `first`, which all have the same reach.
   void (*link)(const Real* times, const Reach& reach, Index first, Index count, Links* links);
-  /// Writes the speeds under which the first-order scheme would give these times.
-  void (*imply_speeds)(const RefineInputs<Real>& inputs, const Reach& reach, Index first,
-                       Index count, ImpliedRange range, float* implied);
-  void (*update)(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch& batch);
-  void (*sweep)(const RefineInputs<Real>& inputs, const Diagonals& tile);
+  /// The next two compute nodes: a batch of ready ones, and a whole tile that is crossed one way.
+  void (*update)(const PassInputs<Real>& inputs, const Tile& tile, NodeBatch& batch);
+  void (*sweep)(const PassInputs<Real>& inputs, const Diagonals& tile);
 };
 
 }  // namespace amarch::solver

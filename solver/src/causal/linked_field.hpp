@@ -39,8 +39,8 @@ struct LinkedField {
         });
   }
 
-  RefineInputs<Real> inputs;
-  RefineKernels<Real> kernels;
+  PassInputs<Real> inputs;
+  PassKernels<Real> kernels;
   const Tiling& tiling;
   Real* times;
   Links* links;

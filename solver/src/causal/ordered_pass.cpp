@@ -15,7 +15,6 @@
 
 #include "causal/one_way_pass.hpp"
 #include "causal/queue_pass.hpp"
-#include "tiles/kernel.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -171,11 +170,11 @@ void follow_links(const LinkedField<Real>& field, std::span<const Seed<Real>> se
 }  // namespace
 
 template <class Real>
-void run_ordered_pass(const RefineInputs<Real>& inputs, std::span<const Seed<Real>> kept,
-                      Real* times, Links* links, const SolveOptions& options, Progress& progress) {
+void run_ordered_pass(const PassInputs<Real>& inputs, const PassKernels<Real>& kernels,
+                      std::span<const Seed<Real>> kept, Real* times, Links* links,
+                      const SolveOptions& options, Progress& progress) {
   const Tiling tiling = tiling_for(inputs.storage, options);
-  const LinkedField<Real> field = {inputs, find_target<Real>(options.simd).refine, tiling, times,
-                                   links};
+  const LinkedField<Real> field = {inputs, kernels, tiling, times, links};
   for_each_run(inputs.storage, options.scheduling,
                [&](const Reach& reach, Index first, Index count) {
                  field.kernels.link(times, reach, first, count, links);
@@ -183,9 +182,11 @@ void run_ordered_pass(const RefineInputs<Real>& inputs, std::span<const Seed<Rea
   follow_links(field, kept, options.scheduling, progress);
 }
 
-template void run_ordered_pass(const RefineInputs<float>&, std::span<const Seed<float>>, float*,
-                               Links*, const SolveOptions&, Progress&);
-template void run_ordered_pass(const RefineInputs<double>&, std::span<const Seed<double>>, double*,
-                               Links*, const SolveOptions&, Progress&);
+template void run_ordered_pass(const PassInputs<float>&, const PassKernels<float>&,
+                               std::span<const Seed<float>>, float*, Links*, const SolveOptions&,
+                               Progress&);
+template void run_ordered_pass(const PassInputs<double>&, const PassKernels<double>&,
+                               std::span<const Seed<double>>, double*, Links*, const SolveOptions&,
+                               Progress&);
 
 }  // namespace amarch::solver

@@ -16,8 +16,9 @@ namespace amarch::solver {
 /// is the same array as `times`. The `kept` seeds stay as they are. `links` is scratch for each
 /// node.
 template <class Real>
-void run_ordered_pass(const RefineInputs<Real>& inputs, std::span<const Seed<Real>> kept,
-                      Real* times, Links* links, const SolveOptions& options, Progress& progress);
+void run_ordered_pass(const PassInputs<Real>& inputs, const PassKernels<Real>& kernels,
+                      std::span<const Seed<Real>> kept, Real* times, Links* links,
+                      const SolveOptions& options, Progress& progress);
 
 /// Calls `visit(reach, first, count)` in parallel on runs of nodes that have the same reach.
 template <class Visit>

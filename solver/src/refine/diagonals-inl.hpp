@@ -89,7 +89,7 @@ HWY_INLINE void store_times(const Diagonals& tile, Index offset, const double* t
 }
 
 template <std::size_t Dims, class Real>
-void sweep_diagonals(const RefineInputs<Real>& inputs, const Diagonals tile) {
+void sweep_diagonals(const PassInputs<Real>& inputs, const Diagonals tile) {
   constexpr Index lanes = lanes_of<double>;
   std::array<Stencils<Dims>, batch_vectors> stencils;
   std::array<Index, batch_vectors> offsets;
@@ -122,7 +122,7 @@ void sweep_diagonals(const RefineInputs<Real>& inputs, const Diagonals tile) {
 }
 
 template <class Real>
-void sweep_one_way(const RefineInputs<Real>& inputs, const Diagonals& tile) {
+void sweep_one_way(const PassInputs<Real>& inputs, const Diagonals& tile) {
   (inputs.storage.is_volume() ? sweep_diagonals<3, Real> : sweep_diagonals<2, Real>)(inputs, tile);
 }
 

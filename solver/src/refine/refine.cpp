@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "causal/ordered_pass.hpp"
-#include "tiles/kernel.hpp"
+#include "refine/kernels.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -49,8 +49,9 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
             const std::optional<Factor>& factor,
             const std::function<void(const Instance<Real>&)>& solve_plainly, Progress& progress) {
   const Storage& storage = instance.storage;
-  const RefineInputs<Real> inputs = {storage, instance.speeds,
-                                     scheme_for(storage, options.order, factor), times.data()};
+  const PassInputs<Real> inputs = {storage, instance.speeds,
+                                   scheme_for(storage, options.order, factor), times.data()};
+  const RefineKernels<Real>& kernels = refine_kernels<Real>(options.simd);
   std::vector<Seed<Real>> kept;
   for (const Seed<Real>& seed : instance.seeds)
     if (times[static_cast<std::size_t>(seed.index)] == seed.time)
@@ -60,10 +61,10 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   static_assert(sizeof(Links) == sizeof(float));
   Buffer<std::byte> scratch(times.size() * sizeof(Links));
   auto* const links = reinterpret_cast<Links*>(scratch.data());
-  RefineInputs<Real> first_pass = inputs;
+  PassInputs<Real> first_pass = inputs;
   // This far out, the cone is too flat to change the order of arrival, and factoring is dear.
   if (options.order == 2) first_pass.scheme.radius = 256;
-  run_ordered_pass<Real>(first_pass, kept, times.data(), links, options, progress);
+  run_ordered_pass<Real>(first_pass, kernels.pass, kept, times.data(), links, options, progress);
   if (options.order == 1) return;
 
   auto* const implied = reinterpret_cast<float*>(scratch.data());
@@ -73,12 +74,11 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   corrected.speeds =
       Speeds<Real>(std::span<const float>(implied, times.size()), scale * storage.spacing);
   const ImpliedRange range = {scale, corrected.speeds.slowest, corrected.speeds.fastest};
-  const auto imply = find_target<Real>(options.simd).refine.imply_speeds;
   for_each_run(storage, options.scheduling, [&](const Reach& reach, Index first, Index count) {
-    imply(inputs, reach, first, count, range, implied);
+    kernels.imply_speeds(inputs, reach, first, count, range, implied);
   });
   solve_plainly(corrected);
-  run_ordered_pass<Real>(inputs, kept, times.data(), links, options, progress);
+  run_ordered_pass<Real>(inputs, kernels.pass, kept, times.data(), links, options, progress);
 }
 
 template void refine(const Instance<float>&, std::span<float>, const SolveOptions&,

@@ -11,7 +11,7 @@
 #include <cstddef>
 #include <type_traits>
 
-#include "causal/kernels.hpp"
+#include "refine/kernels.hpp"
 #include "simd/lanes-inl.hpp"
 #include "support/float_bits.hpp"
 
@@ -66,7 +66,7 @@ HWY_INLINE hn::Vec<D> load_as_double(D d, const Stored* values) {
 /// Where two fronts meet out of place, the times jump, which would imply a very low speed. Refusing
 /// that lets the earlier front take over the other's nodes.
 template <class D, class Real>
-HWY_INLINE void imply_speeds_at(D d, const RefineInputs<Real>& inputs, const Reach& reach,
+HWY_INLINE void imply_speeds_at(D d, const PassInputs<Real>& inputs, const Reach& reach,
                                 Index index, ImpliedRange range, float* implied) {
   constexpr double least_share = 0.9;
   const Speeds<Real>& speeds = inputs.speeds;
@@ -94,7 +94,7 @@ HWY_INLINE void imply_speeds_at(D d, const RefineInputs<Real>& inputs, const Rea
 }
 
 template <class Real>
-void imply_row(const RefineInputs<Real>& inputs, const Reach& reach, Index first, Index count,
+void imply_row(const PassInputs<Real>& inputs, const Reach& reach, Index first, Index count,
                ImpliedRange range, float* implied) {
   const Index end = first + count;
   for (; first + lanes_of<double> <= end; first += lanes_of<double>)

@@ -56,7 +56,7 @@ HWY_INLINE Vec<double> gathered(const float* values, Vec<Index> indices) {
 /// A lane with nothing to fetch reads its own node, so that none reads a node that is not done.
 /// Returns the time of a seed that keeps it, and otherwise -1.
 template <std::size_t Dims, class Real>
-HWY_INLINE Vec<double> fetch_stencils(const RefineInputs<Real>& inputs, const Tile& tile,
+HWY_INLINE Vec<double> fetch_stencils(const PassInputs<Real>& inputs, const Tile& tile,
                                       NodeBatch& batch, std::size_t first, Stencils<Dims>& found) {
   const Tag<double> d;
   const Tag<Index> di;

@@ -162,7 +162,7 @@ HWY_NOINLINE void solve_stencils(const Scheme& scheme, const Stencils<Dims>* ste
 }
 
 template <std::size_t Dims, class Real>
-void update_nodes(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
+void update_nodes(const PassInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
   // Never true, but without it GCC warns that the stencils may be read before they are set.
   if (batch.count == 0) return;
   constexpr std::size_t lanes = lanes_of<double>;
@@ -184,7 +184,7 @@ void update_nodes(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch&
 }
 
 template <class Real>
-void update_batch(const RefineInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
+void update_batch(const PassInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
   (inputs.storage.is_volume() ? update_nodes<3, Real> : update_nodes<2, Real>)(inputs, tile, batch);
 }
 

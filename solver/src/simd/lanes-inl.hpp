@@ -1,4 +1,4 @@
-// Vector operations that Highway 1.0 lacks. Like every -inl file, compiled once for each target.
+// Vector operations that Highway 1.0 lacks. targets.hpp explains the -inl files and their guards.
 #if defined(AMARCH_SIMD_LANES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef AMARCH_SIMD_LANES_INL
 #undef AMARCH_SIMD_LANES_INL

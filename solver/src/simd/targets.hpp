@@ -1,7 +1,25 @@
-// The vector targets to compile for. Include it before any Highway header.
+// The vector targets that the kernels are compiled for. Include it before any Highway header.
+//
+// How one kernel becomes several. Highway compiles the same source once for each instruction set.
+// A file such as tiles/kernel.cpp names itself in HWY_TARGET_INCLUDE and includes foreach_target.h,
+// which includes that file again for each target. Each time, HWY_NAMESPACE is another name, such as
+// N_AVX2, and the code between HWY_BEFORE_NAMESPACE and HWY_AFTER_NAMESPACE may use that target's
+// instructions. What must be compiled only once stands under `#if HWY_ONCE`.
+//
+// Headers with vector code are named -inl.hpp, and must be read again for each target, so
+// `#pragma once` will not do. Highway flips HWY_TARGET_TOGGLE between targets. The odd guard at the
+// top of such a header lets it in when its own macro agrees with that, and then flips its macro,
+// which keeps it out until the next target.
+//
+// Highway's own dispatch is process-wide. Here the target is an option of each solve, so each file
+// of kernels lists its entry points with AMARCH_FOR_EACH_TARGET, and indexes them by
+// `target_number`.
 #pragma once
 
-#if defined(AMARCH_THREAD_SANITIZER)
+#if defined(AMARCH_ONLY_TARGET)
+// The `kernels` preset. Highway always needs a portable target too.
+#define HWY_DISABLED_TARGETS ~(AMARCH_ONLY_TARGET | HWY_EMU128 | HWY_SCALAR)
+#elif defined(AMARCH_THREAD_SANITIZER)
 // Every target takes the same locks, so one vector width is enough to look for races.
 #define HWY_DISABLED_TARGETS ~(HWY_AVX2 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
 #elif defined(__SANITIZE_ADDRESS__)
@@ -15,3 +33,48 @@
 #define HWY_DISABLED_TARGETS ~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
 #endif
 #define HWY_COMPILE_ALL_ATTAINABLE
+
+#include <hwy/detect_targets.h>
+
+#include <cstddef>
+#include <string>
+
+#if HWY_TARGETS & HWY_AVX3
+#define AMARCH_WITH_AVX512(X) X("avx512", N_AVX3, HWY_AVX3)
+#else
+#define AMARCH_WITH_AVX512(X)
+#endif
+#if HWY_TARGETS & HWY_AVX2
+#define AMARCH_WITH_AVX2(X) X("avx2", N_AVX2, HWY_AVX2)
+#else
+#define AMARCH_WITH_AVX2(X)
+#endif
+#if HWY_TARGETS & HWY_SSE4
+#define AMARCH_WITH_SSE4(X) X("sse4", N_SSE4, HWY_SSE4)
+#else
+#define AMARCH_WITH_SSE4(X)
+#endif
+#if HWY_TARGETS & HWY_NEON
+// Highway would also ask for AES, which the kernels do not use and some CPUs lack.
+#define AMARCH_WITH_NEON(X) X("neon", N_NEON, 0)
+#else
+#define AMARCH_WITH_NEON(X)
+#endif
+#if HWY_TARGETS & HWY_EMU128
+#define AMARCH_WITH_PORTABLE(X) X("portable", N_EMU128, 0)
+#else
+#define AMARCH_WITH_PORTABLE(X) X("portable", N_SCALAR, 0)
+#endif
+
+/// Expands `X(name, namespace, what the CPU must support)` for each compiled target, best first.
+#define AMARCH_FOR_EACH_TARGET(X) \
+  AMARCH_WITH_AVX512(X)           \
+  AMARCH_WITH_AVX2(X) AMARCH_WITH_SSE4(X) AMARCH_WITH_NEON(X) AMARCH_WITH_PORTABLE(X)
+
+namespace amarch::solver {
+
+/// The target's place in that list; the best one's for an empty name. Throws `InputError` if this
+/// CPU cannot run it.
+std::size_t target_number(const std::string& name);
+
+}  // namespace amarch::solver

@@ -7,7 +7,6 @@
 #include <span>
 #include <string>
 
-#include "causal/kernels.hpp"
 #include "problem/instance.hpp"
 #include "tiles/node_queue.hpp"
 #include "tiles/plain_tile.hpp"
@@ -87,10 +86,9 @@ struct KernelSetup {
 
 template <class Real>
 struct VectorTarget {
-  std::string name;
+  const char* name;
   Index lanes;
   std::unique_ptr<TileKernels<Real>> (*make_kernels)(const KernelSetup<Real>&);
-  RefineKernels<Real> refine;
 };
 
 /// The best for an empty name. Throws `InputError` if this CPU cannot run the target.

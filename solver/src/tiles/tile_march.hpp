@@ -47,7 +47,7 @@ class TileMarch {
   /// Writes the tiles that nothing reached.
   void finish();
 
-  [[nodiscard]] const std::string& simd() const { return target_.name; }
+  [[nodiscard]] const char* simd() const { return target_.name; }
   [[nodiscard]] const Tiling& tiling() const { return tiling_; }
   [[nodiscard]] TileState& state(Index tile) { return states_[static_cast<std::size_t>(tile)]; }
 
