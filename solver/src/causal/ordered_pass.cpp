@@ -121,8 +121,10 @@ class TileFollower {
   QueuePass<Real> queue_;
 };
 
-/// Where a front curls around a one-way tile, its inflow can wait for its own nodes. So those that
-/// are left waiting when the work runs out go through the queue instead.
+/// A one-way tile waits until all that flows into it is done. If the front leaves the tile and
+/// curls back into it, some of that inflow depends on the tile's own nodes, and the wait would
+/// never end. So the tiles that still wait when the work runs out are done through the queue
+/// instead.
 std::vector<Work<Index>> end_waiting(std::span<Inbox> inboxes) {
   std::vector<Work<Index>> tiles;
   for (Index id = 0; Inbox & inbox : inboxes) {

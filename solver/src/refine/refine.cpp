@@ -57,12 +57,14 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
     if (times[static_cast<std::size_t>(seed.index)] == seed.time)
       kept.push_back({seed.index, seed.time, true});
 
-  // The links and the implied speeds take turns in it.
+  // One array serves first for the links, then for the implied speeds, and then for the links
+  // again.
   static_assert(sizeof(Links) == sizeof(float));
   Buffer<std::byte> scratch(times.size() * sizeof(Links));
   auto* const links = reinterpret_cast<Links*>(scratch.data());
   PassInputs<Real> first_pass = inputs;
-  // This far out, the cone is too flat to change the order of arrival, and factoring is dear.
+  // The first of two passes only improves the order of arrival. Beyond this many spacings the cone
+  // is too flat to change that order, so the cost of factoring is saved there.
   if (options.order == 2) first_pass.scheme.radius = 256;
   run_ordered_pass<Real>(first_pass, kernels.pass, kept, times.data(), links, options, progress);
   if (options.order == 1) return;

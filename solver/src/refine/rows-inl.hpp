@@ -63,8 +63,9 @@ HWY_INLINE hn::Vec<D> load_as_double(D d, const Stored* values) {
   }
 }
 
-/// Where two fronts meet out of place, the times jump, which would imply a very low speed. Refusing
-/// that lets the earlier front take over the other's nodes.
+/// If the frozen order put the meeting of two fronts in the wrong place, the times jump there,
+/// which would imply a very low speed. Keeping the implied speed near the true one lets the earlier
+/// front take over the other's nodes in the next solve.
 template <class D, class Real>
 HWY_INLINE void imply_speeds_at(D d, const PassInputs<Real>& inputs, const Reach& reach,
                                 Index index, ImpliedRange range, float* implied) {

@@ -67,7 +67,7 @@ struct SubdomainSolver<Real>::State {
       const solver::Tile tile = march.tiling().tile(id);
       layer.overlap({tile.origin, tile.extent}).for_each([&](const Node& at) {
         Real& known = sent_times[face][static_cast<std::size_t>(layer.index(at))];
-        // A node cannot improve an earlier one.
+        // There is no use in sending a time that is later than the node across the border.
         const Real* const own = &time(at);
         if (!(*own < known && *own < own[across])) return;
         known = *own;
@@ -82,7 +82,8 @@ struct SubdomainSolver<Real>::State {
   void lower_ghosts(std::size_t face, std::span<const BorderUpdate> updates) {
     const Node corner = border(face).first;
     const std::size_t axis = solver::axis_of_face(face);
-    // Updates come a tile at a time, and finding a node's tile takes three divisions.
+    // Updates arrive grouped by tile, so the last tile is remembered: finding a node's tile takes
+    // three divisions.
     solver::Tile tile = {0, {}, {}};
     for (const BorderUpdate& update : updates) {
       Node at = corner;

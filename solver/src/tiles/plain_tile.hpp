@@ -12,8 +12,14 @@ namespace amarch::solver {
 
 /// A worker's copy of a tile and its halo, in aligned rows.
 ///
-/// A time with its sign bit set is closed: it is read but never updated. That marks the halo,
-/// obstacles, fixed nodes and padding alike, and costs a sweep no extra load.
+/// Some nodes must be read but never updated: the halo, obstacles, fixed nodes and the padding at
+/// the end of a row. We call them closed. Times are never negative, so the sign bit is free to mark
+/// them, and a closed node holds minus its time (-inf for an obstacle).
+///
+/// A kernel takes the absolute value when it reads a neighbour. It stores an update only where that
+/// is less than the value held, which is never so for a negative one. So closed nodes need no mask
+/// in memory and no branch. The signs are dropped when the tile is stored. This is also why a start
+/// time of -0 is turned into +0.
 template <class Real>
 class PlainTile {
  public:

@@ -36,7 +36,8 @@ class TileFront {
     }
   }
 
-  /// The nodes on `faces` whose halo node is earlier. One from before `since` has not changed.
+  /// Queues the nodes on `faces` whose neighbour in the halo is earlier. A neighbour earlier than
+  /// `since` was already known at the last visit, and is passed over.
   void add_entries(const Rows& rows, unsigned faces, double since) {
     const Real* const times = tile_.times;
     for (; faces != 0; faces &= faces - 1) {
@@ -110,7 +111,8 @@ class TileFront {
     AxisSet flipped = 0;
     for (std::size_t axis = 0; axis < 3; axis += axis_step_) {
       const Index stride = tile_.stride[axis];
-      // Beside the node, times are often unreached or out of date. Beside its input they are not.
+      // The node's own neighbours are often unreached or out of date. Those of its earliest
+      // neighbour are not, so they give the direction across the other axes.
       const Real* const at = std::abs(earliest - node) == stride ? node : earliest;
       flipped |= static_cast<AxisSet>(std::abs(at[stride]) < std::abs(at[-stride])) << axis;
     }

@@ -69,15 +69,20 @@ RunReport TileMarch<Real>::run(std::vector<Work<Index>> work, Pacer* pacer) {
   return for_each(std::move(work), body, options_);
 }
 
+/// What a worker does with an entry from the scheduler. The scheduler cannot withdraw an entry, so
+/// a tile may be queued many times; only the entry whose priority is the time that last woke it
+/// counts.
+///
+/// No wake-up is lost. Whoever lowers a tile's waking time pushes it, unless the tile is held, and
+/// then its holder does so on release. A tile that steps aside leaves a note with the neighbour
+/// that it waits for, whose holder pushes it again.
 template <class Real>
 void TileMarch<Real>::visit(Index id, double priority, Worker<Index>& worker, Pacer* pacer) {
   if (state(id).due() != priority) return;
   if (pacer != nullptr && !pacer->admits({id, priority}, worker.index())) return;
   const Tile tile = tiling_.tile(id);
-  for (std::size_t face = 0; face < face_count; ++face) {
-    const auto neighbour = tiling_.neighbour(tile, face);
-    if (neighbour && state(*neighbour).holds_up(opposite(face), priority)) return;
-  }
+  if (steps_aside(tile, priority)) return;
+  // Another worker may have taken or woken the tile since the first test.
   const auto woken_faces = state(id).claim(priority);
   if (!woken_faces) return;
 
@@ -90,19 +95,40 @@ void TileMarch<Real>::visit(Index id, double priority, Worker<Index>& worker, Pa
   if (first) progress_.reach(tile.extent[0] * tile.extent[1] * tile.extent[2]);
   const FaceTimes fallen = visitor->visit(tile, *woken_faces, priority, seeds_in(id));
   if (pacer != nullptr) pacer->visited(tile, priority, first, fallen, worker.index());
+  wake_neighbours(tile, fallen, worker);
+  release(tile, worker);
+}
 
+/// A neighbour with earlier work would only wake this tile again, so the tile waits for it.
+template <class Real>
+bool TileMarch<Real>::steps_aside(const Tile& tile, double priority) {
+  for (std::size_t face = 0; face < face_count; ++face) {
+    const auto neighbour = tiling_.neighbour(tile, face);
+    if (neighbour && state(*neighbour).holds_up(opposite(face), priority)) return true;
+  }
+  return false;
+}
+
+template <class Real>
+void TileMarch<Real>::wake_neighbours(const Tile& tile, const FaceTimes& fallen,
+                                      Worker<Index>& worker) {
   for (std::size_t face = 0; face < face_count; ++face) {
     if (fallen[face] == infinity<double>) continue;
     const auto neighbour = tiling_.neighbour(tile, face);
     if (neighbour && state(*neighbour).wake(fallen[face], 1U << opposite(face)))
       worker.push(*neighbour, fallen[face]);
   }
-  const unsigned waiting = state(id).release();
+}
+
+/// Pushes the tile again if it was woken during the visit, and the neighbours that waited for it.
+template <class Real>
+void TileMarch<Real>::release(const Tile& tile, Worker<Index>& worker) {
+  const unsigned waiting = state(tile.id).release();
   const auto push_if_due = [&](Index other) {
     const double time = state(other).due();
     if (time < infinity<double>) worker.push(other, time);
   };
-  push_if_due(id);
+  push_if_due(tile.id);
   for (std::size_t face = 0; face < face_count; ++face) {
     if (!contains(waiting, face)) continue;
     if (const auto neighbour = tiling_.neighbour(tile, face)) push_if_due(*neighbour);

@@ -53,6 +53,9 @@ class TileMarch {
 
  private:
   void visit(Index id, double priority, Worker<Index>& worker, Pacer* pacer);
+  bool steps_aside(const Tile& tile, double priority);
+  void wake_neighbours(const Tile& tile, const FaceTimes& fallen, Worker<Index>& worker);
+  void release(const Tile& tile, Worker<Index>& worker);
   [[nodiscard]] std::span<const Seed<Real>> seeds_in(Index tile) const;
   void fill_unreached(Index first, Index end);
 

@@ -44,6 +44,10 @@ FaceTimes TileVisitor<Real>::visit(const Tile& tile, unsigned woken_faces, doubl
   const Rows rows(field_.instance.storage, tile, copy_);
   const Plan& plan = plan_for(rows);
   copy_.extent = tile.extent;
+
+  // 1. Copy the tile in. A new tile without seeds is about to be swept, and the sweep reads each
+  // node's step only once, just before it writes the time. So the steps are loaded in the times'
+  // place, which saves filling the times with +inf and reading a second array.
   const Load what = !fresh ? Load::stored : seeds.empty() ? Load::steps_as_times : Load::unreached;
   const Lines time_lines = {field_.times + rows.in_grid, plan.time_lines};
   Prefetcher({field_.instance.speeds.address(rows.in_grid), plan.speed_lines}, 1).step();
@@ -52,21 +56,29 @@ FaceTimes TileVisitor<Real>::visit(const Tile& tile, unsigned woken_faces, doubl
   load(what, rows);
   const unsigned reached_faces = load_halos(tile, rows);
 
+  // 2. Find the nodes that may still fall.
   if (what == Load::steps_as_times) {
     const AxisSet flipped = earliest_corner(woken_faces);
     const auto sweep = [&] { return kernels_->first_sweep(plan.order, flipped, time_lines); };
+    // The sweep is final wherever the front runs its way. It missed a node if a neighbour that came
+    // after it got an earlier time, or if a front enters by one of the far faces.
     front_.add_overtaken(counted(rows, true, sweep), flipped);
     front_.add_entries(rows, reached_faces & ~near_faces(flipped), 0);
+    // The sweep has overwritten the steps, and any further update needs them.
     if (!front_.queue.empty()) load(Load::steps, rows);
   } else {
+    // A stored tile was at its fixed point, so only what woke it can have made a difference.
     plant(tile, seeds);
     front_.add_entries(rows, fresh ? reached_faces : woken_faces, fresh ? 0 : woken_at);
   }
 
+  // 3. Update those until none falls. If none did, the stored times stand.
   FaceTimes fallen;
   fallen.fill(infinity<double>);
   if (!settle(plan, rows) && !fresh && seeds.empty()) return fallen;
 
+  // 4. Compare the faces with their stored times, before overwriting those. Only the holder writes
+  // them, so it needs the lock for the store alone.
   for (std::size_t face = 0; face < face_count; ++face) {
     if (!field_.tiling.has_halo(tile, face)) continue;
     fallen[face] = field_.instance.limited(
@@ -78,10 +90,12 @@ FaceTimes TileVisitor<Real>::visit(const Tile& tile, unsigned woken_faces, doubl
   return fallen;
 }
 
-/// Returns whether any node fell.
+/// Empties the queue: node by node while that is likely to end soon, and otherwise by a sweep,
+/// which queues what it leaves undone. Returns whether any node fell.
 template <class Real>
 bool TileVisitor<Real>::settle(const Plan& plan, const Rows& rows) {
-  // A node taken alone costs about as much as a vector that a sweep passes.
+  // Updating one node alone costs about as much as one vector of a sweep. So after as many nodes as
+  // the tile has vectors, a sweep would have been cheaper.
   const std::size_t budget = plan.order.fronts.size();
   bool changed = false;
   for (bool entering = true; !front_.queue.empty(); entering = false) {

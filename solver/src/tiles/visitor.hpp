@@ -47,7 +47,8 @@ class TileVisitor {
     std::vector<Index> time_lines;
   };
 
-  /// How often something has worked lately. It is still tried now and then when it has not.
+  /// How often an approach has worked lately. One that keeps failing is still tried now and then,
+  /// in case the medium has changed.
   class Odds {
    public:
     bool worth_trying() { return chance_ > 0.25 || ++refusals_ % 16 == 0; }
@@ -73,7 +74,8 @@ class TileVisitor {
   const SkewedLayout layout_;
   PlainTile<Real> copy_;
   TileFront<Real> front_;
-  /// Of finishing node by node: before a visit's first full sweep, and after one.
+  /// How often a tile has been finished node by node, without another sweep. The first is for the
+  /// queue that a visit starts with, and the second for one that a sweep has left.
   std::array<Odds, 2> ripple_odds_;
   Tally* tally_;
   std::unique_ptr<TileKernels<Real>> kernels_;
