@@ -31,6 +31,7 @@ add_library(amarch_solver STATIC
   src/tiles/tile_march.cpp
   src/tiles/tile_shape.cpp
   src/tiles/visitor.cpp
+  src/work/memory.cpp
   src/work/options.cpp)
 # Highway includes each of these again for each target.
 set(kernel_sources src/refine/kernels.cpp src/tiles/kernel.cpp)

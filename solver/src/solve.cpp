@@ -1,3 +1,4 @@
+#include <amarch/internal/signs.hpp>
 #include <amarch/solve.hpp>
 
 #include <algorithm>
@@ -100,6 +101,9 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
   const std::vector<PointSource> sources = point_sources(grid, problem);
   Buffer<Real> scratch(sources.size() > 1 ? times.size() : 0);
   SolveStats stats;
+  // A copy, so that it has every setting of the problem.
+  Problem alone = problem;
+  alone.max_time = infinity<double>;
   std::vector<std::size_t> by_start(sources.size());
   std::iota(by_start.begin(), by_start.end(), 0);
   std::ranges::sort(by_start, {},
@@ -108,11 +112,8 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
   for (const std::size_t next : by_start) {
     const bool first = next == by_start.front();
     if (!first && is_overtaken(grid, problem.speed, sources[next], time_so_far)) continue;
-    Problem alone = {.shape = problem.shape,
-                     .spacing = problem.spacing,
-                     .origin = problem.origin,
-                     .speed = problem.speed,
-                     .snap = problem.snap};
+    alone.source_nodes.clear();
+    alone.sources.clear();
     if (const std::size_t on_nodes = problem.source_nodes.size(); next < on_nodes)
       alone.source_nodes = {{problem.source_nodes[next].node}};
     else
@@ -204,6 +205,14 @@ amarch::SolveStats amarch::solve_into(const Problem& problem, std::span<float> t
   return solver::solve_in(problem, times, options);
 }
 
+void amarch::give_signs(std::span<double> distances, const Values& level_set) {
+  const auto negate_inside = [&](auto levels) {
+    for (std::size_t node = 0; node < levels.size(); ++node)
+      if (levels[node] < 0) distances[node] = -distances[node];
+  };
+  std::visit(negate_inside, level_set);
+}
+
 amarch::Buffer<double> amarch::signed_distance(const std::vector<std::int64_t>& shape,
                                                const std::vector<double>& spacing, Values level_set,
                                                const SolveOptions& options) {
@@ -214,10 +223,6 @@ amarch::Buffer<double> amarch::signed_distance(const std::vector<std::int64_t>& 
                            .speed = std::span<const float>(speed),
                            .level_set = level_set};
   Buffer<double> distances = solve(problem, options).times;
-  const auto give_signs = [&](auto levels) {
-    for (std::size_t node = 0; node < levels.size(); ++node)
-      if (levels[node] < 0) distances[node] = -distances[node];
-  };
-  std::visit(give_signs, level_set);
+  give_signs(distances, level_set);
   return distances;
 }

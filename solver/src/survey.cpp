@@ -1,6 +1,7 @@
 #include <amarch/internal/memory_limit.hpp>
 #include <amarch/internal/rounds.hpp>
 #include <amarch/internal/shots.hpp>
+#include <amarch/internal/solve_memory.hpp>
 #include <amarch/internal/threads.hpp>
 #include <amarch/survey.hpp>
 
@@ -97,7 +98,9 @@ amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& surve
   // Pinned or simulated workers are placed as if they had the machine to themselves.
   const bool alone = options.scheduling.pin || options.scheduling.simulate;
   const unsigned solves =
-      alone ? 1 : solver::concurrent_solves(count, threads, storage.size(), sizeof(Real) + 4);
+      alone ? 1
+            : solver::concurrent_solves(count, threads, storage.size(),
+                                        solve_bytes_per_node(sizeof(Real), options, 1));
   SolveOptions each = options;
   if (solves > 1) each.scheduling.threads = threads / solves;
   each.progress = nullptr;

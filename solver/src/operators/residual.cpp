@@ -73,11 +73,17 @@ Worst worst_in(const Instance<Real>& instance, const Op& op, const Real* times, 
 template <class Real>
 Worst difference_from_fresh_solve(const Problem& problem, std::span<const Real> times,
                                   const SolveOptions& options) {
-  const SolveOptions plain = {
-      .factored = options.factored,
-      .order = options.order,
-      .simd = simd_targets().back(),
-      .scheduling = {.threads = real_threads(options.scheduling), .stop = options.scheduling.stop}};
+  // A copy, so that it keeps whatever decides the results, on the simplest way to reach them.
+  SolveOptions plain = options;
+  plain.schedule = Schedule::amm;
+  plain.grain = Grain::tile;
+  plain.tracking = Tracking::decrease;
+  plain.fim_epsilon = 0;
+  plain.tile.clear();
+  plain.simd = simd_targets().back();
+  plain.count_work = false;
+  plain.scheduling = {.threads = real_threads(options.scheduling), .stop = options.scheduling.stop};
+  plain.progress = nullptr;
   const Buffer<Real> expected = solve<Real>(problem, plain).times;
   Worst worst;
   for (std::size_t node = 0; node < times.size(); ++node)
