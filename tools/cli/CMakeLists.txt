@@ -5,30 +5,30 @@ pkg_check_modules(amarch_cairo REQUIRED IMPORTED_TARGET cairo cairo-png cairo-sv
 
 # All but main, which amarch-mpi shares.
 add_library(amarch_cli STATIC
-  checksum.cpp
-  command_line.cpp
-  compare_command.cpp
-  convert_command.cpp
-  failure.cpp
-  files.cpp
-  generate_command.cpp
-  info_command.cpp
-  interrupts.cpp
-  loaded_problem.cpp
-  model_input.cpp
-  progress_bar.cpp
-  receiver_tables.cpp
-  report.cpp
-  report_json.cpp
-  report_text.cpp
-  signed_distance_command.cpp
-  solve_command.cpp
-  snapping.cpp
-  solving.cpp
-  warnings.cpp
-  stations.cpp
-  survey_command.cpp
-  verify_command.cpp
+  ../frontend/shell/checksum.cpp
+  ../frontend/shell/command_line.cpp
+  commands/compare_command.cpp
+  commands/convert_command.cpp
+  ../frontend/shell/failure.cpp
+  ../frontend/shell/files.cpp
+  commands/generate_command.cpp
+  commands/info_command.cpp
+  ../frontend/shell/interrupts.cpp
+  ../frontend/shell/loaded_problem.cpp
+  ../frontend/shell/model_input.cpp
+  ../frontend/shell/progress_bar.cpp
+  ../frontend/shell/receiver_tables.cpp
+  ../frontend/shell/report.cpp
+  ../frontend/shell/report_json.cpp
+  ../frontend/shell/report_text.cpp
+  commands/signed_distance_command.cpp
+  commands/solve_command.cpp
+  ../frontend/shell/snapping.cpp
+  ../frontend/shell/solving.cpp
+  ../frontend/shell/warnings.cpp
+  ../frontend/shell/stations.cpp
+  commands/survey_command.cpp
+  commands/verify_command.cpp
   models/layered_earth.cpp
   models/maze.cpp
   models/models.cpp
@@ -38,14 +38,14 @@ add_library(amarch_cli STATIC
   plot/panels.cpp
   plot/plot.cpp
   plot/speed_image.cpp)
-target_include_directories(amarch_cli PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(amarch_cli PUBLIC . ..)
 target_link_libraries(amarch_cli
   PUBLIC amarch::formats amarch_internal amarch::solver fmt::fmt OpenSSL::Crypto TBB::tbb
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::amarch_cairo)
-set_source_files_properties(command_line.cpp PROPERTIES
+set_source_files_properties(../frontend/shell/command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS AMARCH_VERSION="${PROJECT_VERSION}")
 # These two run for microseconds, and optimising their libraries would double the time to build.
-set_source_files_properties(command_line.cpp report_json.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(../frontend/shell/command_line.cpp ../frontend/shell/report_json.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 add_executable(amarch main.cpp)
 target_link_libraries(amarch PRIVATE amarch_cli)

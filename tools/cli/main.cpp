@@ -2,10 +2,10 @@
 #include <exception>
 #include <variant>
 
-#include "command_line.hpp"
-#include "failure.hpp"
-#include "interrupts.hpp"
-#include "warnings.hpp"
+#include "frontend/shell/command_line.hpp"
+#include "frontend/shell/failure.hpp"
+#include "frontend/shell/interrupts.hpp"
+#include "frontend/shell/warnings.hpp"
 
 namespace amarch::cli {
 namespace {

@@ -10,7 +10,7 @@
 #include <span>
 #include <stdexcept>
 
-#include "failure.hpp"
+#include "frontend/shell/failure.hpp"
 
 namespace amarch::mpi {
 

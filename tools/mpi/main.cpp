@@ -2,9 +2,9 @@
 #include <optional>
 #include <stdexcept>
 
-#include "command_line.hpp"
+#include "frontend/shell/command_line.hpp"
+#include "frontend/shell/solving.hpp"
 #include "solve_commands.hpp"
-#include "solving.hpp"
 
 namespace amarch::mpi {
 namespace {

@@ -1,7 +1,7 @@
 // The two kinds of `solve`. Both are collective and fail on all ranks; the root reports.
 #pragma once
 
-#include "commands.hpp"
+#include "frontend/shell/commands.hpp"
 #include "job.hpp"
 
 namespace amarch::mpi {

@@ -1,0 +1,40 @@
+#include <amarch/formats/memory.hpp>
+
+#include <fmt/format.h>
+
+#include <cstdio>
+
+#include "frontend/shell/commands.hpp"
+#include "frontend/shell/model_input.hpp"
+#include "frontend/shell/solving.hpp"
+
+namespace amarch::cli {
+
+ExitStatus run(const SignedDistanceCommand& command) {
+  const Files files({command.output}, {command.level_set.path}, command.quiet);
+  formats::check_array_writable(command.output);
+  const tbb::global_control threads = allow_threads(command.options.scheduling);
+  const auto admit = [](const formats::Shape& shape, std::size_t value_size) {
+    constexpr double speeds_links_and_distances = 4 + 4 + 8;
+    formats::require_memory(
+        formats::size_of(shape, static_cast<double>(value_size) + speeds_links_and_distances),
+        fmt::format("a level set of {} nodes", fmt::join(shape, " x ")));
+  };
+  const Model levels = read_field(files, command.level_set, admit);
+  require_spacing(levels, command.level_set.path);
+  const formats::Shape& shape = levels.array.shape;
+  formats::check_grid_storable(command.output, shape, levels.geometry);
+
+  const Buffer<double> distances = [&] {
+    ProgressBar bar("Solving", command.quiet);
+    return signed_distance(shape, levels.geometry.spacing, levels.array.values(),
+                           with_progress_and_stop(command.options, bar));
+  }();
+  files.write(command.output, shape, std::span<const double>(distances), {levels.geometry});
+  if (!command.quiet)
+    fmt::print(stderr, "Wrote the signed distance at {} nodes to {}.\n", fmt::join(shape, " x "),
+               command.output.string());
+  return ExitStatus::done;
+}
+
+}  // namespace amarch::cli

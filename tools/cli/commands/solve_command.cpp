@@ -1,0 +1,66 @@
+#include <amarch/formats/array_file.hpp>
+
+#include "frontend/shell/checksum.hpp"
+#include "frontend/shell/commands.hpp"
+#include "frontend/shell/receiver_tables.hpp"
+#include "frontend/shell/solving.hpp"
+#include "plot/plot.hpp"
+
+namespace amarch::cli {
+namespace {
+
+template <class Real>
+ExitStatus solve_once(const SolveCommand& command, const Files& files, const LoadedProblem& loaded,
+                      const Stations& receivers) {
+  const Problem& problem = loaded.problem;
+  if (!command.output.empty())
+    formats::check_grid_storable(command.output, problem.shape, loaded.geometry);
+
+  std::optional<ProgressBar> bar(std::in_place, "Solving", command.reporting.quiet);
+  const SolveOptions options = with_progress_and_stop(command.options, *bar);
+  const Stopwatch stopwatch;
+  const Solution<Real> solution = solve<Real>(problem, options);
+  SolveReport report = {command, problem, solution.stats, stopwatch.seconds()};
+  report.axes = loaded.geometry.axes;
+  bar.reset();
+
+  const Values times = std::span<const Real>(solution.times);
+  if (command.verify) report.verdict = verify(problem, times, command.options);
+  if (!command.output.empty()) files.write(command.output, problem.shape, times, {loaded.geometry});
+  const std::vector<double> receiver_times = times_at(problem, times, receivers.positions);
+  report.snapping = review_snapping(problem, receivers, receiver_times, [&](auto positions) {
+    return snap_distances(problem, positions);
+  });
+  std::vector<Ray> rays;
+  if (!command.rays.empty())
+    rays = trace_rays(problem, times, receivers.positions, options.scheduling);
+  const std::vector<std::string> no_names;
+  ReceiverTables tables(command, problem.shape.size(), receivers, no_names);
+  tables.add(0, receiver_times, rays);
+  report.reception = tables.commit();
+  if (!command.plot.empty())
+    write_plot(command.plot, problem, times, labels_of(command, loaded),
+               {.receivers = receivers.positions, .rays = rays});
+
+  if (!command.reporting.quiet) report.arrivals.add(times);
+  report.receiver_times = receiver_times;
+  if (command.reporting.json) report.checksum = checksum(formats::bytes_of(times));
+  return conclude(report);
+}
+
+}  // namespace
+
+ExitStatus run(const SolveCommand& command) {
+  const Files files = files_of(command);
+  check_before_solving(command);
+  const tbb::global_control threads = allow_threads(command.options.scheduling);
+  const LoadedProblem loaded = load_problem(files, command.problem, bytes_per_node(command));
+  const Stations receivers =
+      read_stations(command.receivers, Role::receiver, loaded.problem, loaded.tables);
+  if (!command.sources.empty()) return solve_survey(command, loaded, receivers);
+  return command.precision == Precision::f32
+             ? solve_once<float>(command, files, loaded, receivers)
+             : solve_once<double>(command, files, loaded, receivers);
+}
+
+}  // namespace amarch::cli

@@ -1,0 +1,89 @@
+#include "frontend/shell/files.hpp"
+
+#include <amarch/formats/output_file.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <utility>
+
+#include "frontend/shell/progress_bar.hpp"
+#include "frontend/shell/warnings.hpp"
+
+namespace amarch::cli {
+
+namespace fs = std::filesystem;
+
+Files::Files(std::vector<fs::path> outputs, const std::vector<fs::path>& inputs, bool quiet)
+    : outputs_(std::move(outputs)), quiet_(quiet) {
+  std::erase(outputs_, fs::path());
+  std::ranges::replace(outputs_, fs::path("-"), fs::path("/dev/stdout"));
+  for (const fs::path& input : inputs) protect(input);
+  const auto resolved = [](const fs::path& path) {
+    std::error_code error;
+    const fs::path real = fs::weakly_canonical(fs::absolute(path), error);
+    return error ? path : real;
+  };
+  for (std::size_t later = 1; later < outputs_.size(); ++later)
+    for (std::size_t earlier = 0; earlier < later; ++earlier)
+      if (resolved(outputs_[earlier]) == resolved(outputs_[later]))
+        throw formats::FileError(outputs_[later], "is named as two outputs");
+}
+
+void Files::protect(const fs::path& input) const {
+  for (const fs::path& output : outputs_) {
+    std::error_code missing;
+    if (fs::equivalent(output, input, missing))
+      throw formats::FileError(output, "is an input, and will not be overwritten");
+  }
+}
+
+formats::StoredArray Files::read(const fs::path& path, formats::ReadOptions options) const {
+  ProgressBar bar("Reading", quiet_);
+  options.progress = bar.callback();
+  formats::StoredArray stored = formats::read_array(path, options);
+  protect(stored.data_path);
+  for (const std::string& warning : stored.warnings) warn(warning);
+  return stored;
+}
+
+formats::ReadOptions options_like(const fs::path& path, const formats::Shape& shape) {
+  const std::string extension = formats::extension_of(path);
+  if (extension == ".raw" || extension == ".bin")
+    throw formats::FileError(path,
+                             "--dtype describes only the model; end this name in .f32 or .f64");
+  const bool raw = extension == ".f32" || extension == ".f64";
+  return {.shape = raw ? shape : formats::Shape()};
+}
+
+void warn_of_turned_rows(const fs::path& esri_grid) {
+  warn(esri_grid.string() +
+       ": is an ESRI grid, so y rises along axis 0, and row 0 is the file's last");
+}
+
+formats::Array Files::read_like(const fs::path& path, const formats::Shape& shape,
+                                const std::vector<std::string>& axes) const {
+  formats::ReadOptions options = options_like(path, shape);
+  options.axes = axes;
+  formats::StoredArray stored = read(path, options);
+  if (stored.format == "esri" && axes != stored.geometry.axes) warn_of_turned_rows(path);
+  return std::move(stored.array);
+}
+
+formats::Written Files::write(const fs::path& path, const formats::Shape& shape,
+                              const Values& values, formats::WriteOptions options) const {
+  formats::Written written;
+  {
+    ProgressBar bar("Writing", quiet_);
+    options.progress = bar.callback();
+    written = formats::write_array(path, shape, values, options);
+  }
+  for (const std::string& warning : written.warnings) warn(warning);
+  if (written.rounded && !options.value_size && !quiet_)
+    fmt::print(stderr, "Note: {} holds the values rounded to float32; .npy keeps every bit.\n",
+               path.string());
+  return written;
+}
+
+}  // namespace amarch::cli

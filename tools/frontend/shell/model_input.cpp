@@ -1,0 +1,137 @@
+#include "frontend/shell/model_input.hpp"
+
+#include <amarch/formats/headings.hpp>
+#include <amarch/internal/box.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace amarch::cli {
+namespace {
+
+/// A missing node becomes `obstacle`. The mark is rounded as the file's values were.
+template <class Real>
+std::uint64_t replace_missing(std::span<Real> values, double nodata, Real obstacle) {
+  const auto mark = static_cast<Real>(nodata);
+  std::uint64_t count = 0;
+  for (Real& value : values) {
+    if (std::isnan(mark) ? !std::isnan(value) : value != mark) continue;
+    value = obstacle;
+    ++count;
+  }
+  return count;
+}
+
+template <class Real>
+void invert(std::span<Real> values, const Model& model, const std::filesystem::path& path,
+            const Node& first) {
+  for (std::size_t index = 0; index < values.size(); ++index) {
+    const Real slowness = values[index];
+    if (slowness == 0 && model.is_image()) continue;
+    values[index] = 1 / slowness;
+    if (slowness > 0 && std::isfinite(values[index])) continue;
+    const formats::Shape& shape = model.array.shape;
+    const Node node = Box{first, Box::whole(shape).extent}.node(static_cast<std::int64_t>(index));
+    throw formats::FileError(
+        path, fmt::format("the slowness at node {} is {}, but it must be positive (inf is an "
+                          "obstacle); --nodata makes obstacles of missing values",
+                          fmt::join(std::span(node).first(shape.size()), ","), slowness));
+  }
+}
+
+std::vector<double> spacing_per_axis(std::vector<double> spacing, std::size_t axes) {
+  if (spacing.size() == 1) spacing.resize(axes, spacing.front());
+  if (spacing.size() != axes)
+    throw std::invalid_argument(fmt::format(
+        "--spacing has {} values, but the grid needs one, or one for each of its {} axes",
+        spacing.size(), axes));
+  return spacing;
+}
+
+void check_spacing(const std::vector<double>& spacing) {
+  for (const double step : spacing)
+    if (!(step > 0) || std::isinf(step))
+      throw std::invalid_argument(
+          fmt::format("--spacing must be positive and finite, not {}", step));
+}
+
+Model read_with_geometry(const Files& files, const ModelArguments& arguments,
+                         formats::ReadOptions options) {
+  // Before a long read.
+  check_spacing(arguments.spacing);
+  options.shape = arguments.raw.shape;
+  options.dtype = arguments.raw.dtype;
+  options.axes = arguments.axes;
+  options.is_slowness = arguments.slowness;
+  options.empty_is_nan = arguments.nodata && std::isnan(*arguments.nodata);
+  Model model = {files.read(arguments.path, options)};
+  // Whoever lays the grid out by hand may be counting rows as the file has them.
+  if (model.format == "esri" && !(arguments.spacing.empty() && arguments.origin.empty()))
+    warn_of_turned_rows(arguments.path);
+  apply_geometry(model, arguments);
+  return model;
+}
+
+}  // namespace
+
+Model read_model(const Files& files, const ModelArguments& arguments,
+                 const decltype(formats::ReadOptions::admit)& admit) {
+  Model model = read_with_geometry(files, arguments, {.admit = admit, .is_model = true});
+  convert_to_speeds(model, arguments);
+  return model;
+}
+
+Model read_field(const Files& files, const ModelArguments& arguments,
+                 const decltype(formats::ReadOptions::admit)& admit) {
+  return read_with_geometry(files, arguments, {.admit = admit});
+}
+
+void convert_to_speeds(Model& model, const ModelArguments& arguments, const Node& first) {
+  const auto convert = [&]<class Real>(Buffer<Real>& buffer) {
+    const std::span<Real> values = buffer;
+    const Real obstacle = arguments.slowness ? INFINITY : 0;
+    if (model.marks_missing) model.missing += replace_missing(values, NAN, obstacle);
+    if (arguments.nodata) model.missing += replace_missing(values, *arguments.nodata, obstacle);
+    if (arguments.slowness) invert(values, model, arguments.path, first);
+  };
+  std::visit(convert, model.array.data);
+}
+
+void apply_geometry(Model& model, const ModelArguments& arguments) {
+  check_spacing(arguments.spacing);
+  if (!arguments.axes.empty()) {
+    formats::check_axis_names(arguments.axes, model.array.shape.size());
+    model.geometry.axes = arguments.axes;
+    model.axes_given = true;
+  }
+  if (!arguments.spacing.empty()) {
+    model.geometry.spacing = spacing_per_axis(arguments.spacing, model.array.shape.size());
+    model.unit.clear();
+  }
+  if (arguments.origin.empty()) return;
+  if (arguments.origin.size() != model.array.shape.size() ||
+      !std::ranges::all_of(arguments.origin, [](double value) { return std::isfinite(value); }))
+    throw std::invalid_argument(
+        fmt::format("--origin needs one finite value for each of the grid's {} axes",
+                    model.array.shape.size()));
+  model.geometry.origin = arguments.origin;
+}
+
+formats::StationOptions table_options(const Model& model) {
+  return {.axes = model.array.shape.size(),
+          .axis_names = model.geometry.axes,
+          .names_from_file = !model.axes_given,
+          .unit = model.unit};
+}
+
+void require_spacing(const Model& model, const std::filesystem::path& path) {
+  if (!model.geometry.spacing.empty()) return;
+  throw formats::FileError(path, fmt::format("give --spacing, the distance between its nodes: {}",
+                                             model.spacing_doubt.empty() ? "the file does not say"
+                                                                         : model.spacing_doubt));
+}
+
+}  // namespace amarch::cli

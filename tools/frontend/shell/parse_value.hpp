@@ -1,0 +1,80 @@
+// Values of options. The parsing is strict and ignores the locale: "1x", "-1" for a count and "010"
+// do not quietly become 1, 2^64 - 1 and 8. Everything here throws `std::invalid_argument`.
+#pragma once
+
+#include <fmt/format.h>
+
+#include <charconv>
+#include <concepts>
+#include <filesystem>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+#include "frontend/shell/names.hpp"
+
+namespace amarch::cli {
+
+template <class Number>
+requires std::is_arithmetic_v<Number>
+void parse_value(std::string_view text, Number& number) {
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error == std::errc::result_out_of_range)
+    throw std::invalid_argument(fmt::format("{} is out of range", text));
+  if (error == std::errc() && stop == text.data() + text.size()) return;
+  const char* expected = "a number";
+  if (std::signed_integral<Number>) expected = "a whole number";
+  if (std::unsigned_integral<Number>) expected = "a whole number, 0 or more";
+  throw std::invalid_argument(fmt::format("'{}' is not {}", text, expected));
+}
+
+template <class Enum>
+requires std::is_enum_v<Enum>
+void parse_value(std::string_view text, Enum& value) {
+  for (std::size_t index = 0; index < names<Enum>.size(); ++index) {
+    if (text != names<Enum>[index]) continue;
+    value = static_cast<Enum>(index);
+    return;
+  }
+  throw std::invalid_argument(
+      fmt::format("'{}' is not one of {}", text, fmt::join(names<Enum>, ", ")));
+}
+
+inline void parse_value(std::string_view text, std::string& value) {
+  value = text;
+}
+
+inline void parse_value(std::string_view text, std::filesystem::path& path) {
+  if (text.empty()) throw std::invalid_argument("the file name is empty");
+  path = text;
+}
+
+template <class Value>
+void parse_value(std::string_view text, std::optional<Value>& value) {
+  parse_value(text, value.emplace());
+}
+
+/// A list separated by commas.
+template <class Value>
+void parse_value(std::string_view text, std::vector<Value>& values) {
+  values.clear();
+  while (true) {
+    const std::size_t comma = text.find(',');
+    parse_value(text.substr(0, comma), values.emplace_back());
+    if (comma == std::string_view::npos) return;
+    text.remove_prefix(comma + 1);
+  }
+}
+
+/// Such as 10,20 or 10,20@0.5.
+template <class Number>
+void parse_value(std::string_view text, SourceArgument<Number>& source) {
+  const std::size_t at = text.find('@');
+  parse_value(text.substr(0, at), source.at);
+  if (at != std::string_view::npos) parse_value(text.substr(at + 1), source.time);
+}
+
+}  // namespace amarch::cli

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <amarch/arrivals.hpp>
+#include <amarch/formats/output_file.hpp>
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "frontend/shell/commands.hpp"
+#include "frontend/shell/stations.hpp"
+
+namespace amarch::cli {
+
+/// What the receivers came to, over all sources.
+struct Reception {
+  std::size_t receivers = 0;
+  /// Pairs of a source and a receiver that no front joins, and the first of them.
+  std::uint64_t unreachable = 0;
+  std::string first_unreachable = {};
+};
+
+/// The CSV files of receivers' times and of rays, written as the shots come. Times that nothing
+/// else would show go to standard output.
+class ReceiverTables {
+ public:
+  /// Without names of sources there is no column for them.
+  ReceiverTables(const SolveCommand& command, std::size_t axes, const Stations& receivers,
+                 const std::vector<std::string>& source_names);
+
+  void add(std::size_t source, std::span<const double> receiver_times, std::span<const Ray> rays);
+  Reception commit();
+
+ private:
+  std::size_t axes_;
+  const Stations& receivers_;
+  const std::vector<std::string>& source_names_;
+  bool to_standard_output_;
+  std::optional<formats::OutputFile> times_;
+  std::optional<formats::OutputFile> rays_;
+  /// Held back until the first shot, so that a refusal prints nothing.
+  std::string times_header_;
+  Reception reception_;
+};
+
+}  // namespace amarch::cli

@@ -1,0 +1,128 @@
+#include <fmt/format.h>
+
+#include "frontend/shell/names.hpp"
+#include "frontend/shell/report.hpp"
+
+namespace amarch::cli {
+namespace {
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string method_line(const SolveReport& report) {
+  const SolveOptions& options = report.command.options;
+  const SolveStats& stats = report.stats;
+  const std::string grain = stats.grain == Grain::tile ? stats.simd + " tiles" : "nodes";
+  const std::string method =
+      fmt::format("{} on {}, {}, {}{}{}", name_of(options.schedule), grain,
+                  name_of(options.update_operator), name_of(report.command.precision),
+                  options.factored ? ", factored" : "", options.order == 2 ? ", order 2" : "");
+  const std::string solved = fmt::format(
+      "Solved {} nodes{} in {:.3g} s", fmt::join(report.problem.shape, " x "),
+      report.survey ? " for " + counted(report.survey->sources, "source") : "", report.seconds);
+  if (options.scheduling.simulate && stats.scheduling)
+    return fmt::format("{} ({}).\nThis was a simulation: {} took {:.3g} s of virtual time.\n",
+                       solved, method, counted(stats.threads, "worker"),
+                       stats.scheduling->simulated_seconds);
+  return fmt::format("{} with {}{} ({}).\n", solved, counted(stats.threads, "thread"),
+                     report.ranks > 0 ? " on " + counted(report.ranks, "rank") : "", method);
+}
+
+std::string arrivals_line(const Arrivals& arrivals) {
+  const auto [latest, unreached] = arrivals;
+  if (unreached == 0) return fmt::format("The latest arrival is at {:.6g}.\n", latest);
+  return fmt::format("The latest arrival is at {:.6g}; {} blocked or not reached.\n", latest,
+                     counted(unreached, "node"));
+}
+
+}  // namespace
+
+std::string as_text(const SolveReport& report) {
+  std::string text = method_line(report) + (report.survey ? "" : arrivals_line(report.arrivals));
+  if (report.survey && report.survey->resumed > 0)
+    text += fmt::format("An earlier run had done {}.\n", counted(report.survey->resumed, "source"));
+  if (report.subdomains)
+    text += fmt::format("The {} blocks exchanged {}.\n",
+                        fmt::join(report.subdomains->subdomains, " x "),
+                        counted(report.subdomains->messages, "message"));
+  if (const Snapping& snapping = report.snapping; report.problem.snap > 0)
+    text +=
+        fmt::format("Snapped {} and {}, by at most {:.3g}.\n", counted(snapping.sources, "source"),
+                    counted(snapping.receivers, "receiver"), snapping.farthest);
+  if (const Reception& reception = report.reception; reception.unreachable > 0)
+    text +=
+        fmt::format("Unreachable: {} inf, with no ray; the first is receiver {}.\n",
+                    reception.unreachable == 1 ? "1 time is"
+                                               : fmt::format("{} times are", reception.unreachable),
+                    reception.first_unreachable);
+  if (const auto& updates = report.stats.updates)
+    text += fmt::format("Updates: {} good, {} empty, {} bad.\n", updates->good, updates->empty,
+                        updates->bad);
+  if (report.verdict) text += as_text(*report.verdict);
+  const SolveCommand& command = report.command;
+  for (const auto& [label, path] :
+       {std::pair("Times:", &command.output), std::pair("Table:", &command.receiver_times),
+        std::pair("Rays:", &command.rays), std::pair("Picture:", &command.plot)})
+    if (!path->empty()) text += fmt::format("{:<8} {}\n", label, path->string());
+  return text;
+}
+
+std::string as_text(const ModelInfo& info) {
+  const formats::StoredArray& stored = info.stored;
+  std::string text;
+  const auto add = [&text](std::string_view label, const std::string& value) {
+    text += fmt::format("{:<11} {}\n", label, value);
+  };
+  const auto listed = [](const auto& values) { return fmt::format("{}", fmt::join(values, ",")); };
+  const auto shown = [&](double value) {
+    const bool single = std::holds_alternative<Buffer<float>>(stored.array.data);
+    return single ? fmt::format("{}", static_cast<float>(value)) : fmt::format("{}", value);
+  };
+  add("Format:", stored.format);
+  add("Shape:", fmt::format("{}", fmt::join(stored.array.shape, " x ")));
+  if (!stored.geometry.axes.empty()) add("Axes:", listed(stored.geometry.axes));
+  add("Type:", stored.type);
+  add("Range:",
+      info.min > info.max ? "no finite value" : shown(info.min) + " to " + shown(info.max));
+  if (!stored.geometry.spacing.empty())
+    add("Spacing:", listed(stored.geometry.spacing));
+  else
+    add("Spacing:",
+        "not known" + (stored.spacing_doubt.empty() ? "" : ": " + stored.spacing_doubt));
+  if (!stored.geometry.origin.empty()) add("Origin:", listed(stored.geometry.origin));
+  add("Obstacles:",
+      counted(info.zero, "node") + " of value 0" +
+          (info.missing ? fmt::format(", {} of them by {}", *info.missing,
+                                      stored.marks_missing ? "the no-data value" : "--nodata")
+                        : ""));
+  add("Bad values:",
+      info.first_bad_node.empty()
+          ? "none"
+          : fmt::format("{} negative, {} NaN, {} infinite; the first is at node {}", info.negative,
+                        info.nan, info.infinite, listed(info.first_bad_node)));
+  return text;
+}
+
+std::string as_text(const Verdict& verdict) {
+  if (verdict.residual == 0) return "Verified: the residual is 0.\n";
+  return fmt::format("{}: the relative residual is {:.3g}, at node {}.\n",
+                     verdict.failed() ? "Verification failed" : "The method is inexact",
+                     verdict.residual, fmt::join(verdict.node, ","));
+}
+
+std::string as_text(const Comparison& comparison) {
+  if (comparison.differing == 0)
+    return fmt::format("Equal at all {}.\n", counted(comparison.nodes, "node"));
+  std::string text = fmt::format("{} at {} of {}, most at node {}.\n",
+                                 comparison.match ? "Different within tolerance" : "Different",
+                                 comparison.differing, counted(comparison.nodes, "node"),
+                                 fmt::join(comparison.worst_node, ","));
+  if (comparison.differing_not_finite > 0)
+    text += fmt::format("At {} of them a value is not finite.\n", comparison.differing_not_finite);
+  return text +
+         fmt::format("Finite values differ by at most {:.3g} ({:.3g} relative), RMS {:.3g}.\n",
+                     comparison.max_absolute, comparison.max_relative, comparison.rms);
+}
+
+}  // namespace amarch::cli

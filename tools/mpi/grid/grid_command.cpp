@@ -1,0 +1,168 @@
+#include <amarch/formats/layout.hpp>
+#include <amarch/internal/subdomain_solver.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <stdexcept>
+
+#include "frontend/shell/solving.hpp"
+#include "grid/exchange.hpp"
+#include "grid/gather.hpp"
+#include "grid/subdomain_files.hpp"
+#include "grid/subdomain_problem.hpp"
+#include "solve_commands.hpp"
+
+namespace amarch::mpi {
+namespace {
+
+void check_grid_options(const cli::SolveCommand& command, std::size_t value_size) {
+  const SolveOptions& options = command.options;
+  const auto refuse_if = [](bool given, const std::string& what) {
+    if (given) throw std::invalid_argument(what + " is not offered for one grid across ranks");
+  };
+  refuse_if(options.factored, "--factored");
+  refuse_if(options.order == 2, "--order 2");
+  refuse_if(options.schedule != Schedule::amm, "a schedule other than amm");
+  refuse_if(options.grain == Grain::node, "--grain node");
+  refuse_if(options.update_operator != Operator::exact, "an operator other than exact");
+  refuse_if(options.tracking != Tracking::decrease, "--tracking change");
+  refuse_if(!command.rays.empty(), "--rays");
+  if (command.output.empty()) return;
+  formats::preamble(command.output, {1}, value_size);
+  if (formats::is_stream(command.output))
+    throw formats::FileError(command.output, "a pipe or a device cannot be written in parts");
+}
+
+/// The largest residual, at the first node that has it.
+cli::Verdict worst_of(const Residual& own, const formats::Shape& shape) {
+  const double relative = largest(own.relative);
+  const Box grid = Box::whole(shape);
+  const std::int64_t index = own.relative == relative ? grid.index(own.node) : grid.size();
+  const Node node =
+      grid.node(static_cast<std::int64_t>(reduce(static_cast<std::uint64_t>(index), MPI_MIN)));
+  return {relative, {node.begin(), node.begin() + std::ssize(shape)}};
+}
+
+template <class Real>
+cli::Arrivals arrivals_of(const SubdomainProblem& subdomain, std::span<const Real> times) {
+  const Box all = held(subdomain.owned, subdomain.problem.shape);
+  const std::size_t last = subdomain.problem.shape.size() - 1;
+  cli::Arrivals own;
+  subdomain.owned.layer(last, subdomain.owned.first[last]).for_each([&](const Node& row) {
+    own.add(times.subspan(static_cast<std::size_t>(all.index(row)),
+                          static_cast<std::size_t>(subdomain.owned.extent[last])));
+  });
+  return {largest(own.latest), reduce(own.unreached)};
+}
+
+template <class Real>
+class GridSolve {
+ public:
+  GridSolve(const Job& job, const cli::SolveCommand& command)
+      : job_(job), command_(command), subdomain_(load_subdomain(job, command, sizeof(Real))) {}
+
+  cli::ExitStatus run() {
+    cli::Stations receivers;
+    job_.together([&] {
+      receivers =
+          cli::read_stations(command_.receivers, cli::Role::receiver, problem_, subdomain_.tables);
+    });
+    solve();
+    const std::span<Real> times = times_;
+    if (command_.verify || !command_.receivers.empty())
+      complete_ghosts(job_, subdomain_, std::as_writable_bytes(times));
+    if (command_.verify) verify();
+    const std::vector<double> receiver_times = sample(receivers.positions);
+    report_.receiver_times = receiver_times;
+    report_.axes = subdomain_.tables.axis_names;
+    job_.together([&] {
+      report_.snapping =
+          cli::review_snapping(problem_, receivers, receiver_times,
+                               [&](auto positions) { return solver_->snap_distances(positions); });
+    });
+    if (!command_.reporting.quiet) report_.arrivals = arrivals_of<Real>(subdomain_, times);
+    if (command_.reporting.json)
+      report_.checksum = whole_checksum(job_, subdomain_, std::as_bytes(times));
+    if (!command_.output.empty())
+      write_subdomains(job_, command_.output, problem_.shape, subdomain_.owned,
+                       std::span<const Real>(times));
+
+    cli::ExitStatus status = cli::ExitStatus::done;
+    job_.together([&] {
+      if (!job_.is_root()) return;
+      const std::vector<std::string> no_names;
+      cli::ReceiverTables tables(command_, problem_.shape.size(), receivers, no_names);
+      tables.add(0, receiver_times, {});
+      report_.reception = tables.commit();
+      status = cli::conclude(report_);
+    });
+    return status;
+  }
+
+ private:
+  void solve() {
+    const cli::Stopwatch stopwatch;
+    job_.together([&] {
+      times_ =
+          Buffer<Real>(static_cast<std::size_t>(held(subdomain_.owned, problem_.shape).size()));
+      const Subdomain subdomain = {subdomain_.owned,
+                                   [this](std::span<double> values) { job_.take_least(values); }};
+      solver_ =
+          std::make_unique<SubdomainSolver<Real>>(problem_, subdomain, times_, command_.options);
+    });
+    const bool has_boundary = reduce(problem_.boundary.size()) > 0;
+    const bool meets_contour = reduce(solver_->meets_contour() ? 1 : 0) > 0;
+    job_.together([&] { require_start(problem_, has_boundary, meets_contour); });
+    const Traffic traffic = march_together(job_, subdomain_.decomposition, *solver_);
+    SolveStats& stats = report_.stats;
+    job_.together([&] { stats = solver_->finish(); });
+    report_.seconds = stopwatch.seconds();
+
+    stats.threads = static_cast<unsigned>(reduce(stats.threads));
+    if (auto& updates = stats.updates)
+      updates = {reduce(updates->good), reduce(updates->empty), reduce(updates->bad)};
+    const Node& counts = subdomain_.decomposition.counts();
+    report_.ranks = job_.size();
+    report_.subdomains = {{counts.begin(), counts.begin() + std::ssize(problem_.shape)},
+                          reduce(traffic.messages),
+                          reduce(traffic.bytes),
+                          reduce(solver_->tiles_reached()),
+                          reduce(solver_->tile_visits())};
+  }
+
+  void verify() {
+    Residual own;
+    job_.together([&] { own = solver_->residual(); });
+    report_.verdict = worst_of(own, problem_.shape);
+  }
+
+  std::vector<double> sample(std::span<const Position> receivers) {
+    if (receivers.empty()) return {};
+    std::vector<double> found;
+    job_.together([&] { found = solver_->times_at(receivers); });
+    std::ranges::replace_if(
+        found, [](double time) { return std::isnan(time); }, -1);
+    MPI_Allreduce(MPI_IN_PLACE, found.data(), static_cast<int>(found.size()), MPI_DOUBLE, MPI_MAX,
+                  MPI_COMM_WORLD);
+    return found;
+  }
+
+  const Job& job_;
+  const cli::SolveCommand& command_;
+  const SubdomainProblem subdomain_;
+  const Problem& problem_ = subdomain_.problem;
+  Buffer<Real> times_;
+  std::unique_ptr<SubdomainSolver<Real>> solver_;
+  cli::SolveReport report_ = {command_, problem_};
+};
+
+}  // namespace
+
+cli::ExitStatus solve_grid(const Job& job, const cli::SolveCommand& command) {
+  const bool single = command.precision == cli::Precision::f32;
+  job.together([&] { check_grid_options(command, single ? sizeof(float) : sizeof(double)); });
+  return single ? GridSolve<float>(job, command).run() : GridSolve<double>(job, command).run();
+}
+
+}  // namespace amarch::mpi

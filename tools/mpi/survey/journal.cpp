@@ -1,0 +1,122 @@
+// Nothing is synced: an entry that did not reach the disk fails its checksum, and is solved again.
+#include "survey/journal.hpp"
+
+#include <amarch/formats/file_error.hpp>
+
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <span>
+#include <utility>
+
+#include "frontend/shell/checksum.hpp"
+#include "survey/shot_record.hpp"
+
+namespace amarch::mpi {
+namespace {
+
+using formats::FileError;
+
+/// Both versions have one layout. The number goes up when a release changes the results that a
+/// journal holds, so that it can tell the user of a mixture.
+constexpr std::string_view first_line = "amarch survey journal 2\n";
+constexpr std::string_view older_first_line = "amarch survey journal 1\n";
+constexpr std::size_t length_size = sizeof(std::uint64_t);
+constexpr std::size_t digest_size = 64;
+
+std::string digest_of(std::string_view record) {
+  return cli::checksum(std::as_bytes(std::span(record)));
+}
+
+}  // namespace
+
+Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std::size_t sources)
+    : path_(std::move(path)), file_(std::fopen(path_.c_str(), "a+e")), offsets_(sources) {
+  if (!file_) throw FileError(path_, "cannot write", errno);
+  // Some cluster file systems have no locks.
+  if (::flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    throw FileError(path_, "another job is working on this survey");
+  size_ = std::filesystem::file_size(path_);
+
+  const std::string header = std::string(first_line) + fingerprint + '\n';
+  std::string found = read_at(0, header.size());
+  is_older_ = found.starts_with(older_first_line);
+  if (is_older_) found.replace(0, older_first_line.size(), first_line);
+  if (!header.starts_with(found)) {
+    throw FileError(path_, found.starts_with(first_line)
+                               ? "was made with another model, stations, scheme, --snap, --rays, "
+                                 "--verify or --count-work; "
+                                 "repeat that command, or delete it to start afresh"
+                               : "is not a journal that this version can read; move it away");
+  }
+  std::uint64_t end = found == header ? header.size() : 0;
+  while (const auto record = record_at(end)) {
+    note(*record, end);
+    end += length_size + record->size() + digest_size;
+  }
+  if (shots_ == 0) {
+    is_older_ = false;
+    end = 0;
+  }
+  if (::ftruncate(fileno(file_.get()), static_cast<off_t>(end)) != 0)
+    throw FileError(path_, "cannot write", errno);
+  size_ = end;
+  if (size_ == 0) append(header);
+}
+
+Journal::~Journal() {
+  if (shots_ == 0) ::unlink(path_.c_str());
+}
+
+void Journal::add(std::string_view record) {
+  const std::uint64_t offset = size_;
+  const std::uint64_t length = record.size();
+  std::string entry(reinterpret_cast<const char*>(&length), length_size);
+  append(entry.append(record).append(digest_of(record)));
+  note(record, offset);
+}
+
+std::string Journal::read(std::size_t source) const {
+  if (auto record = record_at(offsets_[source])) return std::move(*record);
+  throw FileError(path_, "was damaged during the survey; run it again");
+}
+
+std::string Journal::read_at(std::uint64_t offset, std::uint64_t count) const {
+  std::string bytes(std::min(count, size_ - offset), '\0');
+  if (::fseeko(file_.get(), static_cast<off_t>(offset), SEEK_SET) != 0)
+    throw FileError(path_, "cannot read", errno);
+  bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file_.get()));
+  if (std::ferror(file_.get()) != 0) throw FileError(path_, "cannot read", errno);
+  return bytes;
+}
+
+std::optional<std::string> Journal::record_at(std::uint64_t offset) const {
+  if (size_ - offset < length_size + digest_size) return std::nullopt;
+  std::uint64_t length = 0;
+  const std::string word = read_at(offset, length_size);
+  std::memcpy(&length, word.data(), word.size());
+  if (length > size_ - offset - length_size - digest_size) return std::nullopt;
+  std::string record = read_at(offset + length_size, length);
+  if (read_at(offset + length_size + length, digest_size) != digest_of(record)) return std::nullopt;
+  return record;
+}
+
+void Journal::append(std::string_view bytes) {
+  if (::fseeko(file_.get(), 0, SEEK_END) != 0 ||
+      std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) != bytes.size() ||
+      std::fflush(file_.get()) != 0)
+    throw FileError(path_, "cannot write", errno);
+  size_ += bytes.size();
+}
+
+void Journal::note(std::string_view record, std::uint64_t offset) {
+  const std::uint64_t source = decode(record).source;
+  if (source >= offsets_.size())
+    throw FileError(path_, "holds a shot that the survey does not have");
+  if (std::exchange(offsets_[source], offset) == 0) ++shots_;
+}
+
+}  // namespace amarch::mpi
