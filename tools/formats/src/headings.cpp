@@ -53,8 +53,12 @@ constexpr std::string_view other_units = "cm mm um nm kft mi us min h";
 
 /// From 0, or -1 if the list does not have it.
 int place_in(std::string_view list, std::string_view word) {
-  for (int place = 0; !list.empty(); ++place)
-    if (take_word(list) == word) return place;
+  for (std::size_t at = list.find(word); at != npos && !word.empty();
+       at = list.find(word, at + 1)) {
+    const std::size_t end = at + word.size();
+    if ((at == 0 || list[at - 1] == ' ') && (end == list.size() || list[end] == ' '))
+      return static_cast<int>(std::ranges::count(list.substr(0, at), ' '));
+  }
   return -1;
 }
 
