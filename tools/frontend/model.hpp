@@ -1,0 +1,52 @@
+// From the array that a user has to the problem that the solver takes.
+#pragma once
+
+#include <amarch/formats/array.hpp>
+#include <amarch/internal/box.hpp>
+
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "frontend/options.hpp"
+
+namespace amarch::frontend {
+
+/// The mark may be NaN, and is rounded as the values were.
+template <class Real>
+bool is_marked(Real value, double mark) {
+  return std::isnan(mark) ? std::isnan(value) : value == static_cast<Real>(mark);
+}
+
+/// What a model's file says of its values, beside the options.
+struct Conventions {
+  bool nan_is_missing = false;
+  /// As in an image, where black is a wall even among slownesses.
+  bool zero_is_obstacle = false;
+};
+
+/// Makes obstacles of the missing nodes and counts them, and then inverts slownesses. The values
+/// cover `box`, in a grid of `axes` axes. Throws `InputError` for a slowness that has no speed.
+template <class Real>
+std::uint64_t convert_to_speeds(std::span<Real> values, const Box& box, std::size_t axes,
+                                const Settings& settings, Conventions conventions = {});
+
+/// Throws unless the factor is 1 or more.
+formats::Shape finer_shape(formats::Shape shape, std::int64_t factor);
+
+/// The nodes that are repeated to fill `fine`.
+Box coarser(const Box& fine, std::int64_t factor);
+
+/// The part `fine` of a grid in which each node is repeated `factor` times along each axis.
+/// `values` cover `coarser(fine, factor)`.
+formats::Array upsampled(const Values& values, std::size_t axes, const Box& fine,
+                         std::int64_t factor);
+
+/// The finite values of a boundary array that covers the box.
+std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box);
+
+/// Those given by indices, and then the others.
+std::vector<Position> source_positions(const Problem& problem);
+
+}  // namespace amarch::frontend
