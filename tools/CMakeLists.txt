@@ -6,6 +6,7 @@ if(AMARCH_SANITIZE AND NOT AMARCH_BUILD_FUZZERS)
 endif()
 
 add_subdirectory(formats)
+add_subdirectory(frontend)
 if(AMARCH_BUILD_TOOLS)
   find_package(OpenSSL REQUIRED COMPONENTS Crypto)
   find_package(TBB REQUIRED)

@@ -130,6 +130,28 @@ def test_only_an_older_releases_shots_get_a_warning(ranks, version):
     assert ["earlier release" in each for each in report["warnings"]] == [True] * (version == 1)
 
 
+@pytest.mark.parametrize(
+    ("flags", "fingerprint"),
+    [
+        (
+            "--factored --order 2 --verify --count-work --max-time 50 --precision f32",
+            "12b26830ee28312cb7b22ebb06b057a54b1cb7e2e7d7229cc1d0dbed0836775a",
+        ),
+        (
+            "--operator naive --schedule fim --fim-epsilon 0.25 --tracking change --slowness",
+            "dc320d4c2a833f36d113e4d9e49559937e1eb03df158dbaba3848dccd39a5d67",
+        ),
+    ],
+)
+def test_fingerprints_are_those_of_the_first_release(ranks, flags, fingerprint):
+    np.save("model.npy", np.ones(9))
+    Path("sources.txt").write_text("0\n2\n4\n")
+    Path("receivers.txt").write_text("16\n")
+    JOURNAL.write_bytes(f"amarch survey journal 1\n{fingerprint}\n".encode() + entry(2, 77.0))
+    report = ranks.report(1, f"{SURVEY} {flags} --threads 1 --receiver-times picks.csv")
+    assert report["mpi"]["resumed"] == 1
+
+
 def test_snapped_shots_are_the_single_processs(amarch, ranks):
     prepare((40, 50), 5)
     speed = np.load("model.npy")

@@ -2,7 +2,7 @@
 #include <exception>
 #include <variant>
 
-#include "frontend/shell/command_line.hpp"
+#include "command_line.hpp"
 #include "frontend/shell/failure.hpp"
 #include "frontend/shell/interrupts.hpp"
 #include "frontend/shell/warnings.hpp"
@@ -31,6 +31,6 @@ int main(int argc, char** argv) {
   // Outgrowing a file size limit then fails like any other write, and is cleaned up.
   std::signal(SIGXFSZ, SIG_IGN);
   const int status = amarch::cli::run_program(argc, argv);
-  amarch::cli::end_if_interrupted();
+  amarch::frontend::end_if_interrupted();
   return status;
 }

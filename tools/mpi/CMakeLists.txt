@@ -11,11 +11,12 @@ add_executable(amarch-mpi
   job.cpp
   main.cpp
   survey/dealer.cpp
+  survey/fingerprint.cpp
   survey/journal.cpp
   survey/shot_record.cpp
   survey/survey_command.cpp)
 target_include_directories(amarch-mpi PRIVATE .)
-target_link_libraries(amarch-mpi PRIVATE amarch_subdomains amarch_cli MPI::MPI_CXX)
+target_link_libraries(amarch-mpi PRIVATE amarch_subdomains amarch_shell MPI::MPI_CXX)
 set_target_properties(amarch-mpi PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 install(TARGETS amarch-mpi)

@@ -56,10 +56,10 @@ void Job::agree(const std::exception_ptr& failure) const {
   MPI_Allreduce(MPI_IN_PLACE, &speaker, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
   if (speaker == size_) return;
 
-  cli::Failure shared = speaker == rank_ ? cli::describe(failure) : cli::Failure();
+  frontend::Failure shared = speaker == rank_ ? frontend::describe(failure) : frontend::Failure();
   std::array head = {static_cast<int>(shared.status), static_cast<int>(shared.message.size())};
   MPI_Bcast(head.data(), 2, MPI_INT, speaker, MPI_COMM_WORLD);
-  shared.status = static_cast<cli::ExitStatus>(head[0]);
+  shared.status = static_cast<frontend::ExitStatus>(head[0]);
   shared.message.resize(static_cast<std::size_t>(head[1]));
   MPI_Bcast(shared.message.data(), head[1], MPI_CHAR, speaker, MPI_COMM_WORLD);
   throw SharedFailure(shared);
@@ -87,7 +87,7 @@ void Job::take_least(std::span<double> values) const {
 }
 
 void abort_job(const std::exception_ptr& failure) {
-  const int status = cli::announce(program, cli::describe(failure));
+  const int status = frontend::announce(program, frontend::describe(failure));
   MPI_Abort(MPI_COMM_WORLD, status);
   std::_Exit(status);
 }

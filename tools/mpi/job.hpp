@@ -17,10 +17,10 @@ namespace amarch::mpi {
 /// Thrown on every rank at once, so that the job can end in good order.
 class SharedFailure : public std::runtime_error {
  public:
-  explicit SharedFailure(const cli::Failure& failure)
+  explicit SharedFailure(const frontend::Failure& failure)
       : std::runtime_error(failure.message), status(failure.status) {}
 
-  cli::ExitStatus status;
+  frontend::ExitStatus status;
 };
 
 /// MPI, from start to end. Only the main thread may use it.

@@ -1,15 +1,15 @@
 // The two kinds of `solve`. Both are collective and fail on all ranks; the root reports.
 #pragma once
 
-#include "frontend/shell/commands.hpp"
+#include "frontend/shell/arguments.hpp"
 #include "job.hpp"
 
 namespace amarch::mpi {
 
 /// One grid, cut into a subdomain for each rank.
-cli::ExitStatus solve_grid(const Job& job, const cli::SolveCommand& command);
+frontend::ExitStatus solve_grid(const Job& job, const frontend::SolveCommand& command);
 
 /// `--sources`: each rank holds the whole model, and solves the shots that it is dealt.
-cli::ExitStatus solve_shots(const Job& job, const cli::SolveCommand& command);
+frontend::ExitStatus solve_shots(const Job& job, const frontend::SolveCommand& command);
 
 }  // namespace amarch::mpi

@@ -7,12 +7,52 @@
 #include <cstdio>
 #include <stdexcept>
 
-#include "frontend/shell/commands.hpp"
+#include "commands/commands.hpp"
 #include "frontend/shell/files.hpp"
 #include "frontend/shell/report.hpp"
 
 namespace amarch::cli {
 namespace {
+
+struct Comparison {
+  std::uint64_t nodes = 0;
+  /// Nodes that are not equal, and those of them where either value is not finite.
+  std::uint64_t differing = 0;
+  std::uint64_t differing_not_finite = 0;
+  /// These three are over the nodes where both values are finite.
+  double max_absolute = 0;
+  double max_relative = 0;
+  double rms = 0;
+  /// The first node that differs and is not finite; failing that, the one with `max_relative`.
+  std::vector<std::int64_t> worst_node;
+  bool match = true;
+};
+
+std::string comparison_text(const Comparison& comparison) {
+  if (comparison.differing == 0)
+    return fmt::format("Equal at all {}.\n", counted(comparison.nodes, "node"));
+  std::string text = fmt::format("{} at {} of {}, most at node {}.\n",
+                                 comparison.match ? "Different within tolerance" : "Different",
+                                 comparison.differing, counted(comparison.nodes, "node"),
+                                 fmt::join(comparison.worst_node, ","));
+  if (comparison.differing_not_finite > 0)
+    text += fmt::format("At {} of them a value is not finite.\n", comparison.differing_not_finite);
+  return text +
+         fmt::format("Finite values differ by at most {:.3g} ({:.3g} relative), RMS {:.3g}.\n",
+                     comparison.max_absolute, comparison.max_relative, comparison.rms);
+}
+
+Tree comparison_tree(const Comparison& comparison) {
+  return Tree::Object{
+      {"match", comparison.match},
+      {"nodes", comparison.nodes},
+      {"differing", comparison.differing},
+      {"differing_not_finite", comparison.differing_not_finite},
+      {"max_absolute", comparison.max_absolute},
+      {"max_relative", comparison.max_relative},
+      {"rms", comparison.rms},
+      {"worst_node", comparison.differing == 0 ? Tree() : Tree(comparison.worst_node)}};
+}
 
 Comparison compare(auto first, auto second, const formats::Shape& shape) {
   Comparison result;
@@ -64,8 +104,8 @@ ExitStatus run(const CompareCommand& command) {
   Comparison result = std::visit([&](auto a, auto b) { return compare(a, b, first.shape); },
                                  first.values(), second.values());
   result.match = result.differing_not_finite == 0 && result.max_relative <= command.tolerance;
-  if (!command.reporting.quiet) fmt::print(stderr, "{}", as_text(result));
-  if (command.reporting.json) fmt::print("{}", as_json(result));
+  if (!command.reporting.quiet) fmt::print(stderr, "{}", comparison_text(result));
+  if (command.reporting.json) fmt::print("{}", as_json(comparison_tree(result)));
   return result.match ? ExitStatus::done : ExitStatus::check_failed;
 }
 

@@ -2,7 +2,7 @@
 
 #include <cstdio>
 
-#include "frontend/shell/commands.hpp"
+#include "commands/commands.hpp"
 #include "frontend/shell/model_input.hpp"
 #include "frontend/shell/warnings.hpp"
 
@@ -11,7 +11,7 @@ namespace amarch::cli {
 ExitStatus run(const ConvertCommand& command) {
   const Files files({command.output}, {command.model.path}, command.quiet);
   formats::check_array_writable(command.output);
-  const Model model = read_model(files, command.model);
+  const Model model = read_model(files, command.model, command.settings);
   formats::WriteOptions options = {model.geometry};
   if (command.precision) options.value_size = command.precision == Precision::f32 ? 4 : 8;
   const formats::Written written =

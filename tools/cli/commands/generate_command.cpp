@@ -5,9 +5,8 @@
 
 #include <cstdio>
 
-#include "frontend/shell/commands.hpp"
+#include "commands/commands.hpp"
 #include "frontend/shell/files.hpp"
-#include "frontend/shell/names.hpp"
 
 namespace amarch::cli {
 

@@ -1,10 +1,11 @@
 #include <amarch/formats/memory.hpp>
+#include <amarch/internal/solve_memory.hpp>
 
 #include <fmt/format.h>
 
 #include <cstdio>
 
-#include "frontend/shell/commands.hpp"
+#include "commands/commands.hpp"
 #include "frontend/shell/model_input.hpp"
 #include "frontend/shell/solving.hpp"
 
@@ -13,11 +14,12 @@ namespace amarch::cli {
 ExitStatus run(const SignedDistanceCommand& command) {
   const Files files({command.output}, {command.level_set.path}, command.quiet);
   formats::check_array_writable(command.output);
-  const tbb::global_control threads = allow_threads(command.options.scheduling);
-  const auto admit = [](const formats::Shape& shape, std::size_t value_size) {
-    constexpr double speeds_links_and_distances = 4 + 4 + 8;
+  const tbb::global_control threads = allow_threads(command.settings.options.scheduling);
+  const auto admit = [&](const formats::Shape& shape, std::size_t value_size) {
+    const std::size_t with_unit_speeds =
+        sizeof(float) + solve_bytes_per_node(sizeof(double), command.settings.options, 0);
     formats::require_memory(
-        formats::size_of(shape, static_cast<double>(value_size) + speeds_links_and_distances),
+        formats::size_of(shape, static_cast<double>(value_size + with_unit_speeds)),
         fmt::format("a level set of {} nodes", fmt::join(shape, " x ")));
   };
   const Model levels = read_field(files, command.level_set, admit);
@@ -28,7 +30,7 @@ ExitStatus run(const SignedDistanceCommand& command) {
   const Buffer<double> distances = [&] {
     ProgressBar bar("Solving", command.quiet);
     return signed_distance(shape, levels.geometry.spacing, levels.array.values(),
-                           with_progress_and_stop(command.options, bar));
+                           with_progress_and_stop(command.settings.options, bar));
   }();
   files.write(command.output, shape, std::span<const double>(distances), {levels.geometry});
   if (!command.quiet)

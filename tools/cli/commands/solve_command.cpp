@@ -1,10 +1,8 @@
 #include <amarch/formats/array_file.hpp>
 
+#include "commands/solve_command.hpp"
 #include "frontend/shell/checksum.hpp"
-#include "frontend/shell/commands.hpp"
 #include "frontend/shell/receiver_tables.hpp"
-#include "frontend/shell/solving.hpp"
-#include "plot/plot.hpp"
 
 namespace amarch::cli {
 namespace {
@@ -17,7 +15,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
     formats::check_grid_storable(command.output, problem.shape, loaded.geometry);
 
   std::optional<ProgressBar> bar(std::in_place, "Solving", command.reporting.quiet);
-  const SolveOptions options = with_progress_and_stop(command.options, *bar);
+  const SolveOptions options = with_progress_and_stop(command.settings.options, *bar);
   const Stopwatch stopwatch;
   const Solution<Real> solution = solve<Real>(problem, options);
   SolveReport report = {command, problem, solution.stats, stopwatch.seconds()};
@@ -25,7 +23,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
   bar.reset();
 
   const Values times = std::span<const Real>(solution.times);
-  if (command.verify) report.verdict = verify(problem, times, command.options);
+  if (command.settings.verify) report.verdict = verify(problem, times, command.settings.options);
   if (!command.output.empty()) files.write(command.output, problem.shape, times, {loaded.geometry});
   const std::vector<double> receiver_times = times_at(problem, times, receivers.positions);
   report.snapping = review_snapping(problem, receivers, receiver_times, [&](auto positions) {
@@ -52,13 +50,15 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
 
 ExitStatus run(const SolveCommand& command) {
   const Files files = files_of(command);
+  if (!command.plot.empty()) check_plot_writable(command.plot);
   check_before_solving(command);
-  const tbb::global_control threads = allow_threads(command.options.scheduling);
-  const LoadedProblem loaded = load_problem(files, command.problem, bytes_per_node(command));
+  const tbb::global_control threads = allow_threads(command.settings.options.scheduling);
+  const LoadedProblem loaded =
+      load_problem(files, command.problem, command.settings, bytes_per_node(command));
   const Stations receivers =
       read_stations(command.receivers, Role::receiver, loaded.problem, loaded.tables);
   if (!command.sources.empty()) return solve_survey(command, loaded, receivers);
-  return command.precision == Precision::f32
+  return command.settings.precision == Precision::f32
              ? solve_once<float>(command, files, loaded, receivers)
              : solve_once<double>(command, files, loaded, receivers);
 }

@@ -4,11 +4,10 @@
 
 #include <optional>
 
+#include "commands/solve_command.hpp"
 #include "frontend/shell/checksum.hpp"
 #include "frontend/shell/receiver_tables.hpp"
-#include "frontend/shell/solving.hpp"
 #include "frontend/shell/warnings.hpp"
-#include "plot/plot.hpp"
 
 namespace amarch::cli {
 namespace {
@@ -18,7 +17,7 @@ std::string fields_header(const SolveCommand& command, formats::Shape shape, std
   if (extension != ".npy" && !extension.empty())
     throw formats::FileError(command.output, "the fields of --sources can be written only as .npy");
   shape.insert(shape.begin(), static_cast<std::int64_t>(sources));
-  return formats::npy_preamble(shape, command.precision == Precision::f32 ? 4 : 8);
+  return formats::npy_preamble(shape, command.settings.precision == Precision::f32 ? 4 : 8);
 }
 
 }  // namespace
@@ -44,7 +43,8 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
     if (command.reporting.json)
       sum.add(survey.receivers.empty() ? formats::bytes_of(shot.times)
                                        : std::as_bytes(std::span(shot.receiver_times)));
-    if (command.verify) report.add(verify(shot.problem, shot.times, command.options));
+    if (command.settings.verify)
+      report.add(verify(shot.problem, shot.times, command.settings.options));
     if (shot.stats.updates) report.add(*shot.stats.updates);
     if (shot.source != 0) return;
     // Nothing can be refused any more, and the survey may take hours.
@@ -59,9 +59,10 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
   {
     ProgressBar bar("Solving", command.reporting.quiet);
     const Stopwatch stopwatch;
-    const auto run = command.precision == Precision::f32 ? run_survey<float> : run_survey<double>;
+    const auto run =
+        command.settings.precision == Precision::f32 ? run_survey<float> : run_survey<double>;
     const SurveyStats stats =
-        run(model, survey, take, with_progress_and_stop(command.options, bar));
+        run(model, survey, take, with_progress_and_stop(command.settings.options, bar));
     report.seconds = stopwatch.seconds();
     report.stats.threads = stats.threads;
     report.survey = {survey.sources.size(), stats.concurrent_solves};

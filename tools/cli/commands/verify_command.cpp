@@ -1,24 +1,28 @@
+#include <amarch/internal/solve_memory.hpp>
+
 #include <fmt/format.h>
 
 #include <cstdio>
 
-#include "frontend/shell/commands.hpp"
+#include "commands/commands.hpp"
 #include "frontend/shell/solving.hpp"
 
 namespace amarch::cli {
 
 ExitStatus run(const VerifyCommand& command) {
   require_start(command.problem);
-  const tbb::global_control threads = allow_threads(command.options.scheduling);
+  const tbb::global_control threads = allow_threads(command.settings.options.scheduling);
   const Files files({}, {}, command.reporting.quiet);
-  const LoadedProblem loaded = load_problem(files, command.problem, sizeof(float));
+  const LoadedProblem loaded = load_problem(
+      files, command.problem, command.settings,
+      static_cast<double>(solve_bytes_per_node(sizeof(float), command.settings.options, 1, true)));
   const formats::Array times =
       files.read_like(command.times, loaded.problem.shape, loaded.geometry.axes);
   require_shape(command.times, "the times have", times.shape, loaded.problem.shape);
 
-  const Verdict verdict = verify(loaded.problem, times.values(), command.options);
+  const Verdict verdict = verify(loaded.problem, times.values(), command.settings.options);
   if (!command.reporting.quiet || verdict.failed()) fmt::print(stderr, "{}", as_text(verdict));
-  if (command.reporting.json) fmt::print("{}", as_json(verdict));
+  if (command.reporting.json) fmt::print("{}", as_json(tree_of(verdict)));
   return verdict.failed() ? ExitStatus::check_failed : ExitStatus::done;
 }
 

@@ -12,6 +12,7 @@
 #include <tuple>
 #include <vector>
 
+#include "frontend/model.hpp"
 #include "plot/frame.hpp"
 #include "plot/panels.hpp"
 #include "plot/speed_image.hpp"
@@ -42,17 +43,6 @@ std::vector<SliceAxis> axes_of(const Problem& problem) {
                   problem.spacing[problem.spacing.size() == 1 ? 0 : axis],
                   problem.origin.empty() ? 0 : problem.origin[axis]};
   return axes;
-}
-
-std::vector<Position> own_sources(const Problem& problem) {
-  std::vector<Position> sources;
-  for (const NodeTime& source : problem.source_nodes) {
-    Position& at = sources.emplace_back();
-    for (const SliceAxis& along : axes_of(problem))
-      at[along.axis] = along.coordinate(source.node[along.axis]);
-  }
-  for (const Source& source : problem.sources) sources.push_back(source.at);
-  return sources;
 }
 
 /// The node nearest to the first source, or else the earliest.
@@ -193,7 +183,7 @@ void draw_legend(Canvas& canvas, Point at, const Contents& contents, const Probl
 
 void write_plot(const std::filesystem::path& path, const Problem& problem, const Values& times,
                 const PlotLabels& labels, Overlay overlay) {
-  const std::vector<Position> own = own_sources(problem);
+  const std::vector<Position> own = frontend::source_positions(problem);
   overlay.sources.insert(overlay.sources.begin(), own.begin(), own.end());
   const std::vector<Panel> panels = lay_out(problem, times, labels, overlay);
   const Contents contents = contents_of(panels);

@@ -6,7 +6,7 @@
 #include <array>
 #include <stdexcept>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 namespace {
 
 void require(bool succeeded) {
@@ -35,4 +35,4 @@ std::string checksum(std::span<const std::byte> bytes) {
   return sum.finish();
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -7,7 +7,7 @@
 #include <span>
 #include <string>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 /// SHA-256 of bytes that come in parts.
 class Checksum {
@@ -23,4 +23,4 @@ class Checksum {
 
 std::string checksum(std::span<const std::byte> bytes);
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <string_view>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 namespace {
 
 /// The library does not know how its options are spelt here.
@@ -53,4 +53,4 @@ void flush_output() {
   if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -3,9 +3,9 @@
 #include <exception>
 #include <string>
 
-#include "frontend/shell/commands.hpp"
+#include "frontend/shell/arguments.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 struct Failure {
   ExitStatus status = ExitStatus::bad_input;
@@ -24,4 +24,4 @@ int announce(const char* program, const Failure& failure);
 /// Throws if what was printed on standard output did not get there.
 void flush_output();
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -11,7 +11,7 @@
 #include "frontend/shell/progress_bar.hpp"
 #include "frontend/shell/warnings.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 namespace fs = std::filesystem;
 
@@ -86,4 +86,4 @@ formats::Written Files::write(const fs::path& path, const formats::Shape& shape,
   return written;
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 /// For an array that must have a known shape, which a raw file therefore need not be given.
 formats::ReadOptions options_like(const std::filesystem::path& path, const formats::Shape& shape);
@@ -40,4 +40,4 @@ class Files {
   bool quiet_;
 };
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

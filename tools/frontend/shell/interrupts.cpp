@@ -7,7 +7,7 @@
 #include <csignal>
 #include <thread>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 namespace {
 
 std::atomic<int> received_signal = 0;
@@ -54,4 +54,4 @@ void end_if_interrupted() {
   std::raise(number);
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -3,7 +3,7 @@
 
 #include <stop_token>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 /// From now on such a signal requests a stop, so that the program can unwind and remove what it was
 /// writing. Work that does not notice is ended half a second later. Call before starting threads.
@@ -14,4 +14,4 @@ std::stop_token interruption();
 /// Dies of the signal, if one came, so that a calling shell script stops too.
 void end_if_interrupted();
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

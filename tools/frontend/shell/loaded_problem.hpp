@@ -5,11 +5,12 @@
 #include <amarch/internal/box.hpp>
 #include <amarch/problem.hpp>
 
-#include "frontend/shell/commands.hpp"
+#include "frontend/model.hpp"
+#include "frontend/shell/arguments.hpp"
 #include "frontend/shell/files.hpp"
 #include "frontend/shell/model_input.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 /// A problem together with the arrays that it points into.
 struct LoadedProblem {
@@ -29,18 +30,15 @@ void require_shape(const std::filesystem::path& path, const char* subject,
 /// Throws unless the arguments say where a front starts.
 void require_start(const ProblemArguments& arguments);
 
-formats::Shape finer_shape(formats::Shape shape, std::int64_t factor);
-
-/// The finite values of a boundary array that covers the box.
-std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box);
-
 /// Of the model it takes only the shape and the geometry.
-Problem problem_without_arrays(const ProblemArguments& arguments, const Model& model);
+Problem problem_without_arrays(const ProblemArguments& arguments, const Settings& settings,
+                               const Model& model);
 
 /// Checks only what the solver cannot: how the files and arguments fit together. A problem
 /// that would not fit in memory with `bytes_per_node` more is refused before its
 /// model is read.
 LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments,
-                           double bytes_per_node, const formats::Sharing& sharing = {});
+                           const Settings& settings, double bytes_per_node,
+                           const formats::Sharing& sharing = {});
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

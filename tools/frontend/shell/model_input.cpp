@@ -9,38 +9,10 @@
 #include <cmath>
 #include <stdexcept>
 
-namespace amarch::cli {
+#include "frontend/model.hpp"
+
+namespace amarch::frontend {
 namespace {
-
-/// A missing node becomes `obstacle`. The mark is rounded as the file's values were.
-template <class Real>
-std::uint64_t replace_missing(std::span<Real> values, double nodata, Real obstacle) {
-  const auto mark = static_cast<Real>(nodata);
-  std::uint64_t count = 0;
-  for (Real& value : values) {
-    if (std::isnan(mark) ? !std::isnan(value) : value != mark) continue;
-    value = obstacle;
-    ++count;
-  }
-  return count;
-}
-
-template <class Real>
-void invert(std::span<Real> values, const Model& model, const std::filesystem::path& path,
-            const Node& first) {
-  for (std::size_t index = 0; index < values.size(); ++index) {
-    const Real slowness = values[index];
-    if (slowness == 0 && model.is_image()) continue;
-    values[index] = 1 / slowness;
-    if (slowness > 0 && std::isfinite(values[index])) continue;
-    const formats::Shape& shape = model.array.shape;
-    const Node node = Box{first, Box::whole(shape).extent}.node(static_cast<std::int64_t>(index));
-    throw formats::FileError(
-        path, fmt::format("the slowness at node {} is {}, but it must be positive (inf is an "
-                          "obstacle); --nodata makes obstacles of missing values",
-                          fmt::join(std::span(node).first(shape.size()), ","), slowness));
-  }
-}
 
 std::vector<double> spacing_per_axis(std::vector<double> spacing, std::size_t axes) {
   if (spacing.size() == 1) spacing.resize(axes, spacing.front());
@@ -65,8 +37,6 @@ Model read_with_geometry(const Files& files, const ModelArguments& arguments,
   options.shape = arguments.raw.shape;
   options.dtype = arguments.raw.dtype;
   options.axes = arguments.axes;
-  options.is_slowness = arguments.slowness;
-  options.empty_is_nan = arguments.nodata && std::isnan(*arguments.nodata);
   Model model = {files.read(arguments.path, options)};
   // Whoever lays the grid out by hand may be counting rows as the file has them.
   if (model.format == "esri" && !(arguments.spacing.empty() && arguments.origin.empty()))
@@ -77,10 +47,14 @@ Model read_with_geometry(const Files& files, const ModelArguments& arguments,
 
 }  // namespace
 
-Model read_model(const Files& files, const ModelArguments& arguments,
+Model read_model(const Files& files, const ModelArguments& arguments, const Settings& settings,
                  const decltype(formats::ReadOptions::admit)& admit) {
-  Model model = read_with_geometry(files, arguments, {.admit = admit, .is_model = true});
-  convert_to_speeds(model, arguments);
+  Model model = read_with_geometry(files, arguments,
+                                   {.admit = admit,
+                                    .is_model = true,
+                                    .is_slowness = settings.slowness,
+                                    .empty_is_nan = std::isnan(settings.nodata.value_or(0))});
+  convert_to_speeds(model, arguments, settings);
   return model;
 }
 
@@ -89,15 +63,18 @@ Model read_field(const Files& files, const ModelArguments& arguments,
   return read_with_geometry(files, arguments, {.admit = admit});
 }
 
-void convert_to_speeds(Model& model, const ModelArguments& arguments, const Node& first) {
-  const auto convert = [&]<class Real>(Buffer<Real>& buffer) {
-    const std::span<Real> values = buffer;
-    const Real obstacle = arguments.slowness ? INFINITY : 0;
-    if (model.marks_missing) model.missing += replace_missing(values, NAN, obstacle);
-    if (arguments.nodata) model.missing += replace_missing(values, *arguments.nodata, obstacle);
-    if (arguments.slowness) invert(values, model, arguments.path, first);
+void convert_to_speeds(Model& model, const ModelArguments& arguments, const Settings& settings,
+                       const Node& first) {
+  const formats::Shape& shape = model.array.shape;
+  const auto convert = [&]<class Real>(Buffer<Real>& values) {
+    return convert_to_speeds<Real>(values, {first, Box::whole(shape).extent}, shape.size(),
+                                   settings, {model.marks_missing, model.is_image()});
   };
-  std::visit(convert, model.array.data);
+  try {
+    model.missing = std::visit(convert, model.array.data);
+  } catch (const InputError& error) {
+    throw InputError(error.cause(), arguments.path.string() + ": " + error.what());
+  }
 }
 
 void apply_geometry(Model& model, const ModelArguments& arguments) {
@@ -134,4 +111,4 @@ void require_spacing(const Model& model, const std::filesystem::path& path) {
                                                                          : model.spacing_doubt));
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

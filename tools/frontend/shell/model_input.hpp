@@ -7,10 +7,10 @@
 #include <cstdint>
 #include <vector>
 
-#include "frontend/shell/commands.hpp"
+#include "frontend/shell/arguments.hpp"
 #include "frontend/shell/files.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 struct Model : formats::StoredArray {
   /// The nodes that --nodata, or the file's own mark, made obstacles.
@@ -20,7 +20,7 @@ struct Model : formats::StoredArray {
 };
 
 /// Reads it and takes the next two steps.
-Model read_model(const Files& files, const ModelArguments& arguments,
+Model read_model(const Files& files, const ModelArguments& arguments, const Settings& settings,
                  const decltype(formats::ReadOptions::admit)& admit = {});
 
 /// The same for an array that does not hold speeds, which is left as it is.
@@ -28,7 +28,8 @@ Model read_field(const Files& files, const ModelArguments& arguments,
                  const decltype(formats::ReadOptions::admit)& admit);
 
 /// Applies --nodata, then --slowness. `first` is the array's place in the grid, for messages.
-void convert_to_speeds(Model& model, const ModelArguments& arguments, const Node& first = {});
+void convert_to_speeds(Model& model, const ModelArguments& arguments, const Settings& settings,
+                       const Node& first = {});
 
 /// Puts --axes, --spacing and --origin in place of the file's.
 void apply_geometry(Model& model, const ModelArguments& arguments);
@@ -39,4 +40,4 @@ formats::StationOptions table_options(const Model& model);
 /// Throws unless the options or the file gave a spacing.
 void require_spacing(const Model& model, const std::filesystem::path& path);
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

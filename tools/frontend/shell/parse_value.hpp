@@ -14,9 +14,9 @@
 #include <type_traits>
 #include <vector>
 
-#include "frontend/shell/names.hpp"
+#include "frontend/shell/arguments.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 template <class Number>
 requires std::is_arithmetic_v<Number>
@@ -77,4 +77,4 @@ void parse_value(std::string_view text, SourceArgument<Number>& source) {
   if (at != std::string_view::npos) parse_value(text.substr(at + 1), source.time);
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

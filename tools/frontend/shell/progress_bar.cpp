@@ -12,7 +12,7 @@
 
 #include "frontend/shell/interrupts.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 namespace {
 
 /// The whole line fits a terminal of 60 columns; a wrapped one could not be redrawn.
@@ -54,4 +54,4 @@ void ProgressBar::paint(const std::stop_token& finished, const std::string& task
   std::fprintf(stderr, "\r%*s\r", static_cast<int>(line_width), "");
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -6,7 +6,7 @@
 #include <string>
 #include <thread>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 /// One line on standard error for one task. It appears only on a terminal, once the task has lasted
 /// half a second, and is erased at the end.
@@ -27,4 +27,4 @@ class ProgressBar {
   std::jthread painter_;
 };
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -6,7 +6,7 @@
 #include <span>
 #include <utility>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 ReceiverTables::ReceiverTables(const SolveCommand& command, std::size_t axes,
                                const Stations& receivers,
@@ -57,4 +57,4 @@ Reception ReceiverTables::commit() {
   return reception_;
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

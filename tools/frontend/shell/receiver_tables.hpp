@@ -9,10 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "frontend/shell/commands.hpp"
+#include "frontend/shell/arguments.hpp"
 #include "frontend/shell/stations.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 /// What the receivers came to, over all sources.
 struct Reception {
@@ -45,4 +45,4 @@ class ReceiverTables {
   Reception reception_;
 };
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

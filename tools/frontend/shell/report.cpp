@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 void Arrivals::add(const Values& times) {
   const auto scan = [this](auto values) {
@@ -27,4 +27,4 @@ void SolveReport::add(const Verdict& shot) {
   if (!verdict || shot.residual > verdict->residual) verdict = shot;
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

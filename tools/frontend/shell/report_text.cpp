@@ -1,22 +1,17 @@
 #include <fmt/format.h>
 
-#include "frontend/shell/names.hpp"
 #include "frontend/shell/report.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 namespace {
 
-std::string counted(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 std::string method_line(const SolveReport& report) {
-  const SolveOptions& options = report.command.options;
+  const SolveOptions& options = report.command.settings.options;
   const SolveStats& stats = report.stats;
   const std::string grain = stats.grain == Grain::tile ? stats.simd + " tiles" : "nodes";
   const std::string method =
       fmt::format("{} on {}, {}, {}{}{}", name_of(options.schedule), grain,
-                  name_of(options.update_operator), name_of(report.command.precision),
+                  name_of(options.update_operator), name_of(report.command.settings.precision),
                   options.factored ? ", factored" : "", options.order == 2 ? ", order 2" : "");
   const std::string solved = fmt::format(
       "Solved {} nodes{} in {:.3g} s", fmt::join(report.problem.shape, " x "),
@@ -37,6 +32,10 @@ std::string arrivals_line(const Arrivals& arrivals) {
 }
 
 }  // namespace
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
 
 std::string as_text(const SolveReport& report) {
   std::string text = method_line(report) + (report.survey ? "" : arrivals_line(report.arrivals));
@@ -68,42 +67,6 @@ std::string as_text(const SolveReport& report) {
   return text;
 }
 
-std::string as_text(const ModelInfo& info) {
-  const formats::StoredArray& stored = info.stored;
-  std::string text;
-  const auto add = [&text](std::string_view label, const std::string& value) {
-    text += fmt::format("{:<11} {}\n", label, value);
-  };
-  const auto listed = [](const auto& values) { return fmt::format("{}", fmt::join(values, ",")); };
-  const auto shown = [&](double value) {
-    const bool single = std::holds_alternative<Buffer<float>>(stored.array.data);
-    return single ? fmt::format("{}", static_cast<float>(value)) : fmt::format("{}", value);
-  };
-  add("Format:", stored.format);
-  add("Shape:", fmt::format("{}", fmt::join(stored.array.shape, " x ")));
-  if (!stored.geometry.axes.empty()) add("Axes:", listed(stored.geometry.axes));
-  add("Type:", stored.type);
-  add("Range:",
-      info.min > info.max ? "no finite value" : shown(info.min) + " to " + shown(info.max));
-  if (!stored.geometry.spacing.empty())
-    add("Spacing:", listed(stored.geometry.spacing));
-  else
-    add("Spacing:",
-        "not known" + (stored.spacing_doubt.empty() ? "" : ": " + stored.spacing_doubt));
-  if (!stored.geometry.origin.empty()) add("Origin:", listed(stored.geometry.origin));
-  add("Obstacles:",
-      counted(info.zero, "node") + " of value 0" +
-          (info.missing ? fmt::format(", {} of them by {}", *info.missing,
-                                      stored.marks_missing ? "the no-data value" : "--nodata")
-                        : ""));
-  add("Bad values:",
-      info.first_bad_node.empty()
-          ? "none"
-          : fmt::format("{} negative, {} NaN, {} infinite; the first is at node {}", info.negative,
-                        info.nan, info.infinite, listed(info.first_bad_node)));
-  return text;
-}
-
 std::string as_text(const Verdict& verdict) {
   if (verdict.residual == 0) return "Verified: the residual is 0.\n";
   return fmt::format("{}: the relative residual is {:.3g}, at node {}.\n",
@@ -111,18 +74,4 @@ std::string as_text(const Verdict& verdict) {
                      verdict.residual, fmt::join(verdict.node, ","));
 }
 
-std::string as_text(const Comparison& comparison) {
-  if (comparison.differing == 0)
-    return fmt::format("Equal at all {}.\n", counted(comparison.nodes, "node"));
-  std::string text = fmt::format("{} at {} of {}, most at node {}.\n",
-                                 comparison.match ? "Different within tolerance" : "Different",
-                                 comparison.differing, counted(comparison.nodes, "node"),
-                                 fmt::join(comparison.worst_node, ","));
-  if (comparison.differing_not_finite > 0)
-    text += fmt::format("At {} of them a value is not finite.\n", comparison.differing_not_finite);
-  return text +
-         fmt::format("Finite values differ by at most {:.3g} ({:.3g} relative), RMS {:.3g}.\n",
-                     comparison.max_absolute, comparison.max_relative, comparison.rms);
-}
-
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -8,27 +8,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "frontend/model.hpp"
 #include "frontend/shell/warnings.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 namespace {
 
 std::string snap_advice(double snap) {
   return snap > 0 ? fmt::format("no open node is within --snap {}", snap)
                   : "--snap D serves such a point from open nodes within distance D";
-}
-
-std::vector<Position> source_positions(const Problem& problem) {
-  std::vector<Position> positions;
-  positions.reserve(problem.sources.size() + problem.source_nodes.size());
-  for (const Source& source : problem.sources) positions.push_back(source.at);
-  for (const NodeTime& source : problem.source_nodes) {
-    Position& at = positions.emplace_back();
-    for (std::size_t axis = 0; axis < problem.shape.size(); ++axis)
-      at[axis] = (problem.origin.empty() ? 0 : problem.origin[axis]) +
-                 static_cast<double>(source.node[axis]) * problem.spacing[axis];
-  }
-  return positions;
 }
 
 /// Without `receiver_times`, no receiver on an obstacle has a time.
@@ -46,18 +34,7 @@ Snapping tally_snapping(double snap, std::span<const double> of_sources, const S
         "{}, on line {}; {}",
         blocked.size(), of_receivers.size(), receivers.names[blocked[0]],
         receivers.lines[blocked[0]], snap_advice(snap)));
-
-  Snapping snapping;
-  const auto count = [&](std::span<const double> distances, std::size_t& snapped) {
-    for (const double distance : distances) {
-      if (distance == 0 || std::isinf(distance)) continue;
-      ++snapped;
-      snapping.farthest = std::max(snapping.farthest, distance);
-    }
-  };
-  count(of_sources, snapping.sources);
-  count(of_receivers, snapping.receivers);
-  return snapping;
+  return snapping_of(of_sources, of_receivers);
 }
 
 }  // namespace
@@ -83,4 +60,4 @@ Snapping review_snapping(const SolveCommand& command, const Problem& model, cons
                         snap_distances(model, receivers.positions), {});
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

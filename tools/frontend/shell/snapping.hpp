@@ -8,20 +8,14 @@
 #include <span>
 #include <vector>
 
-#include "frontend/shell/commands.hpp"
+#include "frontend/shell/arguments.hpp"
 #include "frontend/shell/stations.hpp"
+#include "frontend/statistics.hpp"
 
-namespace amarch::cli {
-
-/// The points that --snap served, and the farthest that it reached.
-struct Snapping {
-  std::size_t sources = 0;
-  std::size_t receivers = 0;
-  double farthest = 0;
-};
+namespace amarch::frontend {
 
 /// Of a single solve; warns of receivers that obstacles left without a time. `measure` is
-/// `snap_distances`, or its like for a grid in blocks.
+/// `snap_distances`, or its like for a grid in subdomains.
 Snapping review_snapping(
     const Problem& problem, const Stations& receivers, std::span<const double> receiver_times,
     const std::function<std::vector<double>(std::span<const Position>)>& measure);
@@ -30,4 +24,4 @@ Snapping review_snapping(
 Snapping review_snapping(const SolveCommand& command, const Problem& model, const Stations& sources,
                          const Stations& receivers);
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

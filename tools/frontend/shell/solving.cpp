@@ -1,5 +1,7 @@
 #include "frontend/shell/solving.hpp"
 
+#include <amarch/internal/solve_memory.hpp>
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,7 +11,7 @@
 #include "frontend/shell/interrupts.hpp"
 #include "frontend/shell/warnings.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 Files files_of(const SolveCommand& command, bool silent) {
   const ProblemArguments& problem = command.problem;
@@ -28,7 +30,6 @@ void check_before_solving(const SolveCommand& command) {
   if (formats::descriptor_named_by(command.output) == 1 && (command.reporting.json || prints_table))
     throw std::invalid_argument(
         "-o writes to standard output, which --json or the receivers' table would then spoil");
-  if (!command.plot.empty()) check_plot_writable(command.plot);
   for (const std::filesystem::path& table : {command.receiver_times, command.rays})
     if (!table.empty()) formats::check_writable(table);
   if (command.sources.empty())
@@ -39,13 +40,12 @@ void check_before_solving(const SolveCommand& command) {
 }
 
 double bytes_per_node(const SolveCommand& command) {
-  const SolveOptions& options = command.options;
-  const bool second_pass = options.factored || options.order == 2;
+  const Settings& settings = command.settings;
   const std::size_t sources = command.problem.sources.size() + command.problem.source_nodes.size();
-  const int arrays =
-      1 + (options.factored && sources > 1 ? 1 : 0) + (second_pass && command.verify ? 1 : 0);
-  return arrays * (command.precision == Precision::f32 ? 4 : 8) + (second_pass ? 4 : 0) +
-         (options.tracking == Tracking::change ? 2 : 0);
+  const std::size_t time_size =
+      settings.precision == Precision::f32 ? sizeof(float) : sizeof(double);
+  return static_cast<double>(
+      solve_bytes_per_node(time_size, settings.options, sources, settings.verify));
 }
 
 Survey survey_of(const SolveCommand& command, const Stations& sources, const Stations& receivers) {
@@ -54,10 +54,6 @@ Survey survey_of(const SolveCommand& command, const Stations& sources, const Sta
   for (std::size_t row = 0; row < sources.names.size(); ++row)
     survey.sources.push_back({sources.positions[row], sources.start_times[row]});
   return survey;
-}
-
-PlotLabels labels_of(const SolveCommand& command, const LoadedProblem& loaded) {
-  return {command.problem.model.path.filename().string(), loaded.geometry.axes, loaded.is_image};
 }
 
 tbb::global_control allow_threads(const SchedulerOptions& options) {
@@ -79,13 +75,6 @@ Verdict verify(const Problem& problem, const Values& times, SolveOptions options
   return verdict_of(residual(problem, times, options), problem.shape.size(), options);
 }
 
-Verdict verdict_of(const Residual& found, std::size_t axes, const SolveOptions& options) {
-  const auto node = std::span(found.node).first(axes);
-  return {.residual = found.relative,
-          .node = {node.begin(), node.end()},
-          .exact = options.update_operator == Operator::exact};
-}
-
 ExitStatus conclude(const SolveReport& report) {
   const Reporting& reporting = report.command.reporting;
   const bool failed = report.verdict && report.verdict->failed();
@@ -98,4 +87,4 @@ ExitStatus conclude(const SolveReport& report) {
   return failed ? ExitStatus::check_failed : ExitStatus::done;
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

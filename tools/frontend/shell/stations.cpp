@@ -8,7 +8,7 @@
 
 #include "frontend/shell/warnings.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 namespace {
 
 std::string extent_text(const Problem& problem) {
@@ -43,4 +43,4 @@ Stations read_stations(const std::filesystem::path& path, Role role, const Probl
   return stations;
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

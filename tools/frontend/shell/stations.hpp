@@ -5,7 +5,7 @@
 
 #include <filesystem>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 using formats::Role;
 using formats::Stations;
@@ -14,4 +14,4 @@ using formats::Stations;
 Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem,
                        formats::StationOptions options);
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -8,7 +8,7 @@
 
 #include "frontend/shell/failure.hpp"
 
-namespace amarch::cli {
+namespace amarch::frontend {
 namespace {
 
 std::vector<std::string> warnings_given;
@@ -31,4 +31,4 @@ const std::vector<std::string>& all_warnings() {
   return warnings_given;
 }
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace amarch::cli {
+namespace amarch::frontend {
 
 /// `message` is one line.
 void warn(std::string message);
@@ -16,4 +16,4 @@ void show_warnings();
 
 const std::vector<std::string>& all_warnings();
 
-}  // namespace amarch::cli
+}  // namespace amarch::frontend

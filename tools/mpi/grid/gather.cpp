@@ -54,7 +54,7 @@ std::string whole_checksum(const Job& job, const SubdomainProblem& subdomain,
   std::fill(starts.extent.begin() + axis + 1, starts.extent.end(), 1);
 
   Buffer<std::byte> bytes(job.is_root() ? slab_nodes * value_size : 0);
-  cli::Checksum sum;
+  frontend::Checksum sum;
   starts.for_each([&](const Node& start) {
     Box slab = {start, grid.extent};
     std::fill_n(slab.extent.begin(), axis, 1);

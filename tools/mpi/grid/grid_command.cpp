@@ -16,18 +16,9 @@
 namespace amarch::mpi {
 namespace {
 
-void check_grid_options(const cli::SolveCommand& command, std::size_t value_size) {
-  const SolveOptions& options = command.options;
-  const auto refuse_if = [](bool given, const std::string& what) {
-    if (given) throw std::invalid_argument(what + " is not offered for one grid across ranks");
-  };
-  refuse_if(options.factored, "--factored");
-  refuse_if(options.order == 2, "--order 2");
-  refuse_if(options.schedule != Schedule::amm, "a schedule other than amm");
-  refuse_if(options.grain == Grain::node, "--grain node");
-  refuse_if(options.update_operator != Operator::exact, "an operator other than exact");
-  refuse_if(options.tracking != Tracking::decrease, "--tracking change");
-  refuse_if(!command.rays.empty(), "--rays");
+void check_grid_outputs(const frontend::SolveCommand& command, std::size_t value_size) {
+  if (!command.rays.empty())
+    throw std::invalid_argument("--rays is not offered for one grid across ranks");
   if (command.output.empty()) return;
   formats::preamble(command.output, {1}, value_size);
   if (formats::is_stream(command.output))
@@ -35,7 +26,7 @@ void check_grid_options(const cli::SolveCommand& command, std::size_t value_size
 }
 
 /// The largest residual, at the first node that has it.
-cli::Verdict worst_of(const Residual& own, const formats::Shape& shape) {
+frontend::Verdict worst_of(const Residual& own, const formats::Shape& shape) {
   const double relative = largest(own.relative);
   const Box grid = Box::whole(shape);
   const std::int64_t index = own.relative == relative ? grid.index(own.node) : grid.size();
@@ -45,10 +36,10 @@ cli::Verdict worst_of(const Residual& own, const formats::Shape& shape) {
 }
 
 template <class Real>
-cli::Arrivals arrivals_of(const SubdomainProblem& subdomain, std::span<const Real> times) {
+frontend::Arrivals arrivals_of(const SubdomainProblem& subdomain, std::span<const Real> times) {
   const Box all = held(subdomain.owned, subdomain.problem.shape);
   const std::size_t last = subdomain.problem.shape.size() - 1;
-  cli::Arrivals own;
+  frontend::Arrivals own;
   subdomain.owned.layer(last, subdomain.owned.first[last]).for_each([&](const Node& row) {
     own.add(times.subspan(static_cast<std::size_t>(all.index(row)),
                           static_cast<std::size_t>(subdomain.owned.extent[last])));
@@ -59,27 +50,29 @@ cli::Arrivals arrivals_of(const SubdomainProblem& subdomain, std::span<const Rea
 template <class Real>
 class GridSolve {
  public:
-  GridSolve(const Job& job, const cli::SolveCommand& command)
-      : job_(job), command_(command), subdomain_(load_subdomain(job, command, sizeof(Real))) {}
+  GridSolve(const Job& job, const frontend::SolveCommand& command)
+      : job_(job),
+        command_(command),
+        subdomain_(load_subdomain(job, command, frontend::bytes_per_node(command))) {}
 
-  cli::ExitStatus run() {
-    cli::Stations receivers;
+  frontend::ExitStatus run() {
+    frontend::Stations receivers;
     job_.together([&] {
-      receivers =
-          cli::read_stations(command_.receivers, cli::Role::receiver, problem_, subdomain_.tables);
+      receivers = frontend::read_stations(command_.receivers, frontend::Role::receiver, problem_,
+                                          subdomain_.tables);
     });
     solve();
     const std::span<Real> times = times_;
-    if (command_.verify || !command_.receivers.empty())
+    if (command_.settings.verify || !command_.receivers.empty())
       complete_ghosts(job_, subdomain_, std::as_writable_bytes(times));
-    if (command_.verify) verify();
+    if (command_.settings.verify) verify();
     const std::vector<double> receiver_times = sample(receivers.positions);
     report_.receiver_times = receiver_times;
     report_.axes = subdomain_.tables.axis_names;
     job_.together([&] {
-      report_.snapping =
-          cli::review_snapping(problem_, receivers, receiver_times,
-                               [&](auto positions) { return solver_->snap_distances(positions); });
+      report_.snapping = frontend::review_snapping(
+          problem_, receivers, receiver_times,
+          [&](auto positions) { return solver_->snap_distances(positions); });
     });
     if (!command_.reporting.quiet) report_.arrivals = arrivals_of<Real>(subdomain_, times);
     if (command_.reporting.json)
@@ -88,28 +81,28 @@ class GridSolve {
       write_subdomains(job_, command_.output, problem_.shape, subdomain_.owned,
                        std::span<const Real>(times));
 
-    cli::ExitStatus status = cli::ExitStatus::done;
+    frontend::ExitStatus status = frontend::ExitStatus::done;
     job_.together([&] {
       if (!job_.is_root()) return;
       const std::vector<std::string> no_names;
-      cli::ReceiverTables tables(command_, problem_.shape.size(), receivers, no_names);
+      frontend::ReceiverTables tables(command_, problem_.shape.size(), receivers, no_names);
       tables.add(0, receiver_times, {});
       report_.reception = tables.commit();
-      status = cli::conclude(report_);
+      status = frontend::conclude(report_);
     });
     return status;
   }
 
  private:
   void solve() {
-    const cli::Stopwatch stopwatch;
+    const frontend::Stopwatch stopwatch;
     job_.together([&] {
       times_ =
           Buffer<Real>(static_cast<std::size_t>(held(subdomain_.owned, problem_.shape).size()));
       const Subdomain subdomain = {subdomain_.owned,
                                    [this](std::span<double> values) { job_.take_least(values); }};
-      solver_ =
-          std::make_unique<SubdomainSolver<Real>>(problem_, subdomain, times_, command_.options);
+      solver_ = std::make_unique<SubdomainSolver<Real>>(problem_, subdomain, times_,
+                                                        command_.settings.options);
     });
     const bool has_boundary = reduce(problem_.boundary.size()) > 0;
     const bool meets_contour = reduce(solver_->meets_contour() ? 1 : 0) > 0;
@@ -149,19 +142,19 @@ class GridSolve {
   }
 
   const Job& job_;
-  const cli::SolveCommand& command_;
+  const frontend::SolveCommand& command_;
   const SubdomainProblem subdomain_;
   const Problem& problem_ = subdomain_.problem;
   Buffer<Real> times_;
   std::unique_ptr<SubdomainSolver<Real>> solver_;
-  cli::SolveReport report_ = {command_, problem_};
+  frontend::SolveReport report_ = {command_, problem_};
 };
 
 }  // namespace
 
-cli::ExitStatus solve_grid(const Job& job, const cli::SolveCommand& command) {
-  const bool single = command.precision == cli::Precision::f32;
-  job.together([&] { check_grid_options(command, single ? sizeof(float) : sizeof(double)); });
+frontend::ExitStatus solve_grid(const Job& job, const frontend::SolveCommand& command) {
+  const bool single = command.settings.precision == frontend::Precision::f32;
+  job.together([&] { check_grid_outputs(command, single ? sizeof(float) : sizeof(double)); });
   return single ? GridSolve<float>(job, command).run() : GridSolve<double>(job, command).run();
 }
 

@@ -9,8 +9,8 @@
 #include <optional>
 #include <string>
 
+#include "frontend/resample.hpp"
 #include "grid/box_type.hpp"
-#include "grid/resample.hpp"
 
 namespace amarch::mpi {
 namespace {
@@ -120,12 +120,12 @@ formats::Array read_box(const Job& job, const formats::Layout& layout, const Box
   };
   formats::Array array;
   job.together([&] {
-    array = formats::read_part(layout, shape_of(box, layout.shape.size()), fill);
+    array = formats::read_part(layout, frontend::shape_of(box, layout.shape.size()), fill);
     if (!layout.fortran_order) return;
     const Node stride = {1, box.extent[0], box.extent[0] * box.extent[1]};
-    array = resampled(array, box, [&](std::size_t axis, std::int64_t at) {
-      return (at - box.first[axis]) * stride[axis];
-    });
+    array = frontend::resampled(
+        array.values(), array.shape.size(), box,
+        [&](std::size_t axis, std::int64_t at) { return (at - box.first[axis]) * stride[axis]; });
   });
   return array;
 }

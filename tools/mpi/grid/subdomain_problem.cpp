@@ -8,29 +8,16 @@
 
 #include "frontend/shell/loaded_problem.hpp"
 #include "frontend/shell/model_input.hpp"
-#include "grid/resample.hpp"
 #include "grid/subdomain_files.hpp"
 
 namespace amarch::mpi {
 namespace {
 
-/// The nodes that are repeated to fill `fine`.
-Box coarser(const Box& fine, std::int64_t factor) {
-  Box coarse;
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    coarse.first[axis] = fine.first[axis] / factor;
-    coarse.extent[axis] = (fine.end(axis) - 1) / factor + 1 - coarse.first[axis];
-  }
-  return coarse;
-}
+using frontend::coarser;
 
 formats::Array upsampled(formats::Array array, const Box& fine, std::int64_t factor) {
   if (factor == 1) return array;
-  const Box coarse = coarser(fine, factor);
-  const Node stride = {coarse.extent[1] * coarse.extent[2], coarse.extent[2], 1};
-  return resampled(array, fine, [&](std::size_t axis, std::int64_t at) {
-    return (at / factor - coarse.first[axis]) * stride[axis];
-  });
+  return frontend::upsampled(array.values(), array.shape.size(), fine, factor);
 }
 
 /// An array that has the grid's shape, or gets it by upsampling `factor` times.
@@ -38,10 +25,10 @@ formats::Array read_like(const Job& job, const std::filesystem::path& path, cons
                          const formats::Shape& shape, const Box& box, std::int64_t factor) {
   formats::Layout layout;
   job.together([&] {
-    layout = formats::read_layout(path, cli::options_like(path, shape));
+    layout = formats::read_layout(path, frontend::options_like(path, shape));
     if (job.is_root()) formats::check_sample(layout);
-    if (cli::finer_shape(layout.shape, factor) == shape) return;
-    cli::require_shape(path, subject, layout.shape, shape);
+    if (frontend::finer_shape(layout.shape, factor) == shape) return;
+    frontend::require_shape(path, subject, layout.shape, shape);
     factor = 1;
   });
   formats::Array array = read_box(job, layout, coarser(box, factor));
@@ -49,11 +36,12 @@ formats::Array read_like(const Job& job, const std::filesystem::path& path, cons
   return array;
 }
 
-SubdomainProblem plan(const Job& job, const cli::ProblemArguments& arguments,
+SubdomainProblem plan(const Job& job, const frontend::SolveCommand& command,
                       const formats::Layout& layout, double bytes_per_node, unsigned threads) {
-  cli::Model model = {{.array = {layout.shape, {}}, .type = {}}};
-  cli::apply_geometry(model, arguments.model);
-  Problem problem = cli::problem_without_arrays(arguments, model);
+  const frontend::ProblemArguments& arguments = command.problem;
+  frontend::Model model = {{.array = {layout.shape, {}}, .type = {}}};
+  frontend::apply_geometry(model, arguments.model);
+  Problem problem = frontend::problem_without_arrays(arguments, command.settings, model);
   formats::node_count(problem.shape);
   const Decomposition decomposition(problem, job.size(), threads);
   const Box owned = decomposition.subdomain(job.rank());
@@ -63,33 +51,34 @@ SubdomainProblem plan(const Job& job, const cli::ProblemArguments& arguments,
           (speed_size + bytes_per_node + (arguments.level_set.empty() ? 0 : 4)),
       fmt::format("a block of a problem of {} nodes", fmt::join(problem.shape, " x ")),
       job.memory());
-  return {std::move(problem), decomposition, owned, cli::table_options(model)};
+  return {std::move(problem), decomposition, owned, frontend::table_options(model)};
 }
 
 }  // namespace
 
-SubdomainProblem load_subdomain(const Job& job, const cli::SolveCommand& command,
+SubdomainProblem load_subdomain(const Job& job, const frontend::SolveCommand& command,
                                 double bytes_per_node) {
-  const cli::ProblemArguments& arguments = command.problem;
-  const auto threads = static_cast<unsigned>(reduce(command.options.scheduling.threads, MPI_MAX));
-  const cli::ModelArguments& given = arguments.model;
+  const frontend::ProblemArguments& arguments = command.problem;
+  const auto threads =
+      static_cast<unsigned>(reduce(command.settings.options.scheduling.threads, MPI_MAX));
+  const frontend::ModelArguments& given = arguments.model;
   formats::Layout layout;
   std::optional<SubdomainProblem> planned;
   job.together([&] {
     layout = formats::read_layout(given.path, {given.raw.shape, given.raw.dtype});
     if (job.is_root()) formats::check_sample(layout);
-    planned = plan(job, arguments, layout, bytes_per_node, threads);
+    planned = plan(job, command, layout, bytes_per_node, threads);
   });
   SubdomainProblem subdomain =
       std::move(planned).value();  // NOLINT(bugprone-unchecked-optional-access)
   Problem& problem = subdomain.problem;
   const Box all = held(subdomain.owned, problem.shape);
 
-  const Box stored = coarser(all, arguments.upsample);
-  cli::Model model = {{.array = read_box(job, layout, stored), .type = {}}};
+  const Box stored = coarser(all, command.settings.upsample);
+  frontend::Model model = {{.array = read_box(job, layout, stored), .type = {}}};
   job.together([&] {
-    cli::convert_to_speeds(model, given, stored.first);
-    subdomain.speeds = upsampled(std::move(model.array), all, arguments.upsample);
+    frontend::convert_to_speeds(model, given, command.settings, stored.first);
+    subdomain.speeds = upsampled(std::move(model.array), all, command.settings.upsample);
   });
   problem.speed = subdomain.speeds.values();
 
@@ -98,9 +87,11 @@ SubdomainProblem load_subdomain(const Job& job, const cli::SolveCommand& command
         read_like(job, arguments.level_set, "the level set has", problem.shape, all, 1);
   problem.level_set = subdomain.level_set.values();
   if (!arguments.boundary.empty()) {
-    const formats::Array times = read_like(job, arguments.boundary, "the boundary has",
-                                           problem.shape, subdomain.owned, arguments.upsample);
-    job.together([&] { problem.boundary = cli::fixed_nodes(times.values(), subdomain.owned); });
+    const formats::Array times =
+        read_like(job, arguments.boundary, "the boundary has", problem.shape, subdomain.owned,
+                  command.settings.upsample);
+    job.together(
+        [&] { problem.boundary = frontend::fixed_nodes(times.values(), subdomain.owned); });
   }
   return subdomain;
 }

@@ -4,7 +4,7 @@
 #include <amarch/formats/stations.hpp>
 #include <amarch/internal/box.hpp>
 
-#include "frontend/shell/commands.hpp"
+#include "frontend/shell/arguments.hpp"
 #include "grid/decomposition.hpp"
 #include "job.hpp"
 
@@ -23,7 +23,7 @@ struct SubdomainProblem {
 
 /// Collective, and fails on all ranks. Refuses a subdomain that would not fit in memory with
 /// `bytes_per_node` more.
-SubdomainProblem load_subdomain(const Job& job, const cli::SolveCommand& command,
+SubdomainProblem load_subdomain(const Job& job, const frontend::SolveCommand& command,
                                 double bytes_per_node);
 
 }  // namespace amarch::mpi

@@ -28,7 +28,7 @@ constexpr std::size_t length_size = sizeof(std::uint64_t);
 constexpr std::size_t digest_size = 64;
 
 std::string digest_of(std::string_view record) {
-  return cli::checksum(std::as_bytes(std::span(record)));
+  return frontend::checksum(std::as_bytes(std::span(record)));
 }
 
 }  // namespace
@@ -46,11 +46,12 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
   is_older_ = found.starts_with(older_first_line);
   if (is_older_) found.replace(0, older_first_line.size(), first_line);
   if (!header.starts_with(found)) {
-    throw FileError(path_, found.starts_with(first_line)
-                               ? "was made with another model, stations, scheme, --snap, --rays, "
-                                 "--verify or --count-work; "
-                                 "repeat that command, or delete it to start afresh"
-                               : "is not a journal that this version can read; move it away");
+    throw FileError(
+        path_,
+        found.starts_with(first_line)
+            ? "was made with another model, other stations, --rays or an option that changes the "
+              "results; repeat that command, or delete it to start afresh"
+            : "is not a journal that this version can read; move it away");
   }
   std::uint64_t end = found == header ? header.size() : 0;
   while (const auto record = record_at(end)) {

@@ -6,17 +6,17 @@
 #include <stdexcept>
 
 #include "frontend/shell/checksum.hpp"
-#include "frontend/shell/names.hpp"
 #include "frontend/shell/solving.hpp"
 #include "frontend/shell/warnings.hpp"
 #include "solve_commands.hpp"
 #include "survey/dealer.hpp"
+#include "survey/fingerprint.hpp"
 #include "survey/shot_record.hpp"
 
 namespace amarch::mpi {
 namespace {
 
-std::filesystem::path journal_path(const cli::SolveCommand& command) {
+std::filesystem::path journal_path(const frontend::SolveCommand& command) {
   if (!command.output.empty())
     throw std::invalid_argument("-o is not offered for a survey across ranks, which writes tables");
   std::filesystem::path path =
@@ -27,65 +27,41 @@ std::filesystem::path journal_path(const cli::SolveCommand& command) {
   return path += ".journal";
 }
 
-/// Of all that decides a shot's record. Journals store it, so what it is for a given survey must
-/// never change: a new option counts only where it is set.
-std::string fingerprint(const cli::SolveCommand& command, const Problem& model,
-                        const Survey& survey) {
-  const SolveOptions& options = command.options;
-  std::string settings =
-      fmt::format("{} {} {} {} {} {} {} {} {} {} {}", fmt::join(model.shape, ","),
-                  model.speed.index(), model.origin.size(), name_of(command.precision),
-                  options.factored, options.order, name_of(options.update_operator),
-                  options.count_work, command.verify, survey.rays, survey.sources.size());
-  if (options.update_operator != Operator::exact)
-    settings += fmt::format(" {} {} {}", name_of(options.schedule), name_of(options.tracking),
-                            options.fim_epsilon);
-  if (model.snap != 0) settings += fmt::format(" snap {}", model.snap);
-  cli::Checksum sum;
-  sum.add(std::as_bytes(std::span(settings)));
-  sum.add(std::as_bytes(std::span(&model.max_time, 1)));
-  sum.add(std::as_bytes(std::span(model.spacing)));
-  sum.add(std::as_bytes(std::span(model.origin)));
-  sum.add(std::as_bytes(std::span(survey.sources)));
-  sum.add(std::as_bytes(std::span(survey.receivers)));
-  sum.add(formats::bytes_of(model.speed));
-  return sum.finish();
-}
-
 template <class Real>
 class SharedSurvey {
  public:
-  SharedSurvey(const Job& job, const cli::SolveCommand& command) : job_(job), command_(command) {}
+  SharedSurvey(const Job& job, const frontend::SolveCommand& command)
+      : job_(job), command_(command) {}
 
-  cli::ExitStatus run() {
+  frontend::ExitStatus run() {
     std::filesystem::path path;
     job_.together([&] {
       path = journal_path(command_);
       load();
     });
-    const cli::Stopwatch stopwatch;
-    cli::SolveReport report = {command_, loaded_.problem};
+    const frontend::Stopwatch stopwatch;
+    frontend::SolveReport report = {command_, loaded_.problem};
     job_.together([&] {
       if (!job_.is_root()) return;
-      journal_ = std::make_unique<Journal>(path, fingerprint(command_, loaded_.problem, survey_),
-                                           survey_.sources.size());
+      journal_ = std::make_unique<Journal>(
+          path, fingerprint(command_.settings, loaded_.problem, survey_), survey_.sources.size());
       report.survey = {survey_.sources.size(), static_cast<unsigned>(job_.size()),
                        journal_->shots()};
       report.snapping = snapping_;
       report.axes = loaded_.geometry.axes;
       if (journal_->has_older_results())
-        cli::warn(fmt::format(
+        frontend::warn(fmt::format(
             "{} holds shots that an earlier release of amarch computed, so their last digits "
             "and their rays may differ from the others'; delete it to solve them again",
             path.string()));
-      cli::show_warnings();
+      frontend::show_warnings();
     });
     deal_shots(job_, survey_.sources.size(), journal_.get(),
                [this](std::size_t source) { return encode(solve_shot(source)); });
 
     report.ranks = job_.size();
     report.stats.threads = static_cast<unsigned>(reduce(threads_used_));
-    cli::ExitStatus status = cli::ExitStatus::done;
+    frontend::ExitStatus status = frontend::ExitStatus::done;
     job_.together([&] {
       if (!job_.is_root()) return;
       write_tables(report);
@@ -93,47 +69,52 @@ class SharedSurvey {
         if (!table.empty()) formats::sync_to_disk(table);
       journal_->forget();
       report.seconds = stopwatch.seconds();
-      status = cli::conclude(report);
+      status = frontend::conclude(report);
     });
     return status;
   }
 
  private:
   void load() {
-    const cli::Files files = cli::files_of(command_, !job_.is_root());
-    const double bytes_per_node = cli::bytes_per_node(command_);
-    loaded_ = cli::load_problem(files, command_.problem, bytes_per_node, job_.memory());
+    const frontend::Files files = frontend::files_of(command_, !job_.is_root());
+    const double bytes_per_node = frontend::bytes_per_node(command_);
+    loaded_ = frontend::load_problem(files, command_.problem, command_.settings, bytes_per_node,
+                                     job_.memory());
     const Problem& model = loaded_.problem;
-    receivers_ = cli::read_stations(command_.receivers, cli::Role::receiver, model, loaded_.tables);
-    sources_ = cli::read_stations(command_.sources, cli::Role::source, model, loaded_.tables);
-    survey_ = cli::survey_of(command_, sources_, receivers_);
-    snapping_ = cli::review_snapping(command_, model, sources_, receivers_);
+    receivers_ = frontend::read_stations(command_.receivers, frontend::Role::receiver, model,
+                                         loaded_.tables);
+    sources_ =
+        frontend::read_stations(command_.sources, frontend::Role::source, model, loaded_.tables);
+    survey_ = frontend::survey_of(command_, sources_, receivers_);
+    snapping_ = frontend::review_snapping(command_, model, sources_, receivers_);
     check_survey<Real>(model, survey_);
     times_ = Buffer<Real>(formats::node_count(model.shape));
   }
 
   ShotRecord solve_shot(std::size_t source) {
     Problem problem = loaded_.problem;
-    Shot shot = shoot<Real>(source, problem, survey_, times_, command_.options);
+    Shot shot = shoot<Real>(source, problem, survey_, times_, command_.settings.options);
     threads_used_ = shot.stats.threads;
     return {source,
-            command_.verify ? residual(problem, shot.times, command_.options) : Residual(),
+            command_.settings.verify ? residual(problem, shot.times, command_.settings.options)
+                                     : Residual(),
             shot.stats.updates.value_or(UpdateCounts()),
             shot.stats.simd,
             std::move(shot.receiver_times),
             std::move(shot.rays)};
   }
 
-  void write_tables(cli::SolveReport& report) const {
+  void write_tables(frontend::SolveReport& report) const {
     const std::size_t axes = loaded_.problem.shape.size();
-    cli::ReceiverTables tables(command_, axes, receivers_, sources_.names);
-    cli::Checksum sum;
+    frontend::ReceiverTables tables(command_, axes, receivers_, sources_.names);
+    frontend::Checksum sum;
     for (std::size_t source = 0; source < survey_.sources.size(); ++source) {
       const ShotRecord record = decode(journal_->read(source));
       tables.add(source, record.receiver_times, record.rays);
       sum.add(std::as_bytes(std::span(record.receiver_times)));
-      if (command_.options.count_work) report.add(record.updates);
-      if (command_.verify) report.add(cli::verdict_of(record.residual, axes, command_.options));
+      if (command_.settings.options.count_work) report.add(record.updates);
+      if (command_.settings.verify)
+        report.add(frontend::verdict_of(record.residual, axes, command_.settings.options));
       report.stats.simd = record.simd;
     }
     report.stats.grain = report.stats.simd == "none" ? Grain::node : Grain::tile;
@@ -142,12 +123,12 @@ class SharedSurvey {
   }
 
   const Job& job_;
-  const cli::SolveCommand& command_;
-  cli::LoadedProblem loaded_;
-  cli::Stations sources_;
-  cli::Stations receivers_;
+  const frontend::SolveCommand& command_;
+  frontend::LoadedProblem loaded_;
+  frontend::Stations sources_;
+  frontend::Stations receivers_;
   Survey survey_;
-  cli::Snapping snapping_;
+  frontend::Snapping snapping_;
   Buffer<Real> times_;
   std::unique_ptr<Journal> journal_;
   unsigned threads_used_ = 0;
@@ -155,9 +136,10 @@ class SharedSurvey {
 
 }  // namespace
 
-cli::ExitStatus solve_shots(const Job& job, const cli::SolveCommand& command) {
-  return command.precision == cli::Precision::f32 ? SharedSurvey<float>(job, command).run()
-                                                  : SharedSurvey<double>(job, command).run();
+frontend::ExitStatus solve_shots(const Job& job, const frontend::SolveCommand& command) {
+  return command.settings.precision == frontend::Precision::f32
+             ? SharedSurvey<float>(job, command).run()
+             : SharedSurvey<double>(job, command).run();
 }
 
 }  // namespace amarch::mpi

@@ -1,0 +1,101 @@
+#include "frontend/shell/solve_line.hpp"
+
+#include <fmt/format.h>
+
+#include <type_traits>
+
+namespace amarch::frontend {
+
+void add_settings(CLI::App& app, Settings& settings, unsigned place) {
+  const std::vector<OptionValue> rows = values_of(settings);
+  auto next = rows.begin();
+  for_each_option(settings, [&]<class Value>(const Option& option, Value& member) {
+    const OptionValue& row = *next++;
+    if ((option.where & place) == 0) return;
+    Group group(app, std::string(option.heading));
+    const std::string name = fmt::format("--{}", option.name);
+    if constexpr (std::is_same_v<Value, bool>) {
+      group.flag(name, member, row.help);
+    } else {
+      group.custom(name, row.form, row.help,
+                   [&member, takes_auto = option.takes_auto()](Text text) {
+                     if (!takes_auto || text != "auto") parse_value(text, member);
+                   });
+    }
+  });
+}
+
+void add_raw_layout(Group& group, RawLayout& raw) {
+  group.value("--shape", "N[,N[,N]]", raw.shape, "Of a raw file; the last axis varies fastest");
+  group.value("--dtype", "TYPE", raw.dtype,
+              "Of a raw file: float32, int16, '>f4' (big-endian), ...");
+}
+
+void add_axes(Group& group, ModelArguments& model) {
+  group.value("--axes", "NAME[,NAME[,NAME]]", model.axes,
+              "Such as z,x: tables are then matched by heading, and plots put depth down");
+}
+
+void add_geometry(Group& group, ModelArguments& model) {
+  group.value("--spacing", "H[,H[,H]]", model.spacing,
+              "Distance between nodes (default: the file's, if it says)");
+  group.value("--origin", "X[,Y[,Z]]", model.origin,
+              "The first node's position (default: the file's, or 0)");
+}
+
+Group add_input(CLI::App& app, ModelArguments& model) {
+  Group group(app, "Input");
+  group.value(
+      "MODEL", "", model.path,
+      "Speeds, where 0 is an obstacle: .npy, raw, .sgy, .su, .rsf, .asc, text, .pgm or .png",
+      Occurs::once);
+  add_raw_layout(group, model.raw);
+  add_axes(group, model);
+  return group;
+}
+
+void add_problem(CLI::App& app, ProblemArguments& problem) {
+  Group input = add_input(app, problem.model);
+  add_geometry(input, problem.model);
+  Group group(app, "Problem");
+  group.repeated("--source", "X[,Y[,Z]][@T]", problem.sources,
+                 "A point source, starting at time T or 0; may be repeated");
+  group.repeated("--source-node", "I[,J[,K]][@T]", problem.source_nodes, "The same, by indices");
+  group.value("--level-set", "FILE", problem.level_set,
+              "Start from this field's zero contour, to both sides");
+  group.value("--boundary", "FILE", problem.boundary,
+              "Fixed times in the model's shape; NaN or +inf is free");
+}
+
+void add_quiet(Group& group, bool& quiet) {
+  group.flag("-q,--quiet", quiet, "Print no summary on standard error");
+}
+
+void add_output(Group& group, Text form, std::filesystem::path& path, Text contents,
+                Occurs occurs) {
+  group.value("-o,--output", form, path,
+              fmt::format("Write the {}, as {}", contents, output_formats), occurs);
+}
+
+Group add_reporting(CLI::App& app, Reporting& reporting) {
+  Group group(app, "Output");
+  group.flag("--json", reporting.json, "Print a report on standard output");
+  add_quiet(group, reporting.quiet);
+  return group;
+}
+
+void add_arguments(CLI::App& app, SolveCommand& command) {
+  add_problem(app, command.problem);
+  Group group(app, "Survey");
+  group.value("--sources", "FILE", command.sources, "A table of positions: one solve for each row");
+  group.value("--receivers", "FILE", command.receivers, "A table of positions to give times at");
+  group.value("--receiver-times", "OUT.csv", command.receiver_times,
+              "Write those times here; - is standard output");
+  group.value("--rays", "OUT.csv", command.rays, "Write a path from each receiver to its source");
+  Group output = add_reporting(app, command.reporting);
+  add_output(output, "TIMES", command.output, "times", Occurs::at_most_once);
+  output.value("--plot", "FILE", command.plot, "Draw speeds and isochrones, as .png or .svg");
+  add_settings(app, command.settings, In::solve);
+}
+
+}  // namespace amarch::frontend
