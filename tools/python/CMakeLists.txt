@@ -5,11 +5,11 @@ find_package(nanobind CONFIG REQUIRED)
 
 # nanobind's own sources cannot be joined.
 set(CMAKE_UNITY_BUILD OFF)
-nanobind_add_module(amarch_python NB_SUPPRESS_WARNINGS src/arguments.cpp src/module.cpp
-                    src/results.cpp)
+nanobind_add_module(amarch_python NB_SUPPRESS_WARNINGS src/arguments.cpp src/files.cpp
+                    src/module.cpp src/preparation.cpp src/results.cpp)
 # Its sources are not ours to warn about, and only convert a few arguments for each call.
 target_compile_options(nanobind-static PRIVATE -w -O1)
-target_link_libraries(amarch_python PRIVATE amarch::formats amarch::solver amarch_internal)
+target_link_libraries(amarch_python PRIVATE amarch_frontend)
 target_compile_definitions(amarch_python PRIVATE AMARCH_VERSION="${PROJECT_VERSION}")
 target_link_options(amarch_python PRIVATE LINKER:--exclude-libs,ALL)
 

@@ -71,14 +71,6 @@ def axis_names(given: str | Sequence[str] | None) -> list[str]:
     return [name.strip() for name in names]
 
 
-def equal_to(values: Reals, mark: float) -> NDArray[np.bool_]:
-    """The mark may be NaN, and is rounded as the values were."""
-    equal: NDArray[np.bool_] = (
-        np.isnan(values) if np.isnan(mark) else values == values.dtype.type(mark)
-    )
-    return equal
-
-
 def points(name: str, given: ArrayLike, axes: int) -> NDArray[Any]:
     """An array whose last axis has one value for each of the grid's."""
     array = numbers(name, given)

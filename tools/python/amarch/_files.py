@@ -89,7 +89,7 @@ def read_model(
         )
     _warn(messages)
     for value in [np.nan] * marks_missing + ([] if mark is None else [mark]):
-        if (missing := _arrays.equal_to(np.ma.getdata(speed), value)).any():
+        if (missing := _core.marked_nodes(np.ma.getdata(speed), value)).any():
             speed = np.ma.MaskedArray(speed, missing, fill_value=0)
     if np.ma.is_masked(speed):
         # So that they stay obstacles if the mask is dropped.

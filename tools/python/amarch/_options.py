@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import Literal, TypedDict, TypeVar
 
+from . import _core
+
 Precision = Literal["f64", "f32"]
 Function = TypeVar("Function")
 
 
 class Options(TypedDict, total=False):
-    """The command line's options of the same names. None leaves one at its default."""
+    """For type checkers: the options that no signature names. None leaves one at its default."""
 
     schedule: Literal["amm", "fmm", "fim", "fsm", "topological"] | None
     grain: Literal["tile", "node"] | None
@@ -29,7 +31,14 @@ class Options(TypedDict, total=False):
     simulate: bool | None
 
 
-def in_precision(precision: Precision, f64: Function, f32: Function) -> Function:
-    if not isinstance(precision, str) or precision not in ("f64", "f32"):
-        raise ValueError(f"precision must be one of f64, f32, not {precision!r}")
-    return f64 if precision == "f64" else f32
+def with_options_in_help(function: Function) -> Function:
+    """Adds a line for each of those keywords, from the table that the command line uses too."""
+    lines = [
+        f"    {key} : {form or 'bool'}\n        {summary}.\n"
+        for key, form, summary in _core.option_rows()
+        if key in Options.__annotations__
+    ]
+    if function.__doc__ is not None:
+        heading = "\n    Other Parameters\n    ----------------\n"
+        function.__doc__ = function.__doc__.rstrip(" ") + heading + "".join(lines)
+    return function

@@ -29,8 +29,8 @@ class Problem:
     speed: Reals
     spacing: tuple[float, ...]
     origin: tuple[float, ...]
-    max_time: float
-    snap: float
+    #: The keywords that are rows of the table of options.
+    options: dict[str, Any]
     sources: Starts = NO_POSITIONS
     source_nodes: Starts = NO_NODES
     boundary: Starts = NO_NODES
@@ -50,30 +50,18 @@ def medium(
     speed: ArrayLike,
     spacing: ArrayLike,
     origin: ArrayLike | None,
-    max_time: float | None,
-    slowness: bool,
-    nodata: float | None,
-    upsample: int,
-    snap: float | None,
+    options: dict[str, Any],
+    in_survey: bool = False,
 ) -> Problem:
     """A problem with nowhere to start from."""
-    obstacle = np.inf if _arrays.flag("slowness", slowness) else 0
-    values = _arrays.field("speed", speed, obstacle)
-    if nodata is not None:
-        missing = _arrays.equal_to(values, _arrays.number("nodata", nodata))
-        values = np.where(missing, values.dtype.type(obstacle), values)
-    if slowness:
-        values = _inverted(values)
-    if not isinstance(upsample, int | np.integer):
-        raise TypeError(f"upsample must be an integer, not {upsample!r}")
-    if upsample < 1:
-        raise ValueError("upsample must be 1 or more")
+    given = {key: value for key, value in options.items() if value is not None}
+    slowness, upsample = _core.checked_options(options, in_survey)
+    values = _arrays.field("speed", speed, masked_as=np.inf if slowness else 0)
     return Problem(
-        _upsampled(values, upsample),
+        _core.upsampled(_core.speeds_of(values, given), upsample),
         tuple(step / upsample for step in _arrays.per_axis("spacing", spacing)),
         () if origin is None else _arrays.per_axis("origin", origin),
-        np.inf if max_time is None else _arrays.number("max_time", max_time),
-        0 if snap is None else _arrays.number("snap", snap),
+        given,
     )
 
 
@@ -100,10 +88,11 @@ def with_sources(
     )
 
 
-def with_boundary(problem: Problem, boundary: ArrayLike, upsample: int) -> Problem:
+def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:
+    upsample = problem.options.get("upsample", 1)
     times = _arrays.field("boundary", boundary)
     if tuple(extent * upsample for extent in times.shape) == problem.speed.shape:
-        times = _upsampled(times, upsample)
+        times = _core.upsampled(times, upsample)
     _arrays.require_shape("boundary", times, problem.speed.shape)
     fixed = times < np.inf
     nodes = _arrays.three_columns(np.argwhere(fixed), np.int64)
@@ -126,22 +115,3 @@ def with_axes(problem: Problem, axes: str | Sequence[str]) -> Problem:
     except ValueError as error:
         raise ValueError(str(error).removeprefix("--")) from None
     return replace(problem, axes=tuple(zip(names, directions, strict=True)))
-
-
-def _inverted(slowness: Reals) -> Reals:
-    with np.errstate(all="ignore"):
-        speed: Reals = np.reciprocal(slowness)
-    bad = ~((slowness > 0) & np.isfinite(speed))
-    if bad.any():
-        node = np.unravel_index(bad.argmax(), bad.shape)
-        raise ValueError(
-            f"the slowness at node {','.join(map(str, node))} is {slowness[node]}, but it must be "
-            "positive (inf is an obstacle)"
-        )
-    return speed
-
-
-def _upsampled(values: Reals, factor: int) -> Reals:
-    for axis in reversed(range(values.ndim if factor > 1 else 0)):
-        values = np.repeat(values, factor, axis)
-    return values

@@ -1,18 +1,18 @@
 """Single solves."""
 
-import time
 from collections.abc import Sequence
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core, _problem, _snapping
+from . import _arrays, _core, _problem
 from ._arrays import Reals
-from ._options import Options, Precision, in_precision
+from ._options import Options, Precision, with_options_in_help
 from ._solution import Solution
 
 
+@with_options_in_help
 def solve(
     speed: ArrayLike,
     spacing: ArrayLike,
@@ -80,33 +80,25 @@ def solve(
     verify, count_work : bool
         Add `residual` (0 for the solution and nothing else) and `updates` to the stats.
     **options
-        The command line's method and scheduler options, such as `schedule` and `bin_width`.
+        The command line's method and scheduler options, which are listed below.
 
     Raises
     ------
     ValueError, TypeError
         For bad input; the message names the cause.
     """
-    problem = _problem.medium(speed, spacing, origin, max_time, slowness, nodata, upsample, snap)
+    keywords = dict(options, max_time=max_time, slowness=slowness, nodata=nodata, upsample=upsample)
+    keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
+    keywords.update(verify=verify, count_work=count_work)
+    problem = _problem.medium(speed, spacing, origin, keywords)
     problem = _problem.with_sources(problem, source, source_node, start_time)
     if boundary is not None:
-        problem = _problem.with_boundary(problem, boundary, upsample)
+        problem = _problem.with_boundary(problem, boundary)
     if level_set is not None:
         problem = _problem.with_level_set(problem, level_set)
     if axes is not None:
         problem = _problem.with_axes(problem, axes)
-    keywords = dict(options, factored=factored, order=order, threads=threads, count_work=count_work)
-
-    verify = _arrays.flag("verify", verify)
-    start = time.perf_counter()
-    times, stats = in_precision(precision, _core.solve_f64, _core.solve_f32)(problem, keywords)
-    stats["solve_seconds"] = time.perf_counter() - start
-    if problem.snap:
-        stats["snapped"] = _snapping.report(problem, _problem.NO_POSITIONS.at)
-    if verify:
-        stats["residual"], node = _core.residual(problem, times, keywords)
-        stats["residual_node"] = node[: times.ndim] if stats["residual"] else None
-    return Solution(problem, times, stats)
+    return Solution(problem, *_core.solve(problem))
 
 
 def signed_distance(
@@ -117,8 +109,14 @@ def signed_distance(
     Paths go around masked nodes. Those are at distance inf, and nodes that they cut off at plus or
     minus inf. The other arguments are as for `solve`.
     """
-    levels = _arrays.field("level_set", level_set)
+    return solve_signed("level_set", level_set, spacing, order=order, threads=threads).times
+
+
+def solve_signed(name: str, level_set: ArrayLike, spacing: ArrayLike, **keywords: Any) -> Solution:  # noqa: ANN401
+    """At speed 1 around the masked nodes. The times get the signs of the level set."""
+    levels = _arrays.field(name, level_set)
     speed = np.ones(levels.shape, np.float32)
     speed[np.ma.getmask(level_set)] = 0
-    times = solve(speed, spacing, level_set=levels, order=order, threads=threads).times
-    return np.negative(times, out=times, where=levels < 0)
+    solution = solve(speed, spacing, level_set=levels, **keywords)
+    _core.give_signs(solution.times, levels)
+    return solution

@@ -1,14 +1,15 @@
 """Many sources in one model, each solved on its own."""
 
-import time
+import warnings
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core, _problem, _snapping
+from . import _arrays, _core, _problem
 from ._arrays import Doubles, Reals
-from ._options import Options, Precision, in_precision
+from ._options import Options, Precision
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,30 +68,35 @@ def run_survey(
 
     The others are as for `solve`.
     """
-    problem = _problem.medium(speed, spacing, origin, max_time, slowness, nodata, upsample, snap)
+    keywords = dict(options, max_time=max_time, slowness=slowness, nodata=nodata, upsample=upsample)
+    keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
+    problem = _problem.medium(speed, spacing, origin, keywords, in_survey=True)
     axes = problem.speed.ndim
     sources = _arrays.points("sources", sources, axes)
     problem = _problem.with_sources(problem, sources, None, start_time)
-    if "count_work" in dict(options):
-        raise TypeError("unexpected keyword argument 'count_work'")
     if _arrays.flag("rays", rays) and receivers is None:
         raise ValueError("rays need receivers")
     rows = _arrays.points("receivers", [] if receivers is None else receivers, axes)
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)
-    keywords = dict(options, factored=factored, order=order, threads=threads)
-
-    start = time.perf_counter()
-    run = in_precision(precision, _core.survey_f64, _core.survey_f32)
-    picks, times, paths, stats = run(
-        problem, _arrays.three_columns(rows), keep, bool(rays), keywords
-    )
-    stats["solve_seconds"] = time.perf_counter() - start
-    _snapping.warn_of_blocked(problem, rows)
-    if problem.snap:
-        stats["snapped"] = _snapping.report(problem, _arrays.three_columns(rows))
+    positions = _arrays.three_columns(rows)
+    picks, times, paths, stats = _core.survey(problem, positions, keep, bool(rays))
+    _warn_of_blocked(problem, positions)
     return SurveyResult(
         receiver_times=picks,
         times=times if keep else None,
         rays=paths if rays else None,
         stats=stats,
+    )
+
+
+def _warn_of_blocked(problem: _problem.Problem, receivers: Doubles) -> None:
+    blocked = np.flatnonzero(np.isinf(_core.snap_distances(problem, receivers)))
+    if blocked.size == 0:
+        return
+    advice = "a larger snap" if problem.options.get("snap") else "snap=DISTANCE"
+    warnings.warn(
+        f"no time for {blocked.size} of {len(receivers)} receivers, whose nearest nodes are "
+        f"obstacles; the first is receiver {blocked[0]}. Give {advice} to serve them from open "
+        "nodes",
+        stacklevel=3,
     )

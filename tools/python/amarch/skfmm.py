@@ -1,14 +1,15 @@
 """scikit-fmm's `distance` and `travel_time`, so that `from amarch import skfmm` can replace it."""
 
 import sys
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core
 from ._arrays import Reals
-from ._solve import solve
+from ._solution import Solution
+from ._solve import solve, solve_signed
 
 __all__ = ["distance", "extension_velocities", "travel_time"]
 #: amarch's, and not that of a release of scikit-fmm.
@@ -30,11 +31,8 @@ def distance(
 
     The arguments and the result are as for `travel_time`.
     """
-    levels = _arrays.field("phi", phi)
-    speed = np.ones(levels.shape, np.float32)
-    speed[np.ma.getmask(phi)] = 0
-    times = _march(levels, speed, dx, self_test, order, narrow, periodic)
-    return _masking_unreached(np.negative(times, out=times, where=levels < 0))
+    keywords = _keywords(self_test, order, narrow, periodic)
+    return _masking_unreached(_checked_times(solve_signed("phi", phi, dx, **keywords)))
 
 
 def travel_time(
@@ -78,14 +76,15 @@ def travel_time(
         speeds = np.where(blocked, speeds.dtype.type(0), speeds)
         # scikit-fmm sees no contour between a node and an obstacle.
         levels = np.where(blocked, levels.dtype.type(np.nan), levels)
+    keywords = _keywords(self_test, order, narrow, periodic)
     if not speeds.max(initial=0) > _FREE_SPEED:
-        return _masking_unreached(_march(levels, speeds, dx, self_test, order, narrow, periodic))
+        return _masking_unreached(_checked_times(solve(speeds, dx, level_set=levels, **keywords)))
 
     # Free nodes get a speed at which crossing them adds less than the times' rounding error.
     free = speeds > _FREE_SPEED
     fastest = np.float64(speeds.max(where=~free, initial=0) or 1)
     speeds = np.where(free, fastest * 2.0**60, speeds)
-    times = _march(levels, speeds, dx, self_test, order, narrow, periodic)
+    times = _checked_times(solve(speeds, dx, level_set=levels, **keywords))
     times[free & (times * fastest < min(_arrays.per_axis("dx", dx)) * 2.0**-36)] = 0
     return _masking_unreached(times)
 
@@ -95,22 +94,15 @@ def extension_velocities(*_arguments: object, **_keywords: object) -> NoReturn:
     raise NotImplementedError("amarch does not extend velocities; use scikit-fmm for this call")
 
 
-def _march(
-    levels: Reals,
-    speed: Reals,
-    dx: ArrayLike,
-    self_test: bool,
-    order: int,
-    narrow: float,
-    periodic: ArrayLike,
-) -> Reals:
+def _keywords(self_test: bool, order: int, narrow: float, periodic: ArrayLike) -> dict[str, Any]:
     if _arrays.numbers("periodic", periodic).any():
         raise ValueError("amarch does not support periodic axes; use scikit-fmm for this call")
     if not _arrays.number("narrow", narrow) >= 0:
         raise ValueError(f"narrow must be 0 or more, not {narrow}")
-    solution = solve(
-        speed, dx, level_set=levels, order=order, max_time=narrow or None, verify=self_test
-    )
+    return {"order": order, "max_time": narrow or None, "verify": self_test}
+
+
+def _checked_times(solution: Solution) -> Reals:
     if solution.stats.get("residual"):
         raise RuntimeError(f"the self-test failed at node {solution.stats['residual_node']}")
     return solution.times

@@ -43,15 +43,21 @@ class Keyword {
  public:
   Keyword(nb::handle name, nb::handle value) : name_(nb::cast<std::string>(name)), value_(value) {}
 
-  /// False if this is another keyword.
-  template <class Target>
-  bool sets(const char* name, Target& target) const {
-    if (name_ != name) return false;
-    if (!value_.is_none()) read(target);
-    return true;
+  /// Throws `TypeError` if it is no option, or not one that is allowed in `place`.
+  void apply(frontend::Settings& settings, unsigned place) const {
+    const auto is_same = [](char in_key, char in_name) {
+      return in_key == (in_name == '-' ? '_' : in_name);
+    };
+    bool found = false;
+    for_each_option(settings, [&](const frontend::Option& option, auto& member) {
+      if ((option.where & place) == 0 || !std::ranges::equal(name_, option.name, is_same)) return;
+      found = true;
+      const bool is_auto =
+          option.takes_auto() && nb::isinstance<nb::str>(value_) && value_.equal(nb::str("auto"));
+      if (!value_.is_none() && !is_auto) read(member);
+    });
+    if (!found) throw nb::type_error(("unexpected keyword argument '" + name_ + "'").c_str());
   }
-
-  [[nodiscard]] const std::string& name() const { return name_; }
 
  private:
   [[nodiscard]] std::string must_be(const std::string& wanted) const {
@@ -72,9 +78,7 @@ class Keyword {
       read_as("True or False", flag);
   }
 
-  void read(double& number) const {
-    if (name_ != "bin_width" || !value_.equal(nb::str("auto"))) read_as("a number", number);
-  }
+  void read(double& number) const { read_as("one number", number); }
 
   void read(std::vector<std::int64_t>& extents) const {
     if (std::int64_t one = 0; nb::try_cast(value_, one))
@@ -112,25 +116,6 @@ class Keyword {
   nb::handle value_;
 };
 
-bool sets_method(const Keyword& keyword, SolveOptions& options) {
-  return keyword.sets("factored", options.factored) || keyword.sets("order", options.order) ||
-         keyword.sets("schedule", options.schedule) || keyword.sets("grain", options.grain) ||
-         keyword.sets("operator", options.update_operator) ||
-         keyword.sets("tracking", options.tracking) ||
-         keyword.sets("fim_epsilon", options.fim_epsilon) || keyword.sets("tile", options.tile) ||
-         keyword.sets("simd", options.simd) || keyword.sets("count_work", options.count_work);
-}
-
-bool sets_scheduler(const Keyword& keyword, SchedulerOptions& options) {
-  return keyword.sets("threads", options.threads) || keyword.sets("scheduler", options.scheduler) ||
-         keyword.sets("bin_width", options.bin_width) ||
-         keyword.sets("chunk_size", options.chunk_size) ||
-         keyword.sets("bin_order", options.bin_order) || keyword.sets("steal", options.steal) ||
-         keyword.sets("steal_amount", options.steal_amount) ||
-         keyword.sets("drift", options.drift) || keyword.sets("pin", options.pin) ||
-         keyword.sets("topology", options.topology) || keyword.sets("simulate", options.simulate);
-}
-
 }  // namespace
 
 Values values_of(nb::handle array) {
@@ -145,29 +130,26 @@ std::vector<Position> positions_of(nb::handle array) {
   return rows_of<double>(array);
 }
 
-Problem problem_of(nb::handle problem) {
-  const nb::object speed = problem.attr("speed");
-  const nb::object level_set = problem.attr("level_set");
-  return {.shape = nb::cast<std::vector<std::int64_t>>(speed.attr("shape")),
-          .spacing = nb::cast<std::vector<double>>(problem.attr("spacing")),
-          .origin = nb::cast<std::vector<double>>(problem.attr("origin")),
-          .speed = values_of(speed),
-          .source_nodes = starts_of<NodeTime, std::int64_t>(problem.attr("source_nodes")),
-          .sources = starts_of<Source, double>(problem.attr("sources")),
-          .boundary = starts_of<NodeTime, std::int64_t>(problem.attr("boundary")),
-          .level_set = level_set.is_none() ? Values() : values_of(level_set),
-          .max_time = nb::cast<double>(problem.attr("max_time")),
-          .snap = nb::cast<double>(problem.attr("snap"))};
+frontend::Settings settings_of(const nb::dict& keywords, unsigned place) {
+  frontend::Settings settings;
+  for (const auto& [name, value] : keywords) Keyword(name, value).apply(settings, place);
+  return settings;
 }
 
-SolveOptions options_of(const nb::dict& keywords) {
-  SolveOptions options;
-  for (const auto& [name, value] : keywords) {
-    const Keyword keyword(name, value);
-    if (!sets_method(keyword, options) && !sets_scheduler(keyword, options.scheduling))
-      throw nb::type_error(("unexpected keyword argument '" + keyword.name() + "'").c_str());
-  }
-  return options;
+frontend::Settings settings_with_problem(nb::handle given, unsigned place) {
+  frontend::Settings settings = settings_of(nb::cast<nb::dict>(given.attr("options")), place);
+  const nb::object speed = given.attr("speed");
+  const nb::object level_set = given.attr("level_set");
+  Problem& problem = settings.problem;
+  problem.shape = nb::cast<std::vector<std::int64_t>>(speed.attr("shape"));
+  problem.spacing = nb::cast<std::vector<double>>(given.attr("spacing"));
+  problem.origin = nb::cast<std::vector<double>>(given.attr("origin"));
+  problem.speed = values_of(speed);
+  problem.source_nodes = starts_of<NodeTime, std::int64_t>(given.attr("source_nodes"));
+  problem.sources = starts_of<Source, double>(given.attr("sources"));
+  problem.boundary = starts_of<NodeTime, std::int64_t>(given.attr("boundary"));
+  problem.level_set = level_set.is_none() ? Values() : values_of(level_set);
+  return settings;
 }
 
 }  // namespace amarch::python

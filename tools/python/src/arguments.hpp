@@ -7,6 +7,8 @@
 
 #include <vector>
 
+#include "frontend/options.hpp"
+
 namespace amarch::python {
 
 namespace nb = nanobind;
@@ -17,10 +19,10 @@ Values values_of(nb::handle array);
 /// Of a float64 array with three columns.
 std::vector<Position> positions_of(nb::handle array);
 
-/// Of an `amarch._problem.Problem`, which must outlive the result.
-Problem problem_of(nb::handle problem);
+/// Keywords are the options that are allowed in `place`. None leaves one at its default.
+frontend::Settings settings_of(const nb::dict& keywords, unsigned place = frontend::In::solve);
 
-/// Keywords are the command line's options. None leaves one at its default.
-SolveOptions options_of(const nb::dict& keywords);
+/// Of an `amarch._problem.Problem`, which must outlive the result. Here `problem` is the whole one.
+frontend::Settings settings_with_problem(nb::handle given, unsigned place = frontend::In::solve);
 
 }  // namespace amarch::python

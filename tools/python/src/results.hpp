@@ -8,7 +8,10 @@
 #include <nanobind/ndarray.h>
 
 #include <memory>
+#include <string_view>
 #include <vector>
+
+#include "frontend/tree.hpp"
 
 namespace amarch::python {
 
@@ -29,7 +32,10 @@ nb::object ndarray_of(Container values, const std::vector<std::int64_t>& shape) 
 /// For each ray, an array with a row of coordinates for each point.
 nb::list list_of(const std::vector<Ray>& rays, const Problem& problem);
 
-/// With the keys of the command line's JSON.
-nb::dict dict_of(const SolveStats& stats, bool simulated);
+/// A message may quote a file's name or contents, which need not be UTF-8.
+nb::object text_of(std::string_view text);
+
+/// As dicts, lists and plain values.
+nb::object object_of(const frontend::Tree& tree);
 
 }  // namespace amarch::python
