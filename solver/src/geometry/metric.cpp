@@ -8,27 +8,27 @@
 namespace amarch::solver {
 
 Metric::Metric(const Problem& problem) : axes_(problem.shape.size()) {
-  using Cause = InputError::Cause;
   if (problem.spacing.size() != 1 && problem.spacing.size() != axes_) {
-    throw InputError(Cause::spacing,
+    throw InputError(InputError::Cause::spacing,
                      "the spacing has " + text(problem.spacing.size()) +
                          " values, but the grid needs one, or one for each of its " + text(axes_) +
                          " axes");
   }
   if (!problem.origin.empty() && problem.origin.size() != axes_) {
-    throw InputError(Cause::spacing,
+    throw InputError(InputError::Cause::spacing,
                      "the origin needs one value for each of the grid's " + text(axes_) + " axes");
   }
   for (std::size_t axis = 0; axis < axes_; ++axis) {
     spacing[axis] = problem.spacing[problem.spacing.size() == 1 ? 0 : axis];
     if (!(spacing[axis] > 0) || std::isinf(spacing[axis])) {
-      throw InputError(Cause::spacing,
+      throw InputError(InputError::Cause::spacing,
                        "the spacing must be positive and finite, not " + text(spacing[axis]));
     }
     relative_spacing_[axis] = spacing[axis] / spacing[0];
     if (!problem.origin.empty()) origin[axis] = problem.origin[axis];
     if (!std::isfinite(origin[axis]))
-      throw InputError(Cause::spacing, "the origin must be finite, not " + text(origin[axis]));
+      throw InputError(InputError::Cause::spacing,
+                       "the origin must be finite, not " + text(origin[axis]));
   }
 }
 

@@ -65,7 +65,9 @@ class EsriText {
   double take_number() {
     const std::string_view word = take_word(rest_);
     if (const auto number = parse_number(word)) return number->value;
-    file_.fail("line {}: {} is not a number", 1 + std::count(text_.data(), rest_.data(), '\n'),
+    file_.fail("line {}: {} is not a number",
+               1 + std::ranges::count(
+                       std::string_view(text_).substr(0, text_.size() - rest_.size()), '\n'),
                excerpt(word));
   }
 

@@ -41,7 +41,7 @@ constexpr std::string_view name_words =
     "label "
     "code id no nr num number index idx unnamed network net";
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 6> units = {{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 6> unit_spellings = {{
     {"m", "m meter meters metre metres masl"},
     {"km", "km kilometer kilometers kilometre kilometres"},
     {"ft", "ft foot feet"},
@@ -107,7 +107,7 @@ std::string unit_of(std::string_view text) {
   const auto simple = [](std::string_view part) -> std::string {
     const std::string word = lower_case(take_word(part));
     if (!take_word(part).empty()) return "";
-    for (const auto& [unit, spellings] : units)
+    for (const auto& [unit, spellings] : unit_spellings)
       if (is_in(spellings, word)) return std::string(unit);
     return is_in(other_units, word) ? word : "";
   };

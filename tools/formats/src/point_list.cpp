@@ -179,7 +179,7 @@ class PointList {
       ordered.push_back(
           {found->column, name, heading_of(found->name).meaning == opposite ? -1.0 : 1.0});
     }
-    axes_ = ordered;
+    axes_ = std::move(ordered);
   }
 
   /// Speeds would not take each pair or triple of a few values just once.

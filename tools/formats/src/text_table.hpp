@@ -41,7 +41,7 @@ class TextTable {
 
   [[noreturn]] void refuse_cell(std::size_t line, std::size_t column, const Cell& cell,
                                 std::string_view advice = "") const;
-  [[noreturn]] void refuse_length(const TextLine& row, std::size_t cells) const;
+  [[noreturn]] void refuse_length(const TextLine& row, std::size_t count) const;
 
   [[nodiscard]] std::size_t bytes() const { return text_.size(); }
 

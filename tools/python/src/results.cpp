@@ -19,6 +19,7 @@ nb::list list_of(const std::vector<Ray>& rays, const Problem& problem) {
 }
 
 nb::object text_of(std::string_view text) {
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the size is given
   return nb::steal(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
 }
 
