@@ -1,7 +1,7 @@
 find_package(TBB REQUIRED)
 
 amarch_add_test(runtime_contract SOURCES contract_test.cpp ending_test.cpp
-                LIBRARIES amarch::runtime TBB::tbb TIMEOUT 900)
+                LIBRARIES amarch_internal amarch::runtime TBB::tbb TIMEOUT 900)
 amarch_add_test(runtime_policies SOURCES policies_test.cpp machine_test.cpp
                 LIBRARIES amarch_internal amarch::runtime)
 amarch_add_test(runtime_shortest_paths SOURCES shortest_paths_test.cpp LIBRARIES amarch_graphs)

@@ -52,9 +52,9 @@ std::vector<SchedulerOptions> every_scheduler_and_policy(unsigned threads) {
 }
 
 /// Makes no assertion, so that any thread may call it.
-bool keeps_contract(const SchedulerOptions& options) {
+bool keeps_contract(const SchedulerOptions& options, std::size_t group = 0) {
   Tree tree(items);
-  const RunReport report = tree.run(options);
+  const RunReport report = tree.run(options, group);
   return tree.each_ran_once() && report.total.pushes == items && report.total.pops == items &&
          report.workers.size() == options.threads && report.workers_ran >= 1;
 }
@@ -75,6 +75,29 @@ TEST_CASE("Each item runs exactly once") {
     CAPTURE(options.scheduler, case_number, threads, stressed);
     CHECK(keeps_contract(options));
   }
+}
+
+TEST_CASE("Each item runs exactly once when the body takes them in groups") {
+  const unsigned threads = GENERATE(1, 8);
+  std::uint64_t case_number = 0;
+  for (SchedulerOptions options : every_scheduler_and_policy(threads)) {
+    options.stress_seed = ++case_number;
+    CAPTURE(options.scheduler, case_number, threads);
+    CHECK(keeps_contract(options, 7));
+  }
+}
+
+TEST_CASE("A group reaches across bins, but not under a drift limit") {
+  const auto first_group = [](const SchedulerOptions& options) {
+    std::vector<std::size_t> sizes;
+    const auto take_all = [&](runtime::GroupWorker<int>& worker) {
+      for (sizes.push_back(0); worker.take();) ++sizes.back();
+    };
+    runtime::for_each_group<int>({{0, 0}, {1, 0.5}, {2, 10}, {3, 20}}, take_all, options);
+    return sizes.front();
+  };
+  CHECK(first_group({.threads = 1, .bin_width = 1}) == 4);
+  CHECK(first_group({.threads = 1, .bin_width = 1, .drift = 0}) == 2);
 }
 
 TEST_CASE("Eight workers finish under a TBB parallelism limit of 1") {

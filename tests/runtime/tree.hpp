@@ -1,11 +1,13 @@
 // A workload whose every item is known: the numbers below `size`, pushed as a lopsided tree.
 #pragma once
 
+#include <amarch/internal/groups.hpp>
 #include <amarch/scheduler.hpp>
 
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace amarch::test {
@@ -20,7 +22,8 @@ class Tree {
     std::uint32_t end;
   };
 
-  RunReport run(const SchedulerOptions& options) {
+  /// Unless `group` is 0, the body takes up to that many items before it runs any.
+  RunReport run(const SchedulerOptions& options, std::size_t group = 0) {
     const auto size = static_cast<std::uint32_t>(visits_.size());
     std::vector<Work<Range>> roots;
     split({0, size}, 3, 0, [&](Range range, double priority) {
@@ -38,7 +41,15 @@ class Tree {
             [&](Range child, double later) { worker.push(child, later); });
       busy[worker.index()].store(false, std::memory_order_relaxed);
     };
-    return for_each(std::move(roots), visit, options);
+    if (group == 0) return for_each(std::move(roots), visit, options);
+    const auto visit_group = [&](runtime::GroupWorker<Range>& worker) {
+      std::vector<Work<Range>> taken;
+      for (std::optional<Work<Range>> work; taken.size() < group && (work = worker.take());)
+        taken.push_back(*work);
+      worker.look_ahead();
+      for (const Work<Range>& work : taken) visit(work.item, work.priority, worker);
+    };
+    return runtime::for_each_group(roots, visit_group, options);
   }
 
   /// Each with its own priority, and on a worker index that was not in use.

@@ -77,6 +77,8 @@ struct Batch {
   /// Not yet handed to the body.
   std::span<const Entry> waiting;
   std::vector<Entry> pushed;
+  /// Once nothing is waiting, tries to take the worker's next batch early.
+  std::function<void()> refill;
 };
 
 struct Job {

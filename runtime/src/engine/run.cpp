@@ -94,13 +94,21 @@ WorkerLoop::WorkerLoop(Run& run, unsigned index)
       context_(index, run.options.stress_seed),
       handle_(run.scheduler->make_handle(context_)) {
   batch_.worker = index;
+  // A pop tells the drift limit that the last batch has ended, which would not be true.
+  batch_.refill = [this] {
+    if (!run_.options.drift) pop();
+  };
+}
+
+void WorkerLoop::pop() {
+  context_.racy_point();
+  batch_.waiting = handle_->try_pop();
+  batch_size_ += batch_.waiting.size();
+  context_.counters.pops += batch_.waiting.size();
 }
 
 bool WorkerLoop::acquire() {
-  context_.racy_point();
-  batch_.waiting = handle_->try_pop();
-  batch_size_ = batch_.waiting.size();
-  context_.counters.pops += batch_size_;
+  if (batch_.waiting.empty()) pop();
   if (batch_size_ != 0) return true;
   context_.racy_point();
   // Relaxed: the scheduler's own ordering puts a push's payment before its item's repayment.
@@ -118,8 +126,9 @@ void WorkerLoop::process() {
 std::size_t WorkerLoop::commit() {
   const std::size_t count = batch_.pushed.size();
   context_.counters.pushes += count;
-  credit_ +=
-      static_cast<std::int64_t>(std::exchange(batch_size_, 0)) - static_cast<std::int64_t>(count);
+  const std::size_t finished = batch_size_ - batch_.waiting.size();
+  batch_size_ -= finished;
+  credit_ += static_cast<std::int64_t>(finished) - static_cast<std::int64_t>(count);
   if (credit_ < 0) {
     run_.outstanding.fetch_add(credit_to_borrow - credit_, std::memory_order_relaxed);
     credit_ = credit_to_borrow;

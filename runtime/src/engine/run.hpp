@@ -27,7 +27,8 @@ class alignas(cache_line) WorkerLoop {
  public:
   WorkerLoop(Run& run, unsigned index);
 
-  /// Takes a batch. Without one, returns false, and ends the run if that was the last of the work.
+  /// Takes a batch, unless the body left some of the last. Without one, returns false, and ends the
+  /// run if that was the last of the work.
   bool acquire();
   /// Runs the body on the batch, holding back what it pushes.
   void process();
@@ -44,10 +45,13 @@ class alignas(cache_line) WorkerLoop {
   bool pinned = false;
 
  private:
+  void pop();
+
   Run& run_;
   WorkerContext context_;
   std::unique_ptr<Handle> handle_;
   detail::Batch batch_;
+  /// Items taken from the scheduler that have not yet earned credit.
   std::size_t batch_size_ = 0;
   std::int64_t credit_ = 0;
 };

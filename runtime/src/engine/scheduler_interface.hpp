@@ -49,8 +49,8 @@ class Handle {
   /// Stores copies of what the last batch pushed, with release ordering if others can take them.
   virtual void push(Entries entries) = 0;
 
-  /// Ends the last batch and removes the next, valid until the next call. May find nothing while
-  /// work remains, provided that some worker that has a handle will get it by trying again.
+  /// Ends the last batch and removes the next, valid until the next call of this. May find nothing
+  /// while work remains, provided that some worker that has a handle will get it by trying again.
   virtual Entries try_pop() = 0;
 };
 
