@@ -1,10 +1,13 @@
 // Topologies, pinning and CPU limits.
+#include <amarch/buffer.hpp>
 #include <amarch/internal/memory_limit.hpp>
 #include <amarch/scheduler.hpp>
 
 #include <sched.h>
 
+#include <array>
 #include <atomic>
+#include <set>
 #include <sstream>
 #include <string>
 #include <thread>
@@ -184,6 +187,22 @@ TEST_CASE("Available memory is the least that the machine and the cgroups leave"
     root.write("sys/fs/cgroup/memory/memory.usage_in_bytes", "5000\n");
     root.write("sys/fs/cgroup/memory/memory.stat", "active_file 1\ntotal_active_file 20\n");
     CHECK(runtime::available_memory(root.path) == 4020);
+  }
+}
+
+TEST_CASE("A freed buffer of a few megabytes is used again, but never by two at once") {
+  constexpr std::size_t size = std::size_t{5} << 20;
+  for (int round = 0; round < 2; ++round) {
+    std::array<Buffer<char>, 3> buffers;
+    std::set<const char*> starts;
+    for (Buffer<char>& buffer : buffers) {
+      buffer = Buffer<char>(size);
+      // A new mapping would hold 0.
+      if (round == 1 && &buffer == buffers.data()) CHECK(buffer[size - 1] == 7);
+      buffer[size - 1] = 7;
+      starts.insert(buffer.data());
+    }
+    CHECK(starts.size() == buffers.size());
   }
 }
 

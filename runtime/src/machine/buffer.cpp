@@ -2,7 +2,10 @@
 
 #include <sys/mman.h>
 
+#include <array>
+#include <atomic>
 #include <cstdint>
+#include <span>
 
 #include "machine/topology.hpp"
 
@@ -16,12 +19,45 @@ std::size_t whole_pages(std::size_t bytes) {
   return (bytes + huge_page - 1) / huge_page * huge_page;
 }
 
+/// A few freed mappings, kept as malloc would keep them. Clearing new pages is a tenth or more of a
+/// small solve, and one thread does it. There is no lock, which a fork could leave held.
+class SpareMappings {
+ public:
+  static constexpr std::size_t longest = 5 * huge_page;
+
+  /// Null if there is none of that length.
+  void* take(std::size_t length) {
+    for (Slot& slot : slots_of(length))
+      if (void* const start = slot.exchange(nullptr)) return start;
+    return nullptr;
+  }
+
+  /// Returns false if there is no room.
+  bool keep(void* start, std::size_t length) {
+    for (Slot& slot : slots_of(length))
+      if (void* empty = nullptr; slot.compare_exchange_strong(empty, start)) return true;
+    return false;
+  }
+
+ private:
+  using Slot = std::atomic<void*>;
+
+  std::span<Slot> slots_of(std::size_t length) {
+    return length > longest ? std::span<Slot>() : slots_[length / huge_page - 1];
+  }
+
+  std::array<std::array<Slot, 2>, longest / huge_page> slots_ = {};
+};
+
+constinit SpareMappings spare_mappings;
+
 }  // namespace
 
 void* allocate_pages(std::size_t bytes) {
   if (bytes < huge_page) return ::operator new(bytes, vector_alignment);
-  const auto machine = runtime::Topology::load("");
   const std::size_t length = whole_pages(bytes);
+  if (void* const spare = spare_mappings.take(length)) return spare;
+  const auto machine = runtime::Topology::load("");
   void* mapping =
       mmap(nullptr, length + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapping == MAP_FAILED) throw std::bad_alloc();
@@ -41,7 +77,7 @@ void* allocate_pages(std::size_t bytes) {
 void free_pages(void* start, std::size_t bytes) noexcept {
   if (bytes < huge_page) {
     ::operator delete(start, vector_alignment);
-  } else {
+  } else if (!spare_mappings.keep(start, whole_pages(bytes))) {
     munmap(start, whole_pages(bytes));
   }
 }

@@ -17,6 +17,8 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <list>
+#include <mutex>
 #include <stdexcept>
 #include <string>
 #include <system_error>
@@ -52,6 +54,50 @@ void run_on_new_threads(unsigned count, const std::function<void(unsigned)>& wor
   worker(0);
 }
 
+/// Lends a run an arena that no other run is using. Arenas are kept, because a worker that has just
+/// left one lingers there for a while, and so would come late to a new one.
+class BorrowedArena {
+ public:
+  explicit BorrowedArena(int size) {
+    Spares& spares = all_spares();
+    const std::lock_guard guard(spares.mutex);
+    const auto found = std::ranges::find(spares.arenas, size, &tbb::task_arena::max_concurrency);
+    if (found == spares.arenas.end()) {
+      own_.emplace_back(size);
+    } else {
+      own_.splice(own_.end(), spares.arenas, found);
+    }
+  }
+  BorrowedArena(const BorrowedArena&) = delete;
+  BorrowedArena& operator=(const BorrowedArena&) = delete;
+  ~BorrowedArena() {
+    Spares& spares = all_spares();
+    const std::lock_guard guard(spares.mutex);
+    spares.arenas.splice(spares.arenas.begin(), own_);
+    if (spares.arenas.size() > most_spares) spares.arenas.pop_back();
+  }
+
+  tbb::task_arena* operator->() { return &own_.front(); }
+
+ private:
+  static constexpr std::size_t most_spares = 8;
+
+  struct Spares {
+    std::mutex mutex;
+    /// The latest first.
+    std::list<tbb::task_arena> arenas;
+  };
+
+  /// Never destroyed: another thread may still be solving at exit, and a forked child must not call
+  /// into TBB.
+  static Spares& all_spares() {
+    static auto* const spares = new Spares;
+    return *spares;
+  }
+
+  std::list<tbb::task_arena> own_;
+};
+
 }  // namespace
 
 unsigned requested_threads(unsigned threads) {
@@ -79,8 +125,8 @@ void run_on_threads(unsigned count, const std::function<void(unsigned)>& worker)
   const auto isolated = [&](unsigned index) {
     tbb::this_task_arena::isolate([&] { worker(index); });
   };
-  tbb::task_arena arena(static_cast<int>(count));
-  arena.execute([&] {
+  BorrowedArena arena(static_cast<int>(count));
+  arena->execute([&] {
     // Workers take the caller's floating-point mode, as new threads would, but not its
     // cancellation.
     tbb::task_group_context context(tbb::task_group_context::isolated,
