@@ -27,10 +27,10 @@ add_library(amarch_solver STATIC
   src/solve.cpp
   src/survey.cpp
   src/tiles/kernel.cpp
-  src/tiles/sweep_order.cpp
+  src/tiles/lane_layout.cpp
+  src/tiles/march_plan.cpp
   src/tiles/tile_march.cpp
-  src/tiles/tile_shape.cpp
-  src/tiles/visitor.cpp
+  src/tiles/tile_views.cpp
   src/work/memory.cpp
   src/work/options.cpp)
 # Highway includes each of these again for each target.

@@ -1,6 +1,7 @@
 // Tiles against serial fast marching, bit for bit.
 #include <amarch/solve.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -129,6 +130,38 @@ TEST_CASE("A corridor that doubles back through the same tiles is followed to it
   const auto times = model.times({.scheduling = {.threads = GENERATE(1U, 2U, 8U)}});
   CHECK(times[model.index({128, 139})] == 65 * 139 + 128);
   CHECK(same_bits(times, model.times(serial_marching)));
+}
+
+TEMPLATE_TEST_CASE("Tiles that the grid's edge cuts short are solved from every corner", "", double,
+                   float) {
+  const Shape shape = GENERATE(Shape{21, 37}, Shape{7, 9, 19});
+  const std::int64_t length = GENERATE(5, 16);
+  Random random(3);
+  Model model(shape);
+  for (double& speed : model.speed) speed = random.uniform(1, 3);
+  if (GENERATE(false, true)) model.use_float32_speeds();
+  SolveOptions options = {.tile = Shape(shape.size(), 4)};
+  options.tile.back() = length;
+  for (unsigned corner = 0; corner < 1U << shape.size(); ++corner) {
+    for (std::size_t axis = 0; axis < shape.size(); ++axis)
+      model.problem.source_nodes[0].node[axis] = ((corner >> axis) & 1U) * (shape[axis] - 1);
+    const auto expected = model.times<TestType>(serial_marching);
+    for (const std::string& target : simd_targets()) {
+      CAPTURE(shape, length, corner, target);
+      options.simd = target;
+      CHECK(same_bits(model.times<TestType>(options), expected));
+    }
+  }
+}
+
+TEST_CASE("A tile is not visited again for the sake of a wall on its face", "[one thread]") {
+  // The front goes round the end of a wall in the last row of the upper tiles, and runs back
+  // beneath it. Only the tile at the turn needs more than one sweep.
+  Model model({16, 160});
+  std::fill_n(&model.speed[model.index({7, 0})], 159, 0);
+  const UpdateCounts counts =
+      *solve(model.problem, {.tile = {8, 16}, .count_work = true}).stats.updates;
+  CHECK(counts.empty + counts.bad <= 2 * 8 * 16);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <optional>
 
@@ -28,6 +29,24 @@ constexpr std::size_t opposite(std::size_t face) {
 /// What a step across the face adds to the index on its axis.
 constexpr Index outward(std::size_t face) {
   return is_high(face) ? 1 : -1;
+}
+
+/// Sets of axes and of faces, one bit each.
+using AxisSet = unsigned;
+using FaceSet = unsigned;
+
+constexpr bool contains(unsigned set, std::size_t member) {
+  return ((set >> member) & 1U) != 0;
+}
+
+/// The face that takes the place of another when some axes are flipped.
+constexpr std::size_t flipped_face(std::size_t face, AxisSet flipped) {
+  return face ^ ((flipped >> axis_of_face(face)) & 1U);
+}
+
+template <class Visit>
+[[gnu::always_inline]] inline void for_each_face(FaceSet faces, const Visit& visit) {
+  for (; faces != 0; faces &= faces - 1) visit(static_cast<std::size_t>(std::countr_zero(faces)));
 }
 
 /// How many nodes lie beyond a face of the node `at`, in a grid of `extent`.

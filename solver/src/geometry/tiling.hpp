@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <optional>
 
@@ -23,6 +24,9 @@ class Tiling {
     for (std::size_t axis = 0; axis < 3; ++axis)
       counts_[axis] = ceil_div(owned_.extent[axis], shape[axis]);
     stride_ = {counts_[1] * counts_[2], counts_[2], 1};
+    for (std::size_t face = 0; face < face_count; ++face)
+      across_[face] = outward(face) * stride_[axis_of_face(face)];
+    has_ghosts_ = owned_.extent != storage_extent_;
   }
 
   [[nodiscard]] const Index3& shape() const { return shape_; }
@@ -31,17 +35,43 @@ class Tiling {
   [[nodiscard]] Index id_at(const Index3& node) const {
     Index id = 0;
     for (std::size_t axis = 0; axis < 3; ++axis)
-      id += (node[axis] - owned_.first[axis]) / shape_[axis] * stride_[axis];
+      id += quick_quotient(node[axis] - owned_.first[axis], shape_[axis]) * stride_[axis];
     return id;
   }
 
   [[nodiscard]] Tile tile(Index id) const {
-    Tile tile{id, {id / stride_[0], id % stride_[0] / stride_[1], id % stride_[1]}, {}};
+    const Index first = quick_quotient(id, stride_[0]);
+    const Index within = id - first * stride_[0];
+    const Index middle = counts_[1] > 1 ? quick_quotient(within, stride_[1]) : 0;
+    Tile tile{id, {first, middle, within - middle * stride_[1]}, {}};
     for (std::size_t axis = 0; axis < 3; ++axis) {
       tile.origin[axis] = owned_.first[axis] + tile.origin[axis] * shape_[axis];
       tile.extent[axis] = std::min(shape_[axis], owned_.end(axis) - tile.origin[axis]);
     }
     return tile;
+  }
+
+  /// Calls `visit(id, faces)` for each tile, with the faces on which it has a neighbour.
+  template <class Visit>
+  void for_each_tile(const Visit& visit) const {
+    Index id = 0;
+    Box{{}, counts_}.for_each([&](const Index3& at) {
+      FaceSet faces = 0;
+      for (std::size_t face = 0; face < face_count; ++face)
+        faces |= static_cast<FaceSet>(nodes_beyond(face, at, counts_) > 0) << face;
+      visit(id++, faces);
+    });
+  }
+
+  /// The neighbour across a face that has one.
+  [[nodiscard]] Index across(Index id, std::size_t face) const { return id + across_[face]; }
+
+  /// The faces beyond which lie another subdomain's nodes.
+  [[nodiscard]] FaceSet ghost_faces(const Tile& tile) const {
+    FaceSet faces = 0;
+    for (std::size_t face = 0; has_ghosts_ && face < face_count; ++face)
+      if (has_halo(tile, face) && !neighbour(tile, face)) faces |= 1U << face;
+    return faces;
   }
 
   [[nodiscard]] std::optional<Index> neighbour(const Tile& tile, std::size_t face) const {
@@ -50,7 +80,7 @@ class Tiling {
                       : tile.origin[axis] == owned_.first[axis]) {
       return std::nullopt;
     }
-    return tile.id + (is_high(face) ? stride_[axis] : -stride_[axis]);
+    return across(tile.id, face);
   }
 
   /// Whether there are nodes beyond the face: a neighbour's, or ghosts.
@@ -66,6 +96,8 @@ class Tiling {
   Index3 shape_;
   Index3 counts_{};
   Index3 stride_{};
+  std::array<Index, face_count> across_{};
+  bool has_ghosts_;
 };
 
 }  // namespace amarch::solver

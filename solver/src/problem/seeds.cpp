@@ -38,7 +38,7 @@ void add_fixed(const Grid& grid, const NodeTime& given, std::vector<Seed<Real>>&
   if (!is_time<Real>(given.time))
     throw InputError(Cause::boundary, "boundary node " + node_text(given.node, grid.axes) +
                                           why_no_time<Real>(given.time));
-  // -0 becomes 0: the tile kernels keep a flag in the sign.
+  // -0 becomes 0: the kernels step from a time to the next by its bits.
   if (grid.owned.contains(given.node))
     seeds.push_back({grid.index(given.node), std::abs(static_cast<Real>(given.time)), true});
 }

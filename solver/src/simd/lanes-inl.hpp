@@ -30,65 +30,60 @@ using Mask = hn::Mask<Tag<Real>>;
 template <class Real>
 inline constexpr Index lanes_of = hn::MaxLanes(Tag<Real>());
 
-/// Lanes `Skip` and up of `low`, followed by the first lanes of `high`. `Skip` is 1 or lanes - 1.
-template <int Skip, class Real>
-HWY_INLINE Vec<Real> window(Vec<Real> low, Vec<Real> high) {
-#if HWY_TARGET == HWY_SCALAR
-  return Skip == 0 ? low : high;
-#elif HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  const hn::RebindToSigned<Tag<Real>> di;
-  const __m512i first = hn::BitCast(di, low).raw;
-  const __m512i second = hn::BitCast(di, high).raw;
-  using Integers = hn::Vec<decltype(di)>;
-  if constexpr (sizeof(Real) == 8) {
-    return hn::BitCast(Tag<Real>(), Integers{_mm512_alignr_epi64(second, first, Skip)});
-  } else {
-    return hn::BitCast(Tag<Real>(), Integers{_mm512_alignr_epi32(second, first, Skip)});
-  }
-#elif HWY_TARGET == HWY_AVX2
-  const Tag<Real> d;
-  const auto middle = hn::ConcatLowerUpper(d, high, low);
-  if constexpr (Skip == 1) {
-    return hn::CombineShiftRightBytes<sizeof(Real)>(d, middle, low);
-  } else {
-    return hn::CombineShiftRightBytes<16 - sizeof(Real)>(d, high, middle);
-  }
-#else
-  return hn::CombineShiftRightBytes<Skip * sizeof(Real)>(Tag<Real>(), high, low);
-#endif
-}
-
-/// The smaller or the larger of |a| and |b|, for values that are not NaN.
-template <bool Larger, class V>
-HWY_INLINE V by_magnitude(V a, V b) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  constexpr int choice_without_sign = Larger ? 0b1011 : 0b1010;
-  if constexpr (sizeof(hn::TFromV<V>) == 8) {
-    return V{_mm512_range_pd(a.raw, b.raw, choice_without_sign)};
-  } else {
-    return V{_mm512_range_ps(a.raw, b.raw, choice_without_sign)};
-  }
-#else
-  return Larger ? hn::Max(hn::Abs(a), hn::Abs(b)) : hn::Min(hn::Abs(a), hn::Abs(b));
-#endif
-}
-
-template <class V>
-HWY_INLINE V min_magnitude(V a, V b) {
-  return by_magnitude<false>(a, b);
-}
-
-template <class V>
-HWY_INLINE V max_magnitude(V a, V b) {
-  return by_magnitude<true>(a, b);
-}
-
-/// Where every lane is +inf, Highway's emulated `MinOfLanes` gives the largest finite value.
 template <class Real>
-HWY_INLINE Real least_lane(Vec<Real> vector) {
+HWY_INLINE std::array<Real, lanes_of<Real>> spilled(Vec<Real> vector) {
   std::array<Real, lanes_of<Real>> lanes;
   hn::StoreU(vector, Tag<Real>(), lanes.data());
-  return std::ranges::min(lanes);
+  return lanes;
+}
+
+template <class To, class V>
+HWY_INLINE auto converted(V vector) {
+  const hn::Rebind<To, hn::DFromV<V>> d;
+  if constexpr (sizeof(To) > sizeof(hn::TFromV<V>)) {
+    return hn::PromoteTo(d, vector);
+  } else if constexpr (sizeof(To) < sizeof(hn::TFromV<V>)) {
+    return hn::DemoteTo(d, vector);
+  } else {
+    return vector;
+  }
+}
+
+/// As many vectors as one has lanes.
+template <class Real>
+using Square = Vec<Real>[lanes_of<Real>];
+
+template <class Real>
+HWY_INLINE void transpose([[maybe_unused]] Square<Real>& rows) {
+#if HWY_TARGET != HWY_SCALAR
+  constexpr std::size_t size = lanes_of<Real>;
+  constexpr std::size_t half = size / 2;
+  const Tag<Real> d;
+  Square<Real> last;
+#pragma GCC unroll 16
+  for (std::size_t round = 1; round < size; round *= 2) {
+#pragma GCC unroll 16
+    for (std::size_t row = 0; row < size; ++row) last[row] = rows[row];
+#pragma GCC unroll 16
+    for (std::size_t row = 0; row < half; ++row) {
+#if HWY_TARGET == HWY_AVX2
+      // AVX2 shuffles cheaply only within halves. So the quarters of the square change places
+      // first, and then each is transposed.
+      if (round == 1) {
+        rows[row] = hn::ConcatLowerLower(d, last[row + half], last[row]);
+        rows[row + half] = hn::ConcatUpperUpper(d, last[row + half], last[row]);
+      } else {
+        const std::size_t from = row + row / (half / 2) * (half / 2);
+        rows[2 * row] = hn::InterleaveLower(d, last[from], last[from + half / 2]);
+        rows[2 * row + 1] = hn::InterleaveUpper(d, last[from], last[from + half / 2]);
+      }
+#else
+      rows[row] = hn::ConcatEven(d, last[2 * row + 1], last[2 * row]);
+      rows[row + half] = hn::ConcatOdd(d, last[2 * row + 1], last[2 * row]);
+#endif
+    }
+  }
+#endif
 }
 
 /// Whether `outer` has every lane of `inner`.
@@ -115,6 +110,14 @@ HWY_INLINE std::uint32_t lane_bits(Mask<Real> mask) {
   hn::StoreMaskBits(Tag<Real>(), mask, bytes.data());
   return bytes[0];
 #endif
+}
+
+/// The reverse.
+template <class Real>
+HWY_INLINE Mask<Real> mask_of(std::uint32_t bits) {
+  const std::array<std::uint8_t, 8> bytes = {static_cast<std::uint8_t>(bits),
+                                             static_cast<std::uint8_t>(bits >> 8U)};
+  return hn::LoadMaskBits(Tag<Real>(), bytes.data());
 }
 
 /// mask & (a < b). On AVX-512 that is one instruction, which GCC does not see.
@@ -179,6 +182,19 @@ HWY_INLINE V nudged(V value, int ulps) {
   const hn::RebindToSigned<decltype(d)> di;
   const hn::RebindToUnsigned<decltype(d)> du;
   return hn::BitCast(d, hn::Add(hn::BitCast(du, value), hn::BitCast(du, hn::Set(di, ulps))));
+}
+
+/// Moves the positive values in some lanes one place down.
+template <class V, class M>
+HWY_INLINE V lowered_where(M mask, V value) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return hn::IfThenElse(mask, nudged(value, -1), value);
+#else
+  // As an integer, a lane of the mask is -1.
+  const hn::DFromV<V> d;
+  const hn::RebindToUnsigned<decltype(d)> du;
+  return hn::BitCast(d, hn::Add(hn::BitCast(du, value), hn::BitCast(du, hn::VecFromMask(d, mask))));
+#endif
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

@@ -14,35 +14,43 @@ namespace amarch::solver {
 
 /// The tiles that wait between the short runs of a subdomain's march, and what those runs found.
 template <class Real>
-class Backlog final : public Pacer {
+class Backlog final : public Pacer<Real> {
  public:
   Backlog(TileMarch<Real>& march, unsigned workers) : march_(march), notes_(workers) {
     for (const Work<Index>& work : march.wake_seeds()) add(work);
+  }
+
+  /// Queues a tile that was woken between runs.
+  void offer(Index tile) {
+    march_.states().offer(tile, [this](Index id, double priority) { add({id, priority}); });
   }
 
   void add(const Work<Index>& work) { waiting_.emplace(work.priority, work.item); }
 
   /// +inf if nothing waits.
   [[nodiscard]] double earliest() {
-    while (!waiting_.empty() && march_.state(waiting_.top().second).due() != waiting_.top().first)
+    while (!waiting_.empty() &&
+           !march_.states().is_current({waiting_.top().second, waiting_.top().first}))
       waiting_.pop();
     return waiting_.empty() ? infinity<double> : waiting_.top().first;
   }
 
   /// Runs the earliest tiles up to `horizon`, and what they wake, until the budget is spent.
   void run_some(double horizon) {
-    const auto budget = visits_per_worker * std::ssize(notes_);
+    const Index budget =
+        ceil_div(nodes_per_worker, Box{{}, march_.tiling().shape()}.size()) * std::ssize(notes_);
     std::vector<Work<Index>> work;
     for (; std::ssize(work) < budget && earliest() <= horizon && !waiting_.empty(); waiting_.pop())
       work.push_back({waiting_.top().second, waiting_.top().first});
     horizon_ = std::min(horizon, earliest());
     budget_ = budget;
-    march_.run(std::move(work), this);
+    march_.run(work, this);
     for (Notes& notes : notes_) collect(notes);
   }
 
-  /// Tiles whose face on the subdomain's border fell, by that face. The caller empties them.
-  std::array<std::vector<Index>, face_count> fallen_tiles;
+  /// Visited tiles that touch the subdomain's border, by the face that does. The caller empties
+  /// them.
+  std::array<std::vector<Index>, face_count> border_tiles;
   /// The time across a tile, as a running mean.
   double crossing = 0;
   std::uint64_t visits = 0;
@@ -50,18 +58,18 @@ class Backlog final : public Pacer {
 
  private:
   /// Enough to hide the cost of starting a run, and few enough to answer neighbours soon.
-  static constexpr Index visits_per_worker = 64;
+  static constexpr Index nodes_per_worker = Index{1} << 17;
 
-  struct Visit {
+  struct Note {
     Index tile;
-    unsigned fallen_borders;
+    FaceSet borders;
     bool first;
     double crossing;
   };
 
   struct alignas(runtime::cache_line) Notes {
     std::vector<Work<Index>> kept;
-    std::vector<Visit> visits;
+    std::vector<Note> visits;
   };
 
   bool admits(const Work<Index>& work, unsigned worker) override {
@@ -71,24 +79,21 @@ class Backlog final : public Pacer {
     return false;
   }
 
-  void visited(const Tile& tile, double priority, bool first, const FaceTimes& fallen,
-               unsigned worker) override {
+  void visited(const Visit<Real>& visit, double priority, unsigned worker) override {
     budget_.fetch_sub(1, std::memory_order_relaxed);
-    Visit visit = {tile.id, 0, first, 0};
-    for (std::size_t face = 0; face < face_count; ++face) {
-      if (fallen[face] == infinity<double>) continue;
-      visit.crossing = std::max(visit.crossing, fallen[face] - priority);
-      if (!march_.tiling().neighbour(tile, face)) visit.fallen_borders |= 1U << face;
-    }
-    notes_[worker].visits.push_back(visit);
+    // The kernel does not watch the far faces of a tile that the border cuts short.
+    Note note = {visit.tile.id, march_.tiling().ghost_faces(visit.tile), !visit.stored, 0};
+    for (const Real fallen : visit.fallen)
+      if (fallen < infinity<Real>) note.crossing = std::max(note.crossing, fallen - priority);
+    notes_[worker].visits.push_back(note);
   }
 
   void collect(Notes& notes) {
     for (const Work<Index>& work : notes.kept) add(work);
-    for (const Visit& visit : notes.visits) {
+    for (const Note& visit : notes.visits) {
       ++visits;
-      for (std::size_t face = 0; face < face_count; ++face)
-        if (contains(visit.fallen_borders, face)) fallen_tiles[face].push_back(visit.tile);
+      for_each_face(visit.borders,
+                    [&](std::size_t face) { border_tiles[face].push_back(visit.tile); });
       if (!visit.first) continue;
       const auto remembered = static_cast<double>(std::min<std::uint64_t>(++first_visits, 64));
       crossing += (visit.crossing - crossing) / remembered;

@@ -63,7 +63,7 @@ struct SubdomainSolver<Real>::State {
     const std::size_t u = (axis + 1) % 3;
     const std::size_t v = (axis + 2) % 3;
     const Index across = storage.step_across(face);
-    for (const Index id : std::exchange(backlog.fallen_tiles[face], {})) {
+    for (const Index id : std::exchange(backlog.border_tiles[face], {})) {
       const solver::Tile tile = march.tiling().tile(id);
       layer.overlap({tile.origin, tile.extent}).for_each([&](const Node& at) {
         Real& known = sent_times[face][static_cast<std::size_t>(layer.index(at))];
@@ -85,6 +85,7 @@ struct SubdomainSolver<Real>::State {
     // Updates arrive grouped by tile, so the last tile is remembered: finding a node's tile takes
     // three divisions.
     solver::Tile tile = {0, {}, {}};
+    std::vector<Index> woken;
     for (const BorderUpdate& update : updates) {
       Node at = corner;
       at[(axis + 1) % 3] += update.at[0];
@@ -95,10 +96,12 @@ struct SubdomainSolver<Real>::State {
       ghost = static_cast<Real>(update.time);
       if (!Box{tile.origin, tile.extent}.contains(at))
         tile = march.tiling().tile(march.tiling().id_at(at));
-      solver::TileState& state = march.state(tile.id);
-      if (state.stored && *own <= ghost) continue;
-      if (state.wake(update.time, 1U << face)) backlog.add({tile.id, update.time});
+      if (march.states().is_stored(tile.id) && *own <= ghost) continue;
+      const solver::AxisSet across = 1U << axis;
+      march.states().wake(tile.id, {update.time, solver::is_high(face) ? across : 0, across});
+      woken.push_back(tile.id);
     }
+    for (const Index id : woken) backlog.offer(id);
   }
 
   const Problem& problem;

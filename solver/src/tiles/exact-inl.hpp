@@ -85,25 +85,17 @@ class ExactLanes {
     }
   }
 
-  /// The same, ignoring the neighbours' signs.
-  HWY_INLINE Trial estimate_from_signed(const Neighbours& a, V step) const {
-    if constexpr (sorted) {
-      return sorted_estimate(min_magnitude(a[0], a[1]), max_magnitude(a[0], a[1]), step);
-    } else if constexpr (Dims == 2) {
-      return estimate({hn::Abs(a[0]), hn::Abs(a[1])}, step);
-    } else {
-      return estimate({hn::Abs(a[0]), hn::Abs(a[1]), hn::Abs(a[2])}, step);
-    }
-  }
+  /// The same as `earliest`, for a trial's neighbours.
+  static HWY_INLINE V earliest_of_trial(const Neighbours& a) { return sorted ? a[0] : earliest(a); }
 
   /// The update in the `wanted` lanes, which have a finite neighbour; anything in the others.
   HWY_INLINE V correct(const Trial& trial, M wanted) const {
     const auto& [a, step, base, guess] = trial;
     const V squared_step = hn::Mul(step, step);
     const M reached = reaches<sorted>(guess, a, squared_step);
-    const V result = hn::IfThenElse(reached, guess, nudged(guess, 1));
+    const V result = lowered_where(reached, nudged(guess, 1));
     // Nothing waits for this proof but a branch that is almost never taken.
-    const V other = hn::IfThenElse(reached, nudged(guess, -1), result);
+    const V other = lowered_where(reached, result);
     const M proven = hn::Xor(reached, reaches<sorted>(other, a, squared_step));
     if (HWY_LIKELY(covers<Real>(proven, wanted))) return result;
     return search(a[0], a[1], a[Dims - 1], step, result, hn::AndNot(proven, wanted));
@@ -192,18 +184,12 @@ class ExactLanes {
       if (hn::AllFalse(d, unproven)) return t;
       t = hn::IfThenElse(too_early, nudged(t, 1), hn::IfThenElse(too_late, nudged(t, -1), t));
     }
-    using Lanes = std::array<Real, lanes_of<Real>>;
-    const auto spill = [](V values) HWY_ATTR {
-      Lanes lanes;
-      hn::StoreU(values, d, lanes.data());
-      return lanes;
-    };
-    Lanes times = spill(t);
-    const Lanes steps = spill(hn::IfThenElseZero(unproven, step));
+    auto times = spilled<Real>(t);
+    const auto steps = spilled<Real>(hn::IfThenElseZero(unproven, step));
     for (std::size_t lane = 0; lane < times.size(); ++lane) {
       if (steps[lane] == 0) continue;
       Terms<Real, Dims> terms{};
-      for (std::size_t k = 0; k < Dims; ++k) terms[k] = spill(a[k])[lane];
+      for (std::size_t k = 0; k < Dims; ++k) terms[k] = spilled<Real>(a[k])[lane];
       times[lane] = scalar_.search(times[lane], terms, steps[lane]);
     }
     return hn::LoadU(d, times.data());

@@ -20,7 +20,7 @@ template <class Real>
 const VectorTarget<Real>& find_target(const std::string& name) {
   // Only constants, so that it is safe to set up on any CPU.
 #define AMARCH_ENTRY(label, space, needs) \
-  VectorTarget<Real>{label, space::lanes_of<Real>, &space::make_kernels<Real>},
+  VectorTarget<Real>{label, space::lanes_of<Real>, &space::make_kernel<Real>},
   static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
   return targets[target_number(name)];
 }

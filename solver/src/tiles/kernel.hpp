@@ -1,85 +1,56 @@
 // The vector code behind a plain interface. Highway's macros go no further than kernel.cpp.
 #pragma once
 
+#include <array>
 #include <cstddef>
-#include <cstdint>
 #include <memory>
 #include <span>
 #include <string>
 
+#include "geometry/tiling.hpp"
 #include "problem/instance.hpp"
-#include "tiles/node_queue.hpp"
-#include "tiles/plain_tile.hpp"
-#include "tiles/prefetch.hpp"
-#include "tiles/sweep_order.hpp"
+#include "tiles/lane_layout.hpp"
 #include "work/tally.hpp"
 
 namespace amarch::solver {
 
-/// A set of axes, one bit each.
-using AxisSet = unsigned;
+/// The most tiles in a group: float32 in 512 bits.
+inline constexpr std::size_t most_lanes = 16;
 
-constexpr bool contains(AxisSet axes, std::size_t axis) {
-  return ((axes >> axis) & 1U) != 0;
-}
-
-/// What a load puts in the plain copy.
-enum class Load {
-  /// Steps in the place of the times, for `first_sweep`.
-  steps_as_times,
-  /// Steps, leaving the times as they are.
-  steps,
-  /// Steps, and +inf for the times.
-  unreached,
-  /// Steps and the stored times.
-  stored
-};
-
-/// Nodes of one skewed vector that fell below an open neighbour which the sweep had passed.
-struct Overtaking {
-  std::uint32_t vector;
-  std::uint32_t lanes;
-};
-
-struct SweepOutcome {
-  std::size_t vectors_updated;
-  /// Valid until the next sweep.
-  std::span<const Overtaking> overtaking;
-};
-
-/// The steps of a visit to a tile, for one worker. They work on the copy that they were made with.
+/// One sweep over one tile.
 template <class Real>
-class TileKernels {
+struct Visit {
+  Tile tile;
+  /// The sweep starts at the high end of these axes.
+  AxisSet flipped;
+  /// Whether the tile has times, and the faces whose halo has.
+  bool stored;
+  FaceSet stored_halos;
+  std::span<const Seed<Real>> seeds;
+
+  /// The results, which are +inf if there is no such time. For each face, the earliest time that
+  /// fell below the node across from it.
+  std::array<Real, face_count> fallen;
+  /// For each axis, the earliest time that can lower a node which the sweep had already passed.
+  std::array<Real, 3> overtaking;
+};
+
+/// One worker's scratch memory, and its way through a group of tiles.
+template <class Real>
+class TileKernel {
  public:
-  virtual ~TileKernels() = default;
+  virtual ~TileKernel() = default;
 
-  /// Returns false if it is a tile's first load and meets a bad speed.
-  virtual bool load(Load what, const Rows& rows, const Real* stored) = 0;
-  /// `stored` is null where there are no times yet.
-  virtual void load_halo(const Rows& halo, const Real* stored) = 0;
-  /// The earliest time on a face that is below both its stored value, if any, and the halo node
-  /// across from it; +inf if there is none.
-  virtual Real earliest_fall(const Rows& rows, std::size_t face, const Real* stored) = 0;
-  virtual void store(const Rows& rows, Real* stored) = 0;
-
-  /// Replaces each step by a time, from the neighbours that the sweep has passed and no others.
-  /// Sweeps start at the high end of the `flipped` axes.
-  virtual SweepOutcome first_sweep(const SweepOrder& order, AxisSet flipped, Lines wanted_next) = 0;
-  /// Updates every node once.
-  virtual SweepOutcome sweep(const SweepOrder& order, AxisSet flipped) = 0;
-  /// Updates queued nodes and queues their neighbours, until the queue is empty or longer than
-  /// `longest`, or `budget` nodes have been tried. Returns whether any fell.
-  virtual bool ripple(NodeQueue& queue, std::size_t longest, std::size_t budget) = 0;
-
-  /// The vectors that a sweep takes together.
-  [[nodiscard]] virtual std::size_t group_size() const = 0;
+  /// Loads, sweeps and stores tiles that the caller holds, no more than there are lanes. Prefetches
+  /// the tiles that start at the `upcoming` nodes. Throws `InputError` on meeting a bad speed.
+  virtual void visit(std::span<Visit<Real>> group, std::span<const Index> upcoming) = 0;
 };
 
 template <class Real>
 struct KernelSetup {
   const Instance<Real>& instance;
-  PlainTile<Real>& copy;
-  const SkewedLayout& layout;
+  const LaneLayout& layout;
+  Real* times;
   /// Null unless work is counted.
   Tally* tally;
 };
@@ -88,7 +59,7 @@ template <class Real>
 struct VectorTarget {
   const char* name;
   Index lanes;
-  std::unique_ptr<TileKernels<Real>> (*make_kernels)(const KernelSetup<Real>&);
+  std::unique_ptr<TileKernel<Real>> (*make_kernel)(const KernelSetup<Real>&);
 };
 
 /// The best for an empty name. Throws `InputError` if this CPU cannot run the target.

@@ -1,4 +1,5 @@
-// Puts one target's kernels behind the plain interface.
+// One visit to a group of tiles: load them into the lanes, sweep once, see what that leaves for the
+// tiles and their neighbours to do, and store them.
 #if defined(AMARCH_TILES_KERNELS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef AMARCH_TILES_KERNELS_INL
 #undef AMARCH_TILES_KERNELS_INL
@@ -8,12 +9,16 @@
 
 #include <hwy/highway.h>
 
+#include <amarch/buffer.hpp>
+
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 #include "tiles/kernel.hpp"
-#include "tiles/ripple-inl.hpp"
+#include "tiles/prefetch.hpp"
 #include "tiles/sweep-inl.hpp"
 #include "tiles/transfer-inl.hpp"
 
@@ -21,43 +26,121 @@ HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
 template <class Real, std::size_t Dims, bool Even>
-class Kernels final : public Transfers<Real> {
+class Kernel final : public TileKernel<Real> {
+  static_assert(lanes_of<Real> <= most_lanes);
+
  public:
-  explicit Kernels(const KernelSetup<Real>& setup)
-      : Transfers<Real>(setup),
-        exact_(Axes<Real, Dims>(setup.instance.template ratios<Dims>())),
-        setup_(setup),
-        sweeper_(setup, exact_) {}
-
-  SweepOutcome first_sweep(const SweepOrder& order, AxisSet flipped, Lines wanted_next) override {
-    return sweeper_.first_sweep(order, flipped, wanted_next);
+  explicit Kernel(const KernelSetup<Real>& setup)
+      : storage_(setup.instance.storage),
+        layout_(setup.layout),
+        tally_(setup.tally),
+        scratch_(static_cast<std::size_t>(layout_.size)),
+        bounds_(2 * lanes *
+                (layout_.faces[0].size() + layout_.faces[2].size() + layout_.faces[4].size())),
+        transfers_(make_transfers(setup, scratch_.data())),
+        sweeper_(setup, scratch_.data()),
+        prefetcher_(setup) {
+    std::ranges::fill(scratch_, infinity<Real>);
   }
 
-  SweepOutcome sweep(const SweepOrder& order, AxisSet flipped) override {
-    return sweeper_.sweep(order, flipped);
-  }
+  void visit(std::span<Visit<Real>> group, std::span<const Index> upcoming) override {
+    transfers_->load(group);
+    note_bounds();
+    for (std::size_t lane = 0; lane < group.size(); ++lane) plant(group[lane], lane);
 
-  bool ripple(NodeQueue& queue, std::size_t longest, std::size_t budget) override {
-    return ripple_through(setup_.copy, exact_, queue, longest, budget, setup_.tally);
-  }
+    std::vector<Real> before;
+    if (tally_ != nullptr) before.assign(scratch_.begin(), scratch_.end());
+    prefetcher_.aim_at(upcoming);
+    const auto overtaking = sweeper_.sweep(group.size(), prefetcher_);
+    if (tally_ != nullptr) count_updates(group.size(), before);
 
-  [[nodiscard]] std::size_t group_size() const override { return sweeper_.group_size; }
+    for (std::size_t k = 0; k < Dims; ++k) {
+      const auto times = spilled<Real>(overtaking[k]);
+      for (std::size_t lane = 0; lane < group.size(); ++lane)
+        group[lane].overtaking[axis_of<Dims>(k)] = times[lane];
+    }
+    find_fallen_faces(group);
+    transfers_->store(group);
+  }
 
  private:
-  const ExactLanes<Real, Dims, Even> exact_;
-  KernelSetup<Real> setup_;
+  static constexpr Tag<Real> d{};
+  static constexpr Index lanes = lanes_of<Real>;
+
+  /// Gives a tile's seeds their times, and closes the fixed ones.
+  void plant(const Visit<Real>& visit, std::size_t lane) {
+    for (const Seed<Real>& seed : visit.seeds) {
+      Index3 at = storage_.site(seed.index).at;
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        at[axis] -= visit.tile.origin[axis];
+        if (contains(visit.flipped, axis)) at[axis] = layout_.shape[axis] - 1 - at[axis];
+      }
+      Real* const time = scratch_.data() + layout_.offset(at) + lane;
+      *time = std::min(*time, seed.time);
+      if (seed.fixed) time[lanes] = infinity<Real>;
+    }
+  }
+
+  /// A node on a face is news to the neighbour if it falls below both itself and the halo.
+  void note_bounds() {
+    Real* bound = bounds_.data();
+    for (std::size_t face = 0; face < face_count; ++face) {
+      const Real* const own = scratch_.data();
+      const Real* const across = own + outward(face) * layout_.stride[axis_of_face(face)];
+      for (const std::uint32_t slot : std::span(layout_.faces[face])) {
+        hn::Store(hn::Min(hn::Load(d, own + slot), hn::Load(d, across + slot)), d, bound);
+        bound += lanes;
+      }
+    }
+  }
+
+  void find_fallen_faces(std::span<Visit<Real>> group) const {
+    const auto never = hn::Set(d, infinity<Real>);
+    const Real* bound = bounds_.data();
+    for (std::size_t face = 0; face < face_count; ++face) {
+      if (Dims == 2 && axis_of_face(face) == 1) continue;
+      auto earliest = never;
+      for (const std::uint32_t slot : layout_.faces[face]) {
+        const auto time = hn::Load(d, scratch_.data() + slot);
+        earliest = hn::Min(earliest, hn::IfThenElse(hn::Lt(time, hn::Load(d, bound)), time, never));
+        bound += lanes;
+      }
+      const auto times = spilled<Real>(earliest);
+      for (std::size_t lane = 0; lane < group.size(); ++lane)
+        group[lane].fallen[flipped_face(face, group[lane].flipped)] = times[lane];
+    }
+  }
+
+  /// A sweep tries each open node once, so comparing the tiles before and after counts its updates.
+  void count_updates(std::size_t count, const std::vector<Real>& before) {
+    Box{{}, layout_.shape}.for_each([&](const Index3& at) {
+      const auto slot = static_cast<std::size_t>(layout_.offset(at));
+      for (std::size_t node = slot; node < slot + count; ++node) {
+        tally_->evaluated += before[node + lanes] < infinity<Real> ? 1 : 0;
+        tally_->written += scratch_[node] < before[node] ? 1 : 0;
+      }
+    });
+  }
+
+  const Storage& storage_;
+  const LaneLayout& layout_;
+  Tally* tally_;
+  Buffer<Real> scratch_;
+  Buffer<Real> bounds_;
+  std::unique_ptr<Transfers<Real>> transfers_;
   Sweeper<Real, Dims, Even> sweeper_;
+  Prefetcher prefetcher_;
 };
 
 template <class Real>
-std::unique_ptr<TileKernels<Real>> make_kernels(const KernelSetup<Real>& setup) {
+std::unique_ptr<TileKernel<Real>> make_kernel(const KernelSetup<Real>& setup) {
   const Storage& storage = setup.instance.storage;
   if (storage.ratio == std::array<double, 3>{1, 1, 1}) {
-    if (storage.is_volume()) return std::make_unique<Kernels<Real, 3, true>>(setup);
-    return std::make_unique<Kernels<Real, 2, true>>(setup);
+    if (storage.is_volume()) return std::make_unique<Kernel<Real, 3, true>>(setup);
+    return std::make_unique<Kernel<Real, 2, true>>(setup);
   }
-  if (storage.is_volume()) return std::make_unique<Kernels<Real, 3, false>>(setup);
-  return std::make_unique<Kernels<Real, 2, false>>(setup);
+  if (storage.is_volume()) return std::make_unique<Kernel<Real, 3, false>>(setup);
+  return std::make_unique<Kernel<Real, 2, false>>(setup);
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

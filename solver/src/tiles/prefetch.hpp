@@ -1,53 +1,93 @@
-// A tile's rows are too short and too far apart for the hardware to foresee.
+// A tile's rows are too short and too far apart for the hardware to foresee. So while one group is
+// swept, the cache lines of the next are fetched, a few at a time.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
-#include "tiles/plain_tile.hpp"
+#include "tiles/kernel.hpp"
 
 namespace amarch::solver {
 
-/// Byte offsets from a tile's first value that cover it, wherever it lies in its cache lines.
-inline std::vector<Index> lines_of(Rows rows, Index value_size) {
-  constexpr Index line = 64;
-  std::vector<Index> offsets;
-  rows.in_grid = 0;
-  rows.for_each_row([&](Index /*plain*/, Index in_grid) {
-    const Index last = (in_grid + rows.extent[2] - 1) * value_size;
-    for (Index at = in_grid * value_size; at < last; at += line) offsets.push_back(at);
-    offsets.push_back(last);
-  });
-  return offsets;
-}
-
-struct Lines {
-  const void* base = nullptr;
-  std::span<const Index> offsets;
-};
-
-/// Brings lines to the second-level cache, spread over some steps of other work.
 class Prefetcher {
  public:
-  Prefetcher(const Lines& lines, std::size_t steps)
-      : base_(static_cast<const char*>(lines.base)),
-        next_(lines.offsets.data()),
-        end_(next_ + lines.offsets.size()),
-        per_step_(ceil_div(end_ - next_, static_cast<Index>(steps))) {}
+  template <class Real>
+  explicit Prefetcher(const KernelSetup<Real>& setup)
+      : storage_(setup.instance.storage),
+        layout_(setup.layout),
+        arrays_{{{address_of(setup.instance.speeds.address(0)),
+                  setup.instance.speeds.floats != nullptr ? sizeof(float) : sizeof(double)},
+                 {address_of(setup.times), sizeof(Real)}}} {}
 
+  /// `nodes` are the first of each tile.
+  void aim_at(std::span<const Index> nodes) {
+    if (!nodes.empty() && lines_.empty()) list_lines();
+    next_ = nodes.empty() ? lines_.size() : 0;
+    tiles_ = nodes.size();
+    for (std::size_t array = 0; array < arrays_.size(); ++array) {
+      for (std::size_t tile = 0; tile < tiles_; ++tile)
+        starts_[array][tile] = arrays_[array].start + arrays_[array].bytes(nodes[tile]);
+    }
+  }
+
+  /// A sweep calls this once for every `LaneLayout::overlap` updates.
   [[gnu::always_inline]] void step() {
-    for (const Index* due = next_ + std::min(per_step_, end_ - next_); next_ != due; ++next_) {
-      __builtin_prefetch(base_ + *next_, 0, 2);
+    for (const std::size_t due = std::min(next_ + per_step_, lines_.size()); next_ < due; ++next_) {
+      const Line line = lines_[next_];
+      for (const std::uintptr_t start : std::span(starts_[line.array]).first(tiles_)) {
+        // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie outside the array, unlike a pointer
+        __builtin_prefetch(reinterpret_cast<const void*>(start + line.offset), 0, 2);
+      }
     }
   }
 
  private:
-  const char* base_;
-  const Index* next_;
-  const Index* end_;
-  Index per_step_;
+  struct Array {
+    [[nodiscard]] std::uintptr_t bytes(Index nodes) const {
+      return static_cast<std::uintptr_t>(nodes) * value_size;
+    }
+
+    std::uintptr_t start;
+    std::size_t value_size;
+  };
+
+  struct Line {
+    std::size_t array;
+    std::uintptr_t offset;
+  };
+
+  static std::uintptr_t address_of(const void* start) {
+    return reinterpret_cast<std::uintptr_t>(start);
+  }
+
+  /// Enough to cover a tile wherever it lies in its cache lines. The halo was written lately, and
+  /// is likely to be cached.
+  void list_lines() {
+    constexpr std::uintptr_t line_size = 64;
+    for (std::size_t array = 0; array < arrays_.size(); ++array) {
+      Box{{}, layout_.shape}.layer(2, 0).for_each([&](const Index3& at) {
+        const std::uintptr_t first = arrays_[array].bytes(storage_.site(at).index);
+        const std::uintptr_t last = first + arrays_[array].bytes(layout_.shape[2] - 1);
+        for (std::uintptr_t offset = first; offset < last; offset += line_size)
+          lines_.push_back({array, offset});
+        lines_.push_back({array, last});
+      });
+    }
+    per_step_ = 1 + lines_.size() * LaneLayout::overlap / layout_.order.size();
+  }
+
+  const Storage& storage_;
+  const LaneLayout& layout_;
+  std::array<Array, 2> arrays_;
+  std::vector<Line> lines_;
+  std::size_t per_step_ = 0;
+  std::size_t next_ = 0;
+  std::size_t tiles_ = 0;
+  std::array<std::array<std::uintptr_t, most_lanes>, 2> starts_ = {};
 };
 
 }  // namespace amarch::solver

@@ -1,5 +1,7 @@
-// Gauss-Seidel sweeps over a tile in scratch memory. The tile is flipped and skewed so that every
-// sweep runs from the low corner, over whole vectors of independent nodes.
+// One Gauss-Seidel sweep over a group of tiles, and what it leaves undone.
+//
+// A sweep is final wherever the front runs its way. It has missed a node only if a neighbour that
+// came after it fell below it. Then the tile needs another sweep, reversed on that axis.
 #if defined(AMARCH_TILES_SWEEP_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef AMARCH_TILES_SWEEP_INL
 #undef AMARCH_TILES_SWEEP_INL
@@ -11,15 +13,14 @@
 
 #include <amarch/buffer.hpp>
 
-#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <utility>
+#include <span>
 
 #include "tiles/exact-inl.hpp"
 #include "tiles/kernel.hpp"
-#include "tiles/skew-inl.hpp"
+#include "tiles/prefetch.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
@@ -27,177 +28,126 @@ namespace amarch::solver::HWY_NAMESPACE {
 template <class Real, std::size_t Dims, bool Even>
 class Sweeper {
  public:
-  using Exact = ExactLanes<Real, Dims, Even>;
-  /// As many updates as the registers can hold half done.
-  static constexpr std::size_t group_size = HWY_MAX_BYTES < 64 ? 2 : Dims == 2 ? 4 : 3;
+  using V = Vec<Real>;
+  using Neighbours = std::array<V, Dims>;
 
-  Sweeper(const KernelSetup<Real>& setup, const Exact& exact)
-      : exact_(exact),
-        copy_(setup.copy),
+  Sweeper(const KernelSetup<Real>& setup, Real* scratch)
+      : exact_(Axes<Real, Dims>(setup.instance.template ratios<Dims>())),
         layout_(setup.layout),
-        memory_(2 * static_cast<std::size_t>(layout_.size)),
-        active_(static_cast<std::size_t>(layout_.size / lanes) + 2),
-        overtaking_(active_.size()) {
-    std::fill(memory_.begin(), memory_.begin() + layout_.size, -infinity<Real>);
-  }
+        scratch_(scratch),
+        suspects_(layout_.order.size()) {}
 
-  SweepOutcome first_sweep(const SweepOrder& order, AxisSet flipped, Lines wanted_next) {
-    const FlippedView<Real> view(copy_, flipped);
-    skew(copy_.times, view, -halo_slices, view.count[1], memory_.data());
-    skew_side(copy_.times, view, true, layout_, memory_.data());
+  /// Updates each open node of the first `count` lanes once. Returns, for each term of the
+  /// operator, the earliest time that overtook a node.
+  HWY_NOINLINE Neighbours sweep(std::size_t count, Prefetcher& prefetcher) {
+    constexpr std::size_t overlap = LaneLayout::overlap;
+    // Locals, which vector stores cannot alias.
+    const Strides strides = {layout_.stride[0], layout_.stride[1]};
+    Real* const scratch = scratch_;
+    const std::uint32_t* slots = layout_.order.data();
+    const std::uint32_t* const end = slots + layout_.order.size() - overlap;
+    const V open_below = hn::IfThenElseZero(hn::FirstN(d, count), hn::Set(d, infinity<Real>));
+    Suspect* suspect = suspects_.data();
 
-    const Skewed tile = skewed();
-    Overtaking* overtaking = overtaking_.data();
-    const std::size_t groups = order.groups.size() / group_size;
-    Prefetcher prefetcher(wanted_next, groups);
-    for (const std::uint32_t *group = order.groups.data(), *end = group + groups * group_size;
-         group != end; group += group_size) {
+    // One update is a chain of some 70 cycles, and too many instructions for a CPU to overlap it
+    // with enough others by itself. So each turn finishes one node, and estimates a later one.
+    HWY_ALIGN Real trials[overlap][(Dims + 1) * lanes];
+    for (std::size_t next = 0; next < overlap; ++next)
+      start(strides, scratch + slots[next], trials[next]);
+    for (; slots != end; slots += overlap) {
+#pragma GCC unroll 4
+      for (std::size_t next = 0; next < overlap; ++next) {
+        const std::uint32_t slot = slots[next];
+        const std::uint32_t ahead = finish(strides, scratch + slot, trials[next], open_below);
+        // Too irregular to branch on.
+        *suspect = Suspect{ahead} << 32U | slot;
+        suspect += ahead != 0 ? 1 : 0;
+        start(strides, scratch + slots[next + overlap], trials[next]);
+      }
       prefetcher.step();
-      update<true>(tile, group, overtaking, std::make_index_sequence<group_size>());
     }
-    unskew(view);
-    return {order.fronts.size(), {overtaking_.data(), overtaking}};
-  }
-
-  SweepOutcome sweep(const SweepOrder& order, AxisSet flipped) {
-    const FlippedView<Real> view(copy_, flipped);
-    skew(copy_.times, view, -halo_slices, view.count[1] + halo_slices, memory_.data());
-    for (const bool before : {true, false}) {
-      skew_side(copy_.times, view, before, layout_, memory_.data());
-    }
-    skew(copy_.steps, view, 0, view.count[1], memory_.data() + layout_.size);
-
-    const Skewed tile = skewed();
-    Overtaking* overtaking = overtaking_.data();
-    std::uint32_t* const active = active_.data();
-    const std::uint32_t* const offsets = order.fronts.data();
-    const std::uint32_t spare = layout_.spare();
-    std::size_t updated = 0;
-    std::size_t next = 0;
-    for (const std::size_t front_end : order.front_ends) {
-      std::size_t count = 0;
-      for (; next < front_end; ++next) {
-        active[count] = offsets[next];
-        count += will_fall(tile, offsets[next]) ? 1 : 0;
-      }
-      active[count] = spare;
-      for (std::size_t first = 0; first < count; first += 2) {
-        update<false>(tile, active + first, overtaking, std::make_index_sequence<2>());
-      }
-      updated += count;
-    }
-    if (updated != 0) unskew(view);
-    return {updated, {overtaking_.data(), overtaking}};
+    return overtaking(strides, {suspects_.data(), suspect});
   }
 
  private:
-  using V = Vec<Real>;
-  using M = Mask<Real>;
-  using Neighbours = std::array<V, Dims>;
-  static constexpr Index lanes = lanes_of<Real>;
-  static constexpr Index halo_slices = Dims == 3 ? 1 : 0;
+  using Exact = ExactLanes<Real, Dims, Even>;
   static constexpr Tag<Real> d{};
+  static constexpr Index lanes = lanes_of<Real>;
 
-  /// What a sweep needs, in a local that vector stores cannot alias.
-  struct Skewed {
-    /// The neighbours that the sweep has passed, with their signs.
-    HWY_INLINE Neighbours passed(const Real* here) const {
-      Neighbours before;
-      before[0] = hn::Load(d, here - lanes);
-      if constexpr (Dims == 3) before[1] = hn::Load(d, here - to_next_slice);
-      before.back() = window<lanes - 1, Real>(hn::Load(d, here - to_next_column), before[0]);
-      return before;
+  /// The lanes that fell below some neighbour which the sweep had passed, above their slot.
+  using Suspect = std::uint64_t;
+
+  struct Strides {
+    /// From a slot to the next along the axis of term `k`.
+    Index operator[](std::size_t k) const {
+      return k == Dims - 1 ? 2 * lanes : k == 0 ? first : middle;
     }
 
-    HWY_INLINE Neighbours earlier(const Real* here, Neighbours a) const {
-      const V below = hn::Load(d, here + lanes);
-      a[0] = min_magnitude(a[0], below);
-      if constexpr (Dims == 3) a[1] = min_magnitude(a[1], hn::Load(d, here + to_next_slice));
-      a.back() =
-          min_magnitude(a.back(), window<1, Real>(below, hn::Load(d, here + to_next_column)));
-      return a;
+    Index first;
+    Index middle;
+  };
+
+  static HWY_INLINE V time_in(const Real* slot) {
+    return hn::Load(d, slot);
+  }
+  static HWY_INLINE V step_in(const Real* slot) {
+    return hn::Load(d, slot + lanes);
+  }
+
+  /// Writes the neighbours' times and the estimate to `started`.
+  HWY_INLINE void start(const Strides& strides, const Real* slot, Real* started) const {
+    Neighbours a;
+    for (std::size_t k = 0; k < Dims; ++k)
+      a[k] = hn::Min(time_in(slot - strides[k]), time_in(slot + strides[k]));
+    const auto trial = exact_.estimate(a, step_in(slot));
+    for (std::size_t k = 0; k < Dims; ++k) hn::Store(trial.a[k], d, started + k * lanes);
+    hn::Store(trial.guess, d, started + Dims * lanes);
+  }
+
+  /// Returns the lanes that are suspect.
+  HWY_INLINE std::uint32_t finish(const Strides& strides, Real* slot, const Real* started,
+                                  V open_below) const {
+    Neighbours a;
+    for (std::size_t k = 0; k < Dims; ++k) a[k] = hn::Load(d, started + k * lanes);
+    const V old = time_in(slot);
+    const V step = step_in(slot);
+    const V earliest = Exact::earliest_of_trial(a);
+    const auto wanted = and_less<Real>(hn::Lt(step, open_below), earliest, old);
+    const V updated =
+        exact_.correct({a, step, earliest, hn::Load(d, started + Dims * lanes)}, wanted);
+    const auto fell = and_less<Real>(wanted, updated, old);
+    hn::Store(hn::IfThenElse(fell, updated, old), d, slot);
+
+    V latest_passed = time_in(slot - strides[0]);
+    for (std::size_t k = 1; k < Dims; ++k)
+      latest_passed = hn::Max(latest_passed, time_in(slot - strides[k]));
+    return lane_bits<Real>(and_less<Real>(fell, updated, latest_passed));
+  }
+
+  /// A passed node can fall only if it is open, and its other neighbour on that axis is later too.
+  HWY_INLINE Neighbours overtaking(const Strides& strides, std::span<const Suspect> all) const {
+    const V never = hn::Set(d, infinity<Real>);
+    Neighbours earliest;
+    for (V& time : earliest) time = never;
+    for (const Suspect suspect : all) {
+      const Real* const slot = scratch_ + static_cast<std::uint32_t>(suspect);
+      const auto fell = mask_of<Real>(static_cast<std::uint32_t>(suspect >> 32U));
+      const V time = hn::IfThenElse(fell, time_in(slot), never);
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k) {
+        const Real* const passed = slot - strides[k];
+        const V bound = hn::Min(time_in(passed), time_in(passed - strides[k]));
+        const auto overtook = and_less<Real>(hn::Lt(step_in(passed), never), time, bound);
+        earliest[k] = hn::Min(earliest[k], hn::IfThenElse(overtook, time, never));
+      }
     }
-
-    Real* times;
-    Index to_step;
-    Index to_next_slice;
-    Index to_next_column;
-  };
-
-  Skewed skewed() {
-    return {memory_.data(), layout_.size, layout_.slice_stride,
-            layout_.column_stride - (lanes - 1) * lanes};
+    return earliest;
   }
 
-  void skew(const Real* plain, const FlippedView<Real>& view, Index first, Index end, Real* to) {
-    const auto kernel = view.stride[2] < 0 ? skew_slices<true, Real> : skew_slices<false, Real>;
-    kernel(plain, view, first, end, layout_, to);
-  }
-
-  void unskew(const FlippedView<Real>& view) {
-    const auto kernel = view.stride[2] < 0 ? unskew_slices<true, Real> : unskew_slices<false, Real>;
-    kernel(memory_.data(), layout_, view, copy_.times);
-  }
-
-  /// Needs no square root: a node falls exactly if the time just before its own is reached.
-  HWY_INLINE bool will_fall(const Skewed& tile, std::uint32_t offset) const {
-    const Real* const here = tile.times + offset;
-    const V old = hn::Load(d, here);
-    const V step = hn::Load(d, here + tile.to_step);
-    const Neighbours a = tile.earlier(here, tile.passed(here));
-    return !hn::AllFalse(d, exact_.reaches(nudged(old, -1), a, hn::Mul(step, step)));
-  }
-
-  struct Started {
-    typename Exact::Trial trial;
-    V latest_passed;
-  };
-
-  /// Updates one group. In a tile's `First` sweep, a node holds its step until it gets its time.
-  template <bool First, std::size_t... Member>
-  HWY_INLINE void update(const Skewed& tile, const std::uint32_t* group, Overtaking*& overtaking,
-                         std::index_sequence<Member...> /*members*/) const {
-    const Started started[] = {start<First>(tile, group[Member])...};
-    (finish<First>(tile, group[Member], started[Member], overtaking), ...);
-  }
-
-  template <bool First>
-  HWY_INLINE Started start(const Skewed& tile, std::uint32_t offset) const {
-    const Real* const here = tile.times + offset;
-    const Neighbours passed = tile.passed(here);
-    const V latest = hn::Max(passed[0], passed[1]);
-    return {First ? exact_.estimate_from_signed(passed, hn::Load(d, here))
-                  : exact_.estimate(tile.earlier(here, passed), hn::Load(d, here + tile.to_step)),
-            Dims == 2 ? latest : hn::Max(latest, passed.back())};
-  }
-
-  template <bool First>
-  HWY_INLINE void finish(const Skewed& tile, std::uint32_t offset, const Started& started,
-                         Overtaking*& overtaking) const {
-    const auto& trial = started.trial;
-    const V old = First ? hn::IfThenElse(hn::Gt(trial.step, hn::Zero(d)),
-                                         hn::Set(d, infinity<Real>), trial.step)
-                        : hn::Load(d, tile.times + offset);
-    const M wanted = hn::Lt(trial.earliest, old);
-    const V updated = exact_.correct(trial, wanted);
-    const M fell = First ? wanted : and_less<Real>(wanted, updated, old);
-    hn::Store(hn::IfThenElse(fell, updated, old), d, tile.times + offset);
-
-    const auto ahead = lane_bits<Real>(and_less<Real>(fell, updated, started.latest_passed));
-    // Rare in a first sweep, and too irregular to branch on in later ones.
-    if (First && HWY_LIKELY(ahead == 0)) return;
-    *overtaking = {offset, ahead};
-    overtaking += ahead != 0 ? 1 : 0;
-  }
-
-  const Exact& exact_;
-  PlainTile<Real>& copy_;
-  const SkewedLayout layout_;
-  /// The skewed times, then the steps.
-  Buffer<Real> memory_;
-  /// The vectors of a wavefront that have a node to lower.
-  Buffer<std::uint32_t> active_;
-  Buffer<Overtaking> overtaking_;
+  const Exact exact_;
+  const LaneLayout& layout_;
+  Real* scratch_;
+  Buffer<Suspect> suspects_;
 };
 
 }  // namespace amarch::solver::HWY_NAMESPACE

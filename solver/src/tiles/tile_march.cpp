@@ -1,32 +1,36 @@
 #include "tiles/tile_march.hpp"
 
 #include <algorithm>
+#include <array>
+#include <limits>
+#include <optional>
+#include <ranges>
 #include <utility>
 
-#include "tiles/tile_shape.hpp"
 #include "work/ranges.hpp"
 
 namespace amarch::solver {
+namespace {
+
+/// A grid up to this size stays in the caches, and prefetching would only cost time.
+constexpr Index cached_nodes = Index{1} << 18;
+
+}  // namespace
 
 template <class Real>
 TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times,
                            const SolveOptions& options, std::span<Tally> tallies,
                            Progress& progress)
     : instance_(instance),
+      times_(times.data()),
       target_(find_target<Real>(options.simd)),
-      tiling_(instance.storage,
-              options.tile.empty()
-                  ? default_shape(instance, target_.lanes, options.scheduling.threads)
-                  : checked_shape(instance.storage, options.tile)),
-      states_(static_cast<std::size_t>(tiling_.size())),
-      field_{instance, tiling_, times.data(), states_},
-      options_(options.scheduling),
+      plan_(plan_march(instance, options, target_.lanes)),
+      tiling_(instance.storage, plan_.tile_shape),
+      layout_(tiling_.shape(), target_.lanes, instance.storage.is_volume()),
+      states_(tiling_),
       tallies_(tallies),
       progress_(progress),
-      visitors_(options_.threads) {
-  // A tile is already microseconds of work, and a front has few of them to share.
-  if (options_.chunk_size == 0) options_.chunk_size = 1;
-
+      kernels_(plan_.scheduling.threads) {
   std::vector<std::pair<Index, std::size_t>> order;
   order.reserve(instance.seeds.size());
   for (const Seed<Real>& seed : instance.seeds)
@@ -37,11 +41,7 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
     seeds_.push_back(instance.seeds[position]);
   }
 
-  // Page faults are shared out evenly now, instead of stalling the few first visits. One write is
-  // enough for a huge page, and small ones are cheap to meet later.
-  for_each_range(instance.storage.size(), options_, [&](Index first, Index end, unsigned) {
-    times[first] = times[(first + end) / 2] = infinity<Real>;
-  });
+  fault_in<Real>(times, plan_.scheduling);
 }
 
 template <class Real>
@@ -54,91 +54,136 @@ template <class Real>
 std::vector<Work<Index>> TileMarch<Real>::wake_seeds() {
   std::vector<Work<Index>> work;
   for (std::size_t seed = 0; seed < seeds_.size(); ++seed) {
-    const Real time = seeds_[seed].time;
-    if (time <= instance_.max_time && state(seed_tiles_[seed]).wake(time, 0))
-      work.push_back({seed_tiles_[seed], time});
+    states_.mark_seeded(seed_tiles_[seed]);
+    states_.wake(seed_tiles_[seed], {instance_.limited(seeds_[seed].time)});
   }
+  for (const Index tile : seed_tiles_)
+    states_.offer(tile, [&](Index id, double priority) { work.push_back({id, priority}); });
   return work;
 }
 
 template <class Real>
-RunReport TileMarch<Real>::run(std::vector<Work<Index>> work, Pacer* pacer) {
-  const auto body = [&](Index id, double priority, Worker<Index>& worker) {
-    visit(id, priority, worker, pacer);
-  };
-  return for_each(std::move(work), body, options_);
+RunReport TileMarch<Real>::run(const std::vector<Work<Index>>& work, Pacer<Real>* pacer) {
+  return runtime::for_each_group(
+      work, [&](Worker& worker) { visit_group(worker, pacer); }, plan_.scheduling);
 }
 
-/// What a worker does with an entry from the scheduler. The scheduler cannot withdraw an entry, so
-/// a tile may be queued many times; only the entry whose priority is the time that last woke it
-/// counts.
-///
-/// No wake-up is lost. Whoever lowers a tile's waking time pushes it, unless the tile is held, and
-/// then its holder does so on release. A tile that steps aside leaves a note with the neighbour
-/// that it waits for, whose holder pushes it again.
 template <class Real>
-void TileMarch<Real>::visit(Index id, double priority, Worker<Index>& worker, Pacer* pacer) {
-  if (state(id).due() != priority) return;
-  if (pacer != nullptr && !pacer->admits({id, priority}, worker.index())) return;
-  const Tile tile = tiling_.tile(id);
-  if (steps_aside(tile, priority)) return;
-  // Another worker may have taken or woken the tile since the first test.
-  const auto woken_faces = state(id).claim(priority);
-  if (!woken_faces) return;
-
-  auto& visitor = visitors_[worker.index()];
-  if (!visitor) {
-    visitor = std::make_unique<TileVisitor<Real>>(
-        field_, target_, tallies_.empty() ? nullptr : &tallies_[worker.index()]);
+void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
+  const auto lanes = static_cast<std::size_t>(target_.lanes);
+  const auto push = [&](Index tile, double priority) { worker.push(tile, priority); };
+  std::array<Visit<Real>, most_lanes> visits;
+  std::array<FaceSet, most_lanes> neighbours;
+  std::array<double, most_lanes> priorities;
+  std::size_t count = 0;
+  while (count < lanes) {
+    const auto work = worker.take();
+    if (!work) break;
+    if (pacer != nullptr && !pacer->admits(*work, worker.index())) continue;
+    const auto claim = states_.claim(*work, push);
+    if (!claim) continue;
+    visits[count] = visit_for(work->item, *claim);
+    neighbours[count] = claim->neighbours;
+    priorities[count++] = work->priority;
   }
-  const bool first = !state(id).stored;
-  if (first) progress_.reach(tile.extent[0] * tile.extent[1] * tile.extent[2]);
-  const FaceTimes fallen = visitor->visit(tile, *woken_faces, priority, seeds_in(id));
-  if (pacer != nullptr) pacer->visited(tile, priority, first, fallen, worker.index());
-  wake_neighbours(tile, fallen, worker);
-  release(tile, worker);
+  if (count == 0) return;
+
+  std::array<Index, most_lanes> upcoming;
+  std::size_t known = 0;
+  if (count == lanes && instance_.storage.size() > cached_nodes) {
+    worker.look_ahead();
+    for (std::optional<Index> id; known < lanes && (id = worker.upcoming(known));)
+      upcoming[known++] = instance_.storage.site(tiling_.tile(*id).origin).index;
+  }
+  kernel_of(worker.index()).visit({visits.data(), count}, {upcoming.data(), known});
+
+  for (std::size_t lane = 0; lane < count; ++lane) {
+    const Visit<Real>& visit = visits[lane];
+    if (!visit.stored) progress_.reach(Box{{}, visit.tile.extent}.size());
+    if (pacer != nullptr) pacer->visited(visit, priorities[lane], worker.index());
+    pass_on(visit, neighbours[lane]);
+  }
+  // Last, so that no tile is queued before all of the group have woken it.
+  for (std::size_t lane = 0; lane < count; ++lane) states_.offer_around(visits[lane].tile.id, push);
 }
 
-/// A neighbour with earlier work would only wake this tile again, so the tile waits for it.
 template <class Real>
-bool TileMarch<Real>::steps_aside(const Tile& tile, double priority) {
-  for (std::size_t face = 0; face < face_count; ++face) {
-    const auto neighbour = tiling_.neighbour(tile, face);
-    if (neighbour && state(*neighbour).holds_up(opposite(face), priority)) return true;
+Visit<Real> TileMarch<Real>::visit_for(Index id, const Claim& claim) const {
+  constexpr Real never = infinity<Real>;
+  const Tile tile = tiling_.tile(id);
+  // Ghosts change only between runs, so they may always be read.
+  return {tile,
+          claim.flipped,
+          claim.stored,
+          claim.stored_neighbours | tiling_.ghost_faces(tile),
+          claim.seeded ? seeds_in(id) : std::span<const Seed<Real>>(),
+          {never, never, never, never, never, never},
+          {never, never, never}};
+}
+
+template <class Real>
+TileKernel<Real>& TileMarch<Real>::kernel_of(unsigned worker) {
+  auto& kernel = kernels_[worker];
+  if (!kernel) {
+    kernel = target_.make_kernel(
+        {instance_, layout_, times_, tallies_.empty() ? nullptr : &tallies_[worker]});
+  }
+  return *kernel;
+}
+
+/// Whether a node beyond the face is open, and has its earlier neighbour on that axis in this tile.
+/// The kernel sees neither the halo's speeds nor the nodes behind it.
+template <class Real>
+bool TileMarch<Real>::can_lower(const Visit<Real>& visit, std::size_t face) const {
+  const Storage& storage = instance_.storage;
+  const Tile& tile = visit.tile;
+  const std::size_t axis = axis_of_face(face);
+  Index3 corner = tile.origin;
+  if (is_high(face)) corner[axis] += tile.extent[axis] - 1;
+  const Index across = storage.step_across(face);
+  // The node behind the halo may be read only if it is in the neighbour too.
+  const bool deep = tiling_.shape()[axis] > 1 && storage.room(corner, face) > 1;
+  const Index behind = deep ? 2 * across : across;
+  const std::size_t inner = axis == 2 ? 0 : 2;
+  const std::size_t outer = 3 - axis - inner;
+  const Real since = visit.fallen[face];
+  for (Index row = 0; row < tile.extent[outer]; ++row) {
+    Index node = storage.site(corner).index + row * storage.stride[outer];
+    for (Index left = tile.extent[inner]; left > 0; --left, node += storage.stride[inner]) {
+      const Real time = times_[node];
+      if (time < std::min(times_[node + across], times_[node + behind]) && time >= since &&
+          !instance_.speeds.is_obstacle(node + across))
+        return true;
+    }
   }
   return false;
 }
 
+/// Wakes the neighbours whose halo fell, and releases the tile.
 template <class Real>
-void TileMarch<Real>::wake_neighbours(const Tile& tile, const FaceTimes& fallen,
-                                      Worker<Index>& worker) {
-  for (std::size_t face = 0; face < face_count; ++face) {
-    if (fallen[face] == infinity<double>) continue;
-    const auto neighbour = tiling_.neighbour(tile, face);
-    if (neighbour && state(*neighbour).wake(fallen[face], 1U << opposite(face)))
-      worker.push(*neighbour, fallen[face]);
-  }
-}
+void TileMarch<Real>::pass_on(const Visit<Real>& visit, FaceSet neighbours) {
+  const Real limit = std::min(instance_.max_time, std::numeric_limits<Real>::max());
+  FaceSet fallen = 0;
+  for (std::size_t face = 0; face < face_count; ++face)
+    fallen |= static_cast<FaceSet>(visit.fallen[face] <= limit) << face;
+  for_each_face(fallen & neighbours, [&](std::size_t face) {
+    if (contains(visit.stored_halos, face) && !can_lower(visit, face)) return;
+    const AxisSet axis = 1U << axis_of_face(face);
+    const AxisSet flipped = is_high(face) ? visit.flipped & ~axis : visit.flipped | axis;
+    states_.wake(tiling_.across(visit.tile.id, face), {visit.fallen[face], flipped, axis});
+  });
 
-/// Pushes the tile again if it was woken during the visit, and the neighbours that waited for it.
-template <class Real>
-void TileMarch<Real>::release(const Tile& tile, Worker<Index>& worker) {
-  const unsigned waiting = state(tile.id).release();
-  const auto push_if_due = [&](Index other) {
-    const double time = state(other).due();
-    if (time < infinity<double>) worker.push(other, time);
-  };
-  push_if_due(tile.id);
-  for (std::size_t face = 0; face < face_count; ++face) {
-    if (!contains(waiting, face)) continue;
-    if (const auto neighbour = tiling_.neighbour(tile, face)) push_if_due(*neighbour);
-  }
+  // Turning on one axis at a time takes fewer sweeps than turning on all that ask for it.
+  const auto earliest = std::ranges::min_element(visit.overtaking);
+  const AxisSet turned = *earliest <= limit ? 1U << (earliest - visit.overtaking.begin()) : 0;
+  states_.release(visit.tile.id, {instance_.limited(*earliest), visit.flipped ^ turned, turned});
 }
 
 template <class Real>
 void TileMarch<Real>::finish() {
-  if (std::ranges::all_of(states_, &TileState::stored)) return;
-  for_each_range(instance_.storage.size(), options_,
+  const auto is_stored = [&](Index tile) { return states_.is_stored(tile); };
+  if (std::ranges::all_of(std::views::iota(Index{0}, tiling_.size()), is_stored)) return;
+  for_each_range(instance_.storage.size(), plan_.scheduling,
                  [&](Index first, Index end, unsigned /*worker*/) {
                    instance_.storage.for_each_own_row(
                        first, end, [&](Index from, Index to) { fill_unreached(from, to); });
@@ -154,11 +199,11 @@ void TileMarch<Real>::fill_unreached(Index first, Index end) {
   Index tile = tiling_.id_at(site.at);
   Index tile_end = first + width - (site.at[2] - storage.owned.first[2]) % width;
   for (; first < end; first = tile_end, tile_end += width, ++tile) {
-    if (state(tile).stored) continue;
-    for (; tile_end < end && !state(tile + 1).stored; ++tile) tile_end += width;
+    if (states_.is_stored(tile)) continue;
+    for (; tile_end < end && !states_.is_stored(tile + 1); ++tile) tile_end += width;
     const Index last = std::min(tile_end, end);
     if (!instance_.speeds.all_valid(first, last)) instance_.speeds.reject(storage);
-    std::fill(field_.times + first, field_.times + last, infinity<Real>);
+    std::fill(times_ + first, times_ + last, infinity<Real>);
   }
 }
 

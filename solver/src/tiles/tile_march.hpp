@@ -1,34 +1,36 @@
 // Asynchronous marching with a tile as the work item.
 //
-// A tile's priority is the earliest time that woke it. A visit takes the tile to its fixed point
-// and wakes the neighbours that this could improve. A tile steps aside while a neighbour has
-// earlier work, which would only wake it again; the earliest tile never does, so some tile can
-// always run.
+// A tile's priority is the earliest time that woke it. A worker takes as many tiles as a vector has
+// lanes, and sweeps each once, in the direction of its own front. It then wakes the neighbours that
+// this could improve, and any of the tiles that needs a sweep in another direction. So no lane
+// waits for another to settle.
 //
 // The output is never filled beforehand: a tile's first visit writes it and checks its speeds, and
 // a last pass does both for tiles that nothing reached.
 #pragma once
 
-#include <amarch/scheduler.hpp>
+#include <amarch/internal/groups.hpp>
 #include <amarch/solve.hpp>
 
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "tiles/visitor.hpp"
+#include "tiles/kernel.hpp"
+#include "tiles/march_plan.hpp"
+#include "tiles/tile_states.hpp"
 #include "work/progress.hpp"
 
 namespace amarch::solver {
 
 /// Lets a march run in parts. Workers call it at the same time, each with its own index.
+template <class Real>
 class Pacer {
  public:
   virtual ~Pacer() = default;
   /// If false, the pacer keeps the work for a later run.
   virtual bool admits(const Work<Index>& work, unsigned worker) = 0;
-  virtual void visited(const Tile& tile, double priority, bool first, const FaceTimes& fallen,
-                       unsigned worker) = 0;
+  virtual void visited(const Visit<Real>& visit, double priority, unsigned worker) = 0;
 };
 
 /// The exact operator on the instance's own nodes. The options are resolved.
@@ -42,35 +44,39 @@ class TileMarch {
   [[nodiscard]] std::vector<Work<Index>> wake_seeds();
 
   /// Runs until no work is left but what the pacer, if any, has kept.
-  RunReport run(std::vector<Work<Index>> work, Pacer* pacer = nullptr);
+  RunReport run(const std::vector<Work<Index>>& work, Pacer<Real>* pacer = nullptr);
 
   /// Writes the tiles that nothing reached.
   void finish();
 
   [[nodiscard]] const char* simd() const { return target_.name; }
   [[nodiscard]] const Tiling& tiling() const { return tiling_; }
-  [[nodiscard]] TileState& state(Index tile) { return states_[static_cast<std::size_t>(tile)]; }
+  [[nodiscard]] TileStates& states() { return states_; }
 
  private:
-  void visit(Index id, double priority, Worker<Index>& worker, Pacer* pacer);
-  bool steps_aside(const Tile& tile, double priority);
-  void wake_neighbours(const Tile& tile, const FaceTimes& fallen, Worker<Index>& worker);
-  void release(const Tile& tile, Worker<Index>& worker);
+  using Worker = runtime::GroupWorker<Index>;
+
+  void visit_group(Worker& worker, Pacer<Real>* pacer);
+  [[nodiscard]] Visit<Real> visit_for(Index id, const Claim& claim) const;
+  [[nodiscard]] TileKernel<Real>& kernel_of(unsigned worker);
+  [[nodiscard]] bool can_lower(const Visit<Real>& visit, std::size_t face) const;
+  void pass_on(const Visit<Real>& visit, FaceSet neighbours);
   [[nodiscard]] std::span<const Seed<Real>> seeds_in(Index tile) const;
   void fill_unreached(Index first, Index end);
 
   const Instance<Real>& instance_;
+  Real* times_;
   const VectorTarget<Real>& target_;
+  const MarchPlan plan_;
   const Tiling tiling_;
-  std::vector<TileState> states_;
-  const TiledField<Real> field_;
-  SchedulerOptions options_;
+  const LaneLayout layout_;
+  TileStates states_;
   std::span<Tally> tallies_;
   Progress& progress_;
   /// Sorted by tile, and the tile of each.
   std::vector<Seed<Real>> seeds_;
   std::vector<Index> seed_tiles_;
-  std::vector<std::unique_ptr<TileVisitor<Real>>> visitors_;
+  std::vector<std::unique_ptr<TileKernel<Real>>> kernels_;
 };
 
 }  // namespace amarch::solver

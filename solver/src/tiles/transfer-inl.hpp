@@ -1,4 +1,7 @@
-// Moves a tile between the caller's arrays and a worker's plain copy.
+// Moves a group of tiles between the caller's arrays and a worker's lanes.
+//
+// The grid has a tile's nodes side by side in a row, and the sweep wants one node of each tile side
+// by side. So a vector is read from each tile, and the square that they make is transposed.
 #if defined(AMARCH_TILES_TRANSFER_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef AMARCH_TILES_TRANSFER_INL
 #undef AMARCH_TILES_TRANSFER_INL
@@ -8,154 +11,205 @@
 
 #include <hwy/highway.h>
 
-#include <algorithm>
 #include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
 #include <type_traits>
 
 #include "simd/lanes-inl.hpp"
-#include "tiles/kernel.hpp"
+#include "support/float_bits.hpp"
+#include "tiles/tile_views.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
-/// Calls `visit(d, plain_offset, grid_offset)` on vectors of `Lane` that cover the rows, and reach
-/// no further. The last vector of a row may overlap the one before.
-template <class Lane, class Visit>
-HWY_INLINE void for_each_vector(const Rows& given, const Visit& visit) {
-  // Copied, because vector stores may alias anything and would force reloads.
-  const Rows rows = given;
-  const Index last = rows.extent[2] - lanes_of<Lane>;
-  const std::size_t inner = rows.extent[1] > 1 ? 1 : 0;
-  const Index count = rows.extent[inner];
-  const Index plain_stride = rows.plain_stride[inner];
-  const Index grid_stride = rows.grid_stride[inner];
-  for (Index i = 0; i < rows.extent[1 - inner]; ++i) {
-    Index plain = rows.in_plain + i * rows.plain_stride[1 - inner];
-    Index in_grid = rows.in_grid + i * rows.grid_stride[1 - inner];
-    if (last >= 0) {
-      for (Index j = 0; j < count; ++j, plain += plain_stride, in_grid += grid_stride) {
-        for (Index k = 0; k < last; k += lanes_of<Lane>) visit(Tag<Lane>(), plain + k, in_grid + k);
-        visit(Tag<Lane>(), plain + last, in_grid + last);
-      }
-      continue;
-    }
-    for (Index k = 0; k < rows.extent[2]; ++k) {
-      for (Index j = 0; j < count; ++j) {
-        visit(hn::CappedTag<Lane, 1>(), plain + j * plain_stride + k,
-              in_grid + j * grid_stride + k);
-      }
-    }
-  }
-}
-
-template <class To, class V>
-HWY_INLINE auto converted(V vector) {
-  const hn::Rebind<To, hn::DFromV<V>> d;
-  if constexpr (sizeof(To) > sizeof(hn::TFromV<V>)) {
-    return hn::PromoteTo(d, vector);
-  } else if constexpr (sizeof(To) < sizeof(hn::TFromV<V>)) {
-    return hn::DemoteTo(d, vector);
-  } else {
-    return vector;
-  }
-}
-
-/// The kernels that do not depend on the operator.
 template <class Real>
-class Transfers : public TileKernels<Real> {
+class Transfers {
  public:
-  explicit Transfers(const KernelSetup<Real>& setup)
-      : instance_(setup.instance), copy_(setup.copy) {}
+  virtual ~Transfers() = default;
 
-  bool load(Load what, const Rows& rows, const Real* stored) final {
-    const Speeds<Real>& speeds = instance_.speeds;
-    Real* const target = what == Load::steps_as_times ? copy_.times : copy_.steps;
-    const bool valid = speeds.floats != nullptr ? load_steps(speeds.floats, rows, target)
-                                                : load_steps(speeds.doubles, rows, target);
-    if (what == Load::unreached || what == Load::stored) {
-      load_times(rows, what == Load::stored ? stored : nullptr);
-    }
-    return valid;
+  /// Throws `InputError` on meeting a bad speed.
+  virtual void load(std::span<const Visit<Real>> group) = 0;
+  virtual void store(std::span<const Visit<Real>> group) = 0;
+};
+
+template <class Real, class Speed>
+class TransfersFrom final : public Transfers<Real> {
+ public:
+  TransfersFrom(const KernelSetup<Real>& setup, const Speed* speeds, Real* scratch)
+      : instance_(setup.instance),
+        layout_(setup.layout),
+        scratch_(scratch),
+        views_(setup, speeds) {}
+
+  void load(std::span<const Visit<Real>> group) override {
+    views_.open(group);
+    reversed_ = 0;
+    for (std::size_t lane = 0; lane < group.size(); ++lane)
+      reversed_ |= static_cast<std::uint32_t>(contains(group[lane].flipped, 2)) << lane;
+
+    if (!load_steps()) instance_.speeds.reject(instance_.storage);
+    // The rows' ends come last, since a row's last vector may overhang them.
+    for (const std::size_t part :
+         {interior, std::size_t{0}, std::size_t{1}, std::size_t{2}, std::size_t{3}})
+      load_times(part);
+    load_row_ends(face_of(2, false));
+    load_row_ends(face_of(2, true));
   }
 
-  void load_halo(const Rows& halo, const Real* stored) final {
-    Real* const times = copy_.times;
-    for_each_vector<Real>(halo, [=](auto d, Index plain, Index in_grid) HWY_ATTR {
-      const auto time =
-          stored != nullptr ? hn::LoadU(d, stored + in_grid) : hn::Set(d, infinity<Real>);
-      hn::StoreU(hn::Neg(time), d, times + plain);
-    });
-  }
-
-  Real earliest_fall(const Rows& rows, std::size_t face, const Real* stored) final {
-    const Real* const times = copy_.times;
-    const Index across = rows.across(face);
-    auto whole = hn::Set(Tag<Real>(), infinity<Real>);
-    auto single = hn::Set(hn::CappedTag<Real, 1>(), infinity<Real>);
-    for_each_vector<Real>(rows.layer(face, 0), [&](auto d, Index plain, Index in_grid) HWY_ATTR {
-      const auto time = hn::Abs(hn::LoadU(d, times + plain));
-      auto bound = hn::Abs(hn::LoadU(d, times + plain + across));
-      if (stored != nullptr) bound = hn::Min(bound, hn::LoadU(d, stored + in_grid));
-      const auto fallen = hn::IfThenElse(hn::Lt(time, bound), time, hn::Set(d, infinity<Real>));
-      if constexpr (std::is_same_v<decltype(d), Tag<Real>>) {
-        whole = hn::Min(whole, fallen);
-      } else {
-        single = hn::Min(single, fallen);
+  HWY_FLATTEN void store(std::span<const Visit<Real>> group) override {
+    const Reader<Real> to(views_.results);
+    const Mask<Real> reversed = mask_of<Real>(reversed_);
+    const V limit = hn::Set(d, instance_.max_time);
+    const bool limited = instance_.max_time < infinity<Real>;
+    for_each_piece(interior, [&](std::size_t piece, const Real* slot) HWY_ATTR {
+      Square<Real> square;
+      for_each_lane([&](std::size_t k) HWY_ATTR { square[k] = hn::Load(d, slot + k * slot_size); });
+      if (limited) {
+        for_each_lane([&](std::size_t k) HWY_ATTR {
+          square[k] = hn::IfThenElse(hn::Gt(square[k], limit), never(), square[k]);
+        });
       }
+      reverse(square, reversed);
+      transpose<Real>(square);
+      for_each_lane([&](std::size_t l) HWY_ATTR { hn::StoreU(square[l], d, to(l, piece)); });
     });
-    return std::min(least_lane<Real>(whole), hn::GetLane(single));
-  }
-
-  void store(const Rows& rows, Real* stored) final {
-    const Real* const times = copy_.times;
-    const Real max_time = instance_.max_time;
-    for_each_vector<Real>(rows, [=](auto d, Index plain, Index in_grid) HWY_ATTR {
-      const auto time = hn::Abs(hn::LoadU(d, times + plain));
-      const auto late = hn::Gt(time, hn::Set(d, max_time));
-      hn::StoreU(hn::IfThenElse(late, hn::Set(d, infinity<Real>), time), d, stored + in_grid);
-    });
+    views_.close(group);
   }
 
  private:
-  /// An obstacle's step is -inf, which is also its closed time. Returns whether all are valid.
-  template <class Speed>
-  HWY_NOINLINE bool load_steps(const Speed* speeds, const Rows& rows, Real* steps) {
+  using V = Vec<Real>;
+  static constexpr Tag<Real> d{};
+  static constexpr std::size_t lanes = lanes_of<Real>;
+  static constexpr std::size_t slot_size = 2 * lanes;
+
+  /// A copy of some views in a local, which vector stores cannot alias.
+  template <class Value>
+  struct Reader {
+    HWY_INLINE explicit Reader(const LaneViews<Value>& views) {
+      for_each_lane([&](std::size_t lane) HWY_ATTR {
+        first[lane] = views.first[lane];
+        places[lane] = views.places[lane];
+      });
+    }
+    HWY_INLINE Value* operator()(std::size_t lane, std::size_t piece) const {
+      return first[lane] + places[lane][piece];
+    }
+
+    Value* first[lanes];
+    const Index* places[lanes];
+  };
+
+  static HWY_INLINE V never() { return hn::Set(d, infinity<Real>); }
+
+  template <class Visit>
+  static HWY_INLINE void for_each_lane(const Visit& visit) {
+#pragma GCC unroll 16
+    for (std::size_t lane = 0; lane < lanes; ++lane) visit(lane);
+  }
+
+  /// Calls `visit(piece, slot)`.
+  template <class Visit>
+  HWY_INLINE void for_each_piece(std::size_t part, const Visit& visit) const {
+    Real* const scratch = scratch_;
+    const std::uint32_t* const slots = layout_.pieces.data();
+    const std::size_t end = layout_.part_start[part + 1];
+    for (std::size_t piece = layout_.part_start[part]; piece < end; ++piece)
+      visit(piece, scratch + slots[piece]);
+  }
+
+  /// Reverses the order of the slots, in the lanes whose last axis is flipped.
+  static HWY_INLINE void reverse(Square<Real>& square, Mask<Real> reversed) {
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < lanes / 2; ++k) {
+      const V low = square[k];
+      const V high = square[lanes - 1 - k];
+      square[k] = hn::IfThenElse(reversed, high, low);
+      square[lanes - 1 - k] = hn::IfThenElse(reversed, low, high);
+    }
+  }
+
+  /// Fills the slots of a part, or with `offset` their steps, with the vectors that `read` makes.
+  template <class Value, class Read>
+  HWY_INLINE void load_part(std::size_t part, const LaneViews<Value>& views, std::size_t offset,
+                            const Read& read) {
+    const Reader<Value> from(views);
+    const Mask<Real> reversed = mask_of<Real>(reversed_);
+    for_each_piece(part, [&](std::size_t piece, Real* slot) HWY_ATTR {
+      Square<Real> square;
+      for_each_lane([&](std::size_t lane) HWY_ATTR { square[lane] = read(from(lane, piece)); });
+      transpose<Real>(square);
+      reverse(square, reversed);
+      for_each_lane([&](std::size_t k)
+                        HWY_ATTR { hn::Store(square[k], d, slot + offset + k * slot_size); });
+    });
+  }
+
+  HWY_NOINLINE HWY_FLATTEN void load_times(std::size_t part) {
+    if (views_.has_times[part]) {
+      load_part(part, views_.times[part], 0,
+                [](const Real* times) HWY_ATTR { return hn::LoadU(d, times); });
+    } else {
+      for_each_piece(part, [](std::size_t /*piece*/, Real* slot) HWY_ATTR {
+        for_each_lane([&](std::size_t k) HWY_ATTR { hn::Store(never(), d, slot + k * slot_size); });
+      });
+    }
+  }
+
+  HWY_NOINLINE HWY_FLATTEN void load_row_ends(std::size_t part) {
+    const Reader<const Real> from(views_.times[part]);
+    for_each_piece(part, [&](std::size_t piece, Real* slot) HWY_ATTR {
+      for_each_lane([&](std::size_t lane) HWY_ATTR { slot[lane] = *from(lane, piece); });
+    });
+  }
+
+  /// Returns whether all the speeds are valid.
+  HWY_NOINLINE HWY_FLATTEN bool load_steps() {
+    const Speeds<Real>& speeds = instance_.speeds;
+    // The speeds are tested in the wider of the two types.
     using Common = std::common_type_t<Real, Speed>;
-    const Real spacing = instance_.speeds.spacing;
-    const auto slowest = static_cast<Common>(instance_.speeds.slowest);
-    const auto fastest = static_cast<Common>(instance_.speeds.fastest);
+    constexpr Tag<Common> dc;
+    const auto slowest = hn::Set(dc, static_cast<Common>(speeds.slowest));
+    const auto fastest = hn::Set(dc, static_cast<Common>(speeds.fastest));
+    const Real spacing = speeds.spacing;
     bool valid = true;
-    for_each_vector<Common>(rows, [=, &valid](auto dc, Index plain, Index in_grid) HWY_ATTR {
-      const hn::Rebind<Real, decltype(dc)> d;
-      const auto given =
-          converted<Common>(hn::LoadU(hn::Rebind<Speed, decltype(dc)>(), speeds + in_grid));
+    const auto steps_from = [&](const Speed* first) HWY_ATTR {
+      const hn::Rebind<Real, Tag<Common>> dr;
+      const auto given = converted<Common>(hn::LoadU(hn::Rebind<Speed, Tag<Common>>(), first));
       const auto speed = converted<Real>(given);
-      auto step = quotient<Speed>(hn::Set(d, spacing), speed);
-      const auto usable =
-          hn::And(hn::Ge(given, hn::Set(dc, slowest)), hn::Le(given, hn::Set(dc, fastest)));
-      if (HWY_UNLIKELY(!hn::AllTrue(dc, usable))) {
-        valid &= hn::AllTrue(dc, hn::Or(usable, hn::Eq(given, hn::Zero(dc))));
-        step = hn::IfThenElse(hn::Eq(speed, hn::Zero(d)), hn::Set(d, -infinity<Real>), step);
+      const auto step = quotient<Speed>(hn::Set(dr, spacing), speed);
+      const auto usable = hn::And(hn::Ge(given, slowest), hn::Le(given, fastest));
+      if (HWY_LIKELY(hn::AllTrue(dc, usable))) return step;
+      valid &= hn::AllTrue(dc, hn::Or(usable, hn::Eq(given, hn::Zero(dc))));
+      return hn::IfThenElse(hn::Eq(speed, hn::Zero(dr)), hn::Set(dr, infinity<Real>), step);
+    };
+    load_part(interior, views_.speeds, lanes, [&](const Speed* first) HWY_ATTR {
+      if constexpr (lanes_of<Common> == lanes_of<Real>) {
+        return steps_from(first);
+      } else {
+        // Unqualified, because the one-lane target has no such function.
+        return Combine(d, steps_from(first + lanes / 2), steps_from(first));
       }
-      hn::StoreU(step, d, steps + plain);
     });
     return valid;
   }
 
-  void load_times(const Rows& rows, const Real* stored) {
-    const Real* const steps = copy_.steps;
-    Real* const times = copy_.times;
-    for_each_vector<Real>(rows, [=](auto d, Index plain, Index in_grid) HWY_ATTR {
-      const auto step = hn::LoadU(d, steps + plain);
-      const auto time =
-          stored != nullptr ? hn::LoadU(d, stored + in_grid) : hn::Set(d, infinity<Real>);
-      hn::StoreU(hn::IfThenElse(hn::Lt(step, hn::Zero(d)), step, time), d, times + plain);
-    });
-  }
-
   const Instance<Real>& instance_;
-  PlainTile<Real>& copy_;
+  const LaneLayout& layout_;
+  Real* scratch_;
+  TileViews<Real, Speed> views_;
+  /// A bit for each lane.
+  std::uint32_t reversed_ = 0;
 };
+
+template <class Real>
+std::unique_ptr<Transfers<Real>> make_transfers(const KernelSetup<Real>& setup, Real* scratch) {
+  const Speeds<Real>& speeds = setup.instance.speeds;
+  if (speeds.floats != nullptr)
+    return std::make_unique<TransfersFrom<Real, float>>(setup, speeds.floats, scratch);
+  return std::make_unique<TransfersFrom<Real, double>>(setup, speeds.doubles, scratch);
+}
 
 }  // namespace amarch::solver::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 
 #include "problem/instance.hpp"
 
@@ -19,14 +20,24 @@ inline unsigned real_threads(const SchedulerOptions& options) {
 /// Calls `visit(first, end, worker)` in parallel on ranges that cover [0, size).
 template <class Visit>
 void for_each_range(Index size, const SchedulerOptions& options, const Visit& visit) {
-  // A whole huge page of floats, so that two workers seldom fault in the same one.
-  constexpr Index range_size = Index{1} << 19;
-  runtime::run_pieces(real_threads(options), options.stop,
-                      static_cast<std::size_t>(ceil_div(size, range_size)),
+  // At most a whole huge page of floats, so that two workers seldom fault in the same one.
+  const unsigned threads = real_threads(options);
+  const Index range_size = std::clamp(size / (8 * Index{threads}), Index{1} << 14, Index{1} << 19);
+  runtime::run_pieces(threads, options.stop, static_cast<std::size_t>(ceil_div(size, range_size)),
                       [&](std::size_t piece, unsigned worker) {
                         const Index first = static_cast<Index>(piece) * range_size;
                         visit(first, std::min(first + range_size, size), worker);
                       });
+}
+
+/// Shares out the page faults of a new array evenly, where they would otherwise stall the few first
+/// visits. One write is enough for a huge page, and small ones are cheap to meet later.
+template <class Value>
+void fault_in(std::span<Value> values, const SchedulerOptions& options) {
+  constexpr std::size_t page = (std::size_t{2} << 20) / sizeof(Value);
+  if (values.size() <= 4 * page) return;
+  runtime::run_pieces(real_threads(options), options.stop, values.size() / page,
+                      [&](std::size_t piece, unsigned /*worker*/) { values[piece * page] = {}; });
 }
 
 /// Throws the `InputError` for the first bad speed, if there is one.

@@ -21,7 +21,7 @@ namespace {
 constexpr double never = std::numeric_limits<double>::infinity();
 
 /// How many tiles a rank may run ahead of the earliest work.
-constexpr double lead = 3;
+constexpr double lead = 10;
 
 // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it knows only requests that end in MPI_Wait
 

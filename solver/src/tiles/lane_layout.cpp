@@ -1,0 +1,89 @@
+#include "tiles/lane_layout.hpp"
+
+#include <algorithm>
+
+namespace amarch::solver {
+namespace {
+
+std::vector<std::uint32_t> sweep_order(const LaneLayout& layout) {
+  const Index3& shape = layout.shape;
+  const auto closed = static_cast<std::uint32_t>(layout.offset({-1, 0, -1}));
+  std::vector<std::uint32_t> order;
+  order.reserve(static_cast<std::size_t>(2 * shape[0] * shape[1] * shape[2]));
+  // For each row, the first place where a node that follows its latest may stand. A diagonal is
+  // taken from its last row to its first, so the rows before a node still hold the last diagonal's.
+  std::vector<std::size_t> ready(static_cast<std::size_t>((shape[0] + 1) * (shape[1] + 1)));
+  for (Index sum = 0; sum < shape[0] + shape[1] + shape[2] - 2; ++sum) {
+    const Index first_i = std::max<Index>(0, sum - shape[1] - shape[2] + 2);
+    for (Index i = std::min(sum, shape[0] - 1); i >= first_i; --i) {
+      const Index first_j = std::max<Index>(0, sum - i - shape[2] + 1);
+      for (Index j = std::min(sum - i, shape[1] - 1); j >= first_j; --j) {
+        std::size_t* const own = &ready[static_cast<std::size_t>((i + 1) * (shape[1] + 1) + j + 1)];
+        order.resize(std::max({order.size(), own[0], own[-1], own[-shape[1] - 1]}), closed);
+        order.push_back(static_cast<std::uint32_t>(layout.offset({i, j, sum - i - j})));
+        *own = order.size() + LaneLayout::overlap;
+      }
+    }
+  }
+  order.resize(((order.size() - 1) / LaneLayout::overlap + 2) * LaneLayout::overlap, closed);
+  return order;
+}
+
+}  // namespace
+
+template <class Visit>
+void LaneLayout::for_each_piece(std::size_t part, const Visit& visit) const {
+  const std::size_t axis = axis_of_face(part);
+  if (axis == 1 && !volume_) return;
+  Box box = {{}, {shape[0], shape[1], width / lanes}};
+  if (part != interior) box = box.layer(axis, is_high(part) ? shape[axis] : -1);
+  const Index length = axis == 2 ? 1 : lanes;
+  box.for_each([&](const Index3& at) { visit(Index3{at[0], at[1], at[2] * length}, length); });
+}
+
+LaneLayout::LaneLayout(const Index3& tile_shape, Index lane_count, bool volume)
+    : shape(tile_shape),
+      lanes(lane_count),
+      width(ceil_div(shape[2], lanes) * lanes),
+      volume_(volume) {
+  stride[2] = 2 * lanes;
+  // An odd number of slots, so that the rows spread over the cache's sets.
+  stride[1] = ((width + 2) | 1) * stride[2];
+  stride[0] = (volume ? (shape[1] + 2) | 1 : 1) * stride[1];
+  // A sweep looks two nodes back, so there is one more layer before the halo.
+  origin = 2 * stride[0] + (volume ? stride[1] : 0) + stride[2];
+  size = (shape[0] + 3) * stride[0];
+
+  const auto slot = [this](const Index3& at) { return static_cast<std::uint32_t>(offset(at)); };
+  pieces.reserve(static_cast<std::size_t>(size / stride[2]));
+  for (std::size_t part = 0; part < part_count; ++part) {
+    for_each_piece(part, [&](const Index3& at, Index /*length*/) { pieces.push_back(slot(at)); });
+    part_start[part + 1] = pieces.size();
+  }
+  for (std::size_t face = 0; face < face_count; ++face) {
+    const std::size_t axis = axis_of_face(face);
+    if (axis == 1 && !volume) continue;
+    const Box layer = Box{{}, shape}.layer(axis, is_high(face) ? shape[axis] - 1 : 0);
+    faces[face].reserve(static_cast<std::size_t>(layer.size()));
+    layer.for_each([&](const Index3& at) { faces[face].push_back(slot(at)); });
+  }
+  order = sweep_order(*this);
+}
+
+std::vector<Index> LaneLayout::places(const Index3& array_stride, AxisSet flipped) const {
+  std::vector<Index> found;
+  found.reserve(pieces.size());
+  for (std::size_t part = 0; part < part_count; ++part) {
+    for_each_piece(part, [&](const Index3& at, Index length) {
+      Index place = 0;
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        const Index mirrored = shape[axis] - (axis == 2 ? length : 1) - at[axis];
+        place += (contains(flipped, axis) ? mirrored : at[axis]) * array_stride[axis];
+      }
+      found.push_back(place);
+    });
+  }
+  return found;
+}
+
+}  // namespace amarch::solver

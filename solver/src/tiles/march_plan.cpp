@@ -1,0 +1,158 @@
+#include "tiles/march_plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "support/text.hpp"
+
+namespace amarch::solver {
+namespace {
+
+/// Bounds each worker's scratch, and keeps offsets into it within 32 bits.
+constexpr Index most_tile_nodes = Index{1} << 18;
+
+/// What some nodes, spread over the grid, say about the speeds.
+struct Samples {
+  template <class Real>
+  explicit Samples(const Instance<Real>& instance)
+      : count(std::min<Index>(256, instance.storage.size() / 128)) {
+    constexpr Index reach = 3;
+    const Storage& storage = instance.storage;
+    std::vector<double> open;
+    double position = 0;
+    for (Index sample = 0; sample < count; ++sample) {
+      // Multiples of the golden ratio spread evenly and match no period of the model.
+      position += 0.6180339887498949;
+      position -= position >= 1 ? 1 : 0;
+      const IndexedNode site =
+          storage.site(static_cast<Index>(position * static_cast<double>(storage.size() - 1)));
+      const double here = instance.speeds.at(site.index);
+      if (here > 0) open.push_back(here);
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        if (storage.room(site.at, face_of(axis, true)) < reach) continue;
+        const double there = instance.speeds.at(site.index + reach * storage.stride[axis]);
+        jumps[axis] += std::max(here, there) > 1.2 * std::min(here, there) ? 1 : 0;
+        walls += (here == 0) != (there == 0) ? 1 : 0;
+      }
+    }
+    if (open.empty()) return;
+    const auto upper_quartile = open.begin() + 3 * std::ssize(open) / 4;
+    std::ranges::nth_element(open, upper_quartile);
+    short_step = storage.spacing / *upper_quartile;
+  }
+
+  Index count;
+  /// For each axis, at how many the speed jumps within a few nodes; and in all, to or from 0.
+  Index3 jumps = {};
+  Index walls = 0;
+  /// The step in the fast parts, where first arrivals mostly travel; 0 if that is not known.
+  double short_step = 0;
+};
+
+/// The largest tile that suits a plane. Where the speed jumps every few dozen nodes, a front keeps
+/// turning and coming back, and each return costs a sweep over a whole tile. Along layers it runs
+/// straight, so there a tile need only be thin across them. In a corridor it is thinner still, so
+/// that several can run side by side.
+Index3 largest_in_plane(const Samples& samples) {
+  const Index3& jumps = samples.jumps;
+  if (jumps[0] + jumps[2] <= samples.count / 12) return {32, 1, 64};
+  const Index thin = 2 * samples.walls > jumps[0] + jumps[2] ? 4 : 8;
+  if (8 * jumps[2] < jumps[0]) return {thin, 1, 64};
+  return 8 * jumps[0] < jumps[2] ? Index3{64, 1, thin} : Index3{16, 1, 16};
+}
+
+struct TileCounts {
+  TileCounts(const Index3& extent, const Index3& shape) {
+    Index longest = 1;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      all *= ceil_div(extent[axis], shape[axis]);
+      longest = std::max(longest, ceil_div(extent[axis], shape[axis]));
+    }
+    in_front = all / longest;
+  }
+
+  Index all = 1;
+  /// A front is a line or a sheet of tiles.
+  Index in_front;
+};
+
+/// As many tiles as `size` gives, but all alike, so that the last is no sliver.
+Index evened(Index size, Index extent, Index multiple) {
+  return std::min(ceil_div(ceil_div(extent, ceil_div(extent, size)), multiple) * multiple, extent);
+}
+
+/// Large tiles stream memory well. Small ones waste less where the front turns, which in a small
+/// grid is nearly everywhere, and give more lanes and workers something to do.
+Index3 default_shape(const Storage& storage, const Samples& samples, Index lanes, Index threads) {
+  const Index3& extent = storage.owned.extent;
+  const bool volume = storage.is_volume();
+  const Index3 smallest = volume ? Index3{4, 4, 8} : Index3{8, 1, extent[2] > 32 ? 16 : 8};
+  Index3 shape = volume ? Index3{6, 6, 8} : largest_in_plane(samples);
+  for (;;) {
+    const TileCounts counts(extent, shape);
+    if (counts.all >= (volume ? 8000 : 2000) && counts.in_front >= 3 * lanes * threads) break;
+    std::size_t longest = 0;
+    for (std::size_t axis = 1; axis < 3; ++axis)
+      if (shape[axis] * smallest[longest] > shape[longest] * smallest[axis]) longest = axis;
+    if (shape[longest] <= smallest[longest]) break;
+    shape[longest] = std::max(smallest[longest], shape[longest] / 2);
+  }
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    shape[axis] = evened(shape[axis], extent[axis], axis == 2 ? lanes : 1);
+  return shape;
+}
+
+Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
+  const auto refuse = [&](const std::string& why) {
+    throw InputError(InputError::Cause::option, "the tile size " + joined(wanted, " x ") + why);
+  };
+  if (wanted.size() != storage.shape.size()) {
+    refuse(" needs one value for each of the grid's " + text(storage.shape.size()) + " axes");
+  }
+  if (*std::min_element(wanted.begin(), wanted.end()) < 1) refuse(" has an axis without nodes");
+  Index3 shape = {1, 1, 1};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (storage.callers_axis[axis] < 0) continue;
+    shape[axis] = std::min(wanted[static_cast<std::size_t>(storage.callers_axis[axis])],
+                           storage.owned.extent[axis]);
+  }
+  if (shape[0] * shape[1] * shape[2] > most_tile_nodes) {
+    refuse(" has more than " + text(most_tile_nodes) + " nodes");
+  }
+  return shape;
+}
+
+}  // namespace
+
+template <class Real>
+MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options, Index lanes) {
+  const Storage& storage = instance.storage;
+  const Samples samples(instance);
+  const Index threads = options.scheduling.threads;
+  MarchPlan plan = {options.tile.empty() ? default_shape(storage, samples, lanes, threads)
+                                         : checked_shape(storage, options.tile),
+                    options.scheduling};
+
+  // The tiles of a chunk lie near each other, so long chunks make good use of the cache. But every
+  // worker needs several.
+  if (plan.scheduling.chunk_size == 0) {
+    const Index front = TileCounts(storage.owned.extent, plan.tile_shape).in_front;
+    plan.scheduling.chunk_size =
+        static_cast<std::size_t>(std::clamp<Index>(front / (8 * threads), lanes, 64));
+  }
+  // A tile waits for neighbours with earlier work, so wide bins waste little. They make workers
+  // steal seldom, so that each keeps to its own part of the front and of the cache.
+  constexpr double tiles_per_bin = 4;
+  const double width =
+      tiles_per_bin * static_cast<double>(std::ranges::max(plan.tile_shape)) * samples.short_step;
+  if (plan.scheduling.bin_width == 0 && std::isnormal(width)) plan.scheduling.bin_width = width;
+  return plan;
+}
+
+template MarchPlan plan_march(const Instance<float>&, const SolveOptions&, Index);
+template MarchPlan plan_march(const Instance<double>&, const SolveOptions&, Index);
+
+}  // namespace amarch::solver
