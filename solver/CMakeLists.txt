@@ -9,7 +9,9 @@ add_library(amarch_solver STATIC
   src/arrivals/receivers.cpp
   src/arrivals/taut.cpp
   src/arrivals/time_field.cpp
-  src/causal/ordered_pass.cpp
+  src/causal/arrival_order.cpp
+  src/causal/link_kernel.cpp
+  src/causal/traversal.cpp
   src/geometry/grid.cpp
   src/geometry/metric.cpp
   src/geometry/storage.cpp
@@ -34,7 +36,7 @@ add_library(amarch_solver STATIC
   src/work/memory.cpp
   src/work/options.cpp)
 # Highway includes each of these again for each target.
-set(kernel_sources src/refine/kernels.cpp src/tiles/kernel.cpp)
+set(kernel_sources src/causal/link_kernel.cpp src/refine/kernels.cpp src/tiles/kernel.cpp)
 # With the node schedules, they are half of the time to build.
 set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)
 set_source_files_properties(${hot_sources} src/simd/targets.cpp PROPERTIES

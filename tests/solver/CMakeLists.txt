@@ -3,11 +3,13 @@ amarch_add_test(solver_operators SOURCES exact_operator_test.cpp formula_operato
 amarch_add_test(solver_tiles SOURCES tiles_test.cpp subdomains_test.cpp
                 LIBRARIES amarch_subdomains TIMEOUT 900)
 amarch_add_test(solver_schedules SOURCES schedules_test.cpp LIBRARIES amarch::solver TIMEOUT 900)
-amarch_add_test(solver_schemes SOURCES schemes_test.cpp arrivals_test.cpp LIBRARIES amarch::solver
-                TIMEOUT 900)
+amarch_add_test(solver_schemes SOURCES schemes_test.cpp arrivals_test.cpp arrival_order_test.cpp
+                LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
 amarch_add_test(solver_stations SOURCES snap_test.cpp rays_test.cpp invariance_test.cpp
                 LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
 amarch_add_test(solver_problems SOURCES problem_test.cpp bad_input_test.cpp
                 LIBRARIES amarch::solver)
 
-target_include_directories(solver_operators PRIVATE ${PROJECT_SOURCE_DIR}/solver/src)
+foreach(test IN ITEMS solver_operators solver_schemes)
+  target_include_directories(${test} PRIVATE ${PROJECT_SOURCE_DIR}/solver/src)
+endforeach()

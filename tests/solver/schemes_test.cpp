@@ -171,9 +171,8 @@ TEMPLATE_TEST_CASE("Every scheme gives the same bits however it is run", "", dou
   }
 }
 
-/// A tile that holds a seed is never swept, so one tile for the whole grid takes the queue alone.
 template <class Real>
-void check_sweeps_against_the_queue(const Model& model, SolveOptions options, const Shape& tile) {
+void check_tiles_against_one(const Model& model, SolveOptions options, const Shape& tile) {
   options.tile = model.problem.shape;
   const std::vector<Real> expected = model.times<Real>(options);
   options.tile = tile;
@@ -185,7 +184,7 @@ void check_sweeps_against_the_queue(const Model& model, SolveOptions options, co
   }
 }
 
-TEMPLATE_TEST_CASE("Tiles that the front crosses one way are swept to the same bits", "", double,
+TEMPLATE_TEST_CASE("An ordered pass gives the same bits in many tiles as in one", "", double,
                    float) {
   const bool volume = GENERATE(false, true);
   Model model = volume ? uniform_model({27, 14, 25}, {1, 1.3, 0.8}, {13.2, 7, 9.9})
@@ -198,11 +197,11 @@ TEMPLATE_TEST_CASE("Tiles that the front crosses one way are swept to the same b
   if (late) model.problem.sources[0].time = sizeof(TestType) == 8 ? 1e17 : 1e8;
   const bool factored = GENERATE(false, true);
   CAPTURE(volume, late, factored);
-  check_sweeps_against_the_queue<TestType>(model, {.factored = factored, .order = 2},
-                                           volume ? Shape{9, 4, 6} : Shape{19, 12});
+  check_tiles_against_one<TestType>(model, {.factored = factored, .order = 2},
+                                    volume ? Shape{9, 4, 6} : Shape{19, 12});
 }
 
-TEST_CASE("A one-way tile may wait for its own nodes") {
+TEST_CASE("A tile may depend on its own nodes by way of others") {
   // The way enters the middle tile from above, leaves it to the right, goes round underneath and
   // enters it again from the left.
   Model model({12, 12});
@@ -217,7 +216,7 @@ TEST_CASE("A one-way tile may wait for its own nodes") {
     }
   }
   REQUIRE(model.times({.order = 2})[model.index(at)] != model.times()[model.index(at)]);
-  check_sweeps_against_the_queue<double>(model, {.order = 2}, {4, 4});
+  check_tiles_against_one<double>(model, {.order = 2}, {4, 4});
 }
 
 TEST_CASE("The second pass has the same bits on every CPU") {

@@ -10,8 +10,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "refine/diagonals-inl.hpp"
-#include "refine/rows-inl.hpp"
+#include "refine/implied-inl.hpp"
 #include "refine/update-inl.hpp"
 
 #if HWY_ONCE
@@ -20,10 +19,8 @@ namespace amarch::solver {
 
 template <class Real>
 const RefineKernels<Real>& refine_kernels(const std::string& name) {
-#define AMARCH_ENTRY(label, space, needs)                                                \
-  RefineKernels<Real>{                                                                   \
-      {&space::link_row<Real>, &space::update_batch<Real>, &space::sweep_one_way<Real>}, \
-      &space::imply_row<Real>},
+#define AMARCH_ENTRY(label, space, needs) \
+  RefineKernels<Real>{&space::update_batch<Real>, &space::imply_row<Real>},
   static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
   return targets[target_number(name)];
 }

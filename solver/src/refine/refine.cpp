@@ -14,8 +14,9 @@
 #include <cmath>
 #include <vector>
 
-#include "causal/ordered_pass.hpp"
+#include "causal/arrival_order.hpp"
 #include "refine/kernels.hpp"
+#include "support/prefetch.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -42,6 +43,29 @@ double speed_scale(const Instance<Real>& instance) {
   return 1;
 }
 
+/// Computes each node once, from the neighbours that are earlier in the present times.
+template <class Real>
+void run_ordered_pass(const PassInputs<Real>& inputs, const Region& region,
+                      std::span<const Seed<Real>> kept, Links* links, const SolveOptions& options,
+                      Progress& progress) {
+  const auto update = refine_kernels<Real>(options.simd).update;
+  const auto kernel = [&](const ReadyNodes& nodes) {
+    update(inputs, nodes);
+    progress.reach(static_cast<Index>(nodes.count));
+  };
+  std::function<void(Index, Index)> upcoming;
+  if (region.is_whole() && inputs.storage.size() > cached_nodes) {
+    upcoming = [&](Index first, Index count) {
+      const Speeds<Real>& speeds = inputs.speeds;
+      prefetch_run(inputs.times + first, count);
+      speeds.floats != nullptr ? prefetch_run(speeds.floats + first, count)
+                               : prefetch_run(speeds.doubles + first, count);
+    };
+  }
+  ArrivalOrder<Real>(inputs.storage, region, inputs.times, kept, links, options)
+      .traverse(Pass::forward, kernel, upcoming);
+}
+
 }  // namespace
 
 template <class Real>
@@ -52,6 +76,7 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   const PassInputs<Real> inputs = {storage, instance.speeds,
                                    scheme_for(storage, options.order, factor), times.data()};
   const RefineKernels<Real>& kernels = refine_kernels<Real>(options.simd);
+  const Region region(storage, options.scheduling);
   std::vector<Seed<Real>> kept;
   for (const Seed<Real>& seed : instance.seeds)
     if (times[static_cast<std::size_t>(seed.index)] == seed.time)
@@ -66,7 +91,7 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   // The first of two passes only improves the order of arrival. Beyond this many spacings the cone
   // is too flat to change that order, so the cost of factoring is saved there.
   if (options.order == 2) first_pass.scheme.radius = 256;
-  run_ordered_pass<Real>(first_pass, kernels.pass, kept, times.data(), links, options, progress);
+  run_ordered_pass<Real>(first_pass, region, kept, links, options, progress);
   if (options.order == 1) return;
 
   auto* const implied = reinterpret_cast<float*>(scratch.data());
@@ -76,11 +101,11 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   corrected.speeds =
       Speeds<Real>(std::span<const float>(implied, times.size()), scale * storage.spacing);
   const ImpliedRange range = {scale, corrected.speeds.slowest, corrected.speeds.fastest};
-  for_each_run(storage, options.scheduling, [&](const Reach& reach, Index first, Index count) {
-    kernels.imply_speeds(inputs, reach, first, count, range, implied);
+  region.for_each_run([&](const Reach& reach, const IndexedNode& first, Index count) {
+    kernels.imply_speeds(inputs, reach, first.index, count, range, implied);
   });
   solve_plainly(corrected);
-  run_ordered_pass<Real>(inputs, kernels.pass, kept, times.data(), links, options, progress);
+  run_ordered_pass<Real>(inputs, region, kept, links, options, progress);
 }
 
 template void refine(const Instance<float>&, std::span<float>, const SolveOptions&,

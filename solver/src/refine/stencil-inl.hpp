@@ -12,7 +12,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "causal/kernels.hpp"
+#include "refine/kernels.hpp"
 #include "simd/lanes-inl.hpp"
 #include "support/float_bits.hpp"
 
@@ -34,89 +34,92 @@ struct Stencils {
   Vec<double> earliest;
 };
 
-HWY_INLINE Vec<double> gathered(const double* values, Vec<Index> indices) {
-  return hn::GatherIndex(Tag<double>(), values, indices);
+/// Lane by lane, except on AVX-512. On many CPUs that is faster than AVX2's gather instruction.
+template <class Value>
+HWY_INLINE Vec<double> gathered(const Value* values, const Index* indices) {
+  const Tag<double> d;
+  if constexpr (HWY_MAX_BYTES == 64 && sizeof(Value) == 8) {
+    return hn::GatherIndex(d, values, hn::LoadU(Tag<Index>(), indices));
+  } else {
+    using Packed [[gnu::vector_size(sizeof(Value) * lanes_of<double>)]] = Value;
+    Packed found;
+#pragma GCC unroll 8
+    for (Index lane = 0; lane < lanes_of<double>; ++lane) found[lane] = values[indices[lane]];
+    return converted<double>(
+        hn::LoadU(hn::Rebind<Value, Tag<double>>(), reinterpret_cast<const Value*>(&found)));
+  }
 }
 
-/// Highway gathers floats only by 32-bit indices.
-HWY_INLINE Vec<double> gathered(const float* values, Vec<Index> indices) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  const hn::Vec256<float> floats{
-      _mm512_mask_i64gather_ps(_mm256_setzero_ps(), 0xFF, indices.raw, values, 4)};
-  return hn::PromoteTo(Tag<double>(), floats);
-#else
-  std::array<Index, lanes_of<double> > at;
-  std::array<double, lanes_of<double> > found;
-  hn::StoreU(indices, Tag<Index>(), at.data());
-  for (std::size_t lane = 0; lane < at.size(); ++lane) found[lane] = values[at[lane]];
-  return hn::LoadU(Tag<double>(), found.data());
-#endif
+template <class Value>
+HWY_INLINE Vec<double> gathered(const Value* values, Vec<Index> indices) {
+  return gathered(values, spilled<Index>(indices).data());
+}
+
+/// Each node's index on each axis. Doubles hold every index exactly, and divide faster.
+template <std::size_t Dims>
+HWY_INLINE void find_indices(const Storage& storage, Vec<Index> index, Stencils<Dims>& found) {
+  const Tag<double> d;
+  // A small integer in the low bits of 2^52 is added to it.
+  const auto power = hn::Set(d, 0x1p52);
+  auto rest = hn::Sub(hn::Or(hn::BitCast(d, index), power), power);
+  for (std::size_t k = 0; k + 1 < Dims; ++k) {
+    const auto stride = static_cast<double>(storage.stride[k]);
+    found.at[k] = hn::Floor(hn::Mul(hn::Add(rest, hn::Set(d, 0.5)), hn::Set(d, 1 / stride)));
+    rest = hn::Sub(rest, hn::Mul(found.at[k], hn::Set(d, stride)));
+  }
+  found.at[Dims - 1] = rest;
 }
 
 /// A lane with nothing to fetch reads its own node, so that none reads a node that is not done.
-/// Returns the time of a seed that keeps it, and otherwise -1.
-template <std::size_t Dims, class Real>
-HWY_INLINE Vec<double> fetch_stencils(const PassInputs<Real>& inputs, const Tile& tile,
-                                      NodeBatch& batch, std::size_t first, Stencils<Dims>& found) {
+template <std::size_t Dims, bool Factored, bool SecondOrder, class Real>
+HWY_INLINE void fetch_stencils(const PassInputs<Real>& inputs, const Index* indices,
+                               const Links* links, Stencils<Dims>& found) {
   const Tag<double> d;
   const Tag<Index> di;
   const Tag<std::uint64_t> du;
-  const auto index = hn::LoadU(di, batch.indices + first);
-  const auto word = hn::LoadU(du, batch.words + first);
+  const auto index = hn::LoadU(di, indices);
+  const auto word = hn::PromoteTo(du, hn::LoadU(hn::Rebind<Links, Tag<double>>(), links));
   const auto has = [&](std::uint64_t bit)
                        HWY_ATTR { return hn::RebindMask(d, hn::TestBit(word, hn::Set(du, bit))); };
-  const auto where = [&](Mask<double> mask, Vec<Index> offset) HWY_ATTR {
-    return hn::Add(index, hn::IfThenElseZero(hn::RebindMask(di, mask), offset));
+  const auto time_where = [&](Mask<double> mask, Vec<Index> offset) HWY_ATTR {
+    return gathered(inputs.times,
+                    hn::Add(index, hn::IfThenElseZero(hn::RebindMask(di, mask), offset)));
   };
   const auto none = hn::Set(d, infinity<double>);
   const Speeds<Real>& speeds = inputs.speeds;
   found.step = hn::Div(hn::Set(d, inputs.storage.spacing), speeds.floats != nullptr
-                                                               ? gathered(speeds.floats, index)
-                                                               : gathered(speeds.doubles, index));
-  found.earliest = none;
-  auto kept = none;
-  auto edges = hn::Zero(du);
+                                                               ? gathered(speeds.floats, indices)
+                                                               : gathered(speeds.doubles, indices));
+  auto earliest = none;
 
 #pragma GCC unroll 3
   for (std::size_t k = 0; k < Dims; ++k) {
     const std::size_t axis = axis_of<Dims>(k);
     const std::uint64_t low_bit = 1U << (2 * axis);
-    const auto stride = hn::Set(di, inputs.storage.stride[axis]);
+    const auto stride = hn::Set(di, axis == 2 ? 1 : inputs.storage.stride[axis]);
     const auto low_earlier = has(low_bit);
     auto high = has(2 * low_bit);
     const auto used = hn::Or(low_earlier, high);
-    if (const auto both = hn::And(low_earlier, high); !hn::AllFalse(d, both)) {
-      const auto high_wins = hn::Lt(gathered(inputs.times, where(both, stride)),
-                                    gathered(inputs.times, where(both, hn::Neg(stride))));
+    if (const auto both = hn::And(low_earlier, high); HWY_UNLIKELY(!hn::AllFalse(d, both))) {
+      const auto high_wins = hn::Lt(time_where(both, stride), time_where(both, hn::Neg(stride)));
       high = hn::Or(hn::AndNot(both, high), high_wins);
     }
     const auto towards = hn::IfThenElse(hn::RebindMask(di, high), stride, hn::Neg(stride));
-    const auto near = gathered(inputs.times, where(used, towards));
-    if (k == 0) kept = hn::IfThenElse(has(kept_flag), near, hn::Set(d, -1));
-    found.side[k] = hn::IfThenElseZero(used, hn::IfThenElse(high, hn::Set(d, -1), hn::Set(d, 1)));
+    const auto near = time_where(used, towards);
     found.near[k] = hn::IfThenElse(used, near, none);
-    found.earliest = hn::Min(found.earliest, found.near[k]);
+    earliest = hn::Min(earliest, found.near[k]);
+    if constexpr (Factored)
+      found.side[k] = hn::IfThenElseZero(used, hn::IfThenElse(high, hn::Set(d, -1), hn::Set(d, 1)));
     found.far[k] = none;
-    if (inputs.scheme.second_order) {
+    if constexpr (SecondOrder) {
       const auto beyond = hn::Or(hn::And(high, has(2 * low_bit << beyond_shift)),
                                  hn::And(hn::AndNot(high, used), has(low_bit << beyond_shift)));
-      const auto far = gathered(inputs.times, where(beyond, hn::Add(towards, towards)));
+      const auto far = time_where(beyond, hn::Add(towards, towards));
       found.far[k] = hn::IfThenElse(hn::And(beyond, hn::Le(far, near)), far, none);
     }
-
-    const auto local = hn::And(hn::ShiftRightSame(word, static_cast<int>(32 + packed_shift(axis))),
-                               hn::Set(du, packed_mask));
-    // A small integer in the low bits of 2^52 is added to it.
-    const auto shifted = hn::Or(hn::BitCast(d, local), hn::Set(d, 0x1p52));
-    found.at[k] = hn::Sub(shifted, hn::Set(d, 0x1p52 - static_cast<double>(tile.origin[axis])));
-    const auto last = hn::Set(du, static_cast<std::uint64_t>(tile.extent[axis] - 1));
-    edges = hn::Or(edges, hn::IfThenElseZero(hn::Eq(local, hn::Zero(du)), hn::Set(du, low_bit)));
-    edges = hn::Or(edges, hn::IfThenElseZero(hn::Eq(local, last), hn::Set(du, 2 * low_bit)));
   }
-  const auto later = hn::And(hn::ShiftRight<later_shift>(word), hn::Set(du, all_faces));
-  hn::Store(hn::Or(hn::AndNot(edges, later), hn::ShiftLeft<beyond_shift>(hn::And(edges, later))),
-            du, &batch.waiting_faces[first]);
-  return kept;
+  found.earliest = earliest;
+  if constexpr (Factored) find_indices(inputs.storage, index, found);
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

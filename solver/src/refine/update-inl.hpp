@@ -16,6 +16,7 @@
 
 #include <array>
 #include <cstddef>
+#include <limits>
 
 #include "refine/stencil-inl.hpp"
 #include "support/float_bits.hpp"
@@ -23,11 +24,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
-template <std::size_t Dims>
+template <std::size_t Dims, bool Factored, bool SecondOrder>
 class RefinedUpdate {
  public:
   HWY_INLINE void set_terms(const Scheme& scheme, const Stencils<Dims>& stencils) {
-    if (scheme.factored && set_factored_terms(scheme, stencils)) return;
+    if (Factored && set_factored_terms(scheme, stencils)) return;
+#pragma GCC unroll 3
     for (std::size_t k = 0; k < Dims; ++k)
       set_term(scheme, stencils, k, stencils.near[k], stencils.far[k], all(1), all(1), all(1),
                all(0));
@@ -73,13 +75,18 @@ class RefinedUpdate {
   /// the distance does, and factoring would add more error than it removes.
   static constexpr double most_detour = 4;
 
-  static HWY_INLINE V all(double value) { return hn::Set(d, value); }
-  static HWY_INLINE V squared(V value) { return hn::Mul(value, value); }
+  static HWY_INLINE V all(double value) {
+    return hn::Set(d, value);
+  }
+  static HWY_INLINE V squared(V value) {
+    return hn::Mul(value, value);
+  }
 
   /// tau_1 is near / near_r and tau_2 is far / far_r; one division serves both and c.
   HWY_INLINE void set_term(const Scheme& scheme, const Stencils<Dims>& stencils, std::size_t k,
                            V near, V far, V near_r, V far_r, V r, V e) {
-    const M second = hn::Lt(stencils.far[k], all(infinity<double>));
+    const M second =
+        hn::Lt(SecondOrder ? stencils.far[k] : all(infinity<double>), all(infinity<double>));
     const V c = hn::Add(hn::IfThenElse(second, all(1.5), all(1)), e);
     const V both =
         hn::Sub(hn::Mul(hn::Add(near, near), far_r), hn::Mul(hn::Mul(all(0.5), far), near_r));
@@ -121,8 +128,7 @@ class RefinedUpdate {
       std::array<V, 2> distances = {all(1), all(1)};
       V at = stencils.at[k];
 #pragma GCC unroll 2
-      for (std::size_t n = 0; n < 2; ++n) {
-        if (n == 1 && !scheme.second_order) break;
+      for (std::size_t n = 0; n < (SecondOrder ? 2 : 1); ++n) {
         at = hn::Sub(at, side);
         const V there =
             hn::Add(across, squared(hn::Mul(hn::Sub(at, all(scheme.source[k])), length[k])));
@@ -147,45 +153,66 @@ class RefinedUpdate {
   Terms weight_;
 };
 
-inline constexpr std::size_t batch_vectors = NodeBatch::capacity / lanes_of<double>;
+/// Every node stays later than some neighbour, so that rays find no false source.
+template <class Real>
+Real stored_time(double time, double earliest) {
+  if (static_cast<Real>(time) > static_cast<Real>(earliest)) return static_cast<Real>(time);
+  return successor(static_cast<Real>(earliest));
+}
 
-/// In two loops, because one vector's whole update is too long for a CPU to overlap with the next.
-template <std::size_t Dims>
-HWY_NOINLINE void solve_stencils(const Scheme& scheme, const Stencils<Dims>* stencils,
-                                 std::size_t count, double* times) {
-  std::array<RefinedUpdate<Dims>, batch_vectors> updates;
-  for (std::size_t next = 0; next < count; ++next) updates[next].set_terms(scheme, stencils[next]);
-  for (std::size_t next = 0; next < count; ++next) {
-    hn::Store(updates[next].root(stencils[next].earliest, stencils[next].step), Tag<double>(),
-              times + next * lanes_of<double>);
+/// In several loops, because one vector's whole update is too long for a CPU to overlap with the
+/// next.
+template <std::size_t Dims, bool Factored, bool SecondOrder, class Real>
+HWY_FLATTEN void update_nodes(const PassInputs<Real>& inputs, const ReadyNodes& nodes) {
+  // Never true, but without it GCC warns that the stencils may be read before they are set.
+  if (nodes.count == 0) return;
+  constexpr std::size_t lanes = lanes_of<double>;
+  static_assert(ReadyNodes::padding % lanes == 0);
+  const Tag<double> d;
+  const std::size_t vectors = (nodes.count + lanes - 1) / lanes;
+
+  std::array<Stencils<Dims>, ReadyNodes::most / lanes> stencils;
+  for (std::size_t next = 0; next < vectors; ++next) {
+    fetch_stencils<Dims, Factored, SecondOrder>(inputs, nodes.indices + next * lanes,
+                                                nodes.links + next * lanes, stencils[next]);
+  }
+  std::array<RefinedUpdate<Dims, Factored, SecondOrder>, ReadyNodes::most / lanes> updates;
+  for (std::size_t next = 0; next < vectors; ++next)
+    updates[next].set_terms(inputs.scheme, stencils[next]);
+
+  HWY_ALIGN std::array<double, ReadyNodes::most> found;
+  auto usual = hn::FirstN(d, lanes);
+  for (std::size_t next = 0; next < vectors; ++next) {
+    const auto time = updates[next].root(stencils[next].earliest, stencils[next].step);
+    hn::Store(time, d, &found[next * lanes]);
+    // By so much that rounding to `Real` cannot undo it. A kept seed has +inf for its earliest.
+    const auto margin = hn::Set(d, 1 + 2 * double{std::numeric_limits<Real>::epsilon()});
+    usual = and_less<double>(usual, hn::Mul(stencils[next].earliest, margin), time);
+  }
+
+  Real* const times = inputs.times;
+  if (HWY_LIKELY(hn::AllTrue(d, usual))) {
+    for (std::size_t slot = 0, count = nodes.count; slot < count; ++slot)
+      times[nodes.indices[slot]] = static_cast<Real>(found[slot]);
+    return;
+  }
+  for (std::size_t slot = 0; slot < nodes.count; ++slot) {
+    if ((nodes.links[slot] & kept_flag) != 0) continue;
+    const double earliest = spilled<double>(stencils[slot / lanes].earliest)[slot % lanes];
+    times[nodes.indices[slot]] = stored_time<Real>(found[slot], earliest);
   }
 }
 
 template <std::size_t Dims, class Real>
-void update_nodes(const PassInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
-  // Never true, but without it GCC warns that the stencils may be read before they are set.
-  if (batch.count == 0) return;
-  constexpr std::size_t lanes = lanes_of<double>;
-  static_assert(NodeBatch::padding % lanes == 0);
-  const Tag<double> d;
-  const std::size_t vectors = (batch.count + lanes - 1) / lanes;
-  std::array<Stencils<Dims>, batch_vectors> stencils;
-  std::array<Vec<double>, batch_vectors> seeds;
-  for (std::size_t next = 0; next < vectors; ++next)
-    seeds[next] = fetch_stencils(inputs, tile, batch, next * lanes, stencils[next]);
-  solve_stencils(inputs.scheme, stencils.data(), vectors, batch.time.data());
-  for (std::size_t next = 0; next < vectors; ++next) {
-    const auto kept = hn::Ge(seeds[next], hn::Zero(d));
-    double* const time = &batch.time[next * lanes];
-    hn::Store(hn::IfThenElse(kept, seeds[next], hn::Load(d, time)), d, time);
-    hn::Store(hn::IfThenElse(kept, hn::Set(d, -1), stencils[next].earliest), d,
-              &batch.floor[next * lanes]);
-  }
+void update_in(const PassInputs<Real>& inputs, const ReadyNodes& nodes) {
+  if (!inputs.scheme.factored) return update_nodes<Dims, false, true>(inputs, nodes);
+  if (!inputs.scheme.second_order) return update_nodes<Dims, true, false>(inputs, nodes);
+  update_nodes<Dims, true, true>(inputs, nodes);
 }
 
 template <class Real>
-void update_batch(const PassInputs<Real>& inputs, const Tile& tile, NodeBatch& batch) {
-  (inputs.storage.is_volume() ? update_nodes<3, Real> : update_nodes<2, Real>)(inputs, tile, batch);
+void update_batch(const PassInputs<Real>& inputs, const ReadyNodes& nodes) {
+  (inputs.storage.is_volume() ? update_in<3, Real> : update_in<2, Real>)(inputs, nodes);
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

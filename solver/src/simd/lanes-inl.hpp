@@ -37,6 +37,19 @@ HWY_INLINE std::array<Real, lanes_of<Real>> spilled(Vec<Real> vector) {
   return lanes;
 }
 
+/// Calls `visit(d, first)` on vectors that cover `count` lanes and reach no further. The last may
+/// overlap the one before.
+template <class Lane, class Visit>
+HWY_INLINE void for_each_vector(Index count, const Visit& visit) {
+  const Index last = count - lanes_of<Lane>;
+  if (last < 0) {
+    for (Index next = 0; next < count; ++next) visit(hn::CappedTag<Lane, 1>(), next);
+    return;
+  }
+  for (Index next = 0; next < count; next += lanes_of<Lane>)
+    visit(Tag<Lane>(), std::min(next, last));
+}
+
 template <class To, class V>
 HWY_INLINE auto converted(V vector) {
   const hn::Rebind<To, hn::DFromV<V>> d;

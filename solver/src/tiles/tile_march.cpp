@@ -7,15 +7,10 @@
 #include <ranges>
 #include <utility>
 
+#include "support/prefetch.hpp"
 #include "work/ranges.hpp"
 
 namespace amarch::solver {
-namespace {
-
-/// A grid up to this size stays in the caches, and prefetching would only cost time.
-constexpr Index cached_nodes = Index{1} << 18;
-
-}  // namespace
 
 template <class Real>
 TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times,

@@ -1,0 +1,127 @@
+#include "causal/arrival_order.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+#include <utility>
+
+#include "causal/link_kernel.hpp"
+#include "causal/traversal.hpp"
+
+namespace amarch::solver {
+namespace {
+
+/// A batch is at most as long as a tile is high, so tiles are as large as leaves every worker some.
+Tiling tiling_for(const Storage& storage, const SolveOptions& options) {
+  Index3 shape = storage.is_volume() ? Index3{16, 8, 32} : Index3{128, 1, 128};
+  const Index threads = options.scheduling.threads;
+  if (!storage.is_volume() && threads > 1) {
+    for (const std::size_t axis : {0, 2})
+      while (shape[axis] > 32 && storage.extent[axis] < 2 * threads * shape[axis]) shape[axis] /= 2;
+  }
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (!options.tile.empty() && storage.callers_axis[axis] >= 0)
+      shape[axis] = options.tile[static_cast<std::size_t>(storage.callers_axis[axis])];
+    shape[axis] = std::min(shape[axis], storage.extent[axis]);
+  }
+  return {storage, shape};
+}
+
+}  // namespace
+
+template <class Real>
+ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Region& region, const Real* times,
+                                 std::span<const Seed<Real>> kept, Links* links,
+                                 const SolveOptions& options)
+    : storage_(storage),
+      region_(region),
+      times_(times),
+      links_(links),
+      options_(options.scheduling),
+      tiling_(tiling_for(storage, options)) {
+  const LinkKernel<Real> link = link_kernel<Real>(options.simd);
+  region.for_each_run([&](const Reach& reach, const IndexedNode& first, Index count) {
+    Links constant = reached_flag;
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+      const Index size = tiling_.shape()[axis];
+      const Index within = first.at[axis] - quick_quotient(first.at[axis], size) * size;
+      if (within == 0) constant |= 1U << (tile_face_shift + face_of(axis, false));
+      if (within == size - 1) constant |= 1U << (tile_face_shift + face_of(axis, true));
+    }
+    link(times + first.index, reach, count, constant, links + first.index);
+    mark_tile_faces(first, count);
+  });
+  fresh_starts_.reserve(kept.size());
+  for (const Seed<Real>& seed : kept) {
+    detach_seed(seed.index);
+    fresh_starts_.push_back(seed.index);
+  }
+}
+
+/// Those on the last axis, within a run.
+template <class Real>
+void ArrivalOrder<Real>::mark_tile_faces(const IndexedNode& first, Index count) {
+  const Index size = tiling_.shape()[2];
+  Links* const links = links_ + first.index;
+  for (Index start = quick_quotient(first.at[2], size) * size - first.at[2]; start < count;
+       start += size) {
+    if (start >= 0) links[start] |= 1U << (tile_face_shift + face_of(2, false));
+    if (start + size <= count)
+      links[start + size - 1] |= 1U << (tile_face_shift + face_of(2, true));
+  }
+}
+
+/// A kept seed depends on no neighbour. No stencil reaches through it either, which keeps the two
+/// sides of a contour apart.
+template <class Real>
+void ArrivalOrder<Real>::detach_seed(Index seed) {
+  Links& own = links_[seed];
+  const Reach reach(storage_, storage_.site(seed).at);
+  for (std::size_t face = 0; face < face_count; ++face) {
+    const Index neighbour = seed + reach.near[face];
+    if (neighbour != seed && times_[neighbour] < infinity<Real>)
+      links_[neighbour] &= ~(((1U << later_shift) | (1U << beyond_shift)) << opposite(face));
+  }
+  constexpr Links outgoing = (all_faces << later_shift) | (all_faces << tile_face_shift);
+  own = (own & outgoing) | reached_flag | kept_flag;
+}
+
+/// Sets the links' counts for a traversal, and returns the nodes that wait for nothing.
+template <class Real>
+std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
+  const unsigned shift = pass == Pass::forward ? earlier_shift : later_shift;
+  std::vector<std::vector<Index>> found(real_threads(options_));
+  region_.for_each_part([&](Index first, Index end, unsigned worker) {
+    for (Index node = first; node < end; ++node) {
+      const Links links = links_[node] % one_waiting;
+      const auto waits = static_cast<Links>(std::popcount((links >> shift) & all_faces));
+      links_[node] = links + waits * one_waiting;
+      if (waits == 0 && (links & reached_flag) != 0) found[worker].push_back(node);
+    }
+  });
+  std::vector<Index> starts;
+  for (const std::vector<Index>& some : found)
+    starts.insert(starts.end(), some.begin(), some.end());
+  return starts;
+}
+
+template <class Real>
+void ArrivalOrder<Real>::traverse(Pass pass, const CausalKernel& kernel,
+                                  const std::function<void(Index, Index)>& upcoming) {
+  const bool forward = pass == Pass::forward;
+  std::vector<Index> starts = std::exchange(fresh_starts_, {});
+  if (!forward || starts.empty()) starts = count_waits(pass);
+  const auto priority = [&](Index node) {
+    // Even a time that overflowed must be passed on.
+    const double time = std::min<double>(times_[node], std::numeric_limits<double>::max());
+    return forward ? time : -time;
+  };
+  follow_links({storage_, tiling_, links_, forward ? later_shift : earlier_shift, kernel, priority,
+                upcoming},
+               starts, options_);
+}
+
+template class ArrivalOrder<float>;
+template class ArrivalOrder<double>;
+
+}  // namespace amarch::solver

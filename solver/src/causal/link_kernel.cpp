@@ -1,0 +1,80 @@
+// Compiled for each vector target. simd/targets.hpp explains how.
+#include "causal/link_kernel.hpp"
+
+#include <array>
+
+#include "simd/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "causal/link_kernel.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "simd/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace amarch::solver::HWY_NAMESPACE {
+
+/// Where the grid ends, a node is its own neighbour, which is neither earlier nor later.
+template <std::size_t Dims, class D, class Real = hn::TFromD<D>>
+HWY_INLINE void link_nodes(D d, const Real* times, const Reach& reach, Links constant,
+                           Links* links) {
+  const hn::RebindToUnsigned<D> du;
+  const auto here = hn::LoadU(d, times);
+  const auto unreached = hn::Set(d, infinity<Real>);
+  auto found = hn::Set(du, constant);
+  const auto add_where = [&](auto mask, Links bits) HWY_ATTR {
+    found = hn::Add(found, hn::IfThenElseZero(hn::RebindMask(du, mask), hn::Set(du, bits)));
+  };
+#pragma GCC unroll 6
+  for (std::size_t side = 0; side < 2 * Dims; ++side) {
+    const std::size_t face = face_of(axis_of<Dims>(side / 2), side % 2 == 1);
+    const auto near = hn::LoadU(d, times + reach.near[face]);
+    add_where(hn::Lt(near, here), one_waiting + (1U << (earlier_shift + face)));
+    add_where(hn::Lt(hn::LoadU(d, times + reach.far[face]), near), 1U << (beyond_shift + face));
+    add_where(hn::And(hn::Gt(near, here), hn::Lt(near, unreached)), 1U << (later_shift + face));
+  }
+  found = hn::IfThenElseZero(hn::RebindMask(du, hn::Lt(here, unreached)), found);
+  const hn::Rebind<Links, D> dl;
+  if constexpr (sizeof(Real) == sizeof(Links)) {
+    hn::StoreU(found, dl, links);
+  } else {
+    hn::StoreU(hn::TruncateTo(dl, found), dl, links);
+  }
+}
+
+/// `reach` is a copy, which the stores cannot alias.
+template <std::size_t Dims, class Real>
+HWY_FLATTEN void link_run(const Real* times, const Reach reach, Index count, Links constant,
+                          Links* links) {
+  for_each_vector<Real>(count, [&](auto d, Index next) HWY_ATTR {
+    link_nodes<Dims>(d, times + next, reach, constant, links + next);
+  });
+}
+
+template <class Real>
+void link_row(const Real* times, const Reach& reach, Index count, Links constant, Links* links) {
+  const bool volume = reach.near[face_of(1, false)] != reach.near[face_of(1, true)];
+  (volume ? link_run<3, Real> : link_run<2, Real>)(times, reach, count, constant, links);
+}
+
+}  // namespace amarch::solver::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+
+namespace amarch::solver {
+
+template <class Real>
+LinkKernel<Real> link_kernel(const std::string& name) {
+#define AMARCH_ENTRY(label, space, needs) LinkKernel<Real>{&space::link_row<Real>},
+  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
+  return targets[target_number(name)];
+}
+
+template LinkKernel<float> link_kernel(const std::string&);
+template LinkKernel<double> link_kernel(const std::string&);
+
+}  // namespace amarch::solver
+
+#endif

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "causal/arrival_order.hpp"
+
+namespace amarch::solver {
+
+/// What the workers of a traversal share.
+struct Traversal {
+  const Storage& storage;
+  const Tiling& tiling;
+  Links* links;
+  /// Of the links to the neighbours that wait for a node.
+  unsigned onward_shift;
+  const CausalKernel& kernel;
+  /// Of the work that follows from a node which is done.
+  std::function<double(Index node)> priority;
+  const std::function<void(Index first, Index count)>& upcoming;
+};
+
+/// Runs the kernel on `starts`, which wait for nothing, and on all the nodes that this sets free.
+void follow_links(const Traversal& traversal, std::span<const Index> starts,
+                  SchedulerOptions options);
+
+}  // namespace amarch::solver
