@@ -25,6 +25,7 @@ add_library(amarch_solver STATIC
   src/problem/speeds.cpp
   src/refine/kernels.cpp
   src/refine/refine.cpp
+  src/signed_distance.cpp
   src/simd/targets.cpp
   src/solve.cpp
   src/survey.cpp

@@ -1,4 +1,3 @@
-#include <amarch/internal/signs.hpp>
 #include <amarch/solve.hpp>
 
 #include <algorithm>
@@ -12,6 +11,7 @@
 #include "problem/point_sources.hpp"
 #include "refine/late_sources.hpp"
 #include "refine/refine.hpp"
+#include "refine/time_limit.hpp"
 #include "support/float_bits.hpp"
 #include "support/float_mode.hpp"
 #include "tiles/tile_march.hpp"
@@ -57,29 +57,38 @@ SolveStats solve_first_order(const Instance<Real>& instance, std::span<Real> tim
   return stats;
 }
 
-/// Without the time limit: refining can bring a node from beyond it to within.
+/// Refines the nodes up to `limit` and some beyond it, and returns where they are.
 template <class Real>
-SolveStats solve_and_refine(Instance<Real>& instance, std::span<Real> times,
-                            const SolveOptions& options, const std::optional<Factor>& factor,
-                            Progress& progress) {
-  instance.max_time = infinity<Real>;
-  SolveStats stats = solve_first_order(instance, times, options, progress);
+Region solve_and_refine(Instance<Real>& instance, double limit, std::span<Real> times,
+                        const SolveOptions& options, const std::optional<Factor>& factor,
+                        Progress& progress, SolveStats& stats) {
   SolveOptions uncounted = options;
   uncounted.count_work = false;
   const auto solve_plainly = [&](const Instance<Real>& other) {
     solve_first_order(other, times, uncounted, progress);
   };
-  refine<Real>(instance, times, options, factor, solve_plainly, progress);
-  return stats;
+  double margin = limit < infinity<double> ? usual_margin(instance, limit) : 0;
+  for (bool first = true;; first = false) {
+    // A bad speed can spoil the margin. The solve will refuse it.
+    instance.stop_at(margin >= 0 ? limit + margin : infinity<double>);
+    stats = solve_first_order(instance, times, options, progress);
+    Region region(instance.storage, options.scheduling);
+    const bool limited = instance.max_time < infinity<Real>;
+    if (limited) region.shrink_to_reached<Real>(times);
+    refine<Real>(instance, times, region, options, factor, solve_plainly, progress);
+    if (!limited || is_complete_up_to<Real>(limit, instance, region, times)) return region;
+    margin = first && region.share() < 0.2 ? 10 * margin : infinity<double>;
+  }
 }
 
-/// Sets `times` to `from` plus `delay`, up to `limit`. Unless the two are one, earlier times stay.
+/// Within the region, sets `times` to `from` plus `delay`, up to `limit`. Unless the two are one,
+/// earlier times stay.
 template <class Real>
 void merge(std::span<Real> times, std::span<const Real> from, double delay, Real limit,
-           const SchedulerOptions& options) {
+           const Region& region) {
   const bool in_place = times.data() == from.data();
   if (in_place && delay == 0 && limit == infinity<Real>) return;
-  for_each_range(std::ssize(times), options, [&](Index first, Index end, unsigned /*worker*/) {
+  region.for_each_part([&](Index first, Index end, unsigned /*worker*/) {
     for (auto node = static_cast<std::size_t>(first); node < static_cast<std::size_t>(end);
          ++node) {
       const auto delayed = static_cast<Real>(from[node] + delay);
@@ -103,7 +112,6 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
   SolveStats stats;
   // A copy, so that it has every setting of the problem.
   Problem alone = problem;
-  alone.max_time = infinity<double>;
   std::vector<std::size_t> by_start(sources.size());
   std::iota(by_start.begin(), by_start.end(), 0);
   std::ranges::sort(by_start, {},
@@ -121,8 +129,10 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
     Instance<Real> instance(alone, times.size());
     const Factor factor = {sources[next].place, slowness_at(grid, problem.speed, sources[next])};
     const std::span<Real> own = first ? times : std::span<Real>(scratch);
-    const SolveStats part = solve_and_refine(instance, own, options, factor, progress);
-    merge<Real>(times, own, sources[next].time, whole.max_time, options.scheduling);
+    const double limit = std::max(0.0, whole.max_time - sources[next].time);
+    SolveStats part;
+    const Region region = solve_and_refine(instance, limit, own, options, factor, progress, part);
+    merge<Real>(times, own, sources[next].time, whole.max_time, region);
     if (first) stats = part;
   }
   return stats;
@@ -135,16 +145,22 @@ SolveStats solve_second_order(const Problem& problem, Instance<Real>& instance,
                               Progress& progress) {
   constexpr int most_repeats = 2;
   const Real limit = instance.max_time;
-  const SolveStats stats = solve_and_refine(instance, times, options, std::nullopt, progress);
+  SolveStats stats;
+  SolveStats again;
   std::optional<Problem> fewer;
-  for (int repeat = 0; repeat < most_repeats; ++repeat) {
-    fewer = without_overtaken<Real>(fewer ? *fewer : problem, instance, times);
-    if (!fewer) break;
-    instance = Instance<Real>(*fewer, times.size(), options.order);
-    solve_and_refine(instance, times, options, std::nullopt, progress);
+  for (int repeat = 0;; ++repeat) {
+    const Region region = solve_and_refine(instance, limit, times, options, std::nullopt, progress,
+                                           repeat == 0 ? stats : again);
+    fewer = repeat == most_repeats
+                ? std::nullopt
+                : without_overtaken<Real>(fewer ? *fewer : problem, instance, times);
+    if (!fewer) {
+      merge<Real>(times, times, 0, limit, region);
+      return stats;
+    }
+    instance =
+        Instance<Real>(*fewer, times.size(), options.order, real_threads(options.scheduling));
   }
-  merge<Real>(times, times, 0, limit, options.scheduling);
-  return stats;
 }
 
 /// The spacing of an axis with one node means nothing, but as the smallest it would be the unit of
@@ -168,7 +184,8 @@ std::optional<Problem> without_idle_spacings(const Problem& problem, const Grid&
 template <class Real>
 SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOptions& given) {
   const DefaultFloatMode float_mode;
-  Instance<Real> instance(problem, times.size(), given.order);
+  Instance<Real> instance(problem, times.size(), given.order,
+                          threads_for_passes(given, std::ssize(times)));
   check_apart(problem.speed, "speeds", std::as_bytes(times));
   check_apart(problem.level_set, "level set", std::as_bytes(times));
   const SolveOptions options = resolved(given, instance.storage);
@@ -203,26 +220,4 @@ amarch::SolveStats amarch::solve_into(const Problem& problem, std::span<double> 
 amarch::SolveStats amarch::solve_into(const Problem& problem, std::span<float> times,
                                       const SolveOptions& options) {
   return solver::solve_in(problem, times, options);
-}
-
-void amarch::give_signs(std::span<double> distances, const Values& level_set) {
-  const auto negate_inside = [&](auto levels) {
-    for (std::size_t node = 0; node < levels.size(); ++node)
-      if (levels[node] < 0) distances[node] = -distances[node];
-  };
-  std::visit(negate_inside, level_set);
-}
-
-amarch::Buffer<double> amarch::signed_distance(const std::vector<std::int64_t>& shape,
-                                               const std::vector<double>& spacing, Values level_set,
-                                               const SolveOptions& options) {
-  Buffer<float> speed(solver::count_of(level_set));
-  std::ranges::fill(speed, 1.0F);
-  const Problem problem = {.shape = shape,
-                           .spacing = spacing,
-                           .speed = std::span<const float>(speed),
-                           .level_set = level_set};
-  Buffer<double> distances = solve(problem, options).times;
-  give_signs(distances, level_set);
-  return distances;
 }

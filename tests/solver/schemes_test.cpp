@@ -372,5 +372,58 @@ TEST_CASE("A level set may be infinite, except where it changes sign") {
   CHECK_THROWS_WITH(signed_distance({4}, {1}, levels), ContainsSubstring("node 2 is inf"));
 }
 
+TEMPLATE_TEST_CASE("A time limit leaves an accurate scheme's earlier times as they are", "", double,
+                   float) {
+  for (std::uint64_t seed = 0; seed < seeds(120); ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const bool factored = random.chance(0.5);
+    Model model = factored ? random_model_with_sources(random, 8000) : random_model(random, 8000);
+    const SolveOptions options = {.factored = factored,
+                                  .order = factored ? random.one_of({1, 2}) : 2,
+                                  .scheduling = {.threads = random.one_of({1U, 2U})}};
+    model.problem.max_time = INFINITY;
+    std::vector<TestType> expected = model.times<TestType>(options);
+    const TestType limit =
+        expected[static_cast<std::size_t>(random.between(0, std::ssize(expected) - 1))];
+    for (TestType& time : expected) time = time <= limit ? time : INFINITY;
+    model.problem.max_time = limit;
+    CHECK(same_bits(model.times<TestType>(options), expected));
+  }
+}
+
+TEST_CASE("A time limit spares every scheme the rest of the grid") {
+  Model model = uniform_model({300, 300}, {1}, {150.2, 150});
+  model.problem.max_time = 20;
+  for (const bool factored : {false, true}) {
+    for (const int order : {1, 2}) {
+      // Progress counts the nodes of every pass.
+      double before_the_end = 0;
+      SolveOptions options = {.factored = factored, .order = order};
+      options.progress = [&](double share) { before_the_end = share < 1 ? share : before_the_end; };
+      CHECK(std::isinf(model.times(options)[0]));
+      CHECK(before_the_end > 0.01);
+      CHECK(before_the_end < 0.05);
+    }
+  }
+}
+
+TEST_CASE("A large level set gives the same distances and the same error on any threads") {
+  const Model model = uniform_model({300, 400}, {1}, {});
+  std::vector<double> levels(model.speed.size());
+  for (std::size_t node = 0; node < levels.size(); ++node)
+    levels[node] = distance(position_of(model.problem, node), {150.3, 190}) - 120;
+  const auto distances = [&](unsigned threads) {
+    return signed_distance({300, 400}, {1}, levels, {.scheduling = {.threads = threads}});
+  };
+  const Buffer<double> found = distances(8);
+  CHECK(std::ranges::equal(found, distances(1)));
+  CHECK(errors_of(model.problem, found, [](const Position& at) {
+          return distance(at, {150.3, 190}) - 120;
+        }).max < 1.5);
+  levels[model.index({81, 0})] = levels[model.index({82, 0})] = NAN;
+  CHECK_THROWS_WITH(distances(8), ContainsSubstring("node 81,0"));
+}
+
 }  // namespace
 }  // namespace amarch::test

@@ -159,8 +159,9 @@ TEST_CASE("A tile is not visited again for the sake of a wall on its face", "[on
   // beneath it. Only the tile at the turn needs more than one sweep.
   Model model({16, 160});
   std::fill_n(&model.speed[model.index({7, 0})], 159, 0);
-  const UpdateCounts counts =
-      *solve(model.problem, {.tile = {8, 16}, .count_work = true}).stats.updates;
+  const UpdateCounts counts = solve(model.problem, {.tile = {8, 16}, .count_work = true})
+                                  .stats.updates.value_or(UpdateCounts());
+  CHECK(counts.good == 15 * 160);
   CHECK(counts.empty + counts.bad <= 2 * 8 * 16);
 }
 

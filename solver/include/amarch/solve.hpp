@@ -35,7 +35,7 @@ struct SolveOptions {
   /// Each source then costs a solve of its own; a boundary or a level set is refused.
   bool factored = false;
   /// 1 or 2. Order 2, like `factored`, adds further passes, which need `Operator::exact` and four
-  /// bytes a node, and gain no time from `Problem::max_time`.
+  /// bytes a node.
   int order = 1;
   Schedule schedule = Schedule::amm;
   /// Unset: tiles where the other options allow them.

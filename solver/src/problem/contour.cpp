@@ -4,9 +4,13 @@
 // First order counts only the crossings on the node's own edges, as scikit-fmm does. That
 // overstates the distance to a slanted contour, so second order takes the slant from the crossings
 // on the parallel edges. Only where phi crosses zero matters, and never how large it is elsewhere.
+#include <amarch/internal/rounds.hpp>
+
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
+#include <exception>
 #include <optional>
 #include <span>
 
@@ -92,84 +96,110 @@ class Contour {
   int order_;
 };
 
-/// Most of a level set is far from its contour. This finds those parts at the speed of memory.
+/// Most of a level set is far from its contour. This rules those parts out at the speed of memory.
+template <class Real>
 class Sides {
  public:
-  static constexpr Index run_length = 128;
+  static constexpr Index run_length = 64;
 
-  template <class Real>
-  Sides(const Grid& grid, std::span<const Real> levels) : grid_(grid) {
-    for (auto rest = levels; !rest.empty();) {
-      const auto some = rest.first(std::min<std::size_t>(run_length, rest.size()));
-      sides_.push_back(side_of(some));
-      rest = rest.subspan(some.size());
+  Sides(const Grid& grid, std::span<const Real> levels) : levels_(levels) {
+    Index stride = 1;
+    for (std::size_t axis = grid.axes; axis-- > 0; stride *= grid.held.extent[axis]) {
+      steps_.push_back(-stride);
+      steps_.push_back(stride);
     }
   }
 
-  /// Whether the nodes of the run that starts here, and their neighbours, are all on one side.
-  [[nodiscard]] bool is_far(Index first) const {
-    const Side here = side_at(first);
-    Index stride = 1;
-    for (std::size_t axis = grid_.axes; axis-- > 0; stride *= grid_.held.extent[axis])
-      for (const Index start : {first - stride, first + stride})
-        if (side_at(start) != here || side_at(start + run_length - 1) != here) return false;
-    return here != Side::mixed;
-  }
-
- private:
-  enum class Side : char { mixed, positive, negative };
-
-  template <class Real>
-  static Side side_of(std::span<const Real> levels) {
+  /// Whether the nodes of a run, and their neighbours, are all on one side.
+  [[nodiscard]] bool is_far(Index first, Index end) const {
     // As integers, because GCC does not vectorise a reduction over comparisons of doubles.
     using Word = Bits<Real>;
     constexpr Word sign = Word{1} << (8 * sizeof(Word) - 1);
     constexpr auto largest = std::bit_cast<Word>(infinity<Real>);
-    const auto first = std::bit_cast<Word>(levels.front());
+    const auto side = std::bit_cast<Word>(at(first));
     Word odd = 0;
-    for (const Real level : levels) {
+    for (const Real level : part(first - 1, end + 1)) {
       const auto word = std::bit_cast<Word>(level);
       // The sign bit says: another sign, zero, or NaN.
-      odd |= (word ^ first) | ((word & ~sign) - 1) | (largest - (word & ~sign));
+      odd |= (word ^ side) | ((word & ~sign) - 1) | (largest - (word & ~sign));
     }
-    if ((odd & sign) != 0) return Side::mixed;
-    return levels.front() > 0 ? Side::positive : Side::negative;
+    for (const Index step : std::span(steps_).subspan(2))
+      for (const Real level : part(first + step, end + step))
+        odd |= std::bit_cast<Word>(level) ^ side;
+    return (odd & sign) == 0;
   }
 
-  [[nodiscard]] Side side_at(Index index) const {
-    return sides_[static_cast<std::size_t>(std::clamp<Index>(index, 0, grid_.size() - 1) /
-                                           run_length)];
+  /// The same for one node.
+  [[nodiscard]] bool is_far(Index index) const {
+    const Real here = at(index);
+    const Real side = std::copysign(Real{1}, here);
+    bool far = std::abs(here) > 0;
+    for (const Index step : steps_)
+      far &= !(side * at(std::clamp<Index>(index + step, 0, std::ssize(levels_) - 1)) < 0);
+    return far;
   }
 
-  const Grid& grid_;
-  std::vector<Side> sides_;
+ private:
+  [[nodiscard]] Real at(Index index) const { return levels_[static_cast<std::size_t>(index)]; }
+
+  [[nodiscard]] std::span<const Real> part(Index first, Index end) const {
+    return {levels_.begin() + std::clamp<Index>(first, 0, std::ssize(levels_)),
+            levels_.begin() + std::clamp<Index>(end, 0, std::ssize(levels_))};
+  }
+
+  std::span<const Real> levels_;
+  /// In memory, to the neighbours. At an edge they lead to other nodes, which is only too cautious.
+  std::vector<Index> steps_;
 };
+
+template <class Real>
+void scan(const Grid& grid, const Problem& problem, std::span<const Real> levels, int order,
+          Index first, Index end, std::vector<NodeTime>& found) {
+  const Sides<Real> sides(grid, levels);
+  const Contour<Real> contour(grid, problem.speed, levels, order);
+  for (; first < end; first += sides.run_length) {
+    const Index run_end = std::min(first + sides.run_length, end);
+    if (sides.is_far(first, run_end)) continue;
+    for (Index index = first; index < run_end; ++index) {
+      if (sides.is_far(index) || value_at(problem.speed, index) == 0) continue;
+      const Node node = grid.held.node(index);
+      if (!grid.owned.contains(node)) continue;
+      if (const auto distance = contour.distance(node)) found.push_back({node, *distance});
+    }
+  }
+}
 
 }  // namespace
 
-std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order) {
+std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order,
+                                        unsigned threads) {
   if (count_of(problem.level_set) == 0) return {};
   grid.expect_count(count_of(problem.level_set), "values in the level set");
-  const Box& held = grid.held;
-  std::vector<NodeTime> found;
-  const auto scan = [&](auto levels, Index first, Index end) {
-    const Contour contour(grid, problem.speed, levels, order);
-    Node node = held.node(first);
-    for (Index index = first; index < end; ++index) {
-      if (value_at(problem.speed, index) != 0 && grid.owned.contains(node)) {
-        if (const auto distance = contour.distance(node)) found.push_back({node, *distance});
-      }
-      for (std::size_t axis = grid.axes - 1; ++node[axis] == held.end(axis) && axis > 0; --axis)
-        node[axis] = held.first[axis];
+  // A failure is kept with its piece, so that the first bad node is named on any threads.
+  struct Piece {
+    std::vector<NodeTime> found;
+    std::exception_ptr failure;
+  };
+  constexpr Index piece_size = Index{1} << 15;
+  std::vector<Piece> pieces(static_cast<std::size_t>(ceil_div(grid.size(), piece_size)));
+  runtime::run_pieces(threads, {}, pieces.size(), [&](std::size_t number, unsigned /*worker*/) {
+    const Index first = static_cast<Index>(number) * piece_size;
+    const Index end = std::min(first + piece_size, grid.size());
+    try {
+      std::visit(
+          [&](auto levels) {
+            scan(grid, problem, levels, order, first, end, pieces[number].found);
+          },
+          problem.level_set);
+    } catch (const InputError&) {
+      pieces[number].failure = std::current_exception();
     }
-  };
-  const auto scan_near_runs = [&](auto levels) {
-    const Sides sides(grid, levels);
-    for (Index first = 0; first < grid.size(); first += Sides::run_length)
-      if (!sides.is_far(first))
-        scan(levels, first, std::min(first + Sides::run_length, grid.size()));
-  };
-  std::visit(scan_near_runs, problem.level_set);
+  });
+  std::vector<NodeTime> found;
+  for (const Piece& piece : pieces) {
+    if (piece.failure) std::rethrow_exception(piece.failure);
+    found.insert(found.end(), piece.found.begin(), piece.found.end());
+  }
   return found;
 }
 

@@ -51,15 +51,20 @@ Real time_limit(double max_time) {
 
 template <class Real>
 Instance<Real>::Instance(const Problem& problem, std::size_t time_count, int order,
-                         const std::optional<Subdomain>& subdomain)
+                         unsigned threads, const std::optional<Subdomain>& subdomain)
     : grid(problem, subdomain),
       storage(checked_storage<Real>(grid, count_of(problem.speed), time_count)),
       speeds(problem.speed, storage.spacing),
       max_time(time_limit<Real>(problem.max_time)) {
-  const std::vector<NodeTime> contour = contour_distances(grid, problem, order);
+  const std::vector<NodeTime> contour = contour_distances(grid, problem, order, threads);
   meets_contour = !contour.empty();
   seeds = make_seeds(*this, problem, contour);
   if (!subdomain) require_start(problem, !problem.boundary.empty(), meets_contour);
+}
+
+template <class Real>
+void Instance<Real>::stop_at(double limit) {
+  max_time = time_limit<Real>(limit);
 }
 
 template struct Instance<float>;

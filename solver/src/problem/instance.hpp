@@ -26,8 +26,8 @@ struct Seed {
 /// because that is cheaper where they are first read.
 template <class Real>
 struct Instance {
-  /// Throws `InputError`.
-  Instance(const Problem& problem, std::size_t time_count, int order = 1,
+  /// `threads` look for the level set's contour. Throws `InputError`.
+  Instance(const Problem& problem, std::size_t time_count, int order = 1, unsigned threads = 1,
            const std::optional<Subdomain>& subdomain = {});
 
   /// Null if the node has none.
@@ -46,6 +46,9 @@ struct Instance {
     return result;
   }
 
+  /// Sets `max_time`. Throws `InputError` for a bad limit.
+  void stop_at(double limit);
+
   /// A time as it is stored.
   [[nodiscard]] Real limited(Real time) const {
     return time <= max_time ? time : std::numeric_limits<Real>::infinity();
@@ -59,6 +62,9 @@ struct Instance {
   /// Sorted by index, one for each owned node that has any.
   std::vector<Seed<Real>> seeds;
   bool meets_contour = false;
+  /// All the times are +inf already and the speeds are valid, so a solve need not look at the nodes
+  /// that it does not reach.
+  bool starts_blank = false;
 };
 
 }  // namespace amarch::solver

@@ -14,6 +14,7 @@ std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem
                                    std::span<const NodeTime> contour);
 
 /// The owned nodes on and beside the level set's zero contour, with their distances to it as times.
-std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order);
+std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order,
+                                        unsigned threads);
 
 }  // namespace amarch::solver

@@ -1,5 +1,6 @@
 #include "problem/speeds.hpp"
 
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <string>
@@ -10,15 +11,20 @@
 namespace amarch::solver {
 namespace {
 
-/// Without branches, so that it vectorises.
+/// As integers and without branches, so that it vectorises on any CPU.
 template <class Speed>
 bool all_zero_or_between(const Speed* first, const Speed* end, Speed slowest, Speed fastest) {
-  Bits<Speed> valid = 1;
+  using Word = Bits<Speed>;
+  constexpr Word sign = Word{1} << (8 * sizeof(Word) - 1);
+  const auto lowest = std::bit_cast<Word>(slowest);
+  const auto highest = std::bit_cast<Word>(fastest);
+  Word bad = 0;
   for (const Speed* speed = first; speed != end; ++speed) {
-    const auto flag = [](bool condition) { return static_cast<Bits<Speed>>(condition); };
-    valid &= flag(*speed == 0) | (flag(*speed >= slowest) & flag(*speed <= fastest));
+    const auto word = std::bit_cast<Word>(*speed);
+    // The sign bits say: too slow, too fast or negative; and not zero.
+    bad |= ((word - lowest) | (highest - word) | word) & (0 - (word & ~sign));
   }
-  return valid != 0;
+  return (bad & sign) == 0;
 }
 
 }  // namespace

@@ -69,14 +69,13 @@ void run_ordered_pass(const PassInputs<Real>& inputs, const Region& region,
 }  // namespace
 
 template <class Real>
-void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOptions& options,
-            const std::optional<Factor>& factor,
+void refine(const Instance<Real>& instance, std::span<Real> times, const Region& region,
+            const SolveOptions& options, const std::optional<Factor>& factor,
             const std::function<void(const Instance<Real>&)>& solve_plainly, Progress& progress) {
   const Storage& storage = instance.storage;
   const PassInputs<Real> inputs = {storage, instance.speeds,
                                    scheme_for(storage, options.order, factor), times.data()};
   const RefineKernels<Real>& kernels = refine_kernels<Real>(options.simd);
-  const Region region(storage, options.scheduling);
   std::vector<Seed<Real>> kept;
   for (const Seed<Real>& seed : instance.seeds)
     if (times[static_cast<std::size_t>(seed.index)] == seed.time)
@@ -87,6 +86,12 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   static_assert(sizeof(Links) == sizeof(float));
   Buffer<std::byte> scratch(times.size() * sizeof(Links));
   auto* const links = reinterpret_cast<Links*>(scratch.data());
+  if (options.order == 2 && !region.is_whole()) {
+    // Beyond the region, the second solve must find obstacles.
+    for_each_range(storage.size(), options.scheduling, [&](Index first, Index end, unsigned) {
+      std::fill(links + first, links + end, 0);
+    });
+  }
   PassInputs<Real> first_pass = inputs;
   // The first of two passes only improves the order of arrival. Beyond this many spacings the cone
   // is too flat to change that order, so the cost of factoring is saved there.
@@ -104,14 +109,20 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOp
   region.for_each_run([&](const Reach& reach, const IndexedNode& first, Index count) {
     kernels.imply_speeds(inputs, reach, first.index, count, range, implied);
   });
+  if (!region.is_whole()) {
+    region.for_each_part([&](Index first, Index end, unsigned /*worker*/) {
+      std::fill(times.begin() + first, times.begin() + end, infinity<Real>);
+    });
+    corrected.starts_blank = true;
+  }
   solve_plainly(corrected);
   run_ordered_pass<Real>(inputs, region, kept, links, options, progress);
 }
 
-template void refine(const Instance<float>&, std::span<float>, const SolveOptions&,
+template void refine(const Instance<float>&, std::span<float>, const Region&, const SolveOptions&,
                      const std::optional<Factor>&,
                      const std::function<void(const Instance<float>&)>&, Progress&);
-template void refine(const Instance<double>&, std::span<double>, const SolveOptions&,
+template void refine(const Instance<double>&, std::span<double>, const Region&, const SolveOptions&,
                      const std::optional<Factor>&,
                      const std::function<void(const Instance<double>&)>&, Progress&);
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "causal/region.hpp"
 #include "problem/instance.hpp"
 #include "work/progress.hpp"
 
@@ -23,10 +24,11 @@ inline Index passes_of(const SolveOptions& options) {
 }
 
 /// Replaces the plain first-order solution in `times` by that of the scheme in the options, which
-/// are resolved. `solve_plainly` must solve another instance into `times`.
+/// are resolved. The region holds all its finite times. `solve_plainly` must solve another instance
+/// into `times`.
 template <class Real>
-void refine(const Instance<Real>& instance, std::span<Real> times, const SolveOptions& options,
-            const std::optional<Factor>& factor,
+void refine(const Instance<Real>& instance, std::span<Real> times, const Region& region,
+            const SolveOptions& options, const std::optional<Factor>& factor,
             const std::function<void(const Instance<Real>&)>& solve_plainly, Progress& progress);
 
 }  // namespace amarch::solver

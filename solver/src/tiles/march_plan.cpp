@@ -58,7 +58,7 @@ struct Samples {
 /// that several can run side by side.
 Index3 largest_in_plane(const Samples& samples) {
   const Index3& jumps = samples.jumps;
-  if (jumps[0] + jumps[2] <= samples.count / 12) return {32, 1, 64};
+  if (jumps[0] + jumps[2] <= samples.count / 12) return {16, 1, 64};
   const Index thin = 2 * samples.walls > jumps[0] + jumps[2] ? 4 : 8;
   if (8 * jumps[2] < jumps[0]) return {thin, 1, 64};
   return 8 * jumps[0] < jumps[2] ? Index3{64, 1, thin} : Index3{16, 1, 16};
@@ -85,15 +85,20 @@ Index evened(Index size, Index extent, Index multiple) {
 }
 
 /// Large tiles stream memory well. Small ones waste less where the front turns, which in a small
-/// grid is nearly everywhere, and give more lanes and workers something to do.
-Index3 default_shape(const Storage& storage, const Samples& samples, Index lanes, Index threads) {
+/// grid is nearly everywhere, and where it soon stops. They also give more lanes and workers
+/// something to do.
+Index3 default_shape(const Storage& storage, const Samples& samples, double max_time, Index lanes,
+                     Index threads) {
   const Index3& extent = storage.owned.extent;
   const bool volume = storage.is_volume();
   const Index3 smallest = volume ? Index3{4, 4, 8} : Index3{8, 1, extent[2] > 32 ? 16 : 8};
   Index3 shape = volume ? Index3{6, 6, 8} : largest_in_plane(samples);
   for (;;) {
     const TileCounts counts(extent, shape);
-    if (counts.all >= (volume ? 8000 : 2000) && counts.in_front >= 3 * lanes * threads) break;
+    const double crossing = static_cast<double>(std::ranges::max(shape)) * samples.short_step;
+    if (counts.all >= (volume ? 8000 : 2000) && counts.in_front >= 3 * lanes * threads &&
+        max_time >= 8 * crossing)
+      break;
     std::size_t longest = 0;
     for (std::size_t axis = 1; axis < 3; ++axis)
       if (shape[axis] * smallest[longest] > shape[longest] * smallest[axis]) longest = axis;
@@ -132,8 +137,9 @@ MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options
   const Storage& storage = instance.storage;
   const Samples samples(instance);
   const Index threads = options.scheduling.threads;
-  MarchPlan plan = {options.tile.empty() ? default_shape(storage, samples, lanes, threads)
-                                         : checked_shape(storage, options.tile),
+  MarchPlan plan = {options.tile.empty()
+                        ? default_shape(storage, samples, instance.max_time, lanes, threads)
+                        : checked_shape(storage, options.tile),
                     options.scheduling};
 
   // The tiles of a chunk lie near each other, so long chunks make good use of the cache. But every

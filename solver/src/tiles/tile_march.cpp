@@ -36,7 +36,7 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
     seeds_.push_back(instance.seeds[position]);
   }
 
-  fault_in<Real>(times, plan_.scheduling);
+  if (!instance.starts_blank) fault_in<Real>(times, plan_.scheduling);
 }
 
 template <class Real>
@@ -176,6 +176,7 @@ void TileMarch<Real>::pass_on(const Visit<Real>& visit, FaceSet neighbours) {
 
 template <class Real>
 void TileMarch<Real>::finish() {
+  if (instance_.starts_blank) return;
   const auto is_stored = [&](Index tile) { return states_.is_stored(tile); };
   if (std::ranges::all_of(std::views::iota(Index{0}, tiling_.size()), is_stored)) return;
   for_each_range(instance_.storage.size(), plan_.scheduling,

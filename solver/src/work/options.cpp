@@ -13,7 +13,7 @@ namespace amarch::solver {
 namespace {
 
 /// With fewer nodes than this each, waking more threads costs more than they give.
-constexpr Index nodes_per_thread = Index{1} << 16;
+constexpr Index nodes_per_thread = Index{1} << 14;
 
 [[noreturn]] void refuse(const std::string& message) {
   throw InputError(InputError::Cause::option, message);
@@ -61,14 +61,21 @@ Grain choose_grain(const SolveOptions& options) {
   return grain;
 }
 
-unsigned choose_threads(const SolveOptions& options, const Storage& storage) {
-  const unsigned threads = runtime::requested_threads(options.scheduling.threads);
+unsigned choose_threads(const SolveOptions& options, Index nodes) {
+  // Asking for the number of CPUs is a system call, which a tiny solve would notice.
+  const bool tiny = options.scheduling.threads == 0 && nodes < 2 * nodes_per_thread;
+  const unsigned threads = tiny ? 1 : runtime::requested_threads(options.scheduling.threads);
   if (options.schedule == Schedule::fmm) return 1;
   if (options.scheduling.threads != 0) return threads;
-  return static_cast<unsigned>(std::clamp<Index>(storage.size() / nodes_per_thread, 1, threads));
+  return static_cast<unsigned>(std::clamp<Index>(nodes / nodes_per_thread, 1, threads));
 }
 
 }  // namespace
+
+unsigned threads_for_passes(const SolveOptions& options, Index nodes) {
+  const unsigned threads = choose_threads(options, nodes);
+  return options.scheduling.simulate ? std::min(threads, default_threads()) : threads;
+}
 
 SolveOptions resolved(SolveOptions options, const Storage& storage) {
   if (options.order != 1 && options.order != 2)
@@ -87,7 +94,7 @@ SolveOptions resolved(SolveOptions options, const Storage& storage) {
     refuse(scheduler_option + (" is not offered with " + schedule_name(options.schedule)));
   }
   options.grain = choose_grain(options);
-  options.scheduling.threads = choose_threads(options, storage);
+  options.scheduling.threads = choose_threads(options, storage.size());
   return options;
 }
 

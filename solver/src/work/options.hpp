@@ -10,6 +10,9 @@ namespace amarch::solver {
 /// that is not offered.
 SolveOptions resolved(SolveOptions options, const Storage& storage);
 
+/// The real threads for a pass over the grid, before the options are resolved or after.
+unsigned threads_for_passes(const SolveOptions& options, Index nodes);
+
 /// Whether further passes follow the plain first-order solve.
 inline bool is_refined(const SolveOptions& options) {
   return options.factored || options.order == 2;

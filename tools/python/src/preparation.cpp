@@ -55,7 +55,7 @@ nb::object marked_nodes(nb::handle array, double mark) {
 
 void sign_distances(const nb::ndarray<double, nb::c_contig, nb::device::cpu>& distances,
                     nb::handle levels) {
-  give_signs({distances.data(), distances.size()}, values_of(levels));
+  give_signs({distances.data(), distances.size()}, values_of(levels), {});
 }
 
 /// Checks all the keywords before any work, and returns `slowness` and `upsample`.
