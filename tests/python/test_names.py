@@ -28,6 +28,7 @@ CALLS = {
 }
 
 CALLS[amarch.solve][1]["axes"] = None
+CALLS[amarch.solve][1]["out"] = None
 CALLS[amarch.read_model][1].update(axes=None, nodata=None)
 CALLS[amarch.read_stations] = ("path", {"axes": None})
 

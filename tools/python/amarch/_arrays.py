@@ -10,6 +10,10 @@ Doubles = NDArray[np.float64]
 #: float64 or float32.
 Reals = NDArray[np.floating[Any]]
 
+_READY_TYPES = np.dtype(np.float64), np.dtype(np.float32)
+#: Usual arguments are recognised before NumPy is asked, which would take longer than a small solve.
+_PLAIN_NUMBERS = {int, float}
+
 
 def numbers(name: str, given: ArrayLike, masked_as: float = np.nan) -> NDArray[Any]:
     """An ndarray of real numbers, which is `given` itself where possible."""
@@ -32,6 +36,10 @@ def real_type(array: NDArray[Any]) -> type[np.floating[Any]]:
 
 def field(name: str, given: ArrayLike, masked_as: float = np.nan) -> Reals:
     """One value for each node. Copied only if it is not an aligned C array of floats."""
+    if type(given) is np.ndarray and given.dtype in _READY_TYPES and 1 <= given.ndim <= 3:
+        flags = given.flags
+        if flags.c_contiguous and flags.aligned:
+            return given
     array = numbers(name, given, masked_as)
     if not 1 <= array.ndim <= 3:
         raise ValueError(f"a grid has 1, 2 or 3 axes, but {name} has {array.ndim}")
@@ -44,7 +52,28 @@ def require_shape(name: str, array: NDArray[Any], shape: tuple[int, ...]) -> Non
         raise ValueError(f"{name} has shape {array.shape}, but the grid has shape {shape}")
 
 
+def mask_of(given: ArrayLike) -> NDArray[np.bool_] | None:
+    """The masked nodes, if there are any."""
+    if not isinstance(given, np.ma.MaskedArray) or not np.ma.is_masked(given):
+        return None
+    return np.ascontiguousarray(np.ma.getmaskarray(given))
+
+
+def output(given: object, shape: tuple[int, ...], dtype: type) -> Reals:
+    """An array that the library can write its times into."""
+    if type(given) is np.ma.MaskedArray or not isinstance(given, np.ndarray):
+        raise TypeError(f"out must be an ndarray, not {type(given).__name__}")
+    if given.dtype != dtype:
+        raise TypeError(f"out holds {given.dtype}, but the precision asks for {np.dtype(dtype)}")
+    require_shape("out", given, shape)
+    if not (given.flags.c_contiguous and given.flags.aligned and given.flags.writeable):
+        raise ValueError("out must be writeable, aligned and contiguous in C order")
+    return given
+
+
 def number(name: str, given: float) -> float:
+    if type(given) is float:
+        return given
     array = numbers(name, given)
     if array.ndim != 0:
         raise TypeError(f"{name} must be one number, not an array of shape {array.shape}")
@@ -58,6 +87,9 @@ def flag(name: str, given: object) -> bool:
 
 
 def per_axis(name: str, given: ArrayLike) -> tuple[float, ...]:
+    values: Sequence[Any] = given if isinstance(given, tuple | list) else (given,)
+    if set(map(type, values)) <= _PLAIN_NUMBERS:
+        return tuple(map(float, values))
     array = numbers(name, given)
     if array.ndim > 1:
         raise ValueError(f"{name} needs one value for each axis, not shape {array.shape}")
@@ -101,3 +133,13 @@ def nodes(name: str, given: ArrayLike, axes: int) -> NDArray[np.int64]:
     if np.any(np.abs(indices.astype(np.float64)) > 2**62):
         raise ValueError(f"{name} is outside the grid")
     return three_columns(indices, np.int64)
+
+
+def one_point(given: object, axes: int, dtype: type) -> NDArray[Any] | None:
+    """A tuple of plain numbers as a row of three columns; None for anything else."""
+    allowed = {int} if dtype is np.int64 else _PLAIN_NUMBERS
+    if type(given) is not tuple or len(given) != axes or not set(map(type, given)) <= allowed:
+        return None
+    if max(map(abs, given)) > 2**62:
+        return None
+    return np.array([given + (0,) * (3 - axes)], dtype)

@@ -20,6 +20,10 @@ class Starts(NamedTuple):
 
 NO_POSITIONS = Starts(np.zeros((0, 3)), np.zeros(0))
 NO_NODES = Starts(np.zeros((0, 3), np.int64), np.zeros(0))
+#: Keywords that `solve` always passes. At these values they need no check.
+_USUAL: dict[str, object] = {"upsample": 1, "order": 1, "precision": "f64"}
+_USUAL |= dict.fromkeys(["max_time", "nodata", "snap", "threads"])
+_USUAL |= dict.fromkeys(["slowness", "factored", "verify", "count_work"], False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,11 @@ class Problem:
     #: Only for plots: each axis's name, and its direction from `_core.directions_of`.
     axes: tuple[tuple[str, str], ...] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "options" not in state:  # pickled by release 0.1.0
+            state["options"] = {"max_time": state.pop("max_time")}
+        self.__dict__.update(state)
+
     def source_positions(self) -> Doubles:
         """In three columns: those given by position, then those given by indices."""
         axes = self.speed.ndim
@@ -54,11 +63,14 @@ def medium(
     in_survey: bool = False,
 ) -> Problem:
     """A problem with nowhere to start from."""
-    given = {key: value for key, value in options.items() if value is not None}
-    slowness, upsample = _core.checked_options(options, in_survey)
+    given = {key: value for key, value in options.items() if value is not _USUAL.get(key, ...)}
+    slowness, upsample = _core.checked_options(given, in_survey) if given else (False, 1)
     values = _arrays.field("speed", speed, masked_as=np.inf if slowness else 0)
+    if given:
+        given = {key: value for key, value in given.items() if value is not None}
+        values = _core.upsampled(_core.speeds_of(values, given), upsample)
     return Problem(
-        _core.upsampled(_core.speeds_of(values, given), upsample),
+        values,
         tuple(step / upsample for step in _arrays.per_axis("spacing", spacing)),
         () if origin is None else _arrays.per_axis("origin", origin),
         given,
@@ -68,7 +80,19 @@ def medium(
 def with_sources(
     problem: Problem, source: ArrayLike | None, source_node: ArrayLike | None, start: ArrayLike
 ) -> Problem:
+    """For a problem that `medium` has just made."""
     axes = problem.speed.ndim
+    if type(start) is float and (source is None) != (source_node is None):
+        by_node = source is None
+        at = _arrays.one_point(
+            source_node if by_node else source, axes, np.int64 if by_node else float
+        )
+        if at is not None:
+            starts = Starts(at, np.array([start]))
+            sources = (NO_POSITIONS, starts) if by_node else (starts, NO_NODES)
+            return Problem(
+                problem.speed, problem.spacing, problem.origin, problem.options, *sources
+            )
     positions, nodes = NO_POSITIONS.at, NO_NODES.at
     if source is not None:
         positions = _arrays.three_columns(_arrays.points("source", source, axes))

@@ -1,7 +1,7 @@
 """Single solves."""
 
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,6 +35,7 @@ def solve(
     threads: int | None = None,
     verify: bool = False,
     count_work: bool = False,
+    out: Reals | None = None,
     **options: Unpack[Options],
 ) -> Solution:
     """Computes the time at which the front first reaches each node.
@@ -79,6 +80,9 @@ def solve(
         By default, up to the CPUs available. It never changes the result.
     verify, count_work : bool
         Add `residual` (0 for the solution and nothing else) and `updates` to the stats.
+    out : array of the grid's shape
+        Receives the times, which saves allocating them in a loop of solves. It must be contiguous
+        in C order, and of the type that `precision` names. After an error it holds nothing useful.
     **options
         The command line's method and scheduler options, which are listed below.
 
@@ -98,7 +102,9 @@ def solve(
         problem = _problem.with_level_set(problem, level_set)
     if axes is not None:
         problem = _problem.with_axes(problem, axes)
-    return Solution(problem, *_core.solve(problem))
+    if out is not None:
+        out = _arrays.output(out, problem.speed.shape, np.float32 if precision == "f32" else float)
+    return Solution(problem, *_core.solve(problem, out))
 
 
 def signed_distance(
@@ -109,14 +115,7 @@ def signed_distance(
     Paths go around masked nodes. Those are at distance inf, and nodes that they cut off at plus or
     minus inf. The other arguments are as for `solve`.
     """
-    return solve_signed("level_set", level_set, spacing, order=order, threads=threads).times
-
-
-def solve_signed(name: str, level_set: ArrayLike, spacing: ArrayLike, **keywords: Any) -> Solution:  # noqa: ANN401
-    """At speed 1 around the masked nodes. The times get the signs of the level set."""
-    levels = _arrays.field(name, level_set)
-    speed = np.ones(levels.shape, np.float32)
-    speed[np.ma.getmask(level_set)] = 0
-    solution = solve(speed, spacing, level_set=levels, **keywords)
-    _core.give_signs(solution.times, levels)
-    return solution
+    levels = _arrays.field("level_set", level_set)
+    steps = _arrays.per_axis("spacing", spacing)
+    keywords = {"order": order, "threads": threads}
+    return _core.from_contour(levels, None, _arrays.mask_of(level_set), steps, keywords, False)[0]

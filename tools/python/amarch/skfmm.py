@@ -4,12 +4,10 @@ import sys
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _core
 from ._arrays import Reals
-from ._solution import Solution
-from ._solve import solve, solve_signed
 
 __all__ = ["distance", "extension_velocities", "travel_time"]
 #: amarch's, and not that of a release of scikit-fmm.
@@ -32,7 +30,7 @@ def distance(
     The arguments and the result are as for `travel_time`.
     """
     keywords = _keywords(self_test, order, narrow, periodic)
-    return _masking_unreached(_checked_times(solve_signed("phi", phi, dx, **keywords)))
+    return _times(_arrays.field("phi", phi), None, _arrays.mask_of(phi), dx, keywords)
 
 
 def travel_time(
@@ -71,22 +69,23 @@ def travel_time(
     levels = _arrays.field("phi", phi)
     speeds = _arrays.field("speed", speed, masked_as=0)
     _arrays.require_shape("speed", speeds, levels.shape)
-    if np.ma.is_masked(phi) or speeds.min(initial=1) < sys.float_info.epsilon:
+    slowest, fastest = _core.extremes(speeds)
+    if _arrays.mask_of(phi) is not None or slowest < sys.float_info.epsilon:
         blocked = (speeds < sys.float_info.epsilon) | np.ma.getmask(phi)
         speeds = np.where(blocked, speeds.dtype.type(0), speeds)
         # scikit-fmm sees no contour between a node and an obstacle.
         levels = np.where(blocked, levels.dtype.type(np.nan), levels)
     keywords = _keywords(self_test, order, narrow, periodic)
-    if not speeds.max(initial=0) > _FREE_SPEED:
-        return _masking_unreached(_checked_times(solve(speeds, dx, level_set=levels, **keywords)))
+    if fastest <= _FREE_SPEED:
+        return _times(levels, speeds, None, dx, keywords)
 
     # Free nodes get a speed at which crossing them adds less than the times' rounding error.
     free = speeds > _FREE_SPEED
-    fastest = np.float64(speeds.max(where=~free, initial=0) or 1)
-    speeds = np.where(free, fastest * 2.0**60, speeds)
-    times = _checked_times(solve(speeds, dx, level_set=levels, **keywords))
-    times[free & (times * fastest < min(_arrays.per_axis("dx", dx)) * 2.0**-36)] = 0
-    return _masking_unreached(times)
+    usual = np.float64(speeds.max(where=~free, initial=0) or 1)
+    times = _times(levels, np.where(free, usual * 2.0**60, speeds), None, dx, keywords)
+    values = np.ma.getdata(times)
+    values[free & (values * usual < min(_arrays.per_axis("dx", dx)) * 2.0**-36)] = 0
+    return times
 
 
 def extension_velocities(*_arguments: object, **_keywords: object) -> NoReturn:
@@ -95,22 +94,28 @@ def extension_velocities(*_arguments: object, **_keywords: object) -> NoReturn:
 
 
 def _keywords(self_test: bool, order: int, narrow: float, periodic: ArrayLike) -> dict[str, Any]:
-    if _arrays.numbers("periodic", periodic).any():
+    if periodic is not False and _arrays.numbers("periodic", periodic).any():
         raise ValueError("amarch does not support periodic axes; use scikit-fmm for this call")
     if not _arrays.number("narrow", narrow) >= 0:
         raise ValueError(f"narrow must be 0 or more, not {narrow}")
-    return {"order": order, "max_time": narrow or None, "verify": self_test}
+    keywords: dict[str, Any] = {"order": order}
+    if narrow:
+        keywords["max_time"] = narrow
+    if self_test is not False:
+        keywords["verify"] = self_test
+    return keywords
 
 
-def _checked_times(solution: Solution) -> Reals:
-    if solution.stats.get("residual"):
-        raise RuntimeError(f"the self-test failed at node {solution.stats['residual_node']}")
-    return solution.times
-
-
-def _masking_unreached(values: Reals) -> Reals:
-    unreached = np.isinf(values)
-    if not unreached.any():
-        return values
-    values[unreached] = 0
-    return np.ma.MaskedArray(values, unreached)
+def _times(
+    levels: Reals,
+    speeds: Reals | None,
+    blocked: NDArray[np.bool_] | None,
+    dx: ArrayLike,
+    keywords: dict[str, Any],
+) -> Reals:
+    """Without speeds, signed distances around the blocked nodes."""
+    spacing = _arrays.per_axis("spacing", dx)
+    times, unreached, wrong = _core.from_contour(levels, speeds, blocked, spacing, keywords, True)
+    if wrong is not None:
+        raise RuntimeError(f"the self-test failed at node {wrong}")
+    return times if unreached is None else np.ma.MaskedArray(times, unreached)

@@ -21,10 +21,6 @@ double size_of(const Problem& problem, std::size_t solves) {
   return formats::size_of(problem.shape, static_cast<double>(std::max<std::size_t>(solves, 1)));
 }
 
-double size_of(const Problem& problem) {
-  return size_of(problem, problem.sources.size() + problem.source_nodes.size());
-}
-
 SolveOptions with_stop(SolveOptions options, std::stop_token stop) {
   options.scheduling.stop = std::move(stop);
   return options;
@@ -41,29 +37,38 @@ frontend::Tree with_snapping(frontend::Tree stats, const Problem& problem,
 }
 
 template <class Real>
-nb::tuple solve_in(const frontend::Settings& settings) {
+nb::tuple solve_in(const frontend::Settings& settings, nb::handle out) {
   const Problem& problem = settings.problem;
   const frontend::Stopwatch stopwatch;
-  Solution<Real> solution = interruptibly(size_of(problem), [&](const std::stop_token& stop) {
-    return solve<Real>(problem, with_stop(settings.options, stop));
+  Buffer<Real> own(out.is_none() ? formats::node_count(problem.shape) : 0);
+  std::span<Real> times = own;
+  if (!out.is_none()) {
+    const auto given = nb::cast<nb::ndarray<Real, nb::c_contig, nb::device::cpu>>(out, false);
+    times = {given.data(), given.size()};
+  }
+  const std::size_t sources = problem.sources.size() + problem.source_nodes.size();
+  const double work =
+      work_in(problem.shape, settings.options.factored ? sources : 1, settings.options);
+  const SolveStats counts = interruptibly(work, [&](const std::stop_token& stop) {
+    return solve_into(problem, times, with_stop(settings.options, stop));
   });
   frontend::Tree stats = with_snapping(
-      frontend::tree_of(solution.stats, stopwatch.seconds(), settings.options.scheduling.simulate),
-      problem, {});
+      frontend::tree_of(counts, stopwatch.seconds(), settings.options.scheduling.simulate), problem,
+      {});
   if (settings.verify) {
-    const Residual found = interruptibly(size_of(problem), [&](const std::stop_token& stop) {
-      return residual(problem, std::span<const Real>(solution.times),
-                      with_stop(settings.options, stop));
+    const Residual found = interruptibly(work, [&](const std::stop_token& stop) {
+      return residual(problem, std::span<const Real>(times), with_stop(settings.options, stop));
     });
     stats.add_all(tree_of(frontend::verdict_of(found, problem.shape.size(), settings.options)));
   }
-  return nb::make_tuple(ndarray_of(std::move(solution.times), problem.shape), object_of(stats));
+  return nb::make_tuple(out.is_none() ? ndarray_of(std::move(own), problem.shape) : nb::borrow(out),
+                        object_of(stats));
 }
 
-nb::tuple solve_once(nb::handle given) {
+nb::tuple solve_once(nb::handle given, nb::handle out) {
   const frontend::Settings settings = settings_with_problem(given);
-  return settings.precision == frontend::Precision::f32 ? solve_in<float>(settings)
-                                                        : solve_in<double>(settings);
+  return settings.precision == frontend::Precision::f32 ? solve_in<float>(settings, out)
+                                                        : solve_in<double>(settings, out);
 }
 
 template <class Real>
@@ -165,8 +170,9 @@ NB_MODULE(_core, module) {
   using namespace amarch::python;
   nb::register_exception_translator(translate);
   module.attr("version") = AMARCH_VERSION;
-  module.def("solve", solve_once).def("survey", solve_survey);
+  module.def("solve", solve_once, nb::arg(), nb::arg().none()).def("survey", solve_survey);
   module.def("times_at", sample).def("snap_distances", snapping).def("trace_rays", trace);
   add_files(module);
+  add_level_sets(module);
   add_preparation(module);
 }

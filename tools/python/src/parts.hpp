@@ -1,4 +1,4 @@
-// The functions of amarch._core that do not solve. _core.pyi has their signatures.
+// The functions of amarch._core that module.cpp does not define. _core.pyi has their signatures.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -6,6 +6,7 @@
 namespace amarch::python {
 
 void add_files(nanobind::module_& module);
+void add_level_sets(nanobind::module_& module);
 void add_preparation(nanobind::module_& module);
 
 }  // namespace amarch::python

@@ -1,10 +1,10 @@
 // The steps before and after a solve that Python shares with the programs.
-#include <amarch/internal/signs.hpp>
-
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
+#include <array>
+#include <limits>
 
 #include "arguments.hpp"
 #include "frontend/model.hpp"
@@ -53,9 +53,26 @@ nb::object marked_nodes(nb::handle array, double mark) {
   return std::visit(find, values_of(array));
 }
 
-void sign_distances(const nb::ndarray<double, nb::c_contig, nb::device::cpu>& distances,
-                    nb::handle levels) {
-  give_signs({distances.data(), distances.size()}, values_of(levels), {});
+/// The least and the greatest value, ignoring NaN. NumPy would take a pass for each.
+nb::object extremes(nb::handle array) {
+  const auto find = []<class Real>(std::span<const Real> values) {
+    // Several at once, so that no comparison waits for the one before.
+    constexpr std::size_t ways = 8;
+    std::array<Real, ways> least;
+    std::array<Real, ways> greatest;
+    least.fill(std::numeric_limits<Real>::infinity());
+    greatest.fill(-least[0]);
+    const auto take = [&](std::span<const Real> some) {
+      for (std::size_t way = 0; way < some.size(); ++way) {
+        least[way] = std::min(least[way], some[way]);
+        greatest[way] = std::max(greatest[way], some[way]);
+      }
+    };
+    for (; values.size() > ways; values = values.subspan(ways)) take(values.first(ways));
+    take(values);
+    return nb::make_tuple(double{std::ranges::min(least)}, double{std::ranges::max(greatest)});
+  };
+  return std::visit(find, values_of(array));
 }
 
 /// Checks all the keywords before any work, and returns `slowness` and `upsample`.
@@ -78,10 +95,9 @@ nb::list option_rows() {
 void add_preparation(nb::module_& module) {
   module.def("speeds_of", speeds_of)
       .def("upsampled", upsampled_array)
+      .def("extremes", extremes)
       .def("marked_nodes", marked_nodes);
-  module.def("give_signs", sign_distances)
-      .def("checked_options", checked_options)
-      .def("option_rows", option_rows);
+  module.def("checked_options", checked_options).def("option_rows", option_rows);
 }
 
 }  // namespace amarch::python
