@@ -5,6 +5,8 @@
 #include <oneapi/tbb/parallel_for.h>
 
 #include <atomic>
+#include <cfenv>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -194,6 +196,20 @@ TEST_CASE("Bad options are refused with the reason") {
   CHECK_THROWS_WITH(run({.steal_amount = 0}), ContainsSubstring("steal amount"));
   CHECK_THROWS_WITH(run({.topology = "four sockets"}), ContainsSubstring("'four sockets'"));
   CHECK_THROWS_WITH(run({}, std::nan("")), ContainsSubstring("NaN"));
+}
+
+TEST_CASE("Every run has its own caller's rounding mode, whatever ran before it") {
+  for (const int mode : {FE_UPWARD, FE_TONEAREST, FE_DOWNWARD, FE_TONEAREST}) {
+    std::atomic<int> others = 0;
+    const auto body = [&](int /*item*/, double /*priority*/, Worker<int>& /*worker*/) {
+      others += std::fegetround() != mode ? 1 : 0;
+      std::this_thread::sleep_for(std::chrono::microseconds(100));
+    };
+    std::fesetround(mode);
+    for_each(std::vector<Work<int>>(100), body, {.threads = 2, .chunk_size = 1});
+    std::fesetround(FE_TONEAREST);
+    CHECK(others == 0);
+  }
 }
 
 }  // namespace

@@ -125,18 +125,17 @@ void run_on_threads(unsigned count, const std::function<void(unsigned)>& worker)
   const auto isolated = [&](unsigned index) {
     tbb::this_task_arena::isolate([&] { worker(index); });
   };
+  // Workers take the caller's floating-point mode, as new threads would, but not its cancellation.
+  // The mode is captured out here, since an arena imposes that of whoever first used it.
+  tbb::task_group_context context(tbb::task_group_context::isolated,
+                                  tbb::task_group_context::fp_settings);
   BorrowedArena arena(static_cast<int>(count));
   arena->execute([&] {
-    // Workers take the caller's floating-point mode, as new threads would, but not its
-    // cancellation.
-    tbb::task_group_context context(tbb::task_group_context::isolated,
-                                    tbb::task_group_context::fp_settings);
     tbb::task_group group(context);
     for (unsigned index = 1; index < count; ++index) {
       group.run([&isolated, index] { isolated(index); });
     }
-    isolated(0);
-    group.wait();
+    group.run_and_wait([&] { isolated(0); });
   });
 }
 
