@@ -22,6 +22,8 @@ HWY_INLINE void link_nodes(D d, const Real* times, const Reach& reach, Links con
   const hn::RebindToUnsigned<D> du;
   const auto here = hn::LoadU(d, times);
   const auto unreached = hn::Set(d, infinity<Real>);
+  const hn::Rebind<Links, D> dl;
+  if (hn::AllFalse(d, hn::Lt(here, unreached))) return hn::StoreU(hn::Zero(dl), dl, links);
   auto found = hn::Set(du, constant);
   const auto add_where = [&](auto mask, Links bits) HWY_ATTR {
     found = hn::Add(found, hn::IfThenElseZero(hn::RebindMask(du, mask), hn::Set(du, bits)));
@@ -35,7 +37,6 @@ HWY_INLINE void link_nodes(D d, const Real* times, const Reach& reach, Links con
     add_where(hn::And(hn::Gt(near, here), hn::Lt(near, unreached)), 1U << (later_shift + face));
   }
   found = hn::IfThenElseZero(hn::RebindMask(du, hn::Lt(here, unreached)), found);
-  const hn::Rebind<Links, D> dl;
   if constexpr (sizeof(Real) == sizeof(Links)) {
     hn::StoreU(found, dl, links);
   } else {

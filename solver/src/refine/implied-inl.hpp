@@ -34,6 +34,9 @@ HWY_INLINE void imply_speeds_at(D d, const PassInputs<Real>& inputs, const Reach
                                               : load_as_double(d, speeds.doubles + index);
   const auto speed = hn::Mul(given, hn::Set(d, range.scale));
   const auto here = load_as_double(d, inputs.times + index);
+  const auto open = hn::And(hn::Gt(given, hn::Zero(d)), hn::Lt(here, hn::Set(d, infinity<double>)));
+  const hn::Rebind<float, D> df;
+  if (hn::AllFalse(d, open)) return hn::StoreU(hn::Zero(df), df, implied + index);
   auto sum = hn::Zero(d);
 #pragma GCC unroll 3
   for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -47,10 +50,8 @@ HWY_INLINE void imply_speeds_at(D d, const PassInputs<Real>& inputs, const Reach
   const auto exact = hn::Div(hn::Set(d, range.scale * inputs.storage.spacing), hn::Sqrt(sum));
   const auto bounded = hn::Min(hn::Max(exact, hn::Mul(speed, hn::Set(d, least_share))),
                                hn::Mul(speed, hn::Set(d, 1024.0)));
-  const hn::Rebind<float, D> df;
   const auto usable =
       hn::Min(hn::Max(bounded, hn::Set(d, range.slowest)), hn::Set(d, range.fastest));
-  const auto open = hn::And(hn::Gt(given, hn::Zero(d)), hn::Lt(here, hn::Set(d, infinity<double>)));
   hn::StoreU(hn::DemoteTo(df, hn::IfThenElseZero(open, usable)), df, implied + index);
 }
 
