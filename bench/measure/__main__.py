@@ -14,8 +14,8 @@ from . import (
     ablations,
     accuracy,
     distributed,
+    field,
     performance,
-    python_calls,
     replay,
     report,
     runtime,
@@ -44,6 +44,9 @@ def parse_arguments() -> argparse.Namespace:
         page.add_argument(
             "--inputs", type=Path, help="a folder of earth models (default: generated)"
         )
+    speed.add_argument(
+        "--baseline", type=Path, metavar="DIR", help="holds an earlier build's Python package"
+    )
     paper = pages.add_parser("study", parents=[shared], help="the paper's study, and ablations")
     paper.add_argument("model", type=Path, nargs="?", help="an .npy file (default: generated)")
     paper.add_argument("--spacing", default="1", metavar="H[,H[,H]]")
@@ -82,10 +85,14 @@ def study_sections(arguments: argparse.Namespace, session: Session) -> Sections:
 
 
 def performance_sections(arguments: argparse.Namespace, session: Session) -> Sections:
-    setup = performance.Performance(session, session.models.standard(arguments.inputs))
-    parts = [performance.against_peers, performance.threads_and_precision, performance.variants]
-    parts += [performance.other_media, performance.overheads, python_calls.from_python]
-    return {part.__name__: partial(part, setup) for part in parts}
+    large = session.models.standard(arguments.inputs)
+    calls = field.Calls(session, session.models.field(arguments.inputs), large, arguments.baseline)
+    whole = [field.field_suite, field.accurate_scheme, field.distances, field.small_calls]
+    sections: Sections = {p.__name__: partial(p, calls) for p in [*whole, field.large_models]}
+    setup = performance.Performance(session, large)
+    parts = [performance.threads_and_precision, performance.variants]
+    parts += [performance.other_media, performance.files]
+    return sections | {part.__name__: partial(part, setup) for part in parts}
 
 
 def accuracy_sections(arguments: argparse.Namespace, session: Session) -> Sections:

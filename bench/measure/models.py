@@ -99,6 +99,24 @@ class Models:
             ]
         return [*earth, self.noise(), self.switchback()]
 
+    def field(self, inputs: Path | None) -> list[Model]:
+        """Five real models at their own size from `inputs`, or else generated ones as large."""
+        if not inputs:
+            sections = {(351, 1700): 566, (186, 800): 266, (128, 256): 85}
+            return [
+                *(self.generated("layered", shape, (0, at)) for shape, at in sections.items()),
+                self.generated("maze", (608, 566), (0, 0)),
+                self.generated("layered", (19, 91, 101), (10, 71, 66)),
+            ]
+        placed: dict[str, tuple[tuple[float, ...], Node]] = {
+            "marmousi_10m": ((10, 10), (0, 566)),
+            "overthrust": ((25, 25), (0, 266)),
+            "salt": ((1, 1), (0, 85)),
+            "willow": ((0.1, 0.1), (333, 86)),
+            "coachella": ((500, 1110, 930), (10, 71, 66)),
+        }
+        return [Model(name, inputs / f"{name}.npy", h, (at,)) for name, (h, at) in placed.items()]
+
     def noise(self) -> Model:
         decades = np.random.default_rng(1).uniform(0, 2, (2048, 2048))
         path = self.saved("noise", np.power(10, decades).astype(np.float32))

@@ -1,14 +1,12 @@
-"""The default solver on two threads: against its peers, its floor and harder problems."""
+"""The default solver on two threads: against its floor, and on harder problems."""
 
-import timeit
 from dataclasses import dataclass
 
 import numpy as np
 
-from . import peers
 from .models import Model, from_far_corner, with_sources
 from .program import Json
-from .report import digits, duration, paragraphs, ratio, table
+from .report import digits, duration, ratio, table
 from .session import Session, Trial
 
 
@@ -26,38 +24,16 @@ class Performance:
         return self.session.medians(trials, 2 * self.session.repeats - 1)
 
 
-def against_peers(bench: Performance) -> str:
-    rows = []
-    for model in bench.models:
-        spacing = "equal" if len(set(model.spacing)) == 1 else "unequal"
-        floor = bench.session.suite("solver_benchmark", f"floor/{spacing}/threads:2", model.path)
-        trials = {p: bench.session.peer(p, model) for p in peers.PEERS if peers.can_solve(p, model)}
-        trials["amarch"] = bench.session.steadied(bench.run(model))
-        runs = bench.session.medians(trials | {"floor": floor})
-        names = [*peers.PEERS, "amarch", "floor"]
-        times = [duration(runs[name]["seconds"]) if name in runs else "n/a" for name in names]
-        gain = ratio(runs["scikit-fmm"], runs["amarch"])
-        rows.append([f"`{model.name}`", model.grid, *times, f"**{gain}**"])
-    header = ["Model", "Nodes", *peers.PEERS, "amarch", "Floor", "Against scikit-fmm"]
-    versions = {
-        r["solver"]: r["options"]["version"] for r in bench.session.records if "difference" in r
-    }
-    worst = max(record.get("difference", 0) for record in bench.session.records)
-    return paragraphs(
-        table(header, rows),
-        f"{' and '.join(map(' '.join, versions.items()))} differ from amarch by at most "
-        f"{worst:.0e} of the latest time.",
-    )
-
-
 def threads_and_precision(bench: Performance) -> str:
     rows = []
     for model in bench.models:
+        floor = f"floor/{'equal' if len(set(model.spacing)) == 1 else 'unequal'}/threads:2"
         runs = bench.medians(
             {
                 "two": bench.run(model),
                 "one": bench.session.amarch(model, "--threads=1"),
                 "single": bench.run(model, "--precision=f32"),
+                "floor": bench.session.suite("solver_benchmark", floor, model.path),
             }
         )
         exact = bench.session.times(model)
@@ -65,10 +41,11 @@ def threads_and_precision(bench: Performance) -> str:
         late = np.isfinite(exact) & (exact > 0)
         drift = np.max(np.abs(rounded[late] / exact[late] - 1))
         beyond = runs["two"]["peak_bytes"] - model.nodes * (model.speeds().itemsize + 8)
-        gains = [ratio(runs["one"], runs["two"]), ratio(runs["two"], runs["single"])]
+        gains = [ratio(runs["two"], runs["floor"]), ratio(runs["one"], runs["two"])]
+        gains.append(ratio(runs["two"], runs["single"]))
         rows.append([f"`{model.name}`", *gains, f"{drift:.0e}", f"{beyond / 1e6:.0f} MB"])
-    header = ["Two threads against one", "float32 against float64", "float32 drift"]
-    return table(["Model", *header, "Peak memory beyond the arrays"], rows)
+    header = ["Over the floor", "Two threads against one", "float32 against float64"]
+    return table(["Model", *header, "float32 drift", "Peak memory beyond the arrays"], rows)
 
 
 def variants(bench: Performance) -> str:
@@ -116,28 +93,10 @@ def other_media(bench: Performance) -> str:
     return table(["Kind", "Nodes", "amarch", "Against scikit-fmm", "Two threads against one"], rows)
 
 
-def overheads(bench: Performance) -> str:
+def files(bench: Performance) -> str:
     session, model = bench.session, bench.models[0]
-    # The same problem as solver_benchmark's.
-    speeds = np.repeat(1 + np.arange(64)[:, None] / 64, 64, axis=1)
-    call = peers.scikit_fmm(
-        Model("small", session.models.saved("small", speeds), (1, 1), ((32, 32),))
-    )
-    runs = session.medians(
-        {
-            "small": session.suite("solver_benchmark", "solve/64/default"),
-            "peer": lambda: {"seconds": timeit.timeit(call, number=300) / 300},
-            "files": session.suite("solver_benchmark", "file/read_and_write", model.path),
-            "copy": session.suite("solver_benchmark", "file/plain_copy", model.path),
-        }
-    )
+    names = "file/read_and_write", "file/plain_copy"
+    runs = session.medians({n: session.suite("solver_benchmark", n, model.path) for n in names})
+    ours, copy = (duration(run["seconds"]) for run in runs.values())
     size = digits(model.path.stat().st_size / 1e6)
-    cases = {
-        "A 64 \N{MULTIPLICATION SIGN} 64 solve, against scikit-fmm": ("small", "peer"),
-        f"Reading and writing {size} MB of .npy, against a file copy": ("files", "copy"),
-    }
-    rows = [
-        [case, *(duration(runs[name]["seconds"]) for name in names)]
-        for case, names in cases.items()
-    ]
-    return table(["", "amarch", "Other"], rows)
+    return f"Reading and writing {size} MB of .npy takes {ours}, and copying the file {copy}."

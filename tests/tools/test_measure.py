@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from measure import peers, program, report
+from measure import field, peers, program, report
 from measure.models import Models
 from measure.session import Session
 
@@ -36,6 +36,15 @@ def test_a_peer_that_solves_another_problem_ends_the_measurement(session, model,
     monkeypatch.setitem(peers.PEERS, "idle", lambda model: lambda: np.zeros(model.shape))
     with pytest.raises(program.MeasurementError, match="idle differs"):
         session.peer("idle", model)()
+
+
+def test_a_python_call_must_agree_with_its_peer_in_times_and_in_reach():
+    case = field.Case("ramp", 10, None, None)
+    times = np.arange(10.0)
+    field.check(case, times, times + 0.01)
+    for theirs in times + 1, np.where(times < 5, times, np.inf):
+        with pytest.raises(program.MeasurementError, match="differs"):
+            field.check(case, times, theirs)
 
 
 def test_only_measured_sections_of_a_page_change():
