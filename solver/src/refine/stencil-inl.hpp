@@ -42,7 +42,7 @@ HWY_INLINE Vec<double> gathered(const Value* values, const Index* indices) {
     return hn::GatherIndex(d, values, hn::LoadU(Tag<Index>(), indices));
   } else {
     using Packed [[gnu::vector_size(sizeof(Value) * lanes_of<double>)]] = Value;
-    Packed found;
+    Packed found = {};
 #pragma GCC unroll 8
     for (Index lane = 0; lane < lanes_of<double>; ++lane) found[lane] = values[indices[lane]];
     return converted<double>(
