@@ -20,8 +20,10 @@ from .report import digits, duration, ratio, table
 from .session import PEER_TOLERANCE, Session, Trial, touch_memory
 
 CROSS = "\N{MULTIPLICATION SIGN}"
-#: Two second-order solvers agree only to the scheme's error: this RMS share of the latest time.
-SCHEME_TOLERANCE = 0.02
+#: Two second-order solvers agree only to the scheme's error: these RMS shares of the latest time.
+#: Beside a contour they also start differently.
+FACTORED_TOLERANCE = 1e-3
+CONTOUR_TOLERANCE = 0.02
 #: A short call is repeated for this many seconds, and its median is one measurement.
 BURST = 0.25
 
@@ -34,7 +36,8 @@ class Case:
     nodes: int
     theirs: Callable[[], Any]
     ours: Callable[[ModuleType], Any]
-    tolerance: float = SCHEME_TOLERANCE
+    #: For the RMS difference. None means the same scheme, which must agree at every node.
+    tolerance: float | None = None
     #: From the peer's result to times. It is not timed.
     as_times: Callable[[Any], Any] = lambda result: result
 
@@ -109,9 +112,15 @@ def other_build(folder: Path) -> ModuleType:
 
 def check(case: Case, ours: Any, theirs: Any) -> None:  # noqa: ANN401
     ours, theirs = np.ma.masked_invalid(ours), np.ma.masked_invalid(theirs)
-    difference = math.sqrt(np.ma.mean((ours - theirs) ** 2)) / abs(ours).max()
+    shares = abs(ours - theirs) / abs(ours).max()
+    if case.tolerance is None:
+        difference = float(shares.max())
+        agree = difference <= PEER_TOLERANCE and shares.count() == ours.count()
+    else:
+        difference = math.sqrt(np.ma.mean(shares**2))
+        agree = difference <= case.tolerance
     # The edge of a narrow band may differ by a node here and there.
-    if not difference <= case.tolerance or not 0.9 < ours.count() / theirs.count() < 1.1:
+    if not agree or not 0.9 < ours.count() / theirs.count() < 1.1:
         raise MeasurementError(f"the peer differs from amarch by {difference} on {case.name}")
 
 
@@ -126,7 +135,6 @@ def plain_case(model: Model) -> Case:
         model.nodes,
         peers.scikit_fmm(model),
         lambda amarch: amarch.solve(speed, model.spacing, source_node=source).times,
-        PEER_TOLERANCE,
     )
 
 
@@ -140,7 +148,8 @@ def accurate_case(model: Model) -> Case:
         model.nodes,
         lambda: eikonalfm.factored_fast_marching(doubles, source, spacing, 2),
         lambda it: it.solve(speed, spacing, source_node=source, factored=True, order=2).times,
-        as_times=lambda tau: tau * eikonalfm.distance(model.shape, spacing, source, indexing="ij"),
+        FACTORED_TOLERANCE,
+        lambda tau: tau * eikonalfm.distance(model.shape, spacing, source, indexing="ij"),
     )
 
 
@@ -152,6 +161,7 @@ def drop_in_case(name: str, function: str, *arrays: Any, **keywords: float) -> C
         arrays[0].size,
         lambda: getattr(skfmm, function)(*arrays, **keywords),
         lambda amarch: getattr(amarch.skfmm, function)(*arrays, **keywords),
+        CONTOUR_TOLERANCE,
     )
 
 

@@ -39,12 +39,21 @@ def test_a_peer_that_solves_another_problem_ends_the_measurement(session, model,
 
 
 def test_a_python_call_must_agree_with_its_peer_in_times_and_in_reach():
-    case = field.Case("ramp", 10, None, None)
+    case = field.Case("ramp", 10, None, None, field.CONTOUR_TOLERANCE)
     times = np.arange(10.0)
     field.check(case, times, times + 0.01)
     for theirs in times + 1, np.where(times < 5, times, np.inf):
         with pytest.raises(program.MeasurementError, match="differs"):
             field.check(case, times, theirs)
+
+
+def test_the_plain_scheme_must_agree_with_its_peer_at_every_node():
+    case = field.Case("ramp", 10_000, None, None)
+    times = np.linspace(0, 1, 10_000)
+    field.check(case, times, times + 1e-8)
+    for wrong in times[7] + 1e-5, np.inf:
+        with pytest.raises(program.MeasurementError, match="differs"):
+            field.check(case, times, np.where(times == times[7], wrong, times))
 
 
 def test_only_measured_sections_of_a_page_change():
