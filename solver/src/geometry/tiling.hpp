@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <optional>
 
 #include "geometry/storage.hpp"
 
@@ -69,25 +68,14 @@ class Tiling {
   /// The faces beyond which lie another subdomain's nodes.
   [[nodiscard]] FaceSet ghost_faces(const Tile& tile) const {
     FaceSet faces = 0;
-    for (std::size_t face = 0; has_ghosts_ && face < face_count; ++face)
-      if (has_halo(tile, face) && !neighbour(tile, face)) faces |= 1U << face;
-    return faces;
-  }
-
-  [[nodiscard]] std::optional<Index> neighbour(const Tile& tile, std::size_t face) const {
-    const std::size_t axis = axis_of_face(face);
-    if (is_high(face) ? tile.origin[axis] + tile.extent[axis] == owned_.end(axis)
-                      : tile.origin[axis] == owned_.first[axis]) {
-      return std::nullopt;
+    for (std::size_t face = 0; has_ghosts_ && face < face_count; ++face) {
+      const std::size_t axis = axis_of_face(face);
+      Index3 on_face = tile.origin;
+      if (is_high(face)) on_face[axis] += tile.extent[axis] - 1;
+      const auto beyond = node_across(face, on_face, storage_extent_);
+      if (beyond && !owned_.contains(*beyond)) faces |= 1U << face;
     }
-    return across(tile.id, face);
-  }
-
-  /// Whether there are nodes beyond the face: a neighbour's, or ghosts.
-  [[nodiscard]] bool has_halo(const Tile& tile, std::size_t face) const {
-    Index3 on_face = tile.origin;
-    if (is_high(face)) on_face[axis_of_face(face)] += tile.extent[axis_of_face(face)] - 1;
-    return nodes_beyond(face, on_face, storage_extent_) > 0;
+    return faces;
   }
 
  private:

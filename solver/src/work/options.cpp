@@ -8,6 +8,7 @@
 #include <string>
 
 #include "support/text.hpp"
+#include "work/ranges.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -73,8 +74,8 @@ unsigned choose_threads(const SolveOptions& options, Index nodes) {
 }  // namespace
 
 unsigned threads_for_passes(const SolveOptions& options, Index nodes) {
-  const unsigned threads = choose_threads(options, nodes);
-  return options.scheduling.simulate ? std::min(threads, default_threads()) : threads;
+  return real_threads(
+      {.threads = choose_threads(options, nodes), .simulate = options.scheduling.simulate});
 }
 
 SolveOptions resolved(SolveOptions options, const Storage& storage) {

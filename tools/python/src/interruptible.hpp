@@ -40,15 +40,19 @@ inline bool on_main_thread() {
   return nb::cast<unsigned long>(main_thread.attr("ident")) == PyThread_get_thread_ident();
 }
 
-/// The size of some solves, for `interruptibly`. The default method takes a small part of the time
+/// The size of some passes over a grid, for `interruptibly`.
+inline double size_of(const std::vector<std::int64_t>& shape, std::size_t passes) {
+  return formats::size_of(shape, static_cast<double>(std::max<std::size_t>(passes, 1)));
+}
+
+/// The same for solves. The default method takes a small part of the time
 /// that the others may.
 inline double work_in(const std::vector<std::int64_t>& shape, std::size_t solves,
                       const SolveOptions& options) {
   const bool is_default = options.schedule == Schedule::amm && options.grain != Grain::node &&
                           options.update_operator == Operator::exact &&
                           options.tracking == Tracking::decrease && options.tile.empty();
-  return formats::size_of(shape, static_cast<double>(std::max<std::size_t>(solves, 1))) /
-         (is_default ? 64 : 1);
+  return size_of(shape, solves) / (is_default ? 64 : 1);
 }
 
 /// Returns `work(stop)`, which runs without the GIL and touches no Python object.

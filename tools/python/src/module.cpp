@@ -17,10 +17,6 @@
 namespace amarch::python {
 namespace {
 
-double size_of(const Problem& problem, std::size_t solves) {
-  return formats::size_of(problem.shape, static_cast<double>(std::max<std::size_t>(solves, 1)));
-}
-
 SolveOptions with_stop(SolveOptions options, std::stop_token stop) {
   options.scheduling.stop = std::move(stop);
   return options;
@@ -91,7 +87,7 @@ nb::tuple survey_in(const frontend::Settings& settings, const Survey& survey, bo
     if (survey.rays) rays.push_back(shot.rays);
   };
   const SurveyStats counts =
-      interruptibly(size_of(model, survey.sources.size()), [&](const std::stop_token& stop) {
+      interruptibly(size_of(model.shape, survey.sources.size()), [&](const std::stop_token& stop) {
         return run_survey<Real>(model, survey, take, with_stop(settings.options, stop));
       });
   const frontend::Tree stats = with_snapping(frontend::tree_of(counts, stopwatch.seconds()),
@@ -143,7 +139,7 @@ nb::list trace(nb::handle given, nb::handle array, nb::handle points, const nb::
   const std::vector<Position> receivers = positions_of(points);
   const SolveOptions options = settings_of(keywords).options;
   const auto rays =
-      interruptibly(size_of(problem, receivers.size()), [&](const std::stop_token& stop) {
+      interruptibly(size_of(problem.shape, receivers.size()), [&](const std::stop_token& stop) {
         return trace_rays(problem, times, receivers, with_stop(options, stop).scheduling);
       });
   return list_of(rays, problem);
