@@ -1,48 +1,64 @@
-// Runs shortest paths from the first vertex on every scheduler, and checks each against Dijkstra.
-#include <chrono>
+// Runs shortest paths on the schedulers, and checks each against Dijkstra.
+#include <oneapi/tbb/global_control.h>
+
+#include <algorithm>
 #include <cstdio>
 #include <exception>
 #include <string>
 #include <vector>
 
-#include "graphs/shortest_paths.hpp"
+#include "graphs/arguments.hpp"
+#include "graphs/trial.hpp"
 
 namespace {
 
 using namespace amarch::graphs;
 
-bool compare_schedulers(const Graph& graph) {
-  const std::vector<Distance> expected = dijkstra(graph, 0);
+bool compare_schedulers(const Arguments& arguments) {
+  const Graph graph = load_graph(arguments.graph);
+  if (arguments.source < 1 || arguments.source > graph.size())
+    throw std::invalid_argument("--source must be from 1 to " + std::to_string(graph.size()));
+  Trials trials(graph, arguments.source - 1);
   Distance sum = 0;
-  for (const Distance distance : expected) sum += distance == unreached ? 0 : distance;
+  for (const Distance distance : trials.expected()) sum += distance == unreached ? 0 : distance;
   std::printf("%zu vertices, %zu arcs, sum of distances %s\n", graph.size(), graph.arc_count(),
               std::to_string(sum).c_str());
 
+  amarch::SchedulerOptions options = arguments.options;
+  std::vector<std::vector<Trial>> runs(arguments.schedulers.size());
+  for (unsigned repeat = 0; repeat < arguments.repeats; ++repeat) {
+    for (std::size_t row = 0; row < runs.size(); ++row) {
+      options.scheduler = arguments.schedulers[row];
+      runs[row].push_back(options.scheduler == baseline_name ? trials.baseline(options)
+                                                             : trials.scheduled(options));
+    }
+  }
+
   bool all_right = true;
-  for (const std::string& scheduler : amarch::scheduler_names()) {
-    std::vector<Distance> distance;
-    const auto start = std::chrono::steady_clock::now();
-    const auto report = shortest_paths(graph, 0, distance, {.scheduler = scheduler});
-    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-    std::printf("%-12s %8.4f s %6.2f items per vertex  %s\n", scheduler.c_str(), taken.count(),
-                static_cast<double>(report.total.pops) / static_cast<double>(graph.size()),
-                distance == expected ? "equal to Dijkstra" : "WRONG");
-    all_right = all_right && distance == expected;
+  for (std::size_t row = 0; row < runs.size(); ++row) {
+    std::ranges::sort(runs[row], {}, &Trial::seconds);
+    const Trial& median = runs[row][arguments.repeats / 2];
+    const bool right = std::ranges::all_of(runs[row], &Trial::right);
+    std::printf("%-12s %10.6f s %6.2f times the least work  %s\n",
+                arguments.schedulers[row].c_str(), median.seconds, median.work,
+                right ? "equal to Dijkstra" : "WRONG");
+    all_right = all_right && right;
   }
   return all_right;
 }
 
 }  // namespace
 
-int main(int argc, char** argv) {
-  if (argc > 2 || (argc == 2 && argv[1][0] == '-')) {
-    std::fputs("usage: shortest_paths [GRAPH.gr]   (default: a generated road network)\n", stderr);
-    return 2;
-  }
-  try {
-    return compare_schedulers(argc == 2 ? read_dimacs_file(argv[1]) : road_like(1000, 1)) ? 0 : 1;
-  } catch (const std::exception& error) {
-    std::fprintf(stderr, "shortest_paths: %s\n", error.what());
-    return 2;
-  }
+int main(int argc, char** argv) try {
+  const std::optional<Arguments> arguments = parse_arguments(argc, argv);
+  if (!arguments) return 0;
+  constexpr unsigned most_threads = 4096;
+  if (arguments->options.threads > most_threads)
+    throw std::invalid_argument("--threads must be at most " + std::to_string(most_threads));
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism,
+                                  arguments->options.threads);
+  return compare_schedulers(*arguments) ? 0 : 1;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "shortest_paths: %s\n", error.what());
+  return 2;
 }

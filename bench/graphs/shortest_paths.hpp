@@ -1,32 +1,28 @@
 // Single-source shortest paths on any of the schedulers: Dijkstra's algorithm with a soft order.
-// With bins it is delta-stepping, and with `fifo` it is Bellman-Ford.
+// With bins it is delta-stepping without barriers, and with `fifo` it is Bellman-Ford.
 #pragma once
 
 #include <amarch/scheduler.hpp>
 
-#include <atomic>
-#include <vector>
+#include <algorithm>
+#include <cstddef>
 
-#include "graphs/graph.hpp"
+#include "graphs/search.hpp"
 
 namespace amarch::graphs {
 
-inline RunReport shortest_paths(const Graph& graph, Vertex source, std::vector<Distance>& distance,
-                                const SchedulerOptions& options) {
-  distance.assign(graph.size(), unreached);
-  distance.at(source) = 0;
-  const auto relax = [&](Vertex vertex, double priority, Worker<Vertex>& worker) {
-    const Distance here = std::atomic_ref(distance[vertex]).load();
-    if (static_cast<double>(here) < priority) return;  // reached sooner since, and pushed again
-    for (const Arc& arc : graph.arcs_from(vertex)) {
-      const std::atomic_ref there(distance[arc.to]);
-      const Distance offer = here + arc.length;
-      Distance known = there.load();
-      while (offer < known && !there.compare_exchange_weak(known, offer)) continue;
-      if (offer < known) worker.push(arc.to, static_cast<double>(offer));
-    }
+template <class Stored>
+RunReport shortest_paths(Search<Stored>& search, const SchedulerOptions& options) {
+  search.restart(options.threads != 0 ? options.threads : default_threads());
+  const auto visit = [&search](Vertex vertex, double priority, Worker<Vertex>& worker) {
+    search.prefetch([&](std::size_t skipping) { return worker.upcoming(skipping); });
+    // A double may round a greater distance up, and the entry would then look stale.
+    const auto pushed_at = static_cast<Stored>(std::min(priority, 0x1p52));
+    search.visit(vertex, pushed_at, worker.index(), [&](Vertex next, Stored distance) {
+      worker.push(next, static_cast<double>(distance));
+    });
   };
-  return for_each<Vertex>({{source, 0}}, relax, options);
+  return for_each<Vertex>({{search.source(), 0}}, visit, options);
 }
 
 }  // namespace amarch::graphs

@@ -108,7 +108,9 @@ def mpi_sections(arguments: argparse.Namespace, session: Session) -> Sections:
 
 
 def scheduler_sections(arguments: argparse.Namespace, session: Session) -> Sections:
-    return {"schedulers": partial(runtime.schedulers, session, arguments.graphs)}
+    workloads = runtime.Workloads(session, arguments.graphs)
+    parts = [runtime.schedulers, runtime.baseline, runtime.widths]
+    return {part.__name__: partial(part, workloads) for part in parts}
 
 
 def chosen(sections: Sections, only: str | None) -> Sections:

@@ -38,13 +38,25 @@ def solve(arguments: list[str], time_limit: float) -> Json | None:
     return report | {"peak_bytes": 1024 * int(done.stderr.split()[-1])}
 
 
-def suite(name: str, pattern: str, *inputs: Path) -> dict[str, Json]:
-    """One pass of a Google Benchmark suite, by the name of each benchmark."""
+def results_of(name: str, pattern: str, *arguments: object) -> list[Json]:
+    """Of the benchmarks that match in a Google Benchmark suite."""
     flags = [f"--benchmark_filter={pattern}", "--benchmark_format=json"]
-    results = json.loads(output_of(AMARCH.with_name(name), *flags, *inputs))["benchmarks"]
+    results: list[Json] = json.loads(output_of(AMARCH.with_name(name), *flags, *arguments))["benchmarks"]
     unit = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}
     for result in results:
         if result.get("error_occurred"):
             raise MeasurementError(f"{result['name']}: {result['error_message']}")
         result["seconds"] = result["real_time"] * unit[result["time_unit"]]
+    return [result for result in results if result["run_type"] == "iteration"]
+
+
+def suite(name: str, pattern: str, *inputs: Path) -> dict[str, Json]:
+    """One pass, by the name of each benchmark."""
+    results = results_of(name, pattern, *inputs)
     return {result["name"].removesuffix("/real_time"): result for result in results}
+
+
+def shuffled(name: str, pattern: str, repeats: int, *inputs: Path) -> list[Json]:
+    """Short passes in a random order, so that a machine that changes its speed slows all alike."""
+    flags = [f"--benchmark_repetitions={repeats}", "--benchmark_enable_random_interleaving=true"]
+    return results_of(name, pattern, *flags, "--benchmark_min_time=0.02", *inputs)

@@ -1,40 +1,93 @@
 """The schedulers alone, from their Google Benchmark suite."""
 
 import statistics
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from . import program
-from .report import digits, paragraphs, table
+from .program import Json
+from .report import digits, duration, paragraphs, ratio, table
 from .session import Session
 
+GENERATED = ["hold", "road", "kronecker", "uniform"]
 
-def schedulers(session: Session, graphs: list[Path]) -> str:
-    passes = [program.suite("scheduler_benchmark", ".", *graphs) for _ in range(session.repeats)]
-    for results in passes:
-        for result in results.values():
+
+class Variant(NamedTuple):
+    """A chunk size or a width of 0 is the default."""
+
+    scheduler: str
+    threads: int
+    chunk: int
+    width: int
+
+
+@dataclass
+class Workloads:
+    session: Session
+    graphs: list[Path]
+
+    @property
+    def names(self) -> list[str]:
+        return [*GENERATED, *(graph.stem for graph in self.graphs)]
+
+    def medians(self, workload: str, pattern: str) -> dict[Variant, Json]:
+        """Of the variants that match, which run in a shuffled order."""
+        runs: dict[Variant, list[Json]] = {}
+        for result in program.shuffled(
+            "scheduler_benchmark", f"^{workload}/({pattern})/", self.session.repeats, *self.graphs
+        ):
             # Each benchmark checks its own result, and its name holds its options.
             about = {"solver": "scheduler_benchmark", "options": result["name"], "checksum": None}
-            session.record(result | about)
-    # Names are WORKLOAD/SCHEDULER[/width:W]/threads:N.
-    cost = {
-        tuple(name.split("/")): 1e9 * statistics.median(each[name]["per_item"] for each in passes)
-        for name in passes[0]
-    }
-    workloads = list(dict.fromkeys(name[0] for name in cost))
-    names = list(dict.fromkeys(name[1] for name in cost))
-    threads = list(dict.fromkeys(name[-1] for name in cost))
+            _, scheduler, *numbers, _ = result["name"].split("/")
+            variant = Variant(scheduler, *(int(number.partition(":")[2]) for number in numbers))
+            runs.setdefault(variant, []).append(self.session.record(result | about))
+        return {
+            variant: {
+                key: statistics.median(run[key] for run in runs[variant])
+                for key in ("seconds", "work", "width")
+            }
+            for variant in sorted(runs)
+        }
 
-    def cell(workload: str, scheduler: str) -> str:
-        return " / ".join(digits(cost[workload, scheduler, count]) for count in threads)
 
-    def best_fixed(workload: str) -> str:
-        fixed = [ns for name, ns in cost.items() if name[0] == workload and len(name) == 4]
-        return f"{digits(min(fixed))} on 2"
+def fastest(runs: list[Json]) -> Json:
+    return min(runs, key=lambda run: run["seconds"])
 
-    rows = [[f"`{name}`", *(cell(workload, name) for workload in workloads)] for name in names]
-    rows.append(["`obim`, best fixed width", *map(best_fixed, workloads)])
-    counts = " / ".join(count.removeprefix("threads:") for count in threads)
+
+def schedulers(workloads: Workloads) -> str:
+    cells: dict[str, dict[str, list[str]]] = {}
+    for name in workloads.names:
+        for variant, run in workloads.medians(name, ".*/chunk:0/width:0").items():
+            row = cells.setdefault(f"`{variant.scheduler}`", {})
+            row.setdefault(name, []).append(digits(1e3 * run["seconds"]))
+    rows = [[scheduler, *map(" / ".join, row.values())] for scheduler, row in cells.items()]
     return paragraphs(
-        f"Nanoseconds per useful item with {counts} workers:",
-        table(["Scheduler", *(f"`{workload}`" for workload in workloads)], rows),
+        "Milliseconds with 1 / 2 / 16 workers:",
+        table(["Scheduler", *(f"`{name}`" for name in workloads.names)], rows),
     )
+
+
+def baseline(workloads: Workloads) -> str:
+    rows = []
+    for name in workloads.names[1:]:
+        runs = workloads.medians(name, "baseline/.*|obim/threads:2/chunk:0/width:0")
+        ours = runs.pop(Variant("obim", 2, 0, 0))
+        best = fastest(list(runs.values()))
+        times = [duration(ours["seconds"]), duration(best["seconds"]), f"{best['width']:.0f}"]
+        rows.append([f"`{name}`", *times, ratio(ours, best)])
+    return table(["Graph", "`obim`", "Baseline", "at width", "Time against the baseline's"], rows)
+
+
+def widths(workloads: Workloads) -> str:
+    rows = []
+    for name in workloads.names:
+        runs = workloads.medians(name, "obim/threads:2/.*")
+        chunks = sorted({variant.chunk for variant in runs})
+        row = [f"`{name}`"]
+        for chunk in chunks:
+            automatic, *fixed = (run for variant, run in runs.items() if variant.chunk == chunk)
+            best = fastest(fixed)
+            row.append(f"{ratio(automatic, best)} ({automatic['work']:.2f}, {best['work']:.2f})")
+        rows.append(row)
+    return table(["Workload", *(f"Chunks of {c}" if c else "Default" for c in chunks)], rows)
