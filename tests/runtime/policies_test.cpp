@@ -82,14 +82,37 @@ TEST_CASE("A drift limit keeps workers near the earliest unfinished bin") {
   CHECK(lead(options) <= *options.drift);
 }
 
-TEST_CASE("The automatic width follows the scale of the priorities") {
+TEST_CASE("The automatic width follows the scale of the priorities, and not the chunk size") {
   const double scale = GENERATE(1e-9, 1.0, 1e12);
+  SchedulerOptions options = {.threads = 1, .chunk_size = GENERATE(1U, 16U, 4096U)};
+  options.scheduler = GENERATE("obim", "obim-shared");
+  const RunReport report = run_chains(4000, 30, scale, options, [](double) {});
+  const double items_per_bin = report.bin_width / scale * 4000;
+  CHECK(items_per_bin > 256);
+  CHECK(items_per_bin < 4000);
+}
+
+TEST_CASE("Items that were binned at another width still run in order") {
+  // Sparse priorities widen the bins, and then a crowd that pushes in short steps narrows them.
+  constexpr int crowd = 2000;
+  constexpr double arrival = 1e6;
+  Order order;
+  const auto body = [&](int steps_left, double priority, Worker<int>& worker) {
+    if (priority >= arrival) order.push_back(priority);
+    if (priority < arrival - 1e4) return worker.push(0, priority + 1e4);
+    if (priority < arrival) {
+      for (int item = 0; item < crowd; ++item) worker.push(20, arrival + item * 7 % crowd);
+    } else if (steps_left > 0) {
+      worker.push(steps_left - 1, priority + 1);
+    }
+  };
   SchedulerOptions options = {.threads = 1, .chunk_size = 16};
   options.scheduler = GENERATE("obim", "obim-shared");
-  const RunReport report = run_chains(1000, 30, scale, options, [](double) {});
-  const double chunks_per_bin = report.bin_width / scale * 1000 / 16;
-  CHECK(chunks_per_bin > 1);
-  CHECK(chunks_per_bin < 16);
+  for_each<int>({{0, 0}}, body, options);
+  // Left in its wide bin, the crowd would run in the order of its pushes, which jumps back and
+  // forth.
+  const auto jumps_back = [](double a, double b) { return b < a - 100; };
+  CHECK(std::adjacent_find(order.begin() + 200, order.end(), jumps_back) == order.end());
 }
 
 TEST_CASE("The counters add up") {

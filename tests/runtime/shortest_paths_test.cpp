@@ -1,11 +1,13 @@
-#include "graphs/shortest_paths.hpp"
-
+#include <algorithm>
+#include <bit>
 #include <cstdlib>
 #include <filesystem>
 #include <sstream>
 #include <string>
 #include <vector>
 
+#include "graphs/generators.hpp"
+#include "graphs/trial.hpp"
 #include "support/catch.hpp"
 
 namespace amarch::graphs {
@@ -17,14 +19,16 @@ Graph parse(const std::string& text) {
 }
 
 void check_every_scheduler(const Graph& graph, Vertex source) {
-  const std::vector<Distance> expected = dijkstra(graph, source);
-  for (const std::string& scheduler : scheduler_names()) {
-    for (const unsigned threads : {1, 2, 8}) {
-      std::vector<Distance> distance;
-      shortest_paths(graph, source, distance,
-                     {.threads = threads, .scheduler = scheduler, .chunk_size = 8});
+  Trials trials(graph, source);
+  for (const unsigned threads : {1, 2, 8}) {
+    for (const std::string& scheduler : scheduler_names()) {
       CAPTURE(scheduler, threads);
-      CHECK((distance == expected));
+      CHECK(trials.scheduled({.threads = threads, .scheduler = scheduler, .chunk_size = 8}).right);
+      CHECK(trials.scheduled({.threads = threads, .scheduler = scheduler}).right);
+    }
+    for (const Distance part : {16, 1}) {
+      const auto width = static_cast<double>(std::bit_ceil(graph.longest_arc() / part));
+      CHECK(trials.baseline({.threads = threads, .bin_width = width}).right);
     }
   }
 }
@@ -64,6 +68,42 @@ TEST_CASE("Shortest paths on Rome's roads equal Dijkstra's") {
   const Graph rome = read_dimacs_file(path);
   CHECK(rome.size() == 3353);
   check_every_scheduler(rome, GENERATE(0, 1700));
+}
+
+TEST_CASE("Distances beyond 32 bits, and dead ends of one-way streets, come out right") {
+  check_every_scheduler(parse("p sp 4 3\na 1 2 4000000000\na 2 3 4000000000\na 3 4 1"), 0);
+  // Vertex 3 has one way out, but two ways in.
+  const Graph graph = parse("p sp 5 6\na 1 2 9\na 2 3 1\na 1 3 1\na 3 2 1\na 2 4 1\na 4 2 1");
+  CHECK((graph.is_dead_end(3) && graph.is_dead_end(4) && !graph.is_dead_end(2)));
+  check_every_scheduler(graph, GENERATE(0, 3));
+}
+
+TEST_CASE("A Kronecker graph has hubs, and a uniform one has none") {
+  const auto check = [](const Graph& graph) {
+    CHECK((graph.size() == 1024 && graph.arc_count() == 32768 && graph.longest_arc() == 255));
+    CHECK(std::ranges::count(dijkstra(graph, 0), unreached) < 256);
+    check_every_scheduler(graph, 0);
+    std::size_t most = 0;
+    for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
+      most = std::max(most, graph.arcs_from(vertex).size());
+    return most;
+  };
+  // The first row and column each draw 0.76^10 of the 16384 edges.
+  CHECK(check(kronecker(10, 1)) == Approx(2106).epsilon(0.1));
+  CHECK(check(uniform(10, 1)) < 64);
+}
+
+TEST_CASE("The automatic width wastes little work, whatever the chunk size", "[one thread]") {
+  for (const Graph& graph :
+       {road_like(60, 1), road_like(300, 1), kronecker(14, 1), uniform(14, 1)}) {
+    Trials trials(graph, 0);
+    REQUIRE(trials.scheduled({.threads = 1, .scheduler = "strict"}).work == 1);
+    REQUIRE(trials.scheduled({.threads = 1, .scheduler = "fifo"}).work > 1.5);
+    for (const std::size_t chunk_size : {1, 16, 256, 4096}) {
+      CAPTURE(graph.size(), graph.arc_count(), chunk_size);
+      CHECK(trials.scheduled({.threads = 1, .chunk_size = chunk_size}).work < 1.15);
+    }
+  }
 }
 
 }  // namespace

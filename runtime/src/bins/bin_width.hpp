@@ -1,38 +1,22 @@
-// Maps priorities to bins, at a fixed width or at one that follows the work.
+// The width of the bins, fixed or following the work.
 //
-// Narrow bins leave chunks half empty and workers searching; wide ones run items too early. The
-// adaptive width aims between the two, at a few chunks for each worker in each bin. It is a power
-// of two, so that the bins of one width nest in those of another.
+// Every bin costs a little to open and to leave, so narrow bins cost more for each item. But an
+// item that is pushed into the very bin that is running can be overtaken by a later one, whose work
+// may then have to be done again. The adaptive width keeps these two costs alike, by counting such
+// pushes. It is a power of two, so that the bins of one width nest in those of another.
 #pragma once
 
-#include <algorithm>
 #include <atomic>
-#include <cmath>
 #include <cstddef>
-#include <cstdint>
-#include <limits>
 
 #include "engine/scheduler_interface.hpp"
 
 namespace amarch::runtime {
 
-/// The start of the priority's bin: never `nothing`, and never -0, whose bits differ from 0's.
-/// At width 0, each priority has a bin to itself.
-inline double bin_key(double priority, double width) {
-  const double position = priority / width;
-  if (!(std::abs(position) < 0x1p52)) {
-    return std::min(priority, std::numeric_limits<double>::max()) + 0.0;
-  }
-  // std::floor is a library call on baseline x86-64.
-  auto index = static_cast<std::int64_t>(position);
-  index -= static_cast<std::int64_t>(static_cast<double>(index) > position);
-  return static_cast<double>(index) * width;
-}
-
 /// Shared by all workers. Relaxed: any width is correct, and a stale one is only slower.
 class alignas(cache_line) BinWidth {
  public:
-  BinWidth(const Setup& setup, std::size_t chunk_size);
+  explicit BinWidth(const Setup& setup);
 
   [[nodiscard]] double get() const { return width_.load(std::memory_order_relaxed); }
 
@@ -41,7 +25,6 @@ class alignas(cache_line) BinWidth {
 
   std::atomic<double> width_;
   bool adaptive_;
-  std::size_t target_items_;
 };
 
 /// Watches one worker's batches, and now and then corrects the shared width.
@@ -49,21 +32,28 @@ class WidthTuner {
  public:
   explicit WidthTuner(BinWidth& width) : shared_(width) {}
 
-  void observe(double key, Entries batch);
+  void observe_pop(double key, Entries batch);
+  void observe_push(Entries pushed);
 
  private:
+  /// What the worker has seen in its last few bins, all of one width.
   struct Window {
-    double lowest = nothing;
-    double highest = -nothing;
-    double last_key = -nothing;
-    std::size_t items = 0;
+    double width = 0;
     std::size_t bins = 0;
+    std::size_t items = 0;
+    std::size_t pushed_into_running_bin = 0;
+    /// Whether any bin held two priorities, so that a narrower one would order them.
+    bool mixed = false;
+    double least_gap = nothing;
   };
 
-  void correct_width();
+  [[nodiscard]] double disorder() const;
+  void change_width(double width);
 
   BinWidth& shared_;
   Window window_;
+  double running_key_ = nothing;
+  double first_priority_ = 0;
 };
 
 }  // namespace amarch::runtime

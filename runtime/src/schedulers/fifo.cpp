@@ -13,7 +13,7 @@ constexpr std::size_t default_chunk_size = 64;
 void enqueue(SharedBins& queue, Entries entries, ChunkPool& pool) {
   Counters uncounted;
   const std::lock_guard lock(queue.lock);
-  for (const Entry& entry : entries) queue.bins.add(0, entry, pool, uncounted);
+  queue.bins.add_to(0, entries, pool, uncounted);
   queue.advertise();
 }
 
@@ -32,7 +32,7 @@ class FifoHandle final : public Handle {
     if (queue_.bins.earliest() == nothing) return {};
     queue_.bins.take_next(batch_);
     queue_.advertise();
-    worker_.count_chunk(batch_.front().entries.size());
+    worker_.count_chunk(batch_.front().entries().size());
     return queue_.bins.in_order(batch_.front());
   }
 

@@ -19,7 +19,7 @@
 namespace amarch::runtime {
 namespace {
 
-constexpr std::size_t default_chunk_size = 64;
+constexpr std::size_t default_chunk_size = 256;
 /// A worker that has work of its own samples each ring, so that moving on stays cheap on a large
 /// machine. An idle one looks everywhere.
 constexpr std::size_t probes_per_ring = 4;
@@ -33,7 +33,7 @@ struct Queue : SharedBins {
 class Obim final : public Scheduler {
  public:
   explicit Obim(const Setup& setup)
-      : width_(setup, setup.chunk_size_or(default_chunk_size)),
+      : width_(setup),
         options_(setup.options),
         placement_(setup.placement),
         owners_keep_running_(options_.threads == 1 || options_.threads <= default_threads()),
@@ -58,10 +58,9 @@ class Obim final : public Scheduler {
 
   // These three need the queue's lock.
   void add(unsigned queue, Entries entries, ChunkPool& pool, Counters& counters) {
-    const double width = width_.get();
     Bins& bins = queues_[queue].bins;
-    for (const Entry& entry : entries)
-      bins.add(bin_key(entry.priority, width), entry, pool, counters);
+    bins.set_width(width_.get());
+    bins.add(entries, pool, counters);
     set_floor(queue);
   }
 
@@ -94,6 +93,7 @@ class Obim::WorkerHandle final : public Handle {
         tuner_(obim.width_) {}
 
   void push(Entries entries) override {
+    tuner_.observe_push(entries);
     const std::lock_guard lock(own_.lock);
     obim_.add(worker_.index, entries, pool_, worker_.counters);
     // The pop that follows will advertise what it leaves. Until then a thief could only take the
@@ -102,8 +102,24 @@ class Obim::WorkerHandle final : public Handle {
   }
 
   Entries try_pop() override {
+    while (take_chunk()) {
+      Chunk& chunk = batch_.front();
+      if (!own_.bins.is_too_wide(chunk)) {
+        worker_.count_chunk(chunk.entries().size());
+        tuner_.observe_pop(own_.running, chunk.entries());
+        return own_.bins.in_order(chunk);
+      }
+      const std::lock_guard lock(own_.lock);
+      obim_.add(worker_.index, chunk.entries(), pool_, worker_.counters);
+    }
+    return {};
+  }
+
+ private:
+  bool take_chunk() {
     pool_.recycle(batch_);
-    std::unique_lock lock(own_.lock);
+    const std::lock_guard lock(own_.lock);
+    own_.bins.set_width(obim_.width_.get());
     const bool moving_on = own_.running == nothing || own_.bins.earliest() > own_.running;
     double horizon = nothing;
     if (moving_on) {
@@ -115,20 +131,14 @@ class Obim::WorkerHandle final : public Handle {
     const double key = own_.bins.earliest();
     if (key == nothing || key > horizon) {
       own_.advertise();
-      return {};
+      return false;
     }
     own_.running = key;
     own_.bins.take_next(batch_);
     obim_.publish(worker_.index);
-    lock.unlock();
-
-    const Entries batch = own_.bins.in_order(batch_.front());
-    worker_.count_chunk(batch.size());
-    tuner_.observe(key, batch);
-    return batch;
+    return true;
   }
 
- private:
   /// Takes work that is earlier than this worker's own and no later than `horizon`.
   void look_for_earlier_work(double horizon) {
     const double own = own_.bins.earliest();

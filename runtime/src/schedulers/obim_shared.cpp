@@ -34,7 +34,7 @@ std::vector<unsigned> node_leaders(const Setup& setup) {
 class ObimShared final : public Scheduler {
  public:
   explicit ObimShared(const Setup& setup)
-      : width_(setup, setup.chunk_size_or(default_chunk_size)),
+      : width_(setup),
         options_(setup.options),
         placement_(setup.placement),
         chunk_size_(setup.chunk_size_or(default_chunk_size)),
@@ -43,9 +43,8 @@ class ObimShared final : public Scheduler {
     while (nodes_.size() < leaders_.size()) nodes_.emplace_back(chunk_size_, options_.bin_order);
     ChunkPool pool(placement_.node_of(0));
     Counters uncounted;
-    for (const Entry& entry : setup.initial) {
-      nodes_[0].bins.add(bin_key(entry.priority, width_.get()), entry, pool, uncounted);
-    }
+    nodes_[0].bins.set_width(width_.get());
+    nodes_[0].bins.add(setup.initial, pool, uncounted);
     publish(0);
   }
 
@@ -85,29 +84,43 @@ class ObimShared::WorkerHandle final : public Handle {
   }
 
   void push(Entries entries) override {
-    const double width = obim_.width_.get();
-    for (const Entry& entry : entries) {
-      const double key = bin_key(entry.priority, width);
-      if (filling_.add(key, entry, pool_, worker_.counters)) share_full_chunk(key);
-    }
+    tuner_.observe_push(entries);
+    fill(entries);
   }
 
   Entries try_pop() override {
-    pool_.recycle(batch_);
-    set_running(nothing);
-    const double horizon = obim_.drift_.horizon(obim_.width_.get());
-    if (!take_shared(std::min(horizon, filling_.earliest()))) {
-      const double key = filling_.earliest();
-      if (key == nothing || key > horizon) return {};
-      filling_.take_next(batch_);
-      set_running(key);
+    while (take_chunk()) {
+      Chunk& chunk = batch_.front();
+      if (!filling_.is_too_wide(chunk)) {
+        tuner_.observe_pop(running_, chunk.entries());
+        return filling_.in_order(chunk);
+      }
+      fill(chunk.entries());
     }
-    const Entries batch = filling_.in_order(batch_.front());
-    tuner_.observe(running_, batch);
-    return batch;
+    return {};
   }
 
  private:
+  void fill(Entries entries) {
+    filling_.set_width(obim_.width_.get());
+    for (const Entry& entry : entries)
+      if (filling_.add(entry, pool_, worker_.counters)) share_full_chunk(entry);
+  }
+
+  bool take_chunk() {
+    pool_.recycle(batch_);
+    const double width = obim_.width_.get();
+    filling_.set_width(width);
+    set_running(nothing);
+    const double horizon = obim_.drift_.horizon(width);
+    if (take_shared(std::min(horizon, filling_.earliest()))) return true;
+    const double key = filling_.earliest();
+    if (key == nothing || key > horizon) return false;
+    filling_.take_next(batch_);
+    set_running(key);
+    return true;
+  }
+
   [[nodiscard]] std::size_t home() const { return nearest_first_.front(); }
 
   void set_running(double key) {
@@ -115,12 +128,13 @@ class ObimShared::WorkerHandle final : public Handle {
     obim_.drift_.set_floor(worker_.index, std::min(running_, filling_.earliest()));
   }
 
-  void share_full_chunk(double key) {
+  void share_full_chunk(const Entry& last) {
     Chunks full;
-    filling_.take_bin(key, full);
+    const double key = filling_.take_bin_of(last, full);
     worker_.count_chunk(obim_.chunk_size_);
     worker_.racy_point();
     const std::lock_guard lock(obim_.nodes_[home()].lock);
+    obim_.nodes_[home()].bins.set_width(obim_.width_.get());
     obim_.nodes_[home()].bins.adopt(key, full, worker_.counters);
     obim_.publish(home());
   }
