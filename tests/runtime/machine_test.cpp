@@ -13,6 +13,7 @@
 #include <thread>
 #include <vector>
 
+#include "bins/victims.hpp"
 #include "machine/cpu_limit.hpp"
 #include "machine/topology.hpp"
 #include "support/catch.hpp"
@@ -107,6 +108,41 @@ TEST_CASE("Victims are ordered by shared cache, node, then distance") {
   const Topology nodes(folder.write("machine.xml", machine_with_a_memory_only_node()));
   CHECK(nodes.distance(0, 3) < nodes.distance(0, 8));
   CHECK(nodes.distance(0, 8) < nodes.distance(0, 4));
+}
+
+TEST_CASE("A worker's rings hold every other worker once, at its true distance") {
+  const Folder folder;
+  const std::string topology = GENERATE(as<std::string>(), "pack:2 [numa] l3:2 l2:2 core:2 pu:2",
+                                        "[numa] pack:3 [numa] core:5 pu:1", "");
+  const unsigned workers = GENERATE(1, 7, 32, 75);
+  runtime::Placement placement(
+      {.threads = workers,
+       .topology = topology.empty() ? folder.write("machine.xml", machine_with_a_memory_only_node())
+                                    : topology});
+  std::set<unsigned> claimed;
+  for (unsigned thief = 0; thief < workers; ++thief) {
+    claimed.insert(placement.claim_worker(thief));
+    std::multiset<unsigned> met = {thief};
+    std::vector<runtime::Distance> distances;
+    bool true_distances = true;
+    for (const runtime::Ring& ring : victim_rings(thief, Steal::numa, placement)) {
+      distances.push_back(ring.distance());
+      for (std::size_t position = 0; position < ring.size(); ++position) {
+        met.insert(ring[position].worker);
+        true_distances &= placement.distance(thief, ring[position].worker) == ring.distance();
+      }
+    }
+    CHECK((true_distances && std::ranges::is_sorted(distances)));
+    CHECK((met.size() == workers && std::ranges::adjacent_find(met) == met.end()));
+  }
+  CHECK(claimed.size() == workers);
+}
+
+TEST_CASE("What a worker sets up does not grow with the number of workers") {
+  const runtime::Placement placement(
+      {.threads = 4096, .topology = "pack:2 [numa] l3:8 core:8 pu:2"});
+  // Two sides at each of four levels, and the other node.
+  for (const unsigned worker : {0, 1234, 4095}) CHECK(placement.others(worker).size() <= 2 * 4 + 1);
 }
 
 TEST_CASE("Workers fill the cores before they share one") {

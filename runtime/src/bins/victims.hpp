@@ -1,8 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <map>
-#include <utility>
+#include <cstddef>
 #include <vector>
 
 #include "engine/scheduler_interface.hpp"
@@ -15,22 +13,36 @@ struct Victim {
 };
 
 /// Victims that the policy does not tell apart.
-using Ring = std::vector<Victim>;
+class Ring {
+ public:
+  void add(const Neighbours& group) {
+    groups_.push_back(group);
+    size_ += group.workers.size();
+  }
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] Distance distance() const { return groups_.front().distance; }
+
+  [[nodiscard]] Victim operator[](std::size_t position) const {
+    auto group = groups_.begin();
+    for (; position >= group->workers.size(); ++group) position -= group->workers.size();
+    return {group->workers[position], group->distance.tier};
+  }
+
+ private:
+  std::vector<Neighbours> groups_;
+  std::size_t size_ = 0;
+};
 
 /// Whom `thief` may steal from, in the order to try them.
-inline std::vector<Ring> victim_rings(unsigned thief, const SchedulerOptions& options,
-                                      const Placement& placement) {
-  if (options.steal == Steal::none) return {};
-  std::map<Distance, Ring> by_distance;
-  for (unsigned worker = 0; worker < options.threads; ++worker) {
-    if (worker == thief) continue;
-    const Distance distance = placement.distance(thief, worker);
-    by_distance[options.steal == Steal::numa ? distance : Distance{}].push_back(
-        {worker, distance.tier});
-  }
+inline std::vector<Ring> victim_rings(unsigned thief, Steal steal, const Placement& placement) {
+  if (steal == Steal::none) return {};
   std::vector<Ring> rings;
-  rings.reserve(by_distance.size());
-  for (auto& ring : by_distance) rings.push_back(std::move(ring.second));
+  for (const Neighbours& group : placement.others(thief)) {
+    if (rings.empty() || (steal == Steal::numa && rings.back().distance() != group.distance))
+      rings.emplace_back();
+    rings.back().add(group);
+  }
   return rings;
 }
 

@@ -2,13 +2,20 @@
 
 #include <amarch/scheduler_options.hpp>
 
+#include <atomic>
 #include <memory>
-#include <mutex>
+#include <span>
 #include <vector>
 
 #include "machine/topology.hpp"
 
 namespace amarch::runtime {
+
+/// Workers that are all equally far from somewhere.
+struct Neighbours {
+  std::span<const unsigned> workers;
+  Distance distance;
+};
 
 /// Gives each worker of one run a CPU. Any thread may call anything.
 class Placement {
@@ -26,13 +33,20 @@ class Placement {
   [[nodiscard]] unsigned node_of(unsigned worker) const;
   [[nodiscard]] Distance distance(unsigned from_worker, unsigned to_worker) const;
 
+  /// All the other workers, nearest first. The number of groups follows the levels and the nodes of
+  /// the machine, not the workers, so every worker can ask this as it starts.
+  [[nodiscard]] std::vector<Neighbours> others(unsigned worker) const;
+
  private:
+  [[nodiscard]] std::vector<Neighbours> around(unsigned cpu) const;
+
   /// Null for a lone unpinned worker, which has no use for one.
   std::shared_ptr<const Topology> topology_;
   std::vector<unsigned> cpu_of_worker_;
+  /// The workers in order of node, and then of CPU.
+  std::vector<unsigned> by_place_;
   bool pin_;
-  std::mutex mutex_;
-  std::vector<bool> claimed_;
+  std::vector<std::atomic<bool>> claimed_;
 };
 
 }  // namespace amarch::runtime

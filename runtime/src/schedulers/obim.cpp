@@ -88,7 +88,7 @@ class Obim::WorkerHandle final : public Handle {
       : obim_(obim),
         worker_(worker),
         own_(obim.queues_[worker.index]),
-        rings_(victim_rings(worker.index, obim.options_, obim.placement_)),
+        rings_(victim_rings(worker.index, obim.options_.steal, obim.placement_)),
         pool_(obim.placement_.node_of(worker.index)),
         tuner_(obim.width_) {}
 
@@ -146,22 +146,22 @@ class Obim::WorkerHandle final : public Handle {
     const auto wanted = [&](double key) { return key < own && key <= horizon; };
     if (wanted(obim_.queues_.back().advertised()) && steal(obim_.initial_queue(), wanted)) return;
     for (const Ring& ring : rings_) {
-      const Victim* best = nullptr;
+      Victim best = {};
       double best_key = nothing;
       std::size_t position = worker_.random_below(ring.size());
       for (std::size_t probes = 1; probes <= ring.size(); ++probes) {
-        const Victim& victim = ring[position];
+        const Victim victim = ring[position];
         if (++position == ring.size()) position = 0;
         ++in_tier(worker_.counters.steal_attempts, victim.tier);
         const double key = obim_.queues_[victim.worker].advertised();
         if (key < best_key && wanted(key)) {
-          best = &victim;
+          best = victim;
           best_key = key;
         }
-        if (probes >= probes_per_ring && (!idle || best != nullptr)) break;
+        if (probes >= probes_per_ring && (!idle || best_key != nothing)) break;
       }
-      if (best != nullptr && steal(best->worker, wanted)) {
-        ++in_tier(worker_.counters.steal_hits, best->tier);
+      if (best_key != nothing && steal(best.worker, wanted)) {
+        ++in_tier(worker_.counters.steal_hits, best.tier);
         return;
       }
     }
