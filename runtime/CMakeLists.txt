@@ -30,6 +30,7 @@ add_library(amarch_runtime STATIC
   src/machine/cpu_limit.cpp
   src/machine/memory_limit.cpp
   src/machine/placement.cpp
+  src/machine/thread_limit.cpp
   src/machine/threads.cpp
   src/machine/topology.cpp)
 add_library(amarch::runtime ALIAS amarch_runtime)

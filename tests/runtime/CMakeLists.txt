@@ -1,6 +1,6 @@
 find_package(TBB REQUIRED)
 
-amarch_add_test(runtime_contract SOURCES contract_test.cpp ending_test.cpp
+amarch_add_test(runtime_contract SOURCES contract_test.cpp ending_test.cpp threads_test.cpp
                 LIBRARIES amarch_internal amarch::runtime TBB::tbb TIMEOUT 900)
 amarch_add_test(runtime_policies SOURCES policies_test.cpp machine_test.cpp
                 LIBRARIES amarch_internal amarch::runtime)

@@ -13,20 +13,63 @@ constexpr int pauses_per_poll = 16;
 constexpr int yielding_polls = 128;
 constexpr std::chrono::microseconds shortest_sleep = 100us;
 constexpr std::chrono::microseconds longest_sleep = 10ms;
+constexpr std::chrono::microseconds longest_absence = 5ms;
 
 }  // namespace
 
-bool IdleWorkers::wait_until(const std::function<bool()>& found) {
+void IdleWorkers::run(unsigned threads, const std::function<void(unsigned)>& work) {
+  absent_.reserve(threads);
+  expected_ = std::max(threads, 1U);
+  run_team(threads, [&](unsigned thread, Team& team) {
+    arrive(team);
+    try {
+      if (!ending_.reached()) work(thread);
+    } catch (...) {
+      ending_.fail(std::current_exception());
+    }
+    leave(thread);
+  });
+}
+
+void IdleWorkers::arrive(Team& team) {
+  const std::lock_guard lock(mutex_);
+  team_ = &team;
+  --expected_;
+  publish();
+}
+
+/// Last of all, since another thread may take this one's place at once.
+void IdleWorkers::leave(unsigned thread) {
+  // The lock also orders this after a sleeper's last look at the ending.
+  const std::lock_guard lock(mutex_);
+  if (ending_.reached()) return alarm_.notify_all();
+  absent_.push_back(thread);
+  next_call_ = 1;
+  overdue_.store(Clock::now() + longest_absence, std::memory_order_relaxed);
+  publish();
+}
+
+void IdleWorkers::publish() {
+  const bool wakeable = asleep_ > 0 || (expected_ == 0 && !absent_.empty());
+  if (wakeable != wakeable_.load(std::memory_order_relaxed))
+    wakeable_.store(wakeable, std::memory_order_relaxed);
+}
+
+bool IdleWorkers::wait_until(const std::function<bool()>& found,
+                             const std::function<bool()>& may_leave) {
   polling_.fetch_add(1, std::memory_order_relaxed);
   int polls = 0;
   auto limit = shortest_sleep;
-  while (!ending_.reached() && !found()) {
+  bool leaving = false;
+  while (!leaving && !ending_.reached() && !found()) {
     if (polls < spinning_polls) {
       for (int pause = 0; pause < pauses_per_poll; ++pause) cpu_relax();
       ++polls;
     } else if (polls < spinning_polls + yielding_polls) {
       std::this_thread::yield();
       ++polls;
+    } else if (may_leave()) {
+      leaving = true;
     } else if (sleep(limit)) {
       polls = 0;
     } else {
@@ -34,38 +77,41 @@ bool IdleWorkers::wait_until(const std::function<bool()>& found) {
     }
   }
   polling_.fetch_sub(1, std::memory_order_relaxed);
-  return !ending_.reached();
+  return !leaving && !ending_.reached();
 }
 
 bool IdleWorkers::sleep(std::chrono::microseconds limit) {
   std::unique_lock lock(mutex_);
   polling_.fetch_sub(1, std::memory_order_relaxed);
-  asleep_.fetch_add(1, std::memory_order_relaxed);
+  ++asleep_;
+  overdue_.store(Clock::now() + longest_absence, std::memory_order_relaxed);
+  publish();
   alarm_.wait_for(lock, limit, [this] { return wake_ups_ > 0 || ending_.reached(); });
   if (wake_ups_ > 0) {
     --wake_ups_;
     return true;
   }
-  asleep_.fetch_sub(1, std::memory_order_relaxed);
+  --asleep_;
   polling_.fetch_add(1, std::memory_order_relaxed);
+  publish();
   return false;
 }
 
-void IdleWorkers::wake_sleeper() {
-  {
-    const std::lock_guard lock(mutex_);
-    if (asleep_.load(std::memory_order_relaxed) == 0) return;
-    asleep_.fetch_sub(1, std::memory_order_relaxed);
+void IdleWorkers::wake() {
+  const std::lock_guard lock(mutex_);
+  if (asleep_ > 0) {
+    --asleep_;
     polling_.fetch_add(1, std::memory_order_relaxed);
     ++wake_ups_;
+    alarm_.notify_one();
+  } else if (expected_ == 0) {
+    for (; expected_ < next_call_ && !absent_.empty(); ++expected_) {
+      team_->call(absent_.back());
+      absent_.pop_back();
+    }
+    next_call_ = std::max<std::size_t>(1, 2 * std::size_t{expected_});
   }
-  alarm_.notify_one();
-}
-
-void IdleWorkers::wake_all() {
-  // The lock orders this after a sleeper's last look at the ending.
-  const std::lock_guard lock(mutex_);
-  alarm_.notify_all();
+  publish();
 }
 
 }  // namespace amarch::runtime

@@ -22,14 +22,7 @@ class Rounds {
 
   void run(unsigned threads) {
     begin_round();
-    run_on_threads(threads, [this](unsigned worker) {
-      try {
-        work(worker);
-      } catch (...) {
-        ending_.fail(std::current_exception());
-      }
-      idle_.wake_all();
-    });
+    idle_.run(usable_threads(threads), [this](unsigned worker) { work(worker); });
     ending_.rethrow_failure();
   }
 
@@ -40,7 +33,7 @@ class Rounds {
     first_ = end_.load(std::memory_order_relaxed);
     // Release: hands the plan, and the last round's writes, to whoever claims a piece.
     end_.store(first_ + count, std::memory_order_release);
-    if (count > 1) idle_.wake_one();
+    if (count > 1) idle_.wake_some();
   }
 
   /// Whether `number` is now this worker's.
@@ -57,11 +50,10 @@ class Rounds {
   void work(unsigned worker) {
     std::size_t number = 0;
     std::size_t end = 0;
+    const auto found = [&] { return claim(number, end); };
     while (!ending_.reached()) {
-      if (!claim(number, end)) {
-        if (!idle_.wait_until([&] { return claim(number, end); })) return;
-        if (number + 1 < end) idle_.wake_one();
-      }
+      if (!found() && !idle_.wait_until(found, [worker] { return worker != 0; })) return;
+      if (number + 1 < end) idle_.wake_some();
       if (stop_.stop_requested()) throw Stopped();
       piece_(number - first_, worker);
       // Acquire-release: the last to arrive sees every piece's writes.

@@ -52,7 +52,7 @@ Counters sum(const std::vector<Counters>& workers) {
 
 RunReport report_on(const Run& run, std::size_t initial_items) {
   RunReport report;
-  report.pinned = true;
+  report.pinned = !run.options.simulate;
   for (const auto& worker : run.workers) {
     report.workers.push_back(worker ? worker->counters() : Counters{});
     if (!worker) continue;

@@ -35,6 +35,8 @@ class alignas(cache_line) WorkerLoop {
   /// Hands those pushes to the scheduler, and returns how many they were.
   std::size_t commit();
 
+  [[nodiscard]] unsigned index() const { return context_.index; }
+  [[nodiscard]] bool holds_work() const { return handle_->holds_work(); }
   [[nodiscard]] std::size_t batch_size() const { return batch_size_; }
   [[nodiscard]] Counters counters() const;
   void add_idle_time(double seconds) { context_.counters.idle_seconds += seconds; }
@@ -42,7 +44,8 @@ class alignas(cache_line) WorkerLoop {
   /// After a failure, with no worker running: frees some entries, and says whether there were any.
   bool discard_some();
 
-  bool pinned = false;
+  /// Whether every thread that played it was bound to its CPU.
+  bool pinned = true;
 
  private:
   void pop();

@@ -2,7 +2,9 @@
 
 #include <chrono>
 #include <memory>
+#include <optional>
 #include <thread>
+#include <vector>
 
 #include "engine/idle.hpp"
 #include "engine/run.hpp"
@@ -30,27 +32,47 @@ class Turn {
   Clock::time_point end_;
 };
 
-bool wait_for_batch(WorkerLoop& worker, IdleWorkers& idle) {
-  const auto start = Clock::now();
-  const bool found = idle.wait_until([&worker] { return worker.acquire(); });
-  worker.add_idle_time(std::chrono::duration<double>(Clock::now() - start).count());
-  // Where there was one batch there may be more, and nobody else is looking.
-  if (found) idle.wake_one();
-  return found;
+/// A thread's place in the run, which it keeps while it is away.
+struct alignas(cache_line) Seat {
+  void end_idle_time() {
+    if (!idle_since) return;
+    worker->add_idle_time(std::chrono::duration<double>(Clock::now() - *idle_since).count());
+    idle_since.reset();
+  }
+
+  WorkerLoop* worker = nullptr;
+  std::optional<Clock::time_point> idle_since;
+};
+
+bool wait_for_batch(Seat& seat, unsigned thread, IdleWorkers& idle) {
+  WorkerLoop& worker = *seat.worker;
+  if (!seat.idle_since) seat.idle_since = Clock::now();
+  return idle.wait_until([&] { return worker.acquire(); },
+                         [&] { return thread != 0 && !worker.holds_work(); });
 }
 
-void work(Run& run, unsigned thread, IdleWorkers& idle, Turn turn) {
-  const unsigned index = run.placement.claim_worker(thread);
+void work(Run& run, Seat& seat, unsigned thread, IdleWorkers& idle, Turn turn) {
+  const unsigned index =
+      seat.worker != nullptr ? seat.worker->index() : run.placement.claim_worker(thread);
   // Pinned first, so that what the worker allocates is on its own node.
   const auto pin = run.placement.pin(index);
-  run.workers[index] = std::make_unique<WorkerLoop>(run, index);
-  WorkerLoop& worker = *run.workers[index];
-  worker.pinned = pin && pin->bound();
+  if (seat.worker == nullptr) {
+    run.workers[index] = std::make_unique<WorkerLoop>(run, index);
+    seat.worker = run.workers[index].get();
+  }
+  WorkerLoop& worker = *seat.worker;
+  worker.pinned = worker.pinned && pin && pin->bound();
 
   std::size_t pushed = 0;
-  while (!run.ending.reached() && (worker.acquire() || wait_for_batch(worker, idle))) {
-    // A chain of single items has nothing to share, and waking others would only slow it.
-    if (pushed > worker.batch_size()) idle.wake_one();
+  while (!run.ending.reached() && (worker.acquire() || wait_for_batch(seat, thread, idle))) {
+    // Where an idle worker found one batch there may be more. A chain of single items has nothing
+    // to share, and waking others would only slow it.
+    if (seat.idle_since || pushed > worker.batch_size()) {
+      seat.end_idle_time();
+      idle.wake_some();
+    } else {
+      idle.wake_if_overdue();
+    }
     worker.process();
     pushed = worker.commit();
     turn.give_way_if_due();
@@ -63,14 +85,9 @@ void run_threaded(Run& run) {
   IdleWorkers idle(run.ending);
   const unsigned threads = usable_threads(run.options.threads);
   const Turn turn(threads > 1 && threads > default_threads());
-  run_on_threads(threads, [&](unsigned thread) {
-    try {
-      if (!run.ending.reached()) work(run, thread, idle, turn);
-    } catch (...) {
-      run.ending.fail(std::current_exception());
-    }
-    idle.wake_all();
-  });
+  std::vector<Seat> seats(threads);
+  idle.run(threads, [&](unsigned thread) { work(run, seats[thread], thread, idle, turn); });
+  for (Seat& seat : seats) seat.end_idle_time();
 }
 
 }  // namespace amarch::runtime

@@ -50,8 +50,13 @@ class Handle {
   virtual void push(Entries entries) = 0;
 
   /// Ends the last batch and removes the next, valid until the next call of this. May find nothing
-  /// while work remains, provided that some worker that has a handle will get it by trying again.
+  /// while work remains, provided that trying again gives it to any worker, or to one that
+  /// `holds_work`.
   virtual Entries try_pop() = 0;
+
+  /// After `try_pop` has found nothing: whether some work waits for this very worker, which then
+  /// must keep its thread.
+  [[nodiscard]] virtual bool holds_work() const { return false; }
 };
 
 class Scheduler {

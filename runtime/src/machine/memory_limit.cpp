@@ -9,6 +9,7 @@
 #include <optional>
 #include <sstream>
 #include <string>
+#include <utility>
 
 #include "machine/cgroups.hpp"
 
@@ -51,13 +52,19 @@ std::uint64_t machine_memory(const std::filesystem::path& root) {
   return room;
 }
 
-std::uint64_t available_memory(const std::filesystem::path& root) {
-  std::uint64_t room = machine_memory(root);
-  if (rlimit limit = {}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-    const std::uint64_t mapped = 1024 * number_in(root / "proc/self/status", "VmSize:").value_or(0);
+std::uint64_t unmapped_address_space(const std::filesystem::path& root) {
+  std::uint64_t room = std::numeric_limits<std::uint64_t>::max();
+  for (const auto& [resource, key] : {std::pair(RLIMIT_AS, "VmSize:"), {RLIMIT_DATA, "VmData:"}}) {
+    rlimit limit = {};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) continue;
+    const std::uint64_t mapped = 1024 * number_in(root / "proc/self/status", key).value_or(0);
     room = std::min(room, limit.rlim_cur - std::min<std::uint64_t>(limit.rlim_cur, mapped));
   }
   return room;
+}
+
+std::uint64_t available_memory(const std::filesystem::path& root) {
+  return std::min(machine_memory(root), unmapped_address_space(root));
 }
 
 }  // namespace amarch::runtime

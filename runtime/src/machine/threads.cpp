@@ -1,4 +1,3 @@
-
 #if defined(__SANITIZE_THREAD__)
 #define AMARCH_WATCHED_FOR_RACES
 #elif defined(__has_feature)
@@ -16,14 +15,18 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
+#include <condition_variable>
 #include <cstddef>
 #include <list>
 #include <mutex>
 #include <stdexcept>
 #include <string>
-#include <system_error>
 #include <thread>
 #include <vector>
+
+#include "machine/team.hpp"
+#include "machine/thread_limit.hpp"
 
 namespace amarch::runtime {
 namespace {
@@ -44,15 +47,50 @@ bool can_use_tbb() {
 #endif
 }
 
-void run_on_new_threads(unsigned count, const std::function<void(unsigned)>& worker) {
-  std::vector<std::jthread> threads;
-  try {
-    for (unsigned index = 1; index < count; ++index) threads.emplace_back(worker, index);
-  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
-    // Those that did start can do all the work.
+/// Threads that live as long as the run, for when TBB's cannot be used.
+class PlainTeam final : public Team {
+ public:
+  explicit PlainTeam(const Member& member) : member_(member) {}
+
+  void run(unsigned count) {
+    std::vector<std::jthread> threads;
+    for (unsigned number = count - 1; number > 0; --number) calls_.push_back(number);
+    try {
+      while (threads.size() + 1 < count) threads.emplace_back([this] { serve(); });
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
+      // Those that did start can do all the work.
+    }
+    member_(0, *this);
+    const std::lock_guard lock(mutex_);
+    over_ = true;
+    changed_.notify_all();
   }
-  worker(0);
-}
+
+  void call(unsigned number) override {
+    const std::lock_guard lock(mutex_);
+    calls_.push_back(number);
+    changed_.notify_one();
+  }
+
+ private:
+  void serve() {
+    for (;;) {
+      std::unique_lock lock(mutex_);
+      changed_.wait(lock, [this] { return over_ || !calls_.empty(); });
+      if (over_) return;
+      const unsigned number = calls_.back();
+      calls_.pop_back();
+      lock.unlock();
+      member_(number, *this);
+    }
+  }
+
+  const Member& member_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::vector<unsigned> calls_;
+  bool over_ = false;
+};
 
 /// Lends a run an arena that no other run is using. Arenas are kept, because a worker that has just
 /// left one lingers there for a while, and so would come late to a new one.
@@ -98,6 +136,62 @@ class BorrowedArena {
   std::list<tbb::task_arena> own_;
 };
 
+/// Each call of a member is a task, so one that returns gives its thread back to TBB.
+class TbbTeam final : public Team {
+ public:
+  /// Members take the caller's floating-point mode, as new threads would, but not its cancellation.
+  /// The mode is captured here, since an arena imposes that of whoever first used it.
+  explicit TbbTeam(const Member& member)
+      : member_(member),
+        context_(tbb::task_group_context::isolated, tbb::task_group_context::fp_settings) {}
+
+  void run(unsigned count) {
+    BorrowedArena(static_cast<int>(count))->execute([&] {
+      tbb::task_group group(context_);
+      group_ = &group;
+      for (unsigned number = 1; number < count; ++number) spawn(number);
+      group.run_and_wait([this] { play(0); });
+    });
+  }
+
+  void call(unsigned number) override {
+    // Outside the calling member's isolation, for the reason below.
+    tbb::this_task_arena::isolate([&] { spawn(number); });
+  }
+
+ private:
+  void spawn(unsigned number) {
+    group_->run([this, number] { play(number); });
+  }
+
+  /// Without isolation, a body that waits in a TBB loop could pick up a member that has not
+  /// started, which could then wait for ever for the item beneath it on the stack.
+  void play(unsigned number) {
+    tbb::this_task_arena::isolate([&] { member_(number, *this); });
+  }
+
+  const Member& member_;
+  tbb::task_group_context context_;
+  tbb::task_group* group_ = nullptr;
+};
+
+/// Counts the threads that runs are using besides their callers'.
+class BusyHelpers {
+ public:
+  explicit BusyHelpers(unsigned count) : count_(count), before_(all.fetch_add(count)) {}
+  BusyHelpers(const BusyHelpers&) = delete;
+  BusyHelpers& operator=(const BusyHelpers&) = delete;
+  ~BusyHelpers() { all -= count_; }
+
+  [[nodiscard]] unsigned before() const { return before_; }
+
+  static inline std::atomic<unsigned> all = 0;
+
+ private:
+  unsigned count_;
+  unsigned before_;
+};
+
 }  // namespace
 
 unsigned requested_threads(unsigned threads) {
@@ -109,34 +203,21 @@ unsigned requested_threads(unsigned threads) {
 }
 
 unsigned usable_threads(unsigned count) {
-  if (count <= 1 || is_forked_child()) return count;
-  // An arena wider than the limit would make TBB print a warning.
-  const std::size_t limit =
-      tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-  return static_cast<unsigned>(std::min<std::size_t>(count, limit));
+  if (count > 1 && !is_forked_child()) {
+    // An arena wider than the limit would make TBB print a warning.
+    const std::size_t limit =
+        tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+    count = static_cast<unsigned>(std::min<std::size_t>(count, limit));
+  }
+  return count <= 1 ? count : 1 + room_for_threads(count - 1, BusyHelpers::all).threads;
 }
 
-void run_on_threads(unsigned count, const std::function<void(unsigned)>& worker) {
-  count = usable_threads(count);
-  if (count <= 1) return worker(0);
-  if (!can_use_tbb()) return run_on_new_threads(count, worker);
-  // Without isolation, a body that waits in a TBB loop could pick up a worker that has not
-  // started, which would then wait for ever for the item beneath it on the stack.
-  const auto isolated = [&](unsigned index) {
-    tbb::this_task_arena::isolate([&] { worker(index); });
-  };
-  // Workers take the caller's floating-point mode, as new threads would, but not its cancellation.
-  // The mode is captured out here, since an arena imposes that of whoever first used it.
-  tbb::task_group_context context(tbb::task_group_context::isolated,
-                                  tbb::task_group_context::fp_settings);
-  BorrowedArena arena(static_cast<int>(count));
-  arena->execute([&] {
-    tbb::task_group group(context);
-    for (unsigned index = 1; index < count; ++index) {
-      group.run([&isolated, index] { isolated(index); });
-    }
-    group.run_and_wait([&] { isolated(0); });
-  });
+void run_team(unsigned count, const Member& member) {
+  if (count <= 1) return PlainTeam(member).run(1);
+  const BusyHelpers helpers(count - 1);
+  if (can_use_tbb() && room_for_threads(count - 1, helpers.before()).ample)
+    return TbbTeam(member).run(count);
+  PlainTeam(member).run(count);
 }
 
 }  // namespace amarch::runtime

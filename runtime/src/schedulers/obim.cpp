@@ -115,6 +115,8 @@ class Obim::WorkerHandle final : public Handle {
     return {};
   }
 
+  [[nodiscard]] bool holds_work() const override { return own_.advertised() != nothing; }
+
  private:
   bool take_chunk() {
     pool_.recycle(batch_);

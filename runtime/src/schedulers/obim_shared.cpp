@@ -100,6 +100,8 @@ class ObimShared::WorkerHandle final : public Handle {
     return {};
   }
 
+  [[nodiscard]] bool holds_work() const override { return filling_.earliest() != nothing; }
+
  private:
   void fill(Entries entries) {
     filling_.set_width(obim_.width_.get());

@@ -9,7 +9,10 @@ namespace amarch::runtime {
 /// one's cgroups allow. `root` holds proc/ and sys/.
 std::uint64_t machine_memory(const std::filesystem::path& root);
 
-/// The same for this process alone, which may have a limit on its address space.
+/// The bytes that this process may still map, under its limits on address space and on data.
+std::uint64_t unmapped_address_space(const std::filesystem::path& root);
+
+/// The lesser of the two.
 std::uint64_t available_memory(const std::filesystem::path& root);
 
 }  // namespace amarch::runtime

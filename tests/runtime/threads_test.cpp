@@ -1,0 +1,105 @@
+// Workers come when there is work, and go when there is none.
+//
+// Nothing here is timed: items wait for each other, and give up only after far longer than any
+// thread takes to start.
+#include <amarch/scheduler.hpp>
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/task_group.h>
+
+#include <atomic>
+#include <chrono>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "support/catch.hpp"
+
+namespace amarch::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+template <class Condition>
+bool comes_true(const Condition& condition) {
+  const auto deadline = std::chrono::steady_clock::now() + 20s;
+  while (!condition() && std::chrono::steady_clock::now() < deadline)
+    std::this_thread::sleep_for(100us);
+  return condition();
+}
+
+/// A place where a number of threads wait for each other.
+class Meeting {
+ public:
+  explicit Meeting(int expected) : expected_(expected) {}
+
+  void attend() {
+    ++present_;
+    if (!failed_ && !comes_true([this] { return failed_ || present_ >= expected_; }))
+      failed_ = true;
+  }
+  [[nodiscard]] bool took_place() const { return !failed_ && present_ >= expected_; }
+
+ private:
+  int expected_;
+  std::atomic<int> present_ = 0;
+  std::atomic<bool> failed_ = false;
+};
+
+TEST_CASE("Every worker arrives, run after run") {
+  for (int run = 0; run < 40; ++run) {
+    const int threads = 2 + run % 3;
+    Meeting meeting(threads);
+    const RunReport report = for_each(std::vector<Work<int>>(threads),
+                                      [&](int, double, Worker<int>&) { meeting.attend(); },
+                                      {.threads = static_cast<unsigned>(threads), .chunk_size = 1});
+    REQUIRE(meeting.took_place());
+    CHECK(report.workers_ran == static_cast<unsigned>(threads));
+  }
+}
+
+TEST_CASE("Workers that have left come back for new work") {
+  SchedulerOptions options = {.threads = 8, .chunk_size = 1};
+  options.scheduler = GENERATE(from_range(scheduler_names()));
+  options.pin = GENERATE(false, true);
+  Meeting meeting(8);
+  const auto body = [&](int children, double, Worker<int>& worker) {
+    if (children == 0) return meeting.attend();
+    std::this_thread::sleep_for(100ms);
+    for (int child = 0; child < children; ++child) worker.push(0, 1);
+  };
+  const RunReport report = for_each<int>({{8}}, body, options);
+  CAPTURE(options.scheduler);
+  CHECK(meeting.took_place());
+  CHECK(report.pinned == options.pin);
+}
+
+// Under ThreadSanitizer, runs have threads of their own.
+#ifndef AMARCH_THREAD_SANITIZER
+TEST_CASE("Idle workers leave TBB's threads to the host program and to other runs") {
+  constexpr int all = 4;
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, all);
+  Meeting of_tasks(all - 1);
+  Meeting of_items(all - 1);
+  // One of TBB's three threads may be the one that runs the only item, and waits here.
+  const auto use_the_others = [&] {
+    tbb::task_arena(all).execute([&] {
+      tbb::task_group tasks;
+      for (int task = 1; task < all; ++task) tasks.run([&] { of_tasks.attend(); });
+      tasks.wait();
+    });
+    for_each(std::vector<Work<int>>(all - 1), [&](int, double, Worker<int>&) { of_items.attend(); },
+             {.threads = all, .chunk_size = 1});
+  };
+  const auto body = [&](int, double, Worker<int>&) {
+    std::this_thread::sleep_for(50ms);
+    std::thread(use_the_others).join();
+  };
+  for_each<int>({{}}, body, {.threads = all});
+  CHECK(of_tasks.took_place());
+  CHECK(of_items.took_place());
+}
+#endif
+
+}  // namespace
+}  // namespace amarch::test
