@@ -15,31 +15,32 @@ namespace amarch::test {
 namespace {
 
 SchedulerOptions any_scheduler() {
-  SchedulerOptions options = {.threads = GENERATE(1U, 8U), .chunk_size = 4};
+  SchedulerOptions options = {.threads = GENERATE(1U, 8U), .chunk_size = GENERATE(0U, 4U)};
   options.scheduler = GENERATE(from_range(scheduler_names()));
   options.simulate = GENERATE(false, true);
   if (GENERATE(false, true)) options.drift = 0;
   return options;
 }
 
-/// Calls `each(n)` in the nth body. The items share `owner`, so its count shows any that leak.
+/// Calls `each(n, worker)` in the nth body. The items share `owner`, so its count shows any that
+/// leak.
 template <class Each>
-void run_for_ever(const SchedulerOptions& options, const std::shared_ptr<int>& owner,
-                  const Each& each) {
+RunReport run_for_ever(const SchedulerOptions& options, const std::shared_ptr<int>& owner,
+                       const Each& each) {
   using Item = std::shared_ptr<int>;
   std::atomic<int> started = 0;
   const auto body = [&](const Item& item, double priority, Worker<Item>& worker) {
     const int number = ++started;
     worker.push(item, priority + 1 + number % 3);
     if (number < 500) worker.push(item, priority + 2);
-    each(number);
+    each(number, worker);
   };
-  for_each<Item>({{owner, 0}, {owner, 50}}, body, options);
+  return for_each<Item>({{owner, 0}, {owner, 50}}, body, options);
 }
 
 TEST_CASE("An exception from the body reaches the caller, and the other items are freed") {
   const auto owner = std::make_shared<int>();
-  const auto fail = [](int number) {
+  const auto fail = [](int number, auto& /*worker*/) {
     if (number == 1000) throw std::out_of_range("from the body");
   };
   CHECK_THROWS_MATCHES(run_for_ever(any_scheduler(), owner, fail), std::out_of_range,
@@ -54,7 +55,7 @@ TEST_CASE("After a stop request, each worker starts at most one more item") {
   options.stop = stop.get_token();
   std::atomic<bool> stopped = false;
   std::atomic<unsigned> afterwards = 0;
-  const auto ask = [&](int number) {
+  const auto ask = [&](int number, auto& /*worker*/) {
     if (stopped) ++afterwards;
     if (number == 1000) stopped = stop.request_stop();
   };
@@ -68,6 +69,28 @@ TEST_CASE("After a stop request, each worker starts at most one more item") {
   CHECK(owner.use_count() == 1);
 }
 
+TEST_CASE("A body may end the run, which frees the other items and still reports") {
+  const auto owner = std::make_shared<int>();
+  const SchedulerOptions options = any_scheduler();
+  std::atomic<bool> ended = false;
+  std::atomic<unsigned> afterwards = 0;
+  std::atomic<unsigned> ran = 0;
+  std::atomic<unsigned> told_of_all_workers = 0;
+  const RunReport report = run_for_ever(options, owner, [&](int number, auto& worker) {
+    ++ran;
+    if (worker.count() == options.threads) ++told_of_all_workers;
+    if (ended) ++afterwards;
+    if (number != 1000) return;
+    worker.end_run();
+    ended = true;
+  });
+  CHECK(afterwards < options.threads);
+  CHECK(report.total.pops == ran);
+  CHECK(report.total.pushes == 2 + ran + 499);
+  CHECK(told_of_all_workers == ran);
+  CHECK(owner.use_count() == 1);
+}
+
 TEST_CASE("Another thread may ask for the stop") {
   std::stop_source stop;
   std::atomic<bool> running = false;
@@ -76,7 +99,7 @@ TEST_CASE("Another thread may ask for the stop") {
     stop.request_stop();
   });
   CHECK_THROWS_AS(run_for_ever({.threads = 4, .stop = stop.get_token()}, nullptr,
-                               [&](int /*number*/) { running = true; }),
+                               [&](int /*number*/, auto& /*worker*/) { running = true; }),
                   Stopped);
 }
 

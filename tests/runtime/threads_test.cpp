@@ -7,6 +7,7 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_group.h>
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <string>
@@ -72,6 +73,38 @@ TEST_CASE("Workers that have left come back for new work") {
   CAPTURE(options.scheduler);
   CHECK(meeting.took_place());
   CHECK(report.pinned == options.pin);
+}
+
+TEST_CASE("By default, a few slow items spread over all the workers") {
+  SchedulerOptions options = {.threads = 8};
+  options.scheduler = GENERATE(from_range(scheduler_names()));
+  const bool pushed = GENERATE(false, true);
+  const int count = GENERATE(8, 64);
+  Meeting meeting(8);
+  const auto body = [&](int children, double, Worker<int>& worker) {
+    if (children == 0) meeting.attend();
+    for (int child = 0; child < children; ++child) worker.push(0, 1);
+  };
+  for_each(pushed ? std::vector<Work<int>>{{count}} : std::vector<Work<int>>(count), body, options);
+  CAPTURE(options.scheduler, pushed, count);
+  CHECK(meeting.took_place());
+}
+
+TEST_CASE("Slow items that follow many quick ones spread too") {
+  SchedulerOptions options = {.threads = 4};
+  options.scheduler = GENERATE(from_range(scheduler_names()));
+  std::array<std::atomic<int>, 4> slow_items = {};
+  const auto body = [&](int quick_left, double priority, Worker<int>& worker) {
+    if (quick_left == 0) {
+      ++slow_items.at(worker.index());
+      return std::this_thread::sleep_for(10ms);
+    }
+    for (int child = 0; child < (quick_left == 1 ? 64 : 1); ++child)
+      worker.push(quick_left - 1, priority + 1);
+  };
+  for_each<int>({{20000}}, body, options);
+  CAPTURE(options.scheduler);
+  for (const std::atomic<int>& count : slow_items) CHECK(count > 0);
 }
 
 // Under ThreadSanitizer, runs have threads of their own.

@@ -74,17 +74,28 @@ struct Payload {
 
 struct Batch {
   unsigned worker = 0;
+  unsigned workers = 1;
   /// Not yet handed to the body.
   std::span<const Entry> waiting;
   std::vector<Entry> pushed;
   /// Once nothing is waiting, tries to take the worker's next batch early.
   std::function<void()> refill;
+  std::function<void()> end_run;
+};
+
+/// Says when to break off a batch: the run has ended, or another worker wants part of it.
+struct Interruption {
+  /// Relaxed: it carries no data, and seeing it late only costs one more item.
+  [[nodiscard]] bool came() const { return signals.load(std::memory_order_relaxed) != before; }
+
+  const std::atomic<std::uint64_t>& signals;
+  std::uint64_t before;
 };
 
 struct Job {
   /// Left empty once the scheduler owns the entries.
   std::vector<Entry> initial;
-  std::function<void(Batch&, const std::atomic<bool>& ended)> process;
+  std::function<void(Batch&, Interruption)> process;
   /// Frees entries that will never run; null if they own nothing.
   void (*discard)(std::span<const Entry>) = nullptr;
 };
@@ -120,15 +131,23 @@ class Worker {
     return detail::Payload<Item>::take(batch_.waiting[skipping].payload);
   }
 
-  /// Below the number of threads, and never shared by two bodies that run together.
+  /// Below `count()`, and never shared by two bodies that run together.
   [[nodiscard]] unsigned index() const { return batch_.worker; }
+
+  /// The number of workers that the run was given. It never changes, though some may never start.
+  [[nodiscard]] unsigned count() const { return batch_.workers; }
+
+  /// Ends the run before its work is done, as when a search has found its goal. Each other worker
+  /// starts at most one more item, the rest are destroyed, and `for_each` returns its report.
+  void end_run() { batch_.end_run(); }
 
  private:
   detail::Batch& batch_;
 };
 
 /// Calls `body(item, priority, worker)` exactly once for each initial or pushed item, from several
-/// threads at once. `Item` is any movable type; plain ones of up to 8 bytes are fastest.
+/// threads at once, unless a body ends the run. `Item` is any movable type; plain ones of up to 8
+/// bytes are fastest.
 ///
 /// A body must not wait for another item. Its first exception ends the run and is rethrown here.
 /// Also throws `Stopped`, or `std::invalid_argument` for a bad option.
@@ -138,10 +157,9 @@ RunReport for_each(std::vector<Work<Item>> initial, const Body& body,
   using Payload = detail::Payload<Item>;
   detail::Job job;
   if constexpr (!Payload::is_inline) job.discard = &Payload::discard;
-  job.process = [&body](detail::Batch& batch, const std::atomic<bool>& ended) {
+  job.process = [&body](detail::Batch& batch, detail::Interruption interruption) {
     Worker<Item> worker(batch);
-    // Relaxed: the flag carries no data, and seeing it late only costs one more item.
-    while (!batch.waiting.empty() && !ended.load(std::memory_order_relaxed)) {
+    while (!batch.waiting.empty() && !interruption.came()) {
       const detail::Entry entry = batch.waiting.front();
       batch.waiting = batch.waiting.subspan(1);
       body(Payload::take(entry.payload), entry.priority, worker);

@@ -26,7 +26,8 @@ struct SchedulerOptions {
   std::string scheduler = "obim";
   /// The range of priorities that share a bin; 0 adapts it during the run.
   double bin_width = 0;
-  /// Items that travel together; 0 leaves the choice to the library.
+  /// Items that travel together. 0 leaves the choice to the library, which then also splits chunks
+  /// when workers would otherwise go without.
   std::size_t chunk_size = 0;
   BinOrder bin_order = BinOrder::fifo;
   Steal steal = Steal::numa;
@@ -57,7 +58,7 @@ struct StealCounts {
 
 /// What one worker did, or all. They differ from run to run.
 struct Counters {
-  /// Initial items count as pushes of worker 0.
+  /// Initial items count as pushes of worker 0. A pop is an item that ran.
   std::uint64_t pushes = 0;
   std::uint64_t pops = 0;
   /// Chunks published to other workers, and the mean number of items in one.

@@ -1,21 +1,32 @@
 #pragma once
 
 #include <amarch/internal/spin_lock.hpp>
+#include <amarch/scheduler.hpp>
 
 #include <atomic>
+#include <cstdint>
 #include <exception>
 #include <mutex>
 #include <utility>
 
 namespace amarch::runtime {
 
-/// Tells workers that a run is over, and keeps the first failure for the caller.
+/// Tells workers that a run is over, and keeps the first failure for the caller. The same word asks
+/// them to break off their batches, so that a body's loop has only one thing to watch.
 class alignas(cache_line) Ending {
  public:
-  /// Relaxed throughout: results reach the caller when the threads are joined.
-  [[nodiscard]] bool reached() const { return reached_.load(std::memory_order_relaxed); }
-  [[nodiscard]] const std::atomic<bool>& flag() const { return reached_; }
-  void finish() { reached_.store(true, std::memory_order_relaxed); }
+  /// Relaxed: results reach the caller when the threads are joined.
+  [[nodiscard]] bool reached() const {
+    return (signals_.load(std::memory_order_relaxed) & ended) != 0;
+  }
+  void finish() { signals_.fetch_or(ended, std::memory_order_relaxed); }
+
+  /// Release and acquire: a batch that starts too late for this sees what came before it.
+  void interrupt_batches() { signals_.fetch_add(2 * ended, std::memory_order_release); }
+  /// Comes with the next `interrupt_batches`, and at once if the run has ended.
+  [[nodiscard]] detail::Interruption watch() const {
+    return {signals_, signals_.load(std::memory_order_acquire) & ~ended};
+  }
 
   void fail(std::exception_ptr error) {
     const std::lock_guard lock(mutex_);
@@ -30,7 +41,9 @@ class alignas(cache_line) Ending {
   }
 
  private:
-  std::atomic<bool> reached_ = false;
+  static constexpr std::uint64_t ended = 1;
+
+  std::atomic<std::uint64_t> signals_ = 0;
   std::mutex mutex_;
   std::exception_ptr error_;
 };

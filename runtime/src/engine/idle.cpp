@@ -45,8 +45,14 @@ void IdleWorkers::leave(unsigned thread) {
   if (ending_.reached()) return alarm_.notify_all();
   absent_.push_back(thread);
   next_call_ = 1;
+  give_up_looking();
+}
+
+/// Work may still lie in a running batch, whose worker will then share it and call for help.
+void IdleWorkers::give_up_looking() {
   overdue_.store(Clock::now() + longest_absence, std::memory_order_relaxed);
   publish();
+  ending_.interrupt_batches();
 }
 
 void IdleWorkers::publish() {
@@ -84,8 +90,7 @@ bool IdleWorkers::sleep(std::chrono::microseconds limit) {
   std::unique_lock lock(mutex_);
   polling_.fetch_sub(1, std::memory_order_relaxed);
   ++asleep_;
-  overdue_.store(Clock::now() + longest_absence, std::memory_order_relaxed);
-  publish();
+  give_up_looking();
   alarm_.wait_for(lock, limit, [this] { return wake_ups_ > 0 || ending_.reached(); });
   if (wake_ups_ > 0) {
     --wake_ups_;

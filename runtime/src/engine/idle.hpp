@@ -56,7 +56,8 @@ class IdleWorkers {
   void wake();
   void arrive(Team& team);
   void leave(unsigned thread);
-  /// Under the lock, after a change.
+  /// These two are for under the lock, after a change.
+  void give_up_looking();
   void publish();
 
   alignas(cache_line) std::atomic<bool> wakeable_ = false;

@@ -92,8 +92,11 @@ Run::Run(detail::Job& work, SchedulerOptions checked_options)
 WorkerLoop::WorkerLoop(Run& run, unsigned index)
     : run_(run),
       context_(index, run.options.stress_seed),
-      handle_(run.scheduler->make_handle(context_)) {
+      handle_(run.scheduler->make_handle(context_)),
+      rationed_(run.options.chunk_size == 0 && run.options.threads > 1) {
   batch_.worker = index;
+  batch_.workers = run.options.threads;
+  batch_.end_run = [this] { run_.ending.finish(); };
   // A pop tells the drift limit that the last batch has ended, which would not be true.
   batch_.refill = [this] {
     if (!run_.options.drift) pop();
@@ -104,11 +107,29 @@ void WorkerLoop::pop() {
   context_.racy_point();
   batch_.waiting = handle_->try_pop();
   batch_size_ += batch_.waiting.size();
-  context_.counters.pops += batch_.waiting.size();
+}
+
+void WorkerLoop::keep_ration() {
+  // One quick item earns nothing: it may be the one that makes all the slow ones.
+  const std::size_t ration =
+      items_since_interruption_ < 2 ? 1 : 2 * (items_since_interruption_ - 1);
+  if (!rationed_ || batch_.waiting.size() <= ration) return;
+  const Entries rest = batch_.waiting.subspan(ration);
+  batch_.waiting = batch_.waiting.first(ration);
+  batch_size_ = ration;
+  gave_back_ = true;
+  context_.racy_point();
+  handle_->give_back(rest);
 }
 
 bool WorkerLoop::acquire() {
-  if (batch_.waiting.empty()) pop();
+  gave_back_ = false;
+  if (batch_.waiting.empty()) {
+    pop();
+  } else if (handed_over_ != 0 && batch_.workers > 1) {
+    handle_->give_back({});
+  }
+  keep_ration();
   if (batch_size_ != 0) return true;
   context_.racy_point();
   // Relaxed: the scheduler's own ordering puts a push's payment before its item's repayment.
@@ -119,28 +140,30 @@ bool WorkerLoop::acquire() {
   return false;
 }
 
-void WorkerLoop::process() {
-  run_.job.process(batch_, run_.ending.flag());
+void WorkerLoop::process(detail::Interruption interruption) {
+  items_since_interruption_ += batch_size_;
+  run_.job.process(batch_, interruption);
+  if (interruption.came()) items_since_interruption_ = 0;
 }
 
-std::size_t WorkerLoop::commit() {
-  const std::size_t count = batch_.pushed.size();
+void WorkerLoop::commit() {
+  const std::size_t count = handed_over_ = batch_.pushed.size();
   context_.counters.pushes += count;
   const std::size_t finished = batch_size_ - batch_.waiting.size();
   batch_size_ -= finished;
+  context_.counters.pops += finished;
   credit_ += static_cast<std::int64_t>(finished) - static_cast<std::int64_t>(count);
   if (credit_ < 0) {
     run_.outstanding.fetch_add(credit_to_borrow - credit_, std::memory_order_relaxed);
     credit_ = credit_to_borrow;
   }
-  if (count == 0) return 0;
+  if (count == 0) return;
   context_.racy_point();
   // Moved out first: if the push fails half-way, entries may leak but are never freed twice.
   std::vector<Entry> pushed = std::move(batch_.pushed);
   handle_->push(pushed);
   pushed.clear();
   batch_.pushed = std::move(pushed);
-  return count;
 }
 
 Counters WorkerLoop::counters() const {
@@ -183,5 +206,7 @@ amarch::RunReport amarch::detail::run(Job& job, const SchedulerOptions& options)
   }
   RunReport report = runtime::report_on(run, initial_items);
   report.simulated_seconds = simulated_seconds;
+  if (job.discard != nullptr && report.total.pops < report.total.pushes)
+    runtime::discard_unfinished(run);
   return report;
 }

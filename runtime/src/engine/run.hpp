@@ -23,6 +23,11 @@ struct Run;
 /// worker pays for its pushes from its credit before anyone can see them, earns credit for the
 /// items that it finishes, and returns all of it on finding no work. So the count is 0 exactly when
 /// the run is over, and a busy worker seldom touches it.
+///
+/// Rationing: nothing says how long an item takes, and a chunk of slow ones would keep the other
+/// workers waiting. So unless the caller fixed the chunk size, a worker keeps only as much of a
+/// chunk as it has earned, by running items since the start or since another worker last went
+/// without.
 class alignas(cache_line) WorkerLoop {
  public:
   WorkerLoop(Run& run, unsigned index);
@@ -30,10 +35,15 @@ class alignas(cache_line) WorkerLoop {
   /// Takes a batch, unless the body left some of the last. Without one, returns false, and ends the
   /// run if that was the last of the work.
   bool acquire();
-  /// Runs the body on the batch, holding back what it pushes.
-  void process();
-  /// Hands those pushes to the scheduler, and returns how many they were.
-  std::size_t commit();
+  /// Runs the body on the batch until it is interrupted, holding back what it pushes.
+  void process(detail::Interruption interruption);
+  /// Hands those pushes to the scheduler.
+  void commit();
+
+  /// After `acquire`: whether an idle worker could now find something, or ask for it.
+  [[nodiscard]] bool has_work_to_spare() const {
+    return handed_over_ > batch_size_ || (gave_back_ || (rationed_ && batch_size_ > 1));
+  }
 
   [[nodiscard]] unsigned index() const { return context_.index; }
   [[nodiscard]] bool holds_work() const { return handle_->holds_work(); }
@@ -41,7 +51,8 @@ class alignas(cache_line) WorkerLoop {
   [[nodiscard]] Counters counters() const;
   void add_idle_time(double seconds) { context_.counters.idle_seconds += seconds; }
 
-  /// After a failure, with no worker running: frees some entries, and says whether there were any.
+  /// After an early end, with no worker running: frees some entries, and says whether there were
+  /// any.
   bool discard_some();
 
   /// Whether every thread that played it was bound to its CPU.
@@ -49,6 +60,7 @@ class alignas(cache_line) WorkerLoop {
 
  private:
   void pop();
+  void keep_ration();
 
   Run& run_;
   WorkerContext context_;
@@ -57,6 +69,11 @@ class alignas(cache_line) WorkerLoop {
   /// Items taken from the scheduler that have not yet earned credit.
   std::size_t batch_size_ = 0;
   std::int64_t credit_ = 0;
+  bool rationed_;
+  std::size_t items_since_interruption_ = 0;
+  /// What the last batch pushed.
+  std::size_t handed_over_ = 0;
+  bool gave_back_ = false;
 };
 
 struct Run {

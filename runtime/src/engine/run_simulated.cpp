@@ -38,6 +38,11 @@ class Simulation {
       now_ = time;
       step(index);
     }
+    // A body may have ended the run while batches were under way.
+    for (; !due_.empty(); due_.pop()) {
+      now_ = std::max(now_, due_.top().first);
+      run_.workers[due_.top().second]->commit();
+    }
     wake(idle_.size());
     return now_;
   }
@@ -53,7 +58,7 @@ class Simulation {
     worker.commit();
     const bool busy = worker.acquire();
     if (busy) {
-      worker.process();
+      worker.process(run_.ending.watch());
       due_.emplace(now_ + std::chrono::duration<double>(Clock::now() - start).count(), index);
     }
     // Real idle workers poll. Here they take turns to look, whenever something has changed.

@@ -63,18 +63,19 @@ void work(Run& run, Seat& seat, unsigned thread, IdleWorkers& idle, Turn turn) {
   WorkerLoop& worker = *seat.worker;
   worker.pinned = worker.pinned && pin && pin->bound();
 
-  std::size_t pushed = 0;
   while (!run.ending.reached() && (worker.acquire() || wait_for_batch(seat, thread, idle))) {
+    // Before looking for idle workers: one that gives up later will then interrupt the batch.
+    const detail::Interruption interruption = run.ending.watch();
     // Where an idle worker found one batch there may be more. A chain of single items has nothing
     // to share, and waking others would only slow it.
-    if (seat.idle_since || pushed > worker.batch_size()) {
+    if (seat.idle_since || worker.has_work_to_spare()) {
       seat.end_idle_time();
       idle.wake_some();
     } else {
       idle.wake_if_overdue();
     }
-    worker.process();
-    pushed = worker.commit();
+    worker.process(interruption);
+    worker.commit();
     turn.give_way_if_due();
   }
 }

@@ -49,6 +49,10 @@ class Handle {
   /// Stores copies of what the last batch pushed, with release ordering if others can take them.
   virtual void push(Entries entries) = 0;
 
+  /// Takes back the end of the running batch, which may be empty, so that other workers can have it
+  /// while this one goes on. They should now see its pushes too.
+  virtual void give_back(Entries entries) { push(entries); }
+
   /// Ends the last batch and removes the next, valid until the next call of this. May find nothing
   /// while work remains, provided that trying again gives it to any worker, or to one that
   /// `holds_work`.

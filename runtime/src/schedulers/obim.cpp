@@ -101,6 +101,12 @@ class Obim::WorkerHandle final : public Handle {
     if (!obim_.owners_keep_running_) own_.advertise();
   }
 
+  void give_back(Entries entries) override {
+    const std::lock_guard lock(own_.lock);
+    obim_.add(worker_.index, entries, pool_, worker_.counters);
+    own_.advertise();
+  }
+
   Entries try_pop() override {
     while (take_chunk()) {
       Chunk& chunk = batch_.front();

@@ -88,6 +88,15 @@ class ObimShared::WorkerHandle final : public Handle {
     fill(entries);
   }
 
+  void give_back(Entries entries) override {
+    if (entries.empty()) return;
+    SharedBins& shared = obim_.nodes_[home()];
+    const std::lock_guard lock(shared.lock);
+    shared.bins.set_width(obim_.width_.get());
+    shared.bins.add(entries, pool_, worker_.counters);
+    obim_.publish(home());
+  }
+
   Entries try_pop() override {
     while (take_chunk()) {
       Chunk& chunk = batch_.front();

@@ -69,6 +69,11 @@ void scheduler() {
   EXPECT(total.bins <= 4 && total.idle_seconds >= 0);
   const StealCounts& hits = total.steal_hits;
   EXPECT(hits.cache + hits.node + hits.remote + total.steal_attempts.remote == 0);
+  const auto end_at_once = [](int /*item*/, double /*priority*/, Worker<int>& worker) {
+    EXPECT(worker.count() == 1);
+    worker.end_run();
+  };
+  EXPECT(for_each<int>({{1}, {2}}, end_at_once, options).total.pops == 1);
   EXPECT(for_each<int>({}, count_down).total.pops == 0 && default_threads() > 0);
   for (const char* name : {"fifo", "multiqueue", "obim", "obim-shared", "strict"})
     EXPECT(std::ranges::count(scheduler_names(), name) == 1);
