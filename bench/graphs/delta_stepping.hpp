@@ -6,6 +6,9 @@
 // that bucket, as long as that is little: this is the fusion, which saves most rounds on roads.
 #pragma once
 
+#include <pthread.h>
+#include <sched.h>
+
 #include <algorithm>
 #include <atomic>
 #include <bit>
@@ -41,6 +44,17 @@ class SpinBarrier {
   unsigned threads_;
 };
 
+/// A new thread may start on its maker's CPU, and stay there for all of a short run.
+inline void move_to_other_cpus([[maybe_unused]] std::jthread& thread) {
+#ifdef __linux__
+  cpu_set_t others;
+  if (sched_getaffinity(0, sizeof others, &others) != 0) return;
+  CPU_CLR(sched_getcpu(), &others);
+  if (CPU_COUNT(&others) > 0)
+    pthread_setaffinity_np(thread.native_handle(), sizeof others, &others);
+#endif
+}
+
 template <class Stored>
 class DeltaStepping {
  public:
@@ -63,6 +77,7 @@ class DeltaStepping {
         barrier_.arrive_and_wait();
         work(thread);
       });
+      move_to_other_cpus(helpers.back());
     }
     barrier_.arrive_and_wait();
     const auto start = std::chrono::steady_clock::now();
