@@ -82,14 +82,15 @@ TEST_CASE("A drift limit keeps workers near the earliest unfinished bin") {
   CHECK(lead(options) <= *options.drift);
 }
 
-TEST_CASE("The automatic width follows the scale of the priorities, and not the chunk size") {
+TEST_CASE("The automatic width follows the scale of the priorities, and not the chunk size",
+          "[one thread]") {
   const double scale = GENERATE(1e-9, 1.0, 1e12);
   SchedulerOptions options = {.threads = 1, .chunk_size = GENERATE(1U, 16U, 4096U)};
   options.scheduler = GENERATE("obim", "obim-shared");
-  const RunReport report = run_chains(4000, 30, scale, options, [](double) {});
-  const double items_per_bin = report.bin_width / scale * 4000;
-  CHECK(items_per_bin > 256);
-  CHECK(items_per_bin < 4000);
+  const RunReport report = run_chains(12000, 10, scale, options, [](double) {});
+  const double items_per_bin = report.bin_width / scale * 12000;
+  CHECK(items_per_bin > 1000);
+  CHECK(items_per_bin < 8000);
 }
 
 TEST_CASE("Items that were binned at another width still run in order") {
@@ -109,10 +110,24 @@ TEST_CASE("Items that were binned at another width still run in order") {
   SchedulerOptions options = {.threads = 1, .chunk_size = 16};
   options.scheduler = GENERATE("obim", "obim-shared");
   for_each<int>({{0, 0}}, body, options);
-  // Left in its wide bin, the crowd would run in the order of its pushes, which jumps back and
-  // forth.
+  // Left in its wide bin, the whole crowd would run in the order of its pushes, which jumps back
+  // and forth. The first few items show the tuner that the bin is too wide.
   const auto jumps_back = [](double a, double b) { return b < a - 100; };
-  CHECK(std::adjacent_find(order.begin() + 200, order.end(), jumps_back) == order.end());
+  CHECK(std::adjacent_find(order.begin() + crowd / 4, order.end(), jumps_back) == order.end());
+}
+
+TEST_CASE("A crowd that lands in one wide bin is sorted, though it pushes nothing",
+          "[one thread]") {
+  constexpr int crowd = 200000;
+  Order order;
+  const auto body = [&](int steps_left, double priority, Worker<int>& worker) {
+    if (steps_left > 1) return worker.push(steps_left - 1, priority + 1e6);
+    if (steps_left == 0) return order.push_back(priority - 0x1p40);
+    for (int item = 0; item < crowd; ++item) worker.push(0, 0x1p40 + item * 7919 % crowd);
+  };
+  for_each<int>({{9, 0}}, body, {.threads = 1});
+  // Unsorted, the last items would have any priority.
+  CHECK(*std::min_element(order.end() - 1000, order.end()) > crowd / 2);
 }
 
 TEST_CASE("The counters add up") {

@@ -7,11 +7,15 @@ namespace amarch::runtime {
 namespace {
 
 /// With this many items in a worker's bin, what the bin itself costs no longer shows.
-constexpr std::size_t enough_items = 512;
-/// Doubling the width makes the disorder about four times as great, so both cannot hold in turn.
-constexpr double little_disorder = 24;
-constexpr double much_disorder = 192;
-constexpr std::size_t bins_per_window = 8;
+constexpr std::size_t enough_items = 2048;
+/// Even a body that never pushes expects its priorities to count.
+constexpr std::size_t too_many_items = 16 * enough_items;
+/// Doubling the width makes the disorder about eight times as great, so both cannot hold in turn.
+constexpr double little_disorder = 32;
+constexpr double much_disorder = 512;
+/// Beyond this, the share of pushes that stay in their bin no longer says how much too wide it is.
+constexpr double most_share = 0.875;
+constexpr std::size_t bins_per_window = 4;
 
 /// 0 if `width` is no usable width.
 double power_of_two_below(double width) {
@@ -40,16 +44,7 @@ void WidthTuner::observe_pop(double key, Entries batch) {
     window_.least_gap = std::min(window_.least_gap, std::abs(key - running_key_));
     running_key_ = key;
     first_priority_ = batch.front().priority;
-    if (window_.bins >= bins_per_window) {
-      const double disorder_seen = disorder();
-      if (window_.items < enough_items * window_.bins && disorder_seen < little_disorder) {
-        // Bins far apart must first grow until they meet.
-        const bool far_too_narrow =
-            16 * disorder_seen < little_disorder && 4 * window_.items < enough_items * window_.bins;
-        change_width((far_too_narrow ? 4 : 2) * std::max(window_.width, window_.least_gap));
-      }
-      window_ = {.width = window_.width};
-    }
+    if (window_.bins >= bins_per_window) close_window();
     ++window_.bins;
   }
   if (const double width = shared_.get(); width != window_.width)
@@ -57,27 +52,48 @@ void WidthTuner::observe_pop(double key, Entries batch) {
   window_.items += batch.size();
   window_.mixed |=
       batch.front().priority != first_priority_ || batch.back().priority != first_priority_;
+  if (window_.mixed && window_.items > too_many_items * window_.bins)
+    change_width(window_.width / 4);
+}
+
+void WidthTuner::close_window() {
+  const std::size_t items = window_.items / window_.bins;
+  if (items < enough_items && disorder() < little_disorder) {
+    const bool far_too_narrow = 4 * items < enough_items && 64 * disorder() < little_disorder;
+    // Bins that lie far apart can first grow until they meet.
+    change_width((far_too_narrow ? 4 : 2) * std::max(window_.width, window_.least_gap));
+  }
+  window_ = {.width = window_.width};
 }
 
 void WidthTuner::observe_push(Entries pushed) {
   if (!shared_.adaptive_) return;
   const double low = running_key_;
   const double high = low + window_.width;
+  // A few dozen tell enough. An odd step matches no body that pushes in pairs.
+  const std::size_t step = pushed.size() / 32 | 1U;
   std::size_t inside = 0;
-  for (const Entry& entry : pushed)
-    inside += static_cast<std::size_t>((low <= entry.priority) & (entry.priority < high));
+  for (std::size_t sample = 0; sample < pushed.size(); sample += step) {
+    const double priority = pushed[sample].priority;
+    inside += step * static_cast<std::size_t>((low <= priority) & (priority < high));
+  }
   window_.pushed_into_running_bin += inside;
-  if (!window_.mixed || inside == 0) return;
-  const double excess = disorder() / much_disorder;
-  if (excess > 1) change_width(window_.width / std::min(std::sqrt(excess), 8.0));
+  if (!window_.mixed || inside == 0 || disorder() <= much_disorder) return;
+  change_width(window_.width / (share_from_inside() < most_share ? 2 : 8));
 }
 
-/// The pushes into a running bin, for each bin. They count for more when they are most of its
-/// items, since those then come in long chains, and an early mistake spoils all that follows.
+double WidthTuner::share_from_inside() const {
+  return std::min(
+      static_cast<double>(window_.pushed_into_running_bin) / static_cast<double>(window_.items),
+      most_share);
+}
+
+/// Grows with the items that a bin wastes. That takes two pushes into the running bin, one to
+/// overtake the other, and costs more when they come in long chains, all spoiled by one mistake.
 double WidthTuner::disorder() const {
   const auto inside = static_cast<double>(window_.pushed_into_running_bin);
-  const double share_from_outside = 1 - inside / static_cast<double>(window_.items);
-  return inside / static_cast<double>(window_.bins) / std::max(share_from_outside, 0.125);
+  const double share = share_from_inside();
+  return inside / static_cast<double>(window_.bins) * share / (1 - share);
 }
 
 void WidthTuner::change_width(double width) {

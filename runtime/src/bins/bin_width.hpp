@@ -47,7 +47,9 @@ class WidthTuner {
     double least_gap = nothing;
   };
 
+  [[nodiscard]] double share_from_inside() const;
   [[nodiscard]] double disorder() const;
+  void close_window();
   void change_width(double width);
 
   BinWidth& shared_;
