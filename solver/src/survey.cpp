@@ -7,39 +7,14 @@
 
 #include <algorithm>
 #include <atomic>
-#include <condition_variable>
-#include <mutex>
+#include <utility>
 
 #include "problem/instance.hpp"
 #include "support/float_mode.hpp"
 #include "work/options.hpp"
+#include "work/turns.hpp"
 
 namespace amarch::solver {
-
-/// Lets the shots through in order. The one whose turn it is always has a running thread.
-class Turnstile {
- public:
-  /// False if the survey has failed.
-  bool wait_for(std::size_t shot) {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return failed_ || turn_ == shot; });
-    return !failed_;
-  }
-
-  void pass(bool failed) {
-    const std::lock_guard lock(mutex_);
-    ++turn_;
-    failed_ |= failed;
-    changed_.notify_all();
-  }
-
- private:
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  std::size_t turn_ = 0;
-  bool failed_ = false;
-};
-
 namespace {
 
 /// Separate solves never wait for each other's fronts, but the last few leave threads idle.
@@ -89,9 +64,9 @@ amarch::Shot amarch::shoot(std::size_t source, Problem& problem, const Survey& s
 }
 
 template <class Real>
-amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& survey,
-                                       const std::function<void(const Shot&)>& take,
-                                       const SolveOptions& options) {
+amarch::SurveyStats amarch::run_staged_survey(const Problem& model, const Survey& survey,
+                                              const PrepareShot& prepare,
+                                              const SolveOptions& options) {
   const solver::Storage storage = solver::check_and_lay_out<Real>(model, survey);
   const std::size_t count = survey.sources.size();
   const unsigned threads = runtime::requested_threads(options.scheduling.threads);
@@ -110,7 +85,9 @@ amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& surve
     options.progress((static_cast<double>(source) + part) / static_cast<double>(count));
   };
   std::atomic<std::size_t> next = 0;
-  solver::Turnstile turnstile;
+  solver::Turns turns;
+  // A slow shot holds up the others only once they are this far ahead.
+  const std::size_t backlog = 2 * std::size_t{solves};
   const auto take_shots = [&](std::size_t /*solve*/, unsigned /*worker*/) {
     Problem problem = model;
     SolveOptions own = each;
@@ -119,17 +96,19 @@ amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& surve
       own.progress = [&](double part) {
         if (part < 1) report(source, part);
       };
-    Buffer<Real> times(static_cast<std::size_t>(storage.size()));
     try {
+      Buffer<Real> times(static_cast<std::size_t>(storage.size()));
       while ((source = next++) < count) {
-        const Shot shot = shoot<Real>(source, problem, survey, times, own);
-        if (!turnstile.wait_for(source)) return;
-        take(shot);
-        if (options.progress) report(source, 1);
-        turnstile.pass(false);
+        Shot shot = shoot<Real>(source, problem, survey, times, own);
+        OrderedStep step = prepare(shot, each);
+        auto finish = [&report, &options, source, run = std::move(step.run)] {
+          run();
+          if (options.progress) report(source, 1);
+        };
+        if (!turns.bring(source, std::move(finish), step.uses_shot ? 0 : backlog)) return;
       }
     } catch (...) {
-      turnstile.pass(true);
+      turns.fail();
       throw;
     }
   };
@@ -137,15 +116,29 @@ amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& surve
   return {solves, solves * threads_each};
 }
 
+template <class Real>
+amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& survey,
+                                       const std::function<void(const Shot&)>& take,
+                                       const SolveOptions& options) {
+  const auto prepare = [&take](const Shot& shot, const SolveOptions& /*own*/) {
+    return OrderedStep{[&] { take(shot); }};
+  };
+  return run_staged_survey<Real>(model, survey, prepare, options);
+}
+
 namespace amarch {
 
 template void check_survey<float>(const Problem&, const Survey&);
 template Shot shoot(std::size_t, Problem&, const Survey&, std::span<float>, const SolveOptions&);
+template SurveyStats run_staged_survey<float>(const Problem&, const Survey&, const PrepareShot&,
+                                              const SolveOptions&);
 template SurveyStats run_survey<float>(const Problem&, const Survey&,
                                        const std::function<void(const Shot&)>&,
                                        const SolveOptions&);
 template void check_survey<double>(const Problem&, const Survey&);
 template Shot shoot(std::size_t, Problem&, const Survey&, std::span<double>, const SolveOptions&);
+template SurveyStats run_staged_survey<double>(const Problem&, const Survey&, const PrepareShot&,
+                                               const SolveOptions&);
 template SurveyStats run_survey<double>(const Problem&, const Survey&,
                                         const std::function<void(const Shot&)>&,
                                         const SolveOptions&);

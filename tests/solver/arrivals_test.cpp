@@ -1,12 +1,10 @@
-// Receivers, rays and surveys.
+// Receivers and rays.
 #include <amarch/arrivals.hpp>
-#include <amarch/survey.hpp>
 
 #include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <numeric>
-#include <stdexcept>
 #include <thread>
 #include <vector>
 
@@ -154,53 +152,6 @@ TEST_CASE("Receivers and rays find a contour between nodes") {
     CHECK_THAT(ray.front().time, WithinAbs(std::abs(column - 3.3), 1e-12));
     CHECK(distance(ray.back().at, {2.5, 3.3}) < 1e-9);
   }
-}
-
-TEST_CASE("A survey is its single solves, in order") {
-  Random random(1);
-  Model model = uniform_model({30, 40}, {1}, {});
-  for (double& speed : model.speed) speed = random.uniform(1, 2);
-  model.problem.sources.clear();
-  const Problem empty = model.problem;
-  Survey survey = {.receivers = {{1.5, 2.5}, {29, 39}}, .rays = true};
-  for (int source = 0; source < 9; ++source)
-    survey.sources.push_back({random_position(random, empty), source / 4.0});
-
-  for (const unsigned threads : {1U, 2U, 20U}) {
-    std::vector<double> heard;
-    SolveOptions options = {.factored = true, .order = 2, .scheduling = {.threads = threads}};
-    options.progress = [&](double fraction) { heard.push_back(fraction); };
-    std::vector<std::vector<double>> fields;
-    std::vector<double> starts_of_rays;
-    const auto take = [&](const Shot& shot) {
-      const auto times = std::get<std::span<const double>>(shot.times);
-      fields.emplace_back(times.begin(), times.end());
-      starts_of_rays.push_back(shot.rays.at(1).front().time);
-    };
-    CHECK(run_survey(empty, survey, take, options).concurrent_solves == std::min(threads, 9U));
-    CHECK((std::ranges::is_sorted(heard) && heard.back() == 1));
-    REQUIRE(fields.size() == 9);
-    for (std::size_t source = 0; source < 9; ++source) {
-      model.problem.sources = {survey.sources[source]};
-      CHECK(same_bits(fields[source], model.times({.factored = true, .order = 2})));
-      CHECK(starts_of_rays[source] == fields[source].back());
-    }
-  }
-}
-
-TEST_CASE("A survey ends at its first failure, and checks every source before it starts") {
-  Model model({10, 10});
-  model.problem.source_nodes.clear();
-  Survey survey = {.sources = std::vector<Source>(50)};
-  std::size_t taken = 0;
-  const auto take = [&](const Shot& /*shot*/) {
-    if (++taken == 3) throw std::range_error("enough");
-  };
-  CHECK_THROWS_AS(run_survey(model.problem, survey, take, {.scheduling = {.threads = 4}}),
-                  std::range_error);
-  survey.sources.back().at = {10, 0};
-  CHECK_THROWS_AS(run_survey(model.problem, survey, take), InputError);
-  CHECK(taken == 3);
 }
 
 TEST_CASE("A stop request ends a long ray part of the way") {

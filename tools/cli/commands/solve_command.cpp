@@ -32,9 +32,9 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
   std::vector<Ray> rays;
   if (!command.rays.empty())
     rays = trace_rays(problem, times, receivers.positions, options.scheduling);
-  const std::vector<std::string> no_names;
-  ReceiverTables tables(command, problem.shape.size(), receivers, no_names);
-  tables.add(0, receiver_times, rays);
+  const TableLayout layout = {problem.shape.size(), receivers};
+  ReceiverTables tables(command, layout);
+  tables.add(0, receiver_times, layout.rows(0, receiver_times, rays, options.scheduling.threads));
   report.reception = tables.commit();
   if (!command.plot.empty())
     write_plot(command.plot, problem, times, labels_of(command, loaded),

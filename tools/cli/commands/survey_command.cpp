@@ -1,8 +1,9 @@
 // `solve --sources`: every output is written as the shots come, so memory does not grow with them.
 #include <amarch/formats/array_file.hpp>
-#include <amarch/survey.hpp>
+#include <amarch/internal/shots.hpp>
 
 #include <optional>
+#include <utility>
 
 #include "commands/solve_command.hpp"
 #include "frontend/shell/checksum.hpp"
@@ -11,6 +12,17 @@
 
 namespace amarch::cli {
 namespace {
+
+/// What is left of a shot when its turn comes to be written.
+struct ShotResults {
+  std::size_t source;
+  /// Valid only if the shot has waited.
+  std::span<const std::byte> field;
+  ShotRows rows;
+  std::vector<double> receiver_times;
+  SolveStats stats;
+  std::optional<Verdict> verdict = {};
+};
 
 std::string fields_header(const SolveCommand& command, formats::Shape shape, std::size_t sources) {
   const std::string extension = formats::extension_of(command.output);
@@ -32,37 +44,45 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
   if (!command.output.empty())
     fields.emplace(command.output)
         .write(fields_header(command, model.shape, survey.sources.size()));
-  ReceiverTables tables(command, model.shape.size(), receivers, sources.names);
+  const TableLayout layout = {model.shape.size(), receivers, sources.names};
+  ReceiverTables tables(command, layout);
   SolveReport report = {command, model};
   report.snapping = review_snapping(command, model, sources, receivers);
   report.axes = loaded.geometry.axes;
   Checksum sum;
-  const auto take = [&](const Shot& shot) {
-    tables.add(shot.source, shot.receiver_times, shot.rays);
-    if (fields) fields->write(formats::bytes_of(shot.times));
+  const bool sums_fields = command.reporting.json && survey.receivers.empty();
+  const auto write = [&](const ShotResults& shot) {
+    tables.add(shot.source, shot.receiver_times, shot.rows);
+    if (fields) fields->write(shot.field);
     if (command.reporting.json)
-      sum.add(survey.receivers.empty() ? formats::bytes_of(shot.times)
-                                       : std::as_bytes(std::span(shot.receiver_times)));
-    if (command.settings.verify)
-      report.add(verify(shot.problem, shot.times, command.settings.options));
+      sum.add(sums_fields ? shot.field : std::as_bytes(std::span(shot.receiver_times)));
+    if (shot.verdict) report.add(*shot.verdict);
     if (shot.stats.updates) report.add(*shot.stats.updates);
     if (shot.source != 0) return;
     // Nothing can be refused any more, and the survey may take hours.
     show_warnings();
     report.stats.grain = shot.stats.grain;
     report.stats.simd = shot.stats.simd;
-    if (!command.plot.empty())
+  };
+  const auto prepare = [&](Shot& shot, const SolveOptions& options) {
+    if (shot.source == 0 && !command.plot.empty())
       write_plot(command.plot, shot.problem, shot.times, labels_of(command, loaded),
                  {sources.positions, receivers.positions, shot.rays});
+    ShotResults results = {
+        shot.source, formats::bytes_of(shot.times),
+        layout.rows(shot.source, shot.receiver_times, shot.rays, options.scheduling.threads),
+        std::move(shot.receiver_times), std::move(shot.stats)};
+    if (command.settings.verify) results.verdict = verify(shot.problem, shot.times, options);
+    return OrderedStep{[&write, kept = std::move(results)] { write(kept); }, fields || sums_fields};
   };
 
   {
     ProgressBar bar("Solving", command.reporting.quiet);
     const Stopwatch stopwatch;
-    const auto run =
-        command.settings.precision == Precision::f32 ? run_survey<float> : run_survey<double>;
+    const auto run = command.settings.precision == Precision::f32 ? run_staged_survey<float>
+                                                                  : run_staged_survey<double>;
     const SurveyStats stats =
-        run(model, survey, take, with_progress_and_stop(command.settings.options, bar));
+        run(model, survey, prepare, with_progress_and_stop(command.settings.options, bar));
     report.seconds = stopwatch.seconds();
     report.stats.threads = stats.threads;
     report.survey = {survey.sources.size(), stats.concurrent_solves};

@@ -1,52 +1,87 @@
 #include "frontend/shell/receiver_tables.hpp"
 
+#include <amarch/internal/rounds.hpp>
+#include <amarch/internal/threads.hpp>
+
+#include <fmt/compile.h>
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 #include <utility>
 
 namespace amarch::frontend {
+namespace {
 
-ReceiverTables::ReceiverTables(const SolveCommand& command, std::size_t axes,
-                               const Stations& receivers,
-                               const std::vector<std::string>& source_names)
-    : axes_(axes),
-      receivers_(receivers),
-      source_names_(source_names),
-      to_standard_output_(!receivers.names.empty() && command.receiver_times.empty() &&
+void append_cells(std::string& row, std::span<const double> numbers) {
+  for (const double number : numbers) {
+    std::array<char, 32> cell;
+    row.append(cell.data(), fmt::format_to(cell.data(), FMT_COMPILE(",{}"), number));
+  }
+}
+
+}  // namespace
+
+ShotRows TableLayout::rows(std::size_t source, std::span<const double> receiver_times,
+                           std::span<const Ray> rays, unsigned threads) const {
+  const std::string first_cell =
+      source_names.empty() ? "" : formats::csv_text(source_names[source]) + ',';
+  const auto append_receiver = [&](std::size_t receiver, ShotRows& text) {
+    const std::string pair = first_cell + formats::csv_text(receivers.names[receiver]);
+    append_cells(text.times += pair, std::span(receivers.positions[receiver]).first(axes));
+    append_cells(text.times, receiver_times.subspan(receiver, 1));
+    text.times += '\n';
+    if (rays.empty()) return;
+    for (const RayPoint& point : rays[receiver]) {
+      append_cells(text.rays += pair, {&point.time, 1});
+      append_cells(text.rays, std::span(point.at).first(axes));
+      text.rays += '\n';
+    }
+  };
+
+  const std::size_t count = receiver_times.size();
+  const std::size_t per_piece = rays.empty() ? 4096 : 8;
+  std::vector<ShotRows> pieces((count + per_piece - 1) / per_piece);
+  runtime::run_pieces(runtime::requested_threads(threads), {}, pieces.size(),
+                      [&](std::size_t piece, unsigned /*worker*/) {
+                        for (std::size_t row = piece * per_piece;
+                             row < std::min(count, (piece + 1) * per_piece); ++row)
+                          append_receiver(row, pieces[piece]);
+                      });
+  ShotRows all;
+  for (ShotRows& piece : pieces) {
+    all.times += std::exchange(piece.times, {});
+    all.rays += std::exchange(piece.rays, {});
+  }
+  return all;
+}
+
+ReceiverTables::ReceiverTables(const SolveCommand& command, const TableLayout& layout)
+    : layout_(layout),
+      to_standard_output_(!layout.receivers.names.empty() && command.receiver_times.empty() &&
                           command.rays.empty() && !command.reporting.json),
-      reception_{receivers.names.size()} {
-  const std::string pair = source_names.empty() ? "receiver" : "source,receiver";
+      reception_{layout.receivers.names.size()} {
+  const std::string pair = layout.source_names.empty() ? "receiver" : "source,receiver";
   std::string coordinates;
-  for (std::size_t axis = 0; axis < axes; ++axis) coordinates += fmt::format(",axis{}", axis);
+  for (std::size_t axis = 0; axis < layout.axes; ++axis)
+    coordinates += fmt::format(",axis{}", axis);
   times_header_ = pair + coordinates + ",time\n";
   if (!command.receiver_times.empty()) times_.emplace(command.receiver_times);
   if (!command.rays.empty()) rays_.emplace(command.rays).write(pair + ",time" + coordinates + '\n');
 }
 
 void ReceiverTables::add(std::size_t source, std::span<const double> receiver_times,
-                         std::span<const Ray> rays) {
-  const auto listed = [this](const Position& at) {
-    return fmt::format("{}", fmt::join(std::span(at).first(axes_), ","));
-  };
-  const std::string first_cell =
-      source_names_.empty() ? "" : formats::csv_text(source_names_[source]) + ',';
-  std::string times = std::exchange(times_header_, {});
+                         const ShotRows& rows) {
+  const auto sources = layout_.source_names;
   for (std::size_t receiver = 0; receiver < receiver_times.size(); ++receiver) {
-    const std::string& name = receivers_.names[receiver];
-    const std::string pair = first_cell + formats::csv_text(name);
-    const double time = receiver_times[receiver];
-    times += fmt::format("{},{},{}\n", pair, listed(receivers_.positions[receiver]), time);
-    if (std::isinf(time) && reception_.unreachable++ == 0)
-      reception_.first_unreachable =
-          name + (source_names_.empty() ? "" : ", from source " + source_names_[source]);
-    if (!rays_) continue;
-    std::string ray;
-    for (const RayPoint& point : rays[receiver])
-      ray += fmt::format("{},{},{}\n", pair, point.time, listed(point.at));
-    rays_->write(ray);
+    if (std::isinf(receiver_times[receiver]) && reception_.unreachable++ == 0)
+      reception_.first_unreachable = layout_.receivers.names[receiver] +
+                                     (sources.empty() ? "" : ", from source " + sources[source]);
   }
+  if (rays_) rays_->write(rows.rays);
+  const std::string times = std::exchange(times_header_, {}) + rows.times;
   if (times_) times_->write(times);
   if (to_standard_output_) fmt::print("{}", times);
 }

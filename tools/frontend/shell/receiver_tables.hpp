@@ -22,21 +22,35 @@ struct Reception {
   std::string first_unreachable = {};
 };
 
+/// One shot's rows of the two tables.
+struct ShotRows {
+  std::string times;
+  std::string rays;
+};
+
+/// What the tables list, and how. Any thread may use it.
+struct TableLayout {
+  /// Formatting takes longer than solving when rays are many, so `threads` share it.
+  [[nodiscard]] ShotRows rows(std::size_t source, std::span<const double> receiver_times,
+                              std::span<const Ray> rays, unsigned threads) const;
+
+  std::size_t axes;
+  const Stations& receivers;
+  /// Without any there is no column for them.
+  std::span<const std::string> source_names = {};
+};
+
 /// The CSV files of receivers' times and of rays, written as the shots come. Times that nothing
 /// else would show go to standard output.
 class ReceiverTables {
  public:
-  /// Without names of sources there is no column for them.
-  ReceiverTables(const SolveCommand& command, std::size_t axes, const Stations& receivers,
-                 const std::vector<std::string>& source_names);
+  ReceiverTables(const SolveCommand& command, const TableLayout& layout);
 
-  void add(std::size_t source, std::span<const double> receiver_times, std::span<const Ray> rays);
+  void add(std::size_t source, std::span<const double> receiver_times, const ShotRows& rows);
   Reception commit();
 
  private:
-  std::size_t axes_;
-  const Stations& receivers_;
-  const std::vector<std::string>& source_names_;
+  TableLayout layout_;
   bool to_standard_output_;
   std::optional<formats::OutputFile> times_;
   std::optional<formats::OutputFile> rays_;

@@ -84,9 +84,9 @@ class GridSolve {
     frontend::ExitStatus status = frontend::ExitStatus::done;
     job_.together([&] {
       if (!job_.is_root()) return;
-      const std::vector<std::string> no_names;
-      frontend::ReceiverTables tables(command_, problem_.shape.size(), receivers, no_names);
-      tables.add(0, receiver_times, {});
+      const frontend::TableLayout layout = {problem_.shape.size(), receivers};
+      frontend::ReceiverTables tables(command_, layout);
+      tables.add(0, receiver_times, layout.rows(0, receiver_times, {}, 1));
       report_.reception = tables.commit();
       status = frontend::conclude(report_);
     });
