@@ -13,6 +13,7 @@ add_executable(amarch-mpi
   survey/dealer.cpp
   survey/fingerprint.cpp
   survey/journal.cpp
+  survey/share_out.cpp
   survey/shot_record.cpp
   survey/survey_command.cpp)
 target_include_directories(amarch-mpi PRIVATE .)

@@ -33,6 +33,17 @@ std::string digest_of(std::string_view record) {
 
 }  // namespace
 
+std::string seal(std::string record) {
+  record += digest_of(record);
+  return record;
+}
+
+std::optional<std::string_view> unseal(std::string_view sealed) {
+  if (sealed.size() < digest_size) return std::nullopt;
+  const std::string_view record = sealed.substr(0, sealed.size() - digest_size);
+  return sealed.ends_with(digest_of(record)) ? std::optional(record) : std::nullopt;
+}
+
 Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std::size_t sources)
     : path_(std::move(path)), file_(std::fopen(path_.c_str(), "a+e")), offsets_(sources) {
   if (!file_) throw FileError(path_, "cannot write", errno);
@@ -54,10 +65,8 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
             : "is not a journal that this version can read; move it away");
   }
   std::uint64_t end = found == header ? header.size() : 0;
-  while (const auto record = record_at(end)) {
-    note(*record, end);
-    end += length_size + record->size() + digest_size;
-  }
+  for (std::string sealed; unseal(sealed = sealed_at(end)); end += length_size + sealed.size())
+    note(sealed, end);
   if (shots_ == 0) {
     is_older_ = false;
     end = 0;
@@ -72,17 +81,15 @@ Journal::~Journal() {
   if (shots_ == 0) ::unlink(path_.c_str());
 }
 
-void Journal::add(std::string_view record) {
+void Journal::add(std::string_view sealed) {
   const std::uint64_t offset = size_;
-  const std::uint64_t length = record.size();
-  std::string entry(reinterpret_cast<const char*>(&length), length_size);
-  append(entry.append(record).append(digest_of(record)));
-  note(record, offset);
+  const std::uint64_t length = sealed.size() - digest_size;
+  append(std::string(reinterpret_cast<const char*>(&length), length_size).append(sealed));
+  note(sealed, offset);
 }
 
 std::string Journal::read(std::size_t source) const {
-  if (auto record = record_at(offsets_[source])) return std::move(*record);
-  throw FileError(path_, "was damaged during the survey; run it again");
+  return sealed_at(offsets_[source]);
 }
 
 std::string Journal::read_at(std::uint64_t offset, std::uint64_t count) const {
@@ -94,15 +101,13 @@ std::string Journal::read_at(std::uint64_t offset, std::uint64_t count) const {
   return bytes;
 }
 
-std::optional<std::string> Journal::record_at(std::uint64_t offset) const {
-  if (size_ - offset < length_size + digest_size) return std::nullopt;
+std::string Journal::sealed_at(std::uint64_t offset) const {
+  if (size_ - offset < length_size + digest_size) return {};
   std::uint64_t length = 0;
   const std::string word = read_at(offset, length_size);
   std::memcpy(&length, word.data(), word.size());
-  if (length > size_ - offset - length_size - digest_size) return std::nullopt;
-  std::string record = read_at(offset + length_size, length);
-  if (read_at(offset + length_size + length, digest_size) != digest_of(record)) return std::nullopt;
-  return record;
+  if (length > size_ - offset - length_size - digest_size) return {};
+  return read_at(offset + length_size, length + digest_size);
 }
 
 void Journal::append(std::string_view bytes) {
@@ -113,8 +118,8 @@ void Journal::append(std::string_view bytes) {
   size_ += bytes.size();
 }
 
-void Journal::note(std::string_view record, std::uint64_t offset) {
-  const std::uint64_t source = decode(record).source;
+void Journal::note(std::string_view sealed, std::uint64_t offset) {
+  const std::uint64_t source = source_of(sealed);
   if (source >= offsets_.size())
     throw FileError(path_, "holds a shot that the survey does not have");
   if (std::exchange(offsets_[source], offset) == 0) ++shots_;

@@ -12,6 +12,12 @@
 
 namespace amarch::mpi {
 
+/// An encoded `ShotRecord` followed by its SHA-256. Any rank can seal and unseal, which spares the
+/// one that keeps the journal.
+std::string seal(std::string record);
+/// Nothing if it is damaged.
+std::optional<std::string_view> unseal(std::string_view sealed);
+
 /// The shots that are done, kept in a file so that they outlive a crash. docs/mpi.md has the
 /// format. Throws `FileError`.
 class Journal {
@@ -28,8 +34,8 @@ class Journal {
   /// Whether a release with other results began it.
   [[nodiscard]] bool has_older_results() const { return is_older_; }
 
-  /// These two take and give an encoded `ShotRecord`.
-  void add(std::string_view record);
+  /// These two take and give a sealed record, and do not check the seal.
+  void add(std::string_view sealed);
   [[nodiscard]] std::string read(std::size_t source) const;
 
   /// Once the results are safe elsewhere.
@@ -41,10 +47,10 @@ class Journal {
   };
 
   [[nodiscard]] std::string read_at(std::uint64_t offset, std::uint64_t count) const;
-  /// Nothing if it is torn or damaged.
-  [[nodiscard]] std::optional<std::string> record_at(std::uint64_t offset) const;
+  /// Empty if it is torn.
+  [[nodiscard]] std::string sealed_at(std::uint64_t offset) const;
   void append(std::string_view bytes);
-  void note(std::string_view record, std::uint64_t offset);
+  void note(std::string_view sealed, std::uint64_t offset);
 
   std::filesystem::path path_;
   std::unique_ptr<std::FILE, Closer> file_;

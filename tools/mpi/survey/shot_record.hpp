@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "frontend/shell/receiver_tables.hpp"
+
 namespace amarch::mpi {
 
 /// What is kept of a shot. Its bytes travel between ranks and are stored in journals, so a change
@@ -23,9 +25,21 @@ struct ShotRecord {
   std::vector<Ray> rays = {};
 };
 
-std::string encode(const ShotRecord& record);
+/// A record whose rays have become rows of text. It is never stored.
+struct FormattedShot {
+  ShotRecord record;
+  frontend::ShotRows rows;
+};
+
+/// For either of the two.
+template <class Record>
+std::string encode(const Record& record);
 
 /// Throws if the bytes end too soon.
-ShotRecord decode(std::string_view bytes);
+template <class Record>
+Record decode(std::string_view bytes);
+
+/// Of an encoded record, without decoding the rest.
+std::uint64_t source_of(std::string_view bytes);
 
 }  // namespace amarch::mpi

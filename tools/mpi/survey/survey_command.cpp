@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <stdexcept>
+#include <utility>
 
 #include "frontend/shell/checksum.hpp"
 #include "frontend/shell/solving.hpp"
@@ -11,6 +12,7 @@
 #include "solve_commands.hpp"
 #include "survey/dealer.hpp"
 #include "survey/fingerprint.hpp"
+#include "survey/share_out.hpp"
 #include "survey/shot_record.hpp"
 
 namespace amarch::mpi {
@@ -57,14 +59,14 @@ class SharedSurvey {
       frontend::show_warnings();
     });
     deal_shots(job_, survey_.sources.size(), journal_.get(),
-               [this](std::size_t source) { return encode(solve_shot(source)); });
+               [this](std::size_t source) { return seal(encode(solve_shot(source))); });
 
     report.ranks = job_.size();
     report.stats.threads = static_cast<unsigned>(reduce(threads_used_));
+    write_tables(path, report);
     frontend::ExitStatus status = frontend::ExitStatus::done;
     job_.together([&] {
       if (!job_.is_root()) return;
-      write_tables(report);
       for (const std::filesystem::path& table : {command_.receiver_times, command_.rays})
         if (!table.empty()) formats::sync_to_disk(table);
       journal_->forget();
@@ -104,22 +106,40 @@ class SharedSurvey {
             std::move(shot.rays)};
   }
 
-  void write_tables(frontend::SolveReport& report) const {
-    const std::size_t axes = loaded_.problem.shape.size();
-    frontend::ReceiverTables tables(command_, axes, receivers_, sources_.names);
+  /// Collective. Every rank formats, and the root writes.
+  void write_tables(const std::filesystem::path& journal, frontend::SolveReport& report) const {
+    const SolveOptions& options = command_.settings.options;
+    const frontend::TableLayout layout = {loaded_.problem.shape.size(), receivers_, sources_.names};
+    const auto format = [&](const std::string& sealed) {
+      const auto bytes = unseal(sealed);
+      if (!bytes) throw formats::FileError(journal, "was damaged during the survey; run it again");
+      auto record = decode<ShotRecord>(*bytes);
+      frontend::ShotRows rows =
+          layout.rows(record.source, record.receiver_times, std::exchange(record.rays, {}),
+                      options.scheduling.threads);
+      return encode(FormattedShot{std::move(record), std::move(rows)});
+    };
+
+    std::unique_ptr<frontend::ReceiverTables> tables;
     frontend::Checksum sum;
-    for (std::size_t source = 0; source < survey_.sources.size(); ++source) {
-      const ShotRecord record = decode(journal_->read(source));
-      tables.add(source, record.receiver_times, record.rays);
+    const auto write = [&](const std::string& bytes) {
+      const auto [record, rows] = decode<FormattedShot>(bytes);
+      if (!tables) tables = std::make_unique<frontend::ReceiverTables>(command_, layout);
+      tables->add(record.source, record.receiver_times, rows);
       sum.add(std::as_bytes(std::span(record.receiver_times)));
-      if (command_.settings.options.count_work) report.add(record.updates);
+      if (options.count_work) report.add(record.updates);
       if (command_.settings.verify)
-        report.add(frontend::verdict_of(record.residual, axes, command_.settings.options));
+        report.add(frontend::verdict_of(record.residual, layout.axes, options));
       report.stats.simd = record.simd;
-    }
-    report.stats.grain = report.stats.simd == "none" ? Grain::node : Grain::tile;
-    report.reception = tables.commit();
-    report.checksum = sum.finish();
+    };
+    share_out(job_, survey_.sources.size(),
+              {[this](std::size_t source) { return journal_->read(source); }, format, write});
+    job_.together([&] {
+      if (!job_.is_root()) return;
+      report.stats.grain = report.stats.simd == "none" ? Grain::node : Grain::tile;
+      report.reception = tables->commit();
+      report.checksum = sum.finish();
+    });
   }
 
   const Job& job_;
