@@ -1,3 +1,4 @@
+#include <amarch/internal/local_pages.hpp>
 #include <amarch/internal/memory_limit.hpp>
 #include <amarch/internal/rounds.hpp>
 #include <amarch/internal/shots.hpp>
@@ -97,6 +98,7 @@ amarch::SurveyStats amarch::run_staged_survey(const Problem& model, const Survey
         if (part < 1) report(source, part);
       };
     try {
+      const runtime::LocalPages own_node(threads_each == 1);
       Buffer<Real> times(static_cast<std::size_t>(storage.size()));
       while ((source = next++) < count) {
         Shot shot = shoot<Real>(source, problem, survey, times, own);

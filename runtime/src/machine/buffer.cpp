@@ -1,4 +1,5 @@
 #include <amarch/buffer.hpp>
+#include <amarch/internal/local_pages.hpp>
 
 #include <sys/mman.h>
 
@@ -6,6 +7,7 @@
 #include <atomic>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include "machine/topology.hpp"
 
@@ -51,12 +53,20 @@ class SpareMappings {
 
 constinit SpareMappings spare_mappings;
 
+constinit thread_local bool local_pages_wanted = false;
+
+/// Spare mappings are all interleaved, so such pages neither come from there nor go there.
+bool keeps_to_own_node() {
+  return local_pages_wanted && runtime::Topology::load("")->node_count() > 1;
+}
+
 }  // namespace
 
 void* allocate_pages(std::size_t bytes) {
   if (bytes < huge_page) return ::operator new(bytes, vector_alignment);
   const std::size_t length = whole_pages(bytes);
-  if (void* const spare = spare_mappings.take(length)) return spare;
+  const bool local = keeps_to_own_node();
+  if (void* const spare = local ? nullptr : spare_mappings.take(length)) return spare;
   const auto machine = runtime::Topology::load("");
   void* mapping =
       mmap(nullptr, length + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -70,16 +80,26 @@ void* allocate_pages(std::size_t bytes) {
   // Faulting in 4 KiB pages takes longer than a fast solve. Failure only costs that time.
   madvise(start, length, MADV_HUGEPAGE);
 #endif
-  machine->interleave(start, length);
+  if (!local) machine->interleave(start, length);
   return start;
 }
 
 void free_pages(void* start, std::size_t bytes) noexcept {
   if (bytes < huge_page) {
     ::operator delete(start, vector_alignment);
-  } else if (!spare_mappings.keep(start, whole_pages(bytes))) {
+  } else if (keeps_to_own_node() || !spare_mappings.keep(start, whole_pages(bytes))) {
     munmap(start, whole_pages(bytes));
   }
 }
 
 }  // namespace amarch::detail
+
+namespace amarch::runtime {
+
+LocalPages::LocalPages(bool wanted) : before_(std::exchange(detail::local_pages_wanted, wanted)) {}
+
+LocalPages::~LocalPages() {
+  detail::local_pages_wanted = before_;
+}
+
+}  // namespace amarch::runtime

@@ -46,6 +46,9 @@ class Topology {
   [[nodiscard]] std::vector<unsigned> usable_cpus() const;
   /// Where the calling thread is, if this is the real machine.
   [[nodiscard]] std::optional<unsigned> current_cpu() const;
+  /// All the CPUs that the process's cgroup allows, whatever its threads are bound to.
+  [[nodiscard]] unsigned cpu_count() const { return static_cast<unsigned>(node_of_cpu_.size()); }
+  [[nodiscard]] unsigned node_count() const { return nodes_; }
   [[nodiscard]] unsigned node_of(unsigned cpu) const { return node_of_cpu_[cpu]; }
   [[nodiscard]] Distance distance(unsigned from, unsigned to) const;
 

@@ -1,3 +1,4 @@
+#include <amarch/internal/local_pages.hpp>
 #include <amarch/internal/shots.hpp>
 
 #include <fmt/format.h>
@@ -157,6 +158,7 @@ class SharedSurvey {
 }  // namespace
 
 frontend::ExitStatus solve_shots(const Job& job, const frontend::SolveCommand& command) {
+  const runtime::LocalPages own_node(command.settings.options.scheduling.threads == 1);
   return command.settings.precision == frontend::Precision::f32
              ? SharedSurvey<float>(job, command).run()
              : SharedSurvey<double>(job, command).run();
