@@ -64,3 +64,44 @@ def test_models_that_cannot_be_shared(amarch, ranks):
     assert "cannot be cut into 3 blocks" in ranks.refusal(3, f"solve model.npy {problem}")
     Path("model.npy").write_bytes(Path("model.npy").read_bytes()[:-1])
     assert "truncated" in ranks.refusal(2, f"solve model.npy {problem}")
+
+
+#: Starts each rank in the folder that has its number.
+IN_OWN_FOLDER = ["sh", "-c", 'cd "${OMPI_COMM_WORLD_RANK:-$PMI_RANK}" && exec "$@"', "sh"]
+GRID = "--boundary boundary.npy --level-set phi.npy"
+SURVEY = "--sources sources.txt"
+
+
+@pytest.mark.parametrize(
+    ("start", "changed"),
+    [
+        *((GRID, name) for name in ("model.npy", "boundary.npy", "phi.npy", "receivers.txt")),
+        *((SURVEY, name) for name in ("model.npy", "sources.txt", "receivers.txt")),
+    ],
+)
+def test_ranks_that_see_different_copies_of_an_input(ranks, start, changed):
+    boundary = np.full((30, 40), np.inf)
+    boundary[0, 20:] = 1
+    inputs = {
+        "model.npy": np.ones((30, 40)),
+        "boundary.npy": boundary,
+        "phi.npy": np.indices((30, 40))[1] - 7.5,
+        "sources.txt": np.array([[1.0, 2], [3, 4]]),
+        "receivers.txt": np.array([[5.0, 6], [7, 8]]),
+    }
+
+    def save(path, values):
+        path.parent.mkdir(exist_ok=True)
+        (np.save if path.suffix == ".npy" else np.savetxt)(path, values)
+
+    for rank in "012":
+        for name, values in inputs.items():
+            save(Path(rank, name), values)
+    command = f"solve model.npy --spacing 1 {start} --receivers receivers.txt --receiver-times"
+    ranks.run(3, f"{command} alike.csv", before=IN_OWN_FOLDER)
+
+    inputs[changed][0, -1] += 1
+    save(Path("2", changed), inputs[changed])
+    message = ranks.refusal(3, f"{command} mixed.csv", before=IN_OWN_FOLDER)
+    assert f"{changed}: rank 2 reads other contents than rank 0" in message
+    assert not list(Path().rglob("*mixed*"))

@@ -10,6 +10,7 @@ add_executable(amarch-mpi
   grid/subdomain_problem.cpp
   job.cpp
   main.cpp
+  same_inputs.cpp
   survey/dealer.cpp
   survey/fingerprint.cpp
   survey/journal.cpp

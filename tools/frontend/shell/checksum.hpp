@@ -12,6 +12,9 @@ namespace amarch::frontend {
 /// SHA-256 of bytes that come in parts.
 class Checksum {
  public:
+  /// Of what `finish` returns.
+  static constexpr std::size_t length = 64;
+
   Checksum();
   void add(std::span<const std::byte> bytes);
   /// In lower-case hexadecimal. Nothing may be added afterwards.

@@ -11,6 +11,7 @@
 #include "grid/gather.hpp"
 #include "grid/subdomain_files.hpp"
 #include "grid/subdomain_problem.hpp"
+#include "same_inputs.hpp"
 #include "solve_commands.hpp"
 
 namespace amarch::mpi {
@@ -61,6 +62,7 @@ class GridSolve {
       receivers = frontend::read_stations(command_.receivers, frontend::Role::receiver, problem_,
                                           subdomain_.tables);
     });
+    require_same(job_, receivers);
     solve();
     const std::span<Real> times = times_;
     if (command_.settings.verify || !command_.receivers.empty())

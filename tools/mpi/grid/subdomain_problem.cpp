@@ -9,6 +9,7 @@
 #include "frontend/shell/loaded_problem.hpp"
 #include "frontend/shell/model_input.hpp"
 #include "grid/subdomain_files.hpp"
+#include "same_inputs.hpp"
 
 namespace amarch::mpi {
 namespace {
@@ -23,6 +24,7 @@ formats::Array upsampled(formats::Array array, const Box& fine, std::int64_t fac
 /// An array that has the grid's shape, or gets it by upsampling `factor` times.
 formats::Array read_like(const Job& job, const std::filesystem::path& path, const char* subject,
                          const formats::Shape& shape, const Box& box, std::int64_t factor) {
+  require_same_file(job, path);
   formats::Layout layout;
   job.together([&] {
     layout = formats::read_layout(path, frontend::options_like(path, shape));
@@ -62,6 +64,7 @@ SubdomainProblem load_subdomain(const Job& job, const frontend::SolveCommand& co
   const auto threads =
       static_cast<unsigned>(reduce(command.settings.options.scheduling.threads, MPI_MAX));
   const frontend::ModelArguments& given = arguments.model;
+  require_same_file(job, given.path);
   formats::Layout layout;
   std::optional<SubdomainProblem> planned;
   job.together([&] {

@@ -10,6 +10,7 @@
 #include "frontend/shell/checksum.hpp"
 #include "frontend/shell/solving.hpp"
 #include "frontend/shell/warnings.hpp"
+#include "same_inputs.hpp"
 #include "solve_commands.hpp"
 #include "survey/dealer.hpp"
 #include "survey/fingerprint.hpp"
@@ -43,11 +44,14 @@ class SharedSurvey {
       load();
     });
     const frontend::Stopwatch stopwatch;
+    const std::string digest = fingerprint(command_.settings, loaded_.problem, survey_);
+    require_same(job_, sources_);
+    require_same(job_, receivers_);
+    require_same(job_, command_.problem.model.path, digest);
     frontend::SolveReport report = {command_, loaded_.problem};
     job_.together([&] {
       if (!job_.is_root()) return;
-      journal_ = std::make_unique<Journal>(
-          path, fingerprint(command_.settings, loaded_.problem, survey_), survey_.sources.size());
+      journal_ = std::make_unique<Journal>(path, digest, survey_.sources.size());
       report.survey = {survey_.sources.size(), static_cast<unsigned>(job_.size()),
                        journal_->shots()};
       report.snapping = snapping_;
