@@ -107,6 +107,16 @@ def test_a_version_1_journal_is_trusted_up_to_its_first_damage(amarch, ranks):
     assert JOURNAL.read_text() == "someone's notes"
 
 
+def test_a_journal_that_a_crash_left_as_zeros_is_started_afresh(ranks):
+    prepare((40, 50), 3)
+    command = f"{SURVEY} --receiver-times picks.csv"
+    JOURNAL.write_bytes(bytes(100_000) + b"someone's data")
+    assert "is not a journal" in ranks.refusal(2, command)
+    JOURNAL.write_bytes(bytes(100_000))
+    assert ranks.report(2, command)["mpi"]["resumed"] == 0
+    assert not JOURNAL.exists()
+
+
 def test_a_failing_survey_leaves_nothing(ranks):
     prepare((40, 50), 9)
     assert "a file for --receiver-times" in ranks.refusal(2, SURVEY)

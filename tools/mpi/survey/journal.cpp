@@ -1,7 +1,9 @@
-// Nothing is synced: an entry that did not reach the disk fails its checksum, and is solved again.
+// Only the header is synced, since without it a rerun could not tell the file from someone else's.
+// An entry that did not reach the disk fails its checksum, and is solved again.
 #include "survey/journal.hpp"
 
 #include <amarch/formats/file_error.hpp>
+#include <amarch/formats/output_file.hpp>
 
 #include <sys/file.h>
 #include <unistd.h>
@@ -25,7 +27,7 @@ using formats::FileError;
 constexpr std::string_view first_line = "amarch survey journal 2\n";
 constexpr std::string_view older_first_line = "amarch survey journal 1\n";
 constexpr std::size_t length_size = sizeof(std::uint64_t);
-constexpr std::size_t digest_size = 64;
+constexpr std::size_t digest_size = frontend::Checksum::length;
 
 std::string digest_of(std::string_view record) {
   return frontend::checksum(std::as_bytes(std::span(record)));
@@ -53,7 +55,8 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
   size_ = std::filesystem::file_size(path_);
 
   const std::string header = std::string(first_line) + fingerprint + '\n';
-  std::string found = read_at(0, header.size());
+  // A crash can leave a file its length but not its contents.
+  std::string found = is_all_zeros() ? "" : read_at(0, header.size());
   is_older_ = found.starts_with(older_first_line);
   if (is_older_) found.replace(0, older_first_line.size(), first_line);
   if (!header.starts_with(found)) {
@@ -74,7 +77,9 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
   if (::ftruncate(fileno(file_.get()), static_cast<off_t>(end)) != 0)
     throw FileError(path_, "cannot write", errno);
   size_ = end;
-  if (size_ == 0) append(header);
+  if (size_ != 0) return;
+  append(header);
+  formats::sync_to_disk(path_);
 }
 
 Journal::~Journal() {
@@ -99,6 +104,13 @@ std::string Journal::read_at(std::uint64_t offset, std::uint64_t count) const {
   bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file_.get()));
   if (std::ferror(file_.get()) != 0) throw FileError(path_, "cannot read", errno);
   return bytes;
+}
+
+bool Journal::is_all_zeros() const {
+  constexpr std::uint64_t part = 1U << 16U;
+  for (std::uint64_t offset = 0; offset < size_; offset += part)
+    if (read_at(offset, part).find_first_not_of('\0') != std::string::npos) return false;
+  return true;
 }
 
 std::string Journal::sealed_at(std::uint64_t offset) const {

@@ -49,6 +49,7 @@ class Journal {
   [[nodiscard]] std::string read_at(std::uint64_t offset, std::uint64_t count) const;
   /// Empty if it is torn.
   [[nodiscard]] std::string sealed_at(std::uint64_t offset) const;
+  [[nodiscard]] bool is_all_zeros() const;
   void append(std::string_view bytes);
   void note(std::string_view sealed, std::uint64_t offset);
 
