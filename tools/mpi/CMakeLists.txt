@@ -2,6 +2,7 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI 3.0 REQUIRED COMPONENTS CXX)
 
 add_executable(amarch-mpi
+  cpus.cpp
   grid/decomposition.cpp
   grid/exchange.cpp
   grid/gather.cpp

@@ -2,27 +2,12 @@
 
 #include <amarch/internal/memory_limit.hpp>
 
-#include <sched.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <string>
-#include <vector>
 
 namespace amarch::mpi {
-namespace {
-
-int first_allowed_cpu() {
-  // One cpu_set_t holds 1024 CPUs; the kernel refuses a mask smaller than its own.
-  std::array<cpu_set_t, 8> mask{};
-  if (sched_getaffinity(0, sizeof mask, mask.data()) != 0) return 0;
-  int cpu = 0;
-  while (!CPU_ISSET_S(cpu, sizeof mask, mask.data())) ++cpu;
-  return cpu;
-}
-
-}  // namespace
 
 Job::Job(int& argc, char**& argv) {
   int provided = 0;
@@ -33,15 +18,10 @@ Job::Job(int& argc, char**& argv) {
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   MPI_Comm_size(machine, &memory_.processes);
-  // Before the next call, after which the others may start to allocate.
+  // Before the barrier, after which the others may start to allocate.
   memory_.available = static_cast<double>(runtime::machine_memory("/"));
-  // Launchers bind ranks to the same CPUs or to separate ones, so the first CPU names the set.
-  const int own = first_allowed_cpu();
-  std::vector<int> all(static_cast<std::size_t>(memory_.processes));
-  MPI_Allgather(&own, 1, MPI_INT, all.data(), 1, MPI_INT, machine);
+  MPI_Barrier(machine);
   MPI_Comm_free(&machine);
-  cpu_share_ =
-      std::max(1U, default_threads() / static_cast<unsigned>(std::ranges::count(all, own)));
 }
 
 Job::~Job() {

@@ -37,9 +37,6 @@ class Job {
 
   [[nodiscard]] const formats::Sharing& memory() const { return memory_; }
 
-  /// This rank's share of the CPUs that it may use.
-  [[nodiscard]] unsigned cpu_share() const { return cpu_share_; }
-
   /// Collective. If any rank gives a failure, all throw the lowest one's as a `SharedFailure`.
   void agree(const std::exception_ptr& failure) const;
 
@@ -55,7 +52,6 @@ class Job {
   int rank_ = 0;
   int size_ = 1;
   formats::Sharing memory_;
-  unsigned cpu_share_ = 1;
 };
 
 inline constexpr const char* program = "amarch-mpi";

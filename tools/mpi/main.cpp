@@ -2,6 +2,7 @@
 #include <optional>
 #include <stdexcept>
 
+#include "cpus.hpp"
 #include "frontend/shell/solve_line.hpp"
 #include "frontend/shell/solving.hpp"
 #include "solve_commands.hpp"
@@ -19,7 +20,7 @@ std::optional<frontend::SolveCommand> parse_command_line(int argc, const char* c
               {"solve cube.npy --spacing 10 --source 0,4000,4000 -o times.npy",
                ("solve model.rsf --factored --sources shots.csv --receivers stations.csv "
                 "--receiver-times picks.csv")},
-              "mpirun -n 8 amarch-mpi"));
+              "mpirun -n 8 --bind-to none amarch-mpi"));
   frontend::SolveCommand solve;
   bool chosen = false;
   add_arguments(line.add_command("solve", "Solve one large grid, or a survey", "",
@@ -55,7 +56,7 @@ int run_job(const Job& job, int argc, const char* const* argv) {
     std::optional<frontend::SolveCommand> command = parse(job, argc, argv);
     if (!command) return 0;
     SchedulerOptions& scheduling = command->settings.options.scheduling;
-    if (scheduling.threads == 0) scheduling.threads = job.cpu_share();
+    share_cpus(job, scheduling);
     const tbb::global_control threads = frontend::allow_threads(scheduling);
     const frontend::ExitStatus status =
         command->sources.empty() ? solve_grid(job, *command) : solve_shots(job, *command);

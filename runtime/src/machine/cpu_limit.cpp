@@ -1,5 +1,6 @@
 #include "machine/cpu_limit.hpp"
 
+#include <amarch/internal/threads.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
@@ -7,13 +8,16 @@
 #include <cstdint>
 #include <fstream>
 #include <limits>
+#include <span>
 #include <thread>
+#include <vector>
 
 #ifdef __linux__
 #include <sched.h>
 #endif
 
 #include "machine/cgroups.hpp"
+#include "machine/topology.hpp"
 
 namespace amarch::runtime {
 namespace {
@@ -46,6 +50,11 @@ unsigned allowed_cpus() {
   return std::max(1U, std::thread::hardware_concurrency());
 }
 
+unsigned within_quota(unsigned cpus) {
+  static const std::optional<unsigned> quota = cgroup_cpu_limit("/");
+  return std::min(cpus, quota.value_or(cpus));
+}
+
 }  // namespace
 
 std::optional<unsigned> cgroup_cpu_limit(const fs::path& root) {
@@ -55,10 +64,21 @@ std::optional<unsigned> cgroup_cpu_limit(const fs::path& root) {
   return limit;
 }
 
+unsigned unbound_threads() {
+  return within_quota(Topology::load("")->cpu_count());
+}
+
+void keep_to_share_of_cpus(unsigned index, unsigned count) {
+  const auto machine = Topology::load("");
+  std::vector<unsigned> cpus = machine->usable_cpus();
+  std::ranges::sort(cpus);
+  const std::size_t first = cpus.size() * index / count;
+  const std::size_t end = std::max(first + 1, cpus.size() * (index + 1) / count);
+  machine->bind_to(std::span(cpus).subspan(first, end - first));
+}
+
 }  // namespace amarch::runtime
 
 unsigned amarch::default_threads() {
-  static const std::optional<unsigned> quota = runtime::cgroup_cpu_limit("/");
-  const unsigned allowed = runtime::allowed_cpus();
-  return std::min(allowed, quota.value_or(allowed));
+  return runtime::within_quota(runtime::allowed_cpus());
 }

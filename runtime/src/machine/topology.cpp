@@ -148,6 +148,13 @@ Distance Topology::distance(unsigned from, unsigned to) const {
   return {Tier::node, 0, height};
 }
 
+void Topology::bind_to(std::span<const unsigned> cpus) const {
+  const Bitmap mask = new_bitmap();
+  for (const unsigned cpu : cpus)
+    hwloc_bitmap_set(mask.get(), cpu_object(handle_.get(), cpu)->os_index);
+  if (real_) hwloc_set_cpubind(handle_.get(), mask.get(), HWLOC_CPUBIND_THREAD);
+}
+
 bool Topology::interleave(void* start, std::size_t bytes) const {
   if (nodes_ < 2) return false;
   const Bitmap nodes = new_bitmap();

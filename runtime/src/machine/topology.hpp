@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -51,6 +52,9 @@ class Topology {
   [[nodiscard]] unsigned node_count() const { return nodes_; }
   [[nodiscard]] unsigned node_of(unsigned cpu) const { return node_of_cpu_[cpu]; }
   [[nodiscard]] Distance distance(unsigned from, unsigned to) const;
+
+  /// Binds the calling thread for good, if this is the real machine.
+  void bind_to(std::span<const unsigned> cpus) const;
 
   /// Spreads untouched pages over the nodes that hold usable CPUs, unless the caller has chosen a
   /// memory policy. Returns whether it did.

@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "frontend/shell/solving.hpp"
+#include "frontend/shell/warnings.hpp"
 #include "grid/exchange.hpp"
 #include "grid/gather.hpp"
 #include "grid/subdomain_files.hpp"
@@ -109,6 +110,7 @@ class GridSolve {
     const bool has_boundary = reduce(problem_.boundary.size()) > 0;
     const bool meets_contour = reduce(solver_->meets_contour() ? 1 : 0) > 0;
     job_.together([&] { require_start(problem_, has_boundary, meets_contour); });
+    if (job_.is_root()) frontend::show_warnings();
     const Traffic traffic = march_together(job_, subdomain_.decomposition, *solver_);
     SolveStats& stats = report_.stats;
     job_.together([&] { stats = solver_->finish(); });

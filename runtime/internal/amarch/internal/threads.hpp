@@ -9,4 +9,11 @@ unsigned requested_threads(unsigned threads);
 /// limits on threads and on address space.
 unsigned usable_threads(unsigned count);
 
+/// What `default_threads` would be for a thread that is bound to nothing.
+unsigned unbound_threads();
+
+/// For `count` processes that may all use the same CPUs: binds the calling thread, and the threads
+/// that it will start, to the share with this `index`. A share's CPUs are neighbours.
+void keep_to_share_of_cpus(unsigned index, unsigned count);
+
 }  // namespace amarch::runtime
