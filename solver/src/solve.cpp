@@ -51,7 +51,7 @@ SolveStats solve_first_order(const Instance<Real>& instance, std::span<Real> tim
   std::vector<Tally> tallies(tallied ? options.scheduling.threads : 0);
   SolveStats stats = tiled ? solve_tiles(instance, times, options, tallies, progress)
                            : solve_nodes(instance, times, options, tallies, progress);
-  stats.threads = options.scheduling.threads;
+  stats.threads = working_threads(options.scheduling);
   stats.grain = tiled ? Grain::tile : Grain::node;
   if (options.count_work) stats.updates = count_updates<Real>(instance, times, tallies);
   return stats;

@@ -70,7 +70,9 @@ amarch::SurveyStats amarch::run_staged_survey(const Problem& model, const Survey
                                               const SolveOptions& options) {
   const solver::Storage storage = solver::check_and_lay_out<Real>(model, survey);
   const std::size_t count = survey.sources.size();
-  const unsigned threads = runtime::requested_threads(options.scheduling.threads);
+  const unsigned threads =
+      solver::working_threads({.threads = runtime::requested_threads(options.scheduling.threads),
+                               .simulate = options.scheduling.simulate});
   // Pinned or simulated workers are placed as if they had the machine to themselves.
   const bool alone = options.scheduling.pin || options.scheduling.simulate;
   const unsigned solves =
@@ -80,7 +82,7 @@ amarch::SurveyStats amarch::run_staged_survey(const Problem& model, const Survey
   SolveOptions each = options;
   if (solves > 1) each.scheduling.threads = threads / solves;
   each.progress = nullptr;
-  const unsigned threads_each = solver::resolved(each, storage).scheduling.threads;
+  const unsigned threads_each = solver::working_threads(solver::resolved(each, storage).scheduling);
 
   const auto report = [&](std::size_t source, double part) {
     options.progress((static_cast<double>(source) + part) / static_cast<double>(count));

@@ -1,5 +1,6 @@
 """Large grids and long solves: limits, progress and Ctrl-C."""
 
+import json
 import os
 import pty
 import resource
@@ -87,3 +88,20 @@ def test_ctrl_c_ends_a_wait_for_input(amarch):
     with amarch.start("info pipe", stderr=subprocess.PIPE) as process, Path("pipe").open("wb"):
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == -signal.SIGINT
+
+
+@pytest.mark.skipif("AMARCH_SANITIZED" in os.environ, reason="sanitizers reserve terabytes")
+@pytest.mark.parametrize("more", ["", "--schedule fim", "--order 2 --verify", "SURVEY"])
+def test_threads_that_the_system_cannot_start_are_done_without(amarch, solve, more):
+    np.savetxt("stations.txt", np.random.default_rng(2).uniform(0, 100, (70, 2)))
+    survey = "solve model.npy --spacing 2 --sources stations.txt --receivers stations.txt"
+    command = f"{survey} --receiver-times picks.csv" if more == "SURVEY" else f"{solve} {more}"
+    limited = amarch.run(
+        f"{command} --upsample 4 --threads 64 --json",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (900_000_000,) * 2),
+    )
+    report = json.loads(limited.stdout)
+    assert report["checksum"] == amarch.report(f"{command} --upsample 4")["checksum"]
+    assert report["threads"] < 64
+    assert f"with {report['threads']} thread" in limited.stderr
+    assert "of the 64 threads" in report["warnings"][0]

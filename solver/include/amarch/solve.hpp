@@ -68,7 +68,8 @@ struct UpdateCounts {
 
 /// Of the first pass; with several factored sources, of the earliest source's.
 struct SolveStats {
-  /// Workers used. Left to choose, the library gives a small grid fewer than there are CPUs.
+  /// Workers used. They are fewer than were asked for if TBB or the system allows no more. Left to
+  /// choose, the library gives a short front fewer than there are CPUs.
   unsigned threads = 1;
   /// The one that ran.
   Grain grain = Grain::tile;

@@ -169,7 +169,7 @@ SolveStats SubdomainSolver<Real>::finish() {
   State& state = *state_;
   state.march.finish();
   SolveStats stats;
-  stats.threads = state.options.scheduling.threads;
+  stats.threads = solver::working_threads(state.options.scheduling);
   stats.simd = state.march.simd();
   if (state.options.count_work)
     stats.updates = solver::count_updates<Real>(state.instance, state.times, state.tallies);

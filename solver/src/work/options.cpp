@@ -78,6 +78,10 @@ unsigned threads_for_passes(const SolveOptions& options, Index nodes) {
       {.threads = choose_threads(options, nodes), .simulate = options.scheduling.simulate});
 }
 
+unsigned working_threads(const SchedulerOptions& options) {
+  return options.simulate ? options.threads : runtime::usable_threads(options.threads);
+}
+
 SolveOptions resolved(SolveOptions options, const Storage& storage) {
   if (options.order != 1 && options.order != 2)
     refuse("the order must be 1 or 2, not " + text(options.order));

@@ -13,6 +13,9 @@ SolveOptions resolved(SolveOptions options, const Storage& storage);
 /// The real threads for a pass over the grid, before the options are resolved or after.
 unsigned threads_for_passes(const SolveOptions& options, Index nodes);
 
+/// How many of the resolved workers can run together.
+unsigned working_threads(const SchedulerOptions& options);
+
 /// Whether further passes follow the plain first-order solve.
 inline bool is_refined(const SolveOptions& options) {
   return options.factored || options.order == 2;

@@ -1,6 +1,7 @@
 #include "frontend/shell/solving.hpp"
 
 #include <amarch/internal/solve_memory.hpp>
+#include <amarch/internal/threads.hpp>
 
 #include <fmt/core.h>
 
@@ -78,6 +79,11 @@ Verdict verify(const Problem& problem, const Values& times, SolveOptions options
 ExitStatus conclude(const SolveReport& report) {
   const Reporting& reporting = report.command.reporting;
   const bool failed = report.verdict && report.verdict->failed();
+  const SchedulerOptions& scheduling = report.command.settings.options.scheduling;
+  if (const unsigned usable = runtime::usable_threads(scheduling.threads);
+      usable < scheduling.threads && !scheduling.simulate)
+    warn(fmt::format("the system's limits on threads or memory allowed only {} of the {} threads",
+                     usable, scheduling.threads));
   show_warnings();
   if (!reporting.quiet)
     fmt::print(stderr, "{}", as_text(report));
