@@ -68,6 +68,7 @@ endfunction()
 
 add_subdirectory(runtime)
 add_subdirectory(solver)
+add_subdirectory(numa)
 if(AMARCH_BUILD_TOOLS)
   add_subdirectory(formats)
   add_subdirectory(tools)
