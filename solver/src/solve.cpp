@@ -188,13 +188,14 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
                           threads_for_passes(given, std::ssize(times)));
   check_apart(problem.speed, "speeds", std::as_bytes(times));
   check_apart(problem.level_set, "level set", std::as_bytes(times));
-  const SolveOptions options = resolved(given, instance.storage);
+  const std::size_t points = problem.sources.size() + problem.source_nodes.size();
+  const SolveOptions options = resolved(
+      given, instance.storage, given.factored ? Starts() : Starts{points, instance.seeds.size()});
   // The plain scheme's bits are defined with the smallest spacing of any axis.
   if (is_refined(options))
     if (const auto changed = without_idle_spacings(problem, instance.grid))
       return solve_in(*changed, times, given);
-  const Index solves =
-      options.factored ? std::ssize(problem.sources) + std::ssize(problem.source_nodes) : 1;
+  const auto solves = static_cast<Index>(options.factored ? points : 1);
   Progress progress(options.progress, solves * passes_of(options) * instance.storage.size());
 
   SolveStats stats;

@@ -95,7 +95,8 @@ template <class Real>
 Residual residual_in(const Problem& problem, std::span<const Real> times,
                      const SolveOptions& given) {
   const Instance<Real> instance(problem, times.size());
-  const SolveOptions options = resolved(given, instance.storage);
+  SolveOptions options = resolved(given, instance.storage);
+  options.scheduling.threads = threads_for_passes(given, instance.storage.size());
   if (is_refined(options)) {
     const Worst worst = difference_from_fresh_solve(problem, times, options);
     return {worst.error, instance.storage.node(worst.index)};

@@ -96,8 +96,10 @@ Index3 default_shape(const Storage& storage, const Samples& samples, double max_
   for (;;) {
     const TileCounts counts(extent, shape);
     const double crossing = static_cast<double>(std::ranges::max(shape)) * samples.short_step;
-    if (counts.all >= (volume ? 8000 : 2000) && counts.in_front >= 3 * lanes * threads &&
-        max_time >= 8 * crossing)
+    // Below this size a visit is hardly quicker, so there it is better to leave lanes empty.
+    const bool is_small = Box{{}, shape}.size() <= 256;
+    if (counts.all >= (volume ? 8000 : 2000) && max_time >= 8 * crossing &&
+        counts.in_front >= (is_small && threads > 2 ? 1 : 3) * lanes * threads)
       break;
     std::size_t longest = 0;
     for (std::size_t axis = 1; axis < 3; ++axis)
@@ -143,11 +145,12 @@ MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options
                     options.scheduling};
 
   // The tiles of a chunk lie near each other, so long chunks make good use of the cache. But every
-  // worker needs several.
+  // worker needs several, and where tiles are scarce a full group would leave another worker idle.
   if (plan.scheduling.chunk_size == 0) {
     const Index front = TileCounts(storage.owned.extent, plan.tile_shape).in_front;
+    const Index shortest = front < 2 * lanes * threads ? ceil_div(lanes, Index{2}) : lanes;
     plan.scheduling.chunk_size =
-        static_cast<std::size_t>(std::clamp<Index>(front / (8 * threads), lanes, 64));
+        static_cast<std::size_t>(std::clamp<Index>(front / (8 * threads), shortest, 64));
   }
   // A tile waits for neighbours with earlier work, so wide bins waste little. They make workers
   // steal seldom, so that each keeps to its own part of the front and of the cache.

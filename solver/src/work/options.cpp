@@ -71,6 +71,17 @@ unsigned choose_threads(const SolveOptions& options, Index nodes) {
   return static_cast<unsigned>(std::clamp<Index>(nodes / nodes_per_thread, 1, threads));
 }
 
+/// A march has only its front to share. In simulation, more workers than this gain nothing.
+double workers_for_front(const Storage& storage, const Starts& starts) {
+  const Index3& extent = storage.owned.extent;
+  const auto section = static_cast<double>(storage.owned.size() / std::ranges::max(extent));
+  const double sources = std::max(1.0, static_cast<double>(starts.point_sources));
+  // Each of n sources has an n-th of the grid to itself.
+  const double fronts = storage.is_volume() ? std::cbrt(sources) : std::sqrt(sources);
+  const double nodes = std::max(section * fronts, static_cast<double>(starts.seeds));
+  return std::ceil(nodes / (storage.is_volume() ? 384 : 96));
+}
+
 }  // namespace
 
 unsigned threads_for_passes(const SolveOptions& options, Index nodes) {
@@ -82,7 +93,7 @@ unsigned working_threads(const SchedulerOptions& options) {
   return options.simulate ? options.threads : runtime::usable_threads(options.threads);
 }
 
-SolveOptions resolved(SolveOptions options, const Storage& storage) {
+SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts& starts) {
   if (options.order != 1 && options.order != 2)
     refuse("the order must be 1 or 2, not " + text(options.order));
   if (is_refined(options) && options.update_operator != Operator::exact) {
@@ -99,7 +110,10 @@ SolveOptions resolved(SolveOptions options, const Storage& storage) {
     refuse(scheduler_option + (" is not offered with " + schedule_name(options.schedule)));
   }
   options.grain = choose_grain(options);
-  options.scheduling.threads = choose_threads(options, storage.size());
+  unsigned threads = choose_threads(options, storage.size());
+  if (options.scheduling.threads == 0 && options.schedule == Schedule::amm)
+    threads = static_cast<unsigned>(std::min<double>(threads, workers_for_front(storage, starts)));
+  options.scheduling.threads = threads;
   return options;
 }
 

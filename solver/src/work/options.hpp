@@ -2,13 +2,21 @@
 
 #include <amarch/solve.hpp>
 
+#include <cstddef>
+
 #include "geometry/storage.hpp"
 
 namespace amarch::solver {
 
+/// Where fronts start at the same time, which makes for more work to share.
+struct Starts {
+  std::size_t point_sources = 1;
+  std::size_t seeds = 1;
+};
+
 /// The options with `grain` and `scheduling.threads` chosen. Throws `InputError` for a combination
 /// that is not offered.
-SolveOptions resolved(SolveOptions options, const Storage& storage);
+SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts& starts = {});
 
 /// The real threads for a pass over the grid, before the options are resolved or after.
 unsigned threads_for_passes(const SolveOptions& options, Index nodes);
