@@ -25,6 +25,7 @@ add_library(amarch_runtime STATIC
   src/engine/run.cpp
   src/engine/run_simulated.cpp
   src/engine/run_threaded.cpp
+  src/engine/virtual_time.cpp
   src/machine/buffer.cpp
   src/machine/cgroups.cpp
   src/machine/cpu_limit.cpp

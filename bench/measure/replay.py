@@ -60,7 +60,7 @@ def replay(study: Study) -> str:
     for grain in "tile", "node":
         checks += against_real_runs(study, grain)
         cases = sorted([(workers, "numa") for workers in WORKERS] + [(PAPER_WORKERS, "random")])
-        runs = study.session.medians({case: simulated(study, grain, *case) for case in cases}, 1)
+        runs = study.session.medians({case: simulated(study, grain, *case) for case in cases})
         for (workers, steal), run in runs.items():
             bound = virtual_seconds(runs[1, "numa"]) / virtual_seconds(run)
             steals = run["scheduling"]["total"]["steal_hits"].values()
@@ -75,7 +75,7 @@ def replay(study: Study) -> str:
         plots.against_threads(right, "Simulation: updates per node", work)
     header = ["Grain", "Simulated workers", "Steal", "Bound on speed-up", "Updates per node"]
     return paragraphs(
-        f"**Simulation**, one run each: `{study.model.name}`, {study.model.grid} nodes.",
+        f"**Simulation**: `{study.model.name}`, {study.model.grid} nodes.",
         table([*header, "Steals: cache", "node", "remote"], rows),
         figure("Simulated speed-up and work", path),
         "The simulation beside real runs:",

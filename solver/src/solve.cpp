@@ -1,3 +1,4 @@
+#include <amarch/internal/virtual_time.hpp>
 #include <amarch/solve.hpp>
 
 #include <algorithm>
@@ -158,8 +159,7 @@ SolveStats solve_second_order(const Problem& problem, Instance<Real>& instance,
       merge<Real>(times, times, 0, limit, region);
       return stats;
     }
-    instance =
-        Instance<Real>(*fewer, times.size(), options.order, real_threads(options.scheduling));
+    instance = Instance<Real>(*fewer, times.size(), options.order, options.scheduling.threads);
   }
 }
 
@@ -210,15 +210,25 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   return stats;
 }
 
+template <class Real>
+SolveStats solve_or_simulate(const Problem& problem, std::span<Real> times,
+                             const SolveOptions& options) {
+  if (!options.scheduling.simulate) return solve_in(problem, times, options);
+  const runtime::VirtualTime clock;
+  SolveStats stats = solve_in(problem, times, options);
+  if (stats.scheduling) stats.scheduling->simulated_seconds = clock.seconds();
+  return stats;
+}
+
 }  // namespace
 }  // namespace amarch::solver
 
 amarch::SolveStats amarch::solve_into(const Problem& problem, std::span<double> times,
                                       const SolveOptions& options) {
-  return solver::solve_in(problem, times, options);
+  return solver::solve_or_simulate(problem, times, options);
 }
 
 amarch::SolveStats amarch::solve_into(const Problem& problem, std::span<float> times,
                                       const SolveOptions& options) {
-  return solver::solve_in(problem, times, options);
+  return solver::solve_or_simulate(problem, times, options);
 }

@@ -1,4 +1,6 @@
 // What every scheduler owes its caller, under every policy: each item runs exactly once.
+#include <amarch/internal/rounds.hpp>
+#include <amarch/internal/virtual_time.hpp>
 #include <amarch/scheduler.hpp>
 
 #include <oneapi/tbb/global_control.h>
@@ -210,6 +212,20 @@ TEST_CASE("Every run has its own caller's rounding mode, whatever ran before it"
     std::fesetround(FE_TONEAREST);
     CHECK(others == 0);
   }
+}
+
+TEST_CASE("Virtual time adds up simulated runs, simulated rounds and what lies between") {
+  const auto pause = [] { std::this_thread::sleep_for(std::chrono::milliseconds(10)); };
+  const runtime::VirtualTime clock;
+  std::vector<unsigned> workers;
+  runtime::run_pieces(4, {}, 4, [&](std::size_t /*piece*/, unsigned worker) {
+    workers.push_back(worker);
+    pause();
+  });
+  pause();
+  for_each<int>({{}}, [&](int, double, Worker<int>&) { pause(); }, {.simulate = true});
+  CHECK(workers == std::vector<unsigned>{0, 1, 2, 3});
+  CHECK(clock.seconds() >= 0.03);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <numeric>
@@ -10,6 +11,7 @@
 #include <stdexcept>
 #include <stop_token>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "models.hpp"
@@ -124,6 +126,32 @@ TEST_CASE("Simulated workers compute the real times", "[one thread]") {
       .grain = GENERATE(Grain::tile, Grain::node),
       .scheduling = {.threads = 256, .topology = "pack:4 [numa] core:64 pu:1", .simulate = true}};
   CHECK(same_bits(model.times(options), model.times()));
+}
+
+TEST_CASE("Simulated time covers the passes around the march too") {
+  // The last report of progress comes after every pass.
+  const Model model({50, 60});
+  SolveOptions options = {.order = 2, .scheduling = {.threads = 4, .simulate = true}};
+  options.progress = [](double fraction) {
+    if (fraction == 1) std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  };
+  const auto report = solve(model.problem, options).stats.scheduling.value_or(RunReport());
+  CHECK(report.simulated_seconds >= 0.05);
+}
+
+TEST_CASE("The default number of threads follows the work along the front") {
+  const auto threads_for = [](const Shape& shape, int sources) {
+    Model model(shape);
+    for (int source = 1; source < sources; ++source)
+      model.problem.source_nodes.push_back({{0, 100 * source}});
+    return solve(model.problem).stats.threads;
+  };
+  const unsigned two = std::min(2U, default_threads());
+  CHECK(threads_for({200000}, 1) == 1);
+  CHECK(threads_for({40, 5000}, 1) == 1);
+  CHECK(threads_for({10, 10, 2000}, 1) == 1);
+  CHECK(threads_for({40, 5000}, 16) == two);
+  CHECK(threads_for({150, 1500}, 1) == two);
 }
 
 TEST_CASE("The formula operators come close under every schedule") {

@@ -3,11 +3,14 @@
 
 #include <amarch/internal/rounds.hpp>
 #include <amarch/internal/threads.hpp>
+#include <amarch/internal/virtual_time.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <utility>
+#include <vector>
 
 #include "engine/ending.hpp"
 #include "engine/idle.hpp"
@@ -72,11 +75,27 @@ class Rounds {
   IdleWorkers idle_{ending_};
 };
 
+/// Gives each piece to the worker that would be free first.
+void simulate_round(unsigned threads, const std::stop_token& stop, std::size_t count,
+                    const Piece& piece) {
+  VirtualTime::Phase phase;
+  std::vector<std::chrono::duration<double>> busy(std::max(1U, threads));
+  for (std::size_t number = 0; number < count; ++number) {
+    if (stop.stop_requested()) throw Stopped();
+    const auto worker = std::ranges::min_element(busy);
+    const auto start = std::chrono::steady_clock::now();
+    piece(number, static_cast<unsigned>(worker - busy.begin()));
+    *worker += std::chrono::steady_clock::now() - start;
+  }
+  phase.add(std::ranges::max(busy).count());
+}
+
 }  // namespace
 
 void run_rounds(unsigned threads, const std::stop_token& stop,
                 const std::function<std::size_t()>& plan, const Piece& piece) {
-  Rounds(plan, piece, stop).run(threads);
+  if (!VirtualTime::is_kept()) return Rounds(plan, piece, stop).run(threads);
+  while (const std::size_t count = plan()) simulate_round(threads, stop, count, piece);
 }
 
 void run_pieces(unsigned threads, const std::stop_token& stop, std::size_t count,

@@ -4,6 +4,8 @@
 // then advances by the time that this really took. So pushes appear when their batch would have
 // ended, but the body's own writes appear when it starts. Contention, remote memory and shared
 // bandwidth cost nothing, which makes the speed-up a bound and not a forecast.
+#include <amarch/internal/virtual_time.hpp>
+
 #include <algorithm>
 #include <chrono>
 #include <deque>
@@ -84,7 +86,10 @@ class Simulation {
 }  // namespace
 
 double run_simulated(Run& run) {
-  return Simulation(run).play();
+  VirtualTime::Phase phase;
+  const double seconds = Simulation(run).play();
+  phase.add(seconds);
+  return seconds;
 }
 
 }  // namespace amarch::runtime

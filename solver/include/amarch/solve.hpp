@@ -77,7 +77,7 @@ struct SolveStats {
   std::string simd;
   /// With `count_work`.
   std::optional<UpdateCounts> updates;
-  /// For `amm`.
+  /// For `amm`. Its `simulated_seconds` cover the whole solve, with every pass.
   std::optional<RunReport> scheduling;
 };
 

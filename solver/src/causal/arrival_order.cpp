@@ -90,7 +90,7 @@ void ArrivalOrder<Real>::detach_seed(Index seed) {
 template <class Real>
 std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
   const unsigned shift = pass == Pass::forward ? earlier_shift : later_shift;
-  std::vector<std::vector<Index>> found(real_threads(options_));
+  std::vector<std::vector<Index>> found(options_.threads);
   region_.for_each_part([&](Index first, Index end, unsigned worker) {
     for (Index node = first; node < end; ++node) {
       const Links links = links_[node] % one_waiting;

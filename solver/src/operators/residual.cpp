@@ -82,7 +82,7 @@ Worst difference_from_fresh_solve(const Problem& problem, std::span<const Real> 
   plain.tile.clear();
   plain.simd = simd_targets().back();
   plain.count_work = false;
-  plain.scheduling = {.threads = real_threads(options.scheduling), .stop = options.scheduling.stop};
+  plain.scheduling = {.threads = options.scheduling.threads, .stop = options.scheduling.stop};
   plain.progress = nullptr;
   const Buffer<Real> expected = solve<Real>(problem, plain).times;
   Worst worst;

@@ -8,7 +8,6 @@
 #include <string>
 
 #include "support/text.hpp"
-#include "work/ranges.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -85,8 +84,7 @@ double workers_for_front(const Storage& storage, const Starts& starts) {
 }  // namespace
 
 unsigned threads_for_passes(const SolveOptions& options, Index nodes) {
-  return real_threads(
-      {.threads = choose_threads(options, nodes), .simulate = options.scheduling.simulate});
+  return choose_threads(options, nodes);
 }
 
 unsigned working_threads(const SchedulerOptions& options) {

@@ -18,7 +18,7 @@ struct Starts {
 /// that is not offered.
 SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts& starts = {});
 
-/// The real threads for a pass over the grid, before the options are resolved or after.
+/// The threads for a pass over the grid, before the options are resolved or after.
 unsigned threads_for_passes(const SolveOptions& options, Index nodes);
 
 /// How many of the resolved workers can run together.

@@ -12,16 +12,11 @@
 
 namespace amarch::solver {
 
-/// Threads for the work around a schedule. Simulated workers have none of their own.
-inline unsigned real_threads(const SchedulerOptions& options) {
-  return options.simulate ? std::min(options.threads, default_threads()) : options.threads;
-}
-
 /// Calls `visit(first, end, worker)` in parallel on ranges that cover [0, size).
 template <class Visit>
 void for_each_range(Index size, const SchedulerOptions& options, const Visit& visit) {
   // At most a whole huge page of floats, so that two workers seldom fault in the same one.
-  const unsigned threads = real_threads(options);
+  const unsigned threads = options.threads;
   const Index range_size = std::clamp(size / (8 * Index{threads}), Index{1} << 14, Index{1} << 19);
   runtime::run_pieces(threads, options.stop, static_cast<std::size_t>(ceil_div(size, range_size)),
                       [&](std::size_t piece, unsigned worker) {
@@ -36,7 +31,7 @@ template <class Value>
 void fault_in(std::span<Value> values, const SchedulerOptions& options) {
   constexpr std::size_t page = (std::size_t{2} << 20) / sizeof(Value);
   if (values.size() <= 4 * page) return;
-  runtime::run_pieces(real_threads(options), options.stop, values.size() / page,
+  runtime::run_pieces(options.threads, options.stop, values.size() / page,
                       [&](std::size_t piece, unsigned /*worker*/) { values[piece * page] = {}; });
 }
 
