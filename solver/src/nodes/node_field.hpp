@@ -36,6 +36,7 @@ class NodeField {
         op_(op),
         times_(times.data()),
         size_(instance.storage.size()),
+        stride_(instance.storage.stride),
         tallies_(tallies),
         progress_(progress),
         alone_(options.scheduling.threads == 1),
@@ -68,11 +69,13 @@ class NodeField {
   /// (GCC drops a call that only prefetches unless it is inlined first.)
   template <Index Reach>
   [[gnu::always_inline]] void prefetch(Index index) const {
+    const Index margin = (Reach + 1) * stride(0);
+    if (index < margin || index >= size_ - margin) return;
 #pragma GCC unroll 2
     for (std::size_t axis = 0; axis + 1 < dims; ++axis) {
 #pragma GCC unroll 5
       for (Index steps = -Reach - 1; steps <= Reach + 1; ++steps) {
-        const Index at = std::clamp<Index>(index + steps * storage().stride[axis], 0, size_ - 1);
+        const Index at = index + steps * stride(axis);
         __builtin_prefetch(times_ + at);
         if (-Reach <= steps && steps <= Reach) __builtin_prefetch(instance_.speeds.address(at));
       }
@@ -84,7 +87,7 @@ class NodeField {
     now = time(site.index);
     if (instance_.speeds.is_obstacle(site.index) || is_fixed(site.index)) return false;
     const Real before = now;
-    const bool changed = may_rise_ ? settle(site, now) : lower(site, now);
+    const bool changed = may_rise_ ? settle(site, now) : lower(site.index, neighbours(site), now);
     if (!tallies_.empty()) [[unlikely]]
       count(tallies_[worker], changed, before);
     return changed;
@@ -94,6 +97,61 @@ class NodeField {
   /// each that changed.
   template <class Push>
   void update_neighbours(const IndexedNode& site, Real from, unsigned worker, const Push& push) {
+    if (!may_rise_ && is_far_from_edges(site)) [[likely]]
+      lower_inner_neighbours(site.index, from, worker, push);
+    else
+      update_any_neighbours(site, from, worker, push);
+  }
+
+ private:
+  /// A converging run raises a node a few times, by rounding; a cycle does so for ever.
+  static constexpr std::uint16_t most_rises = 1000;
+
+  [[nodiscard]] Index stride(std::size_t term) const {
+    return term + 1 == dims ? 1 : stride_[term];
+  }
+
+  /// Whether all the node's neighbours have all theirs.
+  [[nodiscard]] bool is_far_from_edges(const IndexedNode& site) const {
+    bool far = true;
+    for (std::size_t term = 0; term < dims; ++term) {
+      const std::size_t axis = axis_of<dims>(term);
+      far &= (site.at[axis] >= 2) & (site.at[axis] < storage().extent[axis] - 2);
+    }
+    return far;
+  }
+
+  /// `update_any_neighbours` without its tests for the grid's edge.
+  template <class Push>
+  [[gnu::flatten, gnu::always_inline]] void lower_inner_neighbours(Index index, Real from,
+                                                                   unsigned worker,
+                                                                   const Push& push) {
+    std::array<Index, 2 * dims + 1> later;
+    std::size_t later_count = 0;
+#pragma GCC unroll 6
+    for (std::size_t side = 0; side < 2 * dims; ++side) {
+      later[later_count] = index + outward(side) * stride(side / 2);
+      later_count += static_cast<std::size_t>(time(later[later_count]) > from);
+    }
+    for (const Index node : std::span(later).first(later_count)) {
+      if (instance_.speeds.is_obstacle(node) || is_fixed(node)) continue;
+      const Real before = time(node);
+      Terms<Real, dims> a{};
+      // Unrolled, or GCC stores the terms one by one and stalls on loading them together.
+#pragma GCC unroll 3
+      for (std::size_t term = 0; term < dims; ++term)
+        a[term] = std::min(time(node - stride(term)), time(node + stride(term)));
+      Real now = before;
+      const bool changed = lower(node, a, now);
+      if (!tallies_.empty()) [[unlikely]]
+        count(tallies_[worker], changed, before);
+      if (changed) push(node, now);
+    }
+  }
+
+  template <class Push>
+  [[gnu::noinline]] void update_any_neighbours(const IndexedNode& site, Real from, unsigned worker,
+                                               const Push& push) {
     // Listed first, without branches: which neighbours are later is too random to predict.
     std::array<IndexedNode, 2 * dims + 1> later;
     std::size_t count = 0;
@@ -107,10 +165,6 @@ class NodeField {
       if (update(neighbour, now, worker)) push(neighbour.index, now);
     }
   }
-
- private:
-  /// A converging run raises a node a few times, by rounding; a cycle does so for ever.
-  static constexpr std::uint16_t most_rises = 1000;
 
   [[nodiscard]] bool is_fixed(Index index) const {
     return !fixed_.empty() && fixed_[static_cast<std::size_t>(index)];
@@ -128,10 +182,9 @@ class NodeField {
     return true;
   }
 
-  bool lower(const IndexedNode& site, Real& now) {
-    const auto a = neighbours(site);
+  bool lower(Index index, const Terms<Real, dims>& a, Real& now) {
     if (earliest(a) >= now) return false;
-    const Real step = instance_.speeds.step(site.index);
+    const Real step = instance_.speeds.step(index);
     if constexpr (requires { op_.reaches(now, a, step); }) {
       // The exact operator can tell an empty update without a square root.
       if (now != infinity<Real> && !op_.reaches(predecessor(now), a, step)) return false;
@@ -139,7 +192,7 @@ class NodeField {
     const Real updated = op_(a, step);
     if (updated > instance_.max_time) return false;
     while (updated < now) {
-      if (!swap(site.index, now, updated)) continue;
+      if (!swap(index, now, updated)) continue;
       now = updated;
       return true;
     }
@@ -185,6 +238,7 @@ class NodeField {
   const Op op_;
   Real* const times_;
   const Index size_;
+  const Index3 stride_;
   const std::span<Tally> tallies_;
   Progress& progress_;
   const bool alone_;

@@ -30,13 +30,17 @@ struct Axes {
     for (std::size_t k = 0; k < Dims; ++k) {
       weight[k] = ratio[k] * ratio[k];
       length[k] = 1 / ratio[k];
+      weight_sum += weight[k];
     }
+    inverse_weight_sum = 1 / weight_sum;
   }
 
   Terms<Real, Dims> ratio;
   Terms<Real, Dims> weight{};
   /// The axis's spacing in units of h.
   Terms<Real, Dims> length{};
+  Real weight_sum = 0;
+  Real inverse_weight_sum = 0;
 };
 
 /// Adds axes, earliest first, while the root stays later than the next one's time. Some a[k] must
