@@ -25,7 +25,7 @@ void Bins::add(Entries entries, ChunkPool& pool, Counters& counters) {
 
 void Bins::add_to(double key, Entries entries, ChunkPool& pool, Counters& counters) {
   if (entries.empty()) return;
-  Bin& bin = find_or_make(key, counters);
+  Bin& bin = bin_to_add_to(key, pool, counters);
   close_shortcut(bin);
   for (const Entry& entry : entries) chunk_with_room(bin, pool).append(entry);
 }
@@ -66,7 +66,7 @@ Entries Bins::in_order(Chunk& chunk) const {
     return;
   }
   const double key = bin_key(priority, width_);
-  Bin& bin = find_or_make(key, counters);
+  Bin& bin = bin_to_add_to(key, pool, counters);
   close_shortcut(bin);
   const double high = width_ == 0 ? std::nextafter(key, nothing) : key + width_;
   known = {key, high, &chunk_with_room(bin, pool), &bin};
@@ -78,13 +78,27 @@ void Bins::close_shortcut(Bin& bin) {
   if (known != nullptr && known->bin == &bin) *known = {};
 }
 
+// Memory may run out in these three. Each allocates first, so as to leave no empty chunk or bin.
+Chunks Bins::new_chunk(ChunkPool& pool) const {
+  Chunks one;
+  Chunk& chunk = pool.append_empty(one);
+  chunk.width = width_;
+  chunk.make_room(chunk_size_);
+  return one;
+}
+
 Chunk& Bins::chunk_with_room(Bin& bin, ChunkPool& pool) const {
-  if (bin.chunks.empty() || !bin.chunks.back().make_room(chunk_size_)) {
-    Chunk& chunk = pool.append_empty(bin.chunks);
-    chunk.width = width_;
-    chunk.make_room(chunk_size_);
-  }
+  if (!bin.chunks.back().make_room(chunk_size_))
+    bin.chunks.splice(bin.chunks.end(), new_chunk(pool));
   return bin.chunks.back();
+}
+
+Bins::Bin& Bins::bin_to_add_to(double key, ChunkPool& pool, Counters& counters) {
+  if (const auto found = bins_.find(key); found != bins_.end()) return found->second;
+  Chunks first = new_chunk(pool);
+  Bin& bin = find_or_make(key, counters);
+  bin.chunks.swap(first);
+  return bin;
 }
 
 Bins::Bin& Bins::find_or_make(double key, Counters& counters) {

@@ -100,7 +100,9 @@ class Bins {
 
   void open_shortcut(double priority, ChunkPool& pool, Counters& counters);
   static void close_shortcut(Bin& bin);
+  Chunks new_chunk(ChunkPool& pool) const;
   Chunk& chunk_with_room(Bin& bin, ChunkPool& pool) const;
+  Bin& bin_to_add_to(double key, ChunkPool& pool, Counters& counters);
   Bin& find_or_make(double key, Counters& counters);
   void erase(Map::iterator bin);
   void change_width(double width);
