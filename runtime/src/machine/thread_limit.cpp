@@ -41,6 +41,9 @@ unsigned threads_that_start(unsigned count) {
 
 /// The most threads that have been seen to start. No lock, which a fork could leave held.
 constinit std::atomic<unsigned> proven = 0;
+/// Once the limit has been met, one run's probe could take the threads that TBB is about to start
+/// for another.
+constinit std::atomic<bool> has_met_limit = false;
 
 }  // namespace
 
@@ -51,12 +54,15 @@ ThreadRoom room_for_threads(unsigned wanted, unsigned busy) {
   const unsigned known = proven.load();
   // Threads that ran before have left their heaps for the next ones.
   if (!fits) wanted = std::min(wanted, std::max({1U, known, static_cast<unsigned>(fitting)}));
-  if (busy + wanted <= known) return {wanted, fits};
+  if (busy + wanted <= known) return {wanted, fits && !has_met_limit};
 
   const unsigned started = threads_that_start(wanted + spare_threads);
-  if (started < wanted + spare_threads) return {std::min(wanted, started), false};
+  if (started < wanted + spare_threads) {
+    has_met_limit = true;
+    return {std::min(wanted, started), false};
+  }
   proven.store(std::max(proven.load(), busy + wanted));
-  return {wanted, fits};
+  return {wanted, fits && !has_met_limit};
 }
 
 }  // namespace amarch::runtime
