@@ -82,6 +82,10 @@ class SharedSurvey {
   }
 
  private:
+  [[nodiscard]] bool has_one_thread() const {
+    return command_.settings.options.scheduling.threads == 1;
+  }
+
   void load() {
     const frontend::Files files = frontend::files_of(command_, !job_.is_root());
     const double bytes_per_node = frontend::bytes_per_node(command_);
@@ -95,10 +99,12 @@ class SharedSurvey {
     survey_ = frontend::survey_of(command_, sources_, receivers_);
     snapping_ = frontend::review_snapping(command_, model, sources_, receivers_);
     check_survey<Real>(model, survey_);
+    const runtime::LocalPages own_node(has_one_thread());
     times_ = Buffer<Real>(formats::node_count(model.shape));
   }
 
   ShotRecord solve_shot(std::size_t source) {
+    const runtime::LocalPages own_node(has_one_thread());
     Problem problem = loaded_.problem;
     Shot shot = shoot<Real>(source, problem, survey_, times_, command_.settings.options);
     threads_used_ = shot.stats.threads;
@@ -162,7 +168,6 @@ class SharedSurvey {
 }  // namespace
 
 frontend::ExitStatus solve_shots(const Job& job, const frontend::SolveCommand& command) {
-  const runtime::LocalPages own_node(command.settings.options.scheduling.threads == 1);
   return command.settings.precision == frontend::Precision::f32
              ? SharedSurvey<float>(job, command).run()
              : SharedSurvey<double>(job, command).run();
