@@ -11,6 +11,7 @@
 #include <thread>
 #include <vector>
 
+#include "bins/bin_width.hpp"
 #include "support/catch.hpp"
 #include "tree.hpp"
 
@@ -91,6 +92,27 @@ TEST_CASE("The automatic width follows the scale of the priorities, and not the 
   const double items_per_bin = report.bin_width / scale * 12000;
   CHECK(items_per_bin > 1000);
   CHECK(items_per_bin < 8000);
+}
+
+TEST_CASE("A thief and an owner do not pull the automatic width to and fro") {
+  const SchedulerOptions options = {.threads = 2};
+  const runtime::Placement placement(options);
+  runtime::BinWidth width({options, placement, {}});
+  runtime::WidthTuner thief(width);
+  runtime::WidthTuner owner(width);
+  const std::vector<runtime::Entry> few = {{0, 0}, {0.5, 0}};
+  const std::vector<runtime::Entry> crowd(1000, {0, 0});
+  int narrowings = 0;
+  for (int step = 0; step < 20000; ++step) {
+    thief.observe_pop(step, few);
+    const double before = width.get();
+    // The owner's items push into their own bin, unless that is narrow.
+    owner.observe_pop(0, few);
+    if (before > 1) owner.observe_push(crowd);
+    narrowings += width.get() < before ? 1 : 0;
+  }
+  CHECK(narrowings > 0);
+  CHECK(narrowings < 30);
 }
 
 TEST_CASE("Items that were binned at another width still run in order") {

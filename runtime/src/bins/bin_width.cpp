@@ -16,6 +16,7 @@ constexpr double much_disorder = 512;
 /// Beyond this, the share of pushes that stay in their bin no longer says how much too wide it is.
 constexpr double most_share = 0.875;
 constexpr std::size_t bins_per_window = 4;
+constexpr std::size_t first_items_to_widen = 128;
 
 /// 0 if `width` is no usable width.
 double power_of_two_below(double width) {
@@ -44,7 +45,9 @@ void WidthTuner::observe_pop(double key, Entries batch) {
     window_.least_gap = std::min(window_.least_gap, std::abs(key - running_key_));
     running_key_ = key;
     first_priority_ = batch.front().priority;
-    if (window_.bins >= bins_per_window) close_window();
+    if (window_.bins >= bins_per_window &&
+        window_.items >= shared_.items_to_widen_.load(std::memory_order_relaxed))
+      close_window();
     ++window_.bins;
   }
   if (const double width = shared_.get(); width != window_.width)
@@ -99,8 +102,15 @@ double WidthTuner::disorder() const {
 void WidthTuner::change_width(double width) {
   // If another worker has changed it meanwhile, this worker's reasons no longer hold.
   double seen = window_.width;
-  if (const double better = power_of_two_below(width); better != 0)
-    shared_.width_.compare_exchange_strong(seen, better, std::memory_order_relaxed);
+  const double better = power_of_two_below(width);
+  if (better == 0 ||
+      !shared_.width_.compare_exchange_strong(seen, better, std::memory_order_relaxed))
+    return;
+  const bool widens = better > seen;
+  if (!shared_.was_widened_.exchange(widens, std::memory_order_relaxed) || widens) return;
+  std::atomic<std::size_t>& items = shared_.items_to_widen_;
+  items.store(std::max(first_items_to_widen, 4 * items.load(std::memory_order_relaxed)),
+              std::memory_order_relaxed);
 }
 
 }  // namespace amarch::runtime

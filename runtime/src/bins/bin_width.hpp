@@ -25,6 +25,11 @@ class alignas(cache_line) BinWidth {
 
   std::atomic<double> width_;
   bool adaptive_;
+  /// A thief sees a few items of each bin and their owner sees crowds, so the two would move the
+  /// width to and fro, and each move sorts the bins again. So a worker must have seen this many
+  /// items to widen them, and the number grows fourfold whenever a widening is undone.
+  std::atomic<std::size_t> items_to_widen_ = 0;
+  std::atomic<bool> was_widened_ = false;
 };
 
 /// Watches one worker's batches, and now and then corrects the shared width.
