@@ -59,6 +59,10 @@ struct Problem {
   /// within this distance, and from those around that. With it, a receiver beside an obstacle
   /// also hears the wave that comes straight along the ground. No node is opened or closed.
   double snap = 0;
+  /// Whether an axis joins its last node to its first: one value for all axes, one for each, or
+  /// none. The period is the number of nodes times the spacing, and any position on such an axis is
+  /// in the grid. An axis of one node is never periodic.
+  std::vector<bool> periodic = {};
 };
 
 /// A problem or an option that cannot be solved as given. `what()` is one line.

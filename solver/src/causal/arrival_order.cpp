@@ -46,7 +46,8 @@ ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Region& region, c
       const Index size = tiling_.shape()[axis];
       const Index within = first.at[axis] - quick_quotient(first.at[axis], size) * size;
       if (within == 0) constant |= 1U << (tile_face_shift + face_of(axis, false));
-      if (within == size - 1) constant |= 1U << (tile_face_shift + face_of(axis, true));
+      if (within == size - 1 || first.at[axis] == storage.extent[axis] - 1)
+        constant |= 1U << (tile_face_shift + face_of(axis, true));
     }
     link(times + first.index, reach, count, constant, links + first.index);
     mark_tile_faces(first, count);
@@ -69,6 +70,8 @@ void ArrivalOrder<Real>::mark_tile_faces(const IndexedNode& first, Index count) 
     if (start + size <= count)
       links[start + size - 1] |= 1U << (tile_face_shift + face_of(2, true));
   }
+  if (first.at[2] + count == storage_.extent[2])
+    links[count - 1] |= 1U << (tile_face_shift + face_of(2, true));
 }
 
 /// A kept seed depends on no neighbour. No stencil reaches through it either, which keeps the two

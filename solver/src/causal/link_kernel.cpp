@@ -55,7 +55,7 @@ HWY_FLATTEN void link_run(const Real* times, const Reach reach, Index count, Lin
 
 template <class Real>
 void link_row(const Real* times, const Reach& reach, Index count, Links constant, Links* links) {
-  const bool volume = reach.near[face_of(1, false)] != reach.near[face_of(1, true)];
+  const bool volume = reach.has_neighbours_on(1);
   (volume ? link_run<3, Real> : link_run<2, Real>)(times, reach, count, constant, links);
 }
 

@@ -15,15 +15,19 @@
 
 namespace amarch::solver {
 
-/// From a node to those one and two steps across each face. Steps stop at the grid's edge.
+/// From a node to those one and two steps across each face. Steps stop where the grid ends.
 struct Reach {
   Reach(const Storage& storage, const Index3& at) {
+    const IndexedNode here = storage.site(at);
     for (std::size_t face = 0; face < near.size(); ++face) {
-      const Index room = storage.room(at, face);
-      const Index stride = storage.step_across(face);
-      near[face] = room > 0 ? stride : 0;
-      far[face] = room > 1 ? 2 * stride : near[face];
+      const IndexedNode next = storage.across(here, face);
+      near[face] = next.index - here.index;
+      far[face] = storage.across(next, face).index - here.index;
     }
+  }
+
+  [[nodiscard]] bool has_neighbours_on(std::size_t axis) const {
+    return near[face_of(axis, false)] != 0 || near[face_of(axis, true)] != 0;
   }
 
   std::array<Index, 6> near = {};

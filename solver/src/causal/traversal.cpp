@@ -138,7 +138,7 @@ class TileFollower {
       for (std::size_t move = Dims; move < moves.count; ++move)
         queue.count_down(node + moves.steps[move]);
       for_each_face(leaving, [&](std::size_t face) {
-        outbox[face].push_back(node + traversal_.storage.step_across(face));
+        outbox[face].push_back(traversal_.storage.across(node, face));
       });
     }
     return queue.end;
@@ -190,7 +190,7 @@ void follow_links(const Traversal& traversal, std::span<const Index> starts,
       Notices& sent = follower->outbox[face];
       if (sent.empty()) continue;
       const Index neighbour = tiling.across(id, face);
-      const double due = traversal.priority(sent.front() - traversal.storage.step_across(face));
+      const double due = traversal.priority(traversal.storage.across(sent.front(), opposite(face)));
       if (inbox_of(neighbour).post(sent, due)) worker.push(neighbour, due);
       sent.clear();
     }

@@ -1,5 +1,6 @@
 // Who is whose neighbour. A node, a tile and a subdomain each have six faces, and this file alone
-// decides what lies beyond one at the edge of the grid: nothing.
+// decides what lies beyond one at the edge of the grid: nothing, or on a periodic axis the far
+// edge.
 #pragma once
 
 #include <algorithm>
@@ -49,13 +50,26 @@ template <class Visit>
   for (; faces != 0; faces &= faces - 1) visit(static_cast<std::size_t>(std::countr_zero(faces)));
 }
 
-/// How many nodes lie beyond a face of the node `at`, in a grid of `extent`.
+/// How many nodes lie between a face of the node `at` and the edge of a grid of `extent`.
 constexpr Index nodes_beyond(std::size_t face, const Index3& at, const Index3& extent) {
   const std::size_t axis = axis_of_face(face);
   return is_high(face) ? extent[axis] - 1 - at[axis] : at[axis];
 }
 
-/// The node across a face, if there is one.
+/// Whether the face is on an edge that joins the far one.
+constexpr bool wraps(std::size_t face, const Index3& at, const Index3& extent, AxisSet periodic) {
+  return contains(periodic, axis_of_face(face)) && nodes_beyond(face, at, extent) == 0;
+}
+
+/// What crossing a face adds to the index on its axis; 0 if nothing lies beyond.
+constexpr Index move_across(std::size_t face, const Index3& at, const Index3& extent,
+                            AxisSet periodic) {
+  if (nodes_beyond(face, at, extent) > 0) [[likely]]
+    return outward(face);
+  return wraps(face, at, extent, periodic) ? outward(face) * (1 - extent[axis_of_face(face)]) : 0;
+}
+
+/// The node across a face, if there is one short of the edge.
 constexpr std::optional<Index3> node_across(std::size_t face, Index3 at, const Index3& extent) {
   if (nodes_beyond(face, at, extent) <= 0) return std::nullopt;
   at[axis_of_face(face)] += outward(face);

@@ -29,13 +29,52 @@ Node checked_shape(const std::vector<Index>& shape) {
   return Box::whole(shape).extent;
 }
 
+AxisSet periodic_axes(const Problem& problem) {
+  const std::size_t count = problem.periodic.size();
+  if (count > 1 && count != problem.shape.size()) {
+    throw InputError(Cause::shape, "periodic has " + text(count) +
+                                       " values, but the grid needs one, or one for each of its " +
+                                       text(problem.shape.size()) + " axes");
+  }
+  AxisSet axes = 0;
+  for (std::size_t axis = 0; count > 0 && axis < problem.shape.size(); ++axis)
+    if (problem.periodic[count == 1 ? 0 : axis] && problem.shape[axis] > 1) axes |= 1U << axis;
+  return axes;
+}
+
 }  // namespace
 
 Grid::Grid(const Problem& problem, const std::optional<Subdomain>& subdomain)
-    : axes(problem.shape.size()), shape(checked_shape(problem.shape)), metric(problem) {
+    : axes(problem.shape.size()),
+      shape(checked_shape(problem.shape)),
+      metric(problem),
+      periodic(periodic_axes(problem)) {
   owned = subdomain ? subdomain->owned : Box::whole(problem.shape);
   if (subdomain) take_least_ = subdomain->take_least;
-  held = amarch::held(owned, problem.shape);
+  stored = held = amarch::held(owned, problem.shape);
+  if (subdomain && periodic != 0)
+    throw InputError(Cause::option, "periodic axes are not offered for a grid in subdomains");
+  for (std::size_t axis = 0; axis < axes; ++axis) {
+    if (!contains(periodic, axis)) continue;
+    owned.first[axis] = held.first[axis] = static_cast<Index>(-2 * farthest);
+    owned.extent[axis] = held.extent[axis] = static_cast<Index>(4 * farthest);
+  }
+}
+
+Node Grid::folded(Node node) const {
+  for (std::size_t axis = 0; axis < axes; ++axis)
+    if (node[axis] < 0 || node[axis] >= shape[axis])
+      node[axis] = (node[axis] % shape[axis] + shape[axis]) % shape[axis];
+  return node;
+}
+
+FractionalNode Grid::nearest_image(FractionalNode place, const FractionalNode& near) const {
+  for (std::size_t axis = 0; axis < axes; ++axis) {
+    const auto period = static_cast<double>(shape[axis]);
+    if (contains(periodic, axis))
+      place[axis] += period * std::round((near[axis] - place[axis]) / period);
+  }
+  return place;
 }
 
 void Grid::expect_count(std::size_t count, const char* values) const {

@@ -1,9 +1,13 @@
 // The grid as the caller sees it: in the caller's axes, padded to three with axes of one node.
+//
+// A periodic axis has no ends here. Nodes and places go on beyond the period, so that cells, lines
+// and distances need no special case, and only `index` folds them back.
 #pragma once
 
 #include <amarch/internal/box.hpp>
 #include <amarch/problem.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -50,8 +54,16 @@ class Grid {
   explicit Grid(const Problem& problem, const std::optional<Subdomain>& subdomain = {});
 
   /// These two are of the arrays.
-  [[nodiscard]] Index size() const { return held.size(); }
-  [[nodiscard]] Index index(const Node& node) const { return held.index(node); }
+  [[nodiscard]] Index size() const { return stored.size(); }
+  [[nodiscard]] Index index(const Node& node) const {
+    return stored.index(periodic == 0 ? node : folded(node));
+  }
+
+  /// Of all the places that are `place` on a periodic grid, the one nearest to `near`.
+  [[nodiscard]] FractionalNode image_near(const FractionalNode& place,
+                                          const FractionalNode& near) const {
+    return periodic == 0 ? place : nearest_image(place, near);
+  }
 
   /// Throws `InputError` unless there are as many `values` as nodes.
   void expect_count(std::size_t count, const char* values) const;
@@ -69,13 +81,18 @@ class Grid {
   [[nodiscard]] std::string name(const Position& position) const;
 
   [[nodiscard]] std::optional<Node> neighbour(const Node& node, std::size_t face) const {
-    return node_across(face, node, shape);
+    Node next = node;
+    next[axis_of_face(face)] += outward(face);
+    return contains(periodic, axis_of_face(face)) ? next : node_across(face, node, shape);
   }
 
-  /// The nearest place that is in the grid.
+  /// The nearest place that is in the grid, on one axis or on all.
+  [[nodiscard]] double kept_inside(double along, std::size_t axis) const {
+    return contains(periodic, axis) ? std::clamp(along, -farthest, farthest)
+                                    : kept_on_axis(along, shape[axis]);
+  }
   [[nodiscard]] FractionalNode kept_inside(FractionalNode place) const {
-    for (std::size_t axis = 0; axis < 3; ++axis)
-      place[axis] = kept_on_axis(place[axis], shape[axis]);
+    for (std::size_t axis = 0; axis < 3; ++axis) place[axis] = kept_inside(place[axis], axis);
     return place;
   }
 
@@ -131,16 +148,26 @@ class Grid {
   void take_least(std::span<double> values) const {
     if (!is_whole() && !values.empty()) take_least_(values);
   }
-  [[nodiscard]] bool is_whole() const { return owned == Box{{}, shape}; }
+  [[nodiscard]] bool is_whole() const { return owned.overlap(stored) == Box{{}, shape}; }
 
   std::size_t axes;
   Node shape;
   Metric metric;
-  /// The nodes to solve for, and those in the arrays.
+  AxisSet periodic;
+  /// The nodes to solve for, and those that have an index. Both are endless on a periodic axis.
   Box owned;
   Box held;
+  /// The nodes of the arrays.
+  Box stored;
 
  private:
+  /// In cells, on a periodic axis. Farther out, a place would have too few digits left.
+  static constexpr double farthest = 0x1p40;
+
+  [[nodiscard]] Node folded(Node node) const;
+  [[nodiscard]] FractionalNode nearest_image(FractionalNode place,
+                                             const FractionalNode& near) const;
+
   std::function<void(std::span<double>)> take_least_;
 };
 

@@ -5,9 +5,10 @@
 namespace amarch::solver {
 
 Storage::Storage(const Grid& grid)
-    : shape(grid.held.extent.begin(), grid.held.extent.begin() + grid.axes),
-      first_node(grid.held.first),
+    : shape(grid.stored.extent.begin(), grid.stored.extent.begin() + grid.axes),
+      first_node(grid.stored.first),
       spacing(std::ranges::min(std::span(grid.metric.spacing).first(grid.axes))) {
+  const Box solved = grid.owned.overlap(grid.stored);
   std::vector<std::size_t> long_axes;
   for (std::size_t axis = 0; axis < shape.size(); ++axis)
     if (shape[axis] > 1) long_axes.push_back(axis);
@@ -16,8 +17,9 @@ Storage::Storage(const Grid& grid)
     const std::size_t axis = rank + 1 == long_axes.size() ? 2 : rank;
     callers_axis[axis] = static_cast<int>(given);
     extent[axis] = shape[given];
-    owned.first[axis] = grid.owned.first[given] - first_node[given];
-    owned.extent[axis] = grid.owned.extent[given];
+    owned.first[axis] = solved.first[given] - first_node[given];
+    owned.extent[axis] = solved.extent[given];
+    periodic |= static_cast<AxisSet>(contains(grid.periodic, given)) << axis;
     ratio[axis] = spacing / grid.metric.spacing[given];
   }
   stride = {extent[1] * extent[2], extent[2], 1};

@@ -41,6 +41,7 @@ struct Storage {
   std::array<int, 3> callers_axis = {-1, -1, -1};
   Index3 extent = {1, 1, 1};
   Index3 stride = {1, 1, 1};
+  AxisSet periodic = 0;
   /// The smallest spacing, h, and h divided by each axis's spacing.
   double spacing = 1;
   std::array<double, 3> ratio = {1, 1, 1};
@@ -53,9 +54,24 @@ struct Storage {
     return nodes_beyond(face, at, extent);
   }
 
-  /// From a node's index to that of its neighbour across a face, if it has one.
+  /// From a node's index to that of its neighbour across a face, if there is room.
   [[nodiscard]] Index step_across(std::size_t face) const {
     return outward(face) * stride[axis_of_face(face)];
+  }
+
+  /// The node across a face, or the node itself if there is none.
+  [[nodiscard]] IndexedNode across(IndexedNode node, std::size_t face) const {
+    const Index move = move_across(face, node.at, extent, periodic);
+    node.at[axis_of_face(face)] += move;
+    node.index += move * stride[axis_of_face(face)];
+    return node;
+  }
+
+  /// The same for a face that is known to have a neighbour.
+  [[nodiscard]] Index across(Index index, std::size_t face) const {
+    if (!contains(periodic, axis_of_face(face))) [[likely]]
+      return index + step_across(face);
+    return across(site(index), face).index;
   }
 
   [[nodiscard]] IndexedNode site(const Index3& at) const {

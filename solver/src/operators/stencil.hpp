@@ -19,14 +19,11 @@ Terms<Real, Dims> earlier_neighbours(const Storage& storage, const IndexedNode& 
   Terms<Real, Dims> a{};
 #pragma GCC unroll 3
   for (std::size_t term = 0; term < Dims; ++term) {
-    const std::size_t axis = axis_of<Dims>(term);
-    const Index stride = storage.stride[axis];
-    const Real before = storage.room(site.at, face_of(axis, false)) > 0
-                            ? time_at(site.index - stride)
-                            : infinity<Real>;
-    const Real after = storage.room(site.at, face_of(axis, true)) > 0 ? time_at(site.index + stride)
-                                                                      : infinity<Real>;
-    a[term] = std::min(before, after);
+    const auto time_across = [&](bool high) -> Real {
+      const Index next = storage.across(site, face_of(axis_of<Dims>(term), high)).index;
+      return next != site.index ? time_at(next) : infinity<Real>;
+    };
+    a[term] = std::min(time_across(false), time_across(true));
   }
   return a;
 }
@@ -35,12 +32,8 @@ template <std::size_t Dims, class Visit>
 void for_each_neighbour(const Storage& storage, const IndexedNode& site, const Visit& visit) {
 #pragma GCC unroll 6
   for (std::size_t side = 0; side < 2 * Dims; ++side) {
-    const std::size_t axis = axis_of<Dims>(side / 2);
-    const std::size_t face = face_of(axis, side % 2 == 1);
-    IndexedNode neighbour = site;
-    neighbour.at[axis] += outward(face);
-    neighbour.index += storage.step_across(face);
-    if (storage.room(site.at, face) > 0) visit(neighbour);
+    const IndexedNode next = storage.across(site, face_of(axis_of<Dims>(side / 2), side % 2 == 1));
+    if (next.index != site.index) visit(next);
   }
 }
 

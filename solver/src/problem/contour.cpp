@@ -104,9 +104,10 @@ class Sides {
 
   Sides(const Grid& grid, std::span<const Real> levels) : levels_(levels) {
     Index stride = 1;
-    for (std::size_t axis = grid.axes; axis-- > 0; stride *= grid.held.extent[axis]) {
-      steps_.push_back(-stride);
-      steps_.push_back(stride);
+    for (std::size_t axis = grid.axes; axis-- > 0; stride *= grid.stored.extent[axis]) {
+      steps_.insert(steps_.end(), {-stride, stride});
+      const Index around = (grid.shape[axis] - 1) * stride;
+      if (contains(grid.periodic, axis)) steps_.insert(steps_.end(), {-around, around});
     }
   }
 
@@ -148,7 +149,8 @@ class Sides {
   }
 
   std::span<const Real> levels_;
-  /// In memory, to the neighbours. At an edge they lead to other nodes, which is only too cautious.
+  /// In memory, to the neighbours. Where one leads to another node instead, that is only too
+  /// cautious.
   std::vector<Index> steps_;
 };
 
@@ -162,7 +164,7 @@ void scan(const Grid& grid, const Problem& problem, std::span<const Real> levels
     if (sides.is_far(first, run_end)) continue;
     for (Index index = first; index < run_end; ++index) {
       if (sides.is_far(index) || value_at(problem.speed, index) == 0) continue;
-      const Node node = grid.held.node(index);
+      const Node node = grid.stored.node(index);
       if (!grid.owned.contains(node)) continue;
       if (const auto distance = contour.distance(node)) found.push_back({node, *distance});
     }

@@ -40,7 +40,7 @@ HWY_INLINE void imply_speeds_at(D d, const PassInputs<Real>& inputs, const Reach
   auto sum = hn::Zero(d);
 #pragma GCC unroll 3
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    if (reach.near[2 * axis] == reach.near[2 * axis + 1]) continue;
+    if (!reach.has_neighbours_on(axis)) continue;
     const auto upwind = hn::Min(load_as_double(d, inputs.times + index + reach.near[2 * axis]),
                                 load_as_double(d, inputs.times + index + reach.near[2 * axis + 1]));
     const auto rise = hn::IfThenElseZero(hn::Lt(upwind, here), hn::Sub(here, upwind));

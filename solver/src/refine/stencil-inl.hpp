@@ -70,6 +70,20 @@ HWY_INLINE void find_indices(const Storage& storage, Vec<Index> index, Stencils<
   found.at[Dims - 1] = rest;
 }
 
+/// From each node to the one that is `nodes` along a periodic axis, downwards unless `high`.
+HWY_INLINE Vec<Index> steps_around(const Storage& storage, std::size_t axis, Vec<double> at,
+                                   Mask<double> high, Index nodes) {
+  const Tag<double> d;
+  const Tag<Index> di;
+  const auto edge = hn::Set(d, static_cast<double>(storage.extent[axis] - nodes));
+  const auto passes = hn::Or(hn::And(high, hn::Ge(at, edge)),
+                             hn::AndNot(high, hn::Lt(at, hn::Set(d, static_cast<double>(nodes)))));
+  const auto up = hn::IfThenElse(hn::RebindMask(di, passes),
+                                 hn::Set(di, (nodes - storage.extent[axis]) * storage.stride[axis]),
+                                 hn::Set(di, nodes * storage.stride[axis]));
+  return hn::IfThenElse(hn::RebindMask(di, high), up, hn::Neg(up));
+}
+
 /// A lane with nothing to fetch reads its own node, so that none reads a node that is not done.
 template <std::size_t Dims, bool Factored, bool SecondOrder, class Real>
 HWY_INLINE void fetch_stencils(const PassInputs<Real>& inputs, const Index* indices,
@@ -91,21 +105,28 @@ HWY_INLINE void fetch_stencils(const PassInputs<Real>& inputs, const Index* indi
                                                                ? gathered(speeds.floats, indices)
                                                                : gathered(speeds.doubles, indices));
   auto earliest = none;
+  if (Factored || inputs.storage.periodic != 0) find_indices(inputs.storage, index, found);
 
 #pragma GCC unroll 3
   for (std::size_t k = 0; k < Dims; ++k) {
     const std::size_t axis = axis_of<Dims>(k);
     const std::uint64_t low_bit = 1U << (2 * axis);
     const auto stride = hn::Set(di, axis == 2 ? 1 : inputs.storage.stride[axis]);
+    const auto steps = [&](Mask<double> up, Index nodes) HWY_ATTR {
+      if (HWY_UNLIKELY(contains(inputs.storage.periodic, axis)))
+        return steps_around(inputs.storage, axis, found.at[k], up, nodes);
+      const auto one = hn::IfThenElse(hn::RebindMask(di, up), stride, hn::Neg(stride));
+      return nodes == 1 ? one : hn::Add(one, one);
+    };
     const auto low_earlier = has(low_bit);
     auto high = has(2 * low_bit);
     const auto used = hn::Or(low_earlier, high);
     if (const auto both = hn::And(low_earlier, high); HWY_UNLIKELY(!hn::AllFalse(d, both))) {
-      const auto high_wins = hn::Lt(time_where(both, stride), time_where(both, hn::Neg(stride)));
+      const auto high_wins =
+          hn::Lt(time_where(both, steps(both, 1)), time_where(both, steps(hn::Not(both), 1)));
       high = hn::Or(hn::AndNot(both, high), high_wins);
     }
-    const auto towards = hn::IfThenElse(hn::RebindMask(di, high), stride, hn::Neg(stride));
-    const auto near = time_where(used, towards);
+    const auto near = time_where(used, steps(high, 1));
     found.near[k] = hn::IfThenElse(used, near, none);
     earliest = hn::Min(earliest, found.near[k]);
     if constexpr (Factored)
@@ -114,12 +135,11 @@ HWY_INLINE void fetch_stencils(const PassInputs<Real>& inputs, const Index* indi
     if constexpr (SecondOrder) {
       const auto beyond = hn::Or(hn::And(high, has(2 * low_bit << beyond_shift)),
                                  hn::And(hn::AndNot(high, used), has(low_bit << beyond_shift)));
-      const auto far = time_where(beyond, hn::Add(towards, towards));
+      const auto far = time_where(beyond, steps(high, 2));
       found.far[k] = hn::IfThenElse(hn::And(beyond, hn::Le(far, near)), far, none);
     }
   }
   found.earliest = earliest;
-  if constexpr (Factored) find_indices(inputs.storage, index, found);
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

@@ -143,6 +143,10 @@ MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options
                         ? default_shape(storage, samples, instance.max_time, lanes, threads)
                         : checked_shape(storage, options.tile),
                     options.scheduling};
+  // A tile cannot be its own neighbour: it would wait for itself.
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    if (contains(storage.periodic, axis) && plan.tile_shape[axis] == storage.extent[axis])
+      plan.tile_shape[axis] = ceil_div(storage.extent[axis], 2);
 
   // The tiles of a chunk lie near each other, so long chunks make good use of the cache. But every
   // worker needs several, and where tiles are scarce a full group would leave another worker idle.

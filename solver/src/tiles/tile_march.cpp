@@ -93,7 +93,8 @@ void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
   kernel_of(worker.index()).visit({visits.data(), count}, {upcoming.data(), known});
 
   for (std::size_t lane = 0; lane < count; ++lane) {
-    const Visit<Real>& visit = visits[lane];
+    Visit<Real>& visit = visits[lane];
+    if (instance_.storage.periodic != 0) add_falls_at_far_edges(visit);
     if (!visit.stored) progress_.reach(Box{{}, visit.tile.extent}.size());
     if (pacer != nullptr) pacer->visited(visit, priorities[lane], worker.index());
     pass_on(visit, neighbours[lane]);
@@ -133,9 +134,9 @@ bool TileMarch<Real>::can_lower(const Visit<Real>& visit, std::size_t face) cons
   const Storage& storage = instance_.storage;
   const Tile& tile = visit.tile;
   const std::size_t axis = axis_of_face(face);
-  Index3 corner = tile.origin;
-  if (is_high(face)) corner[axis] += tile.extent[axis] - 1;
-  const Index across = storage.step_across(face);
+  const Index3 corner = tile.corner_on(face);
+  const Index across =
+      storage.across(storage.site(corner), face).index - storage.site(corner).index;
   // The node behind the halo may be read only if it is in the neighbour too.
   const bool deep = tiling_.shape()[axis] > 1 && storage.room(corner, face) > 1;
   const Index behind = deep ? 2 * across : across;
@@ -152,6 +153,29 @@ bool TileMarch<Real>::can_lower(const Visit<Real>& visit, std::size_t face) cons
     }
   }
   return false;
+}
+
+/// The kernel watches the faces of a whole tile, and so misses those of one that the edge cuts
+/// short. This cannot tell what fell in this visit, so it may wake the first tile of the axis for
+/// nothing.
+template <class Real>
+void TileMarch<Real>::add_falls_at_far_edges(Visit<Real>& visit) const {
+  const Storage& storage = instance_.storage;
+  const Tile& tile = visit.tile;
+  for_each_face(wrapping_faces(storage, tile), [&](std::size_t face) {
+    const std::size_t axis = axis_of_face(face);
+    if (!is_high(face) || tile.extent[axis] == tiling_.shape()[axis]) return;
+    const bool has_halo = contains(visit.stored_halos, face);
+    Real earliest = infinity<Real>;
+    Box{tile.origin, tile.extent}
+        .layer(axis, storage.extent[axis] - 1)
+        .for_each([&](const Index3& at) {
+          const IndexedNode node = storage.site(at);
+          if (!has_halo || times_[node.index] < times_[storage.across(node, face).index])
+            earliest = std::min(earliest, times_[node.index]);
+        });
+    visit.fallen[face] = earliest;
+  });
 }
 
 /// Wakes the neighbours whose halo fell, and releases the tile.

@@ -60,6 +60,7 @@ class TileMarch {
   [[nodiscard]] Visit<Real> visit_for(Index id, const Claim& claim) const;
   [[nodiscard]] TileKernel<Real>& kernel_of(unsigned worker);
   [[nodiscard]] bool can_lower(const Visit<Real>& visit, std::size_t face) const;
+  void add_falls_at_far_edges(Visit<Real>& visit) const;
   void pass_on(const Visit<Real>& visit, FaceSet neighbours);
   [[nodiscard]] std::span<const Seed<Real>> seeds_in(Index tile) const;
   void fill_unreached(Index first, Index end);

@@ -76,7 +76,7 @@ void TileViews<Real, Speed>::close(std::span<const Visit<Real>> group) {
 template <class Real, class Speed>
 bool TileViews<Real, Speed>::needs_copy(const Tile& tile) const {
   return tile.extent[0] != layout_.shape[0] || tile.extent[1] != layout_.shape[1] ||
-         tile.extent[2] != layout_.width;
+         tile.extent[2] != layout_.width || wrapping_faces(storage_, tile) != 0;
 }
 
 template <class Real, class Speed>
@@ -109,7 +109,13 @@ void TileViews<Real, Speed>::copy_in(const Visit<Real>& visit, std::size_t lane)
   if (visit.stored) for_each_row(tile, own, lane, copy_times);
   for_each_face(visit.stored_halos, [&](std::size_t face) {
     const std::size_t axis = axis_of_face(face);
-    for_each_row(tile, own.layer(axis, is_high(face) ? tile.extent[axis] : -1), lane, copy_times);
+    const IndexedNode corner = storage_.site(tile.corner_on(face));
+    const Index wrap =
+        storage_.across(corner, face).index - corner.index - storage_.step_across(face);
+    for_each_row(tile, own.layer(axis, is_high(face) ? tile.extent[axis] : -1), lane,
+                 [&](Index in_grid, Index in_copy, Index count) {
+                   copy_times(in_grid + wrap, in_copy, count);
+                 });
   });
 }
 

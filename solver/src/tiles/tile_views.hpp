@@ -2,7 +2,8 @@
 //
 // That code knows only whole tiles whose rows are whole vectors, and has no branches. So a tile
 // that the edge of the grid cuts short is first copied to a spare one of the full shape, among
-// obstacles. A part that has no times yet is read from one vector of +inf, over and over.
+// obstacles. So is one whose halo lies at the far edge of a periodic axis. A part that has no times
+// yet is read from one vector of +inf, over and over.
 #pragma once
 
 #include <array>

@@ -97,6 +97,8 @@ SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts
   if (is_refined(options) && options.update_operator != Operator::exact) {
     refuse("a factored or second-order scheme needs operator exact");
   }
+  if (options.factored && storage.periodic != 0)
+    refuse("a factored scheme is not offered with periodic axes, where a source has many images");
   if (!(options.fim_epsilon >= 0)) {
     refuse("the threshold of schedule fim must be 0 or more, not " + text(options.fim_epsilon));
   }
