@@ -169,5 +169,14 @@ TEST_CASE("A stop request ends a long ray part of the way") {
   CHECK_THROWS_AS(trace_rays(problem, times, far_end, {.stop = stop.get_token()}), Stopped);
 }
 
+TEST_CASE(
+    "A late source is first at its own place, though a front has passed a corner of its cell") {
+  Model model = uniform_model({8, 8}, {1}, {5, 5});
+  model.problem.sources.push_back({{3.2, 3.2}, 2});
+  const std::vector<double> times = model.times();
+  REQUIRE(times[model.index({4, 4})] < 2);
+  CHECK(times_at(model.problem, std::span(times), std::vector<Position>{{3.2, 3.2}})[0] == 2);
+}
+
 }  // namespace
 }  // namespace amarch::test

@@ -11,14 +11,16 @@
 namespace amarch::solver {
 namespace {
 
-/// A source may be the first to reach a part of its own cell, and yet be the first at no node.
+/// A source may be the first to reach a part of its own cell, and yet be the first at no node, or
+/// at too few for its cone to be restored.
 void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& best) {
   const Grid& grid = field.grid;
   if (best.place == as_fractional(nearest)) return;
   const PointSource* const at_nodes = best.source;
+  const PointSource* const with_cone = best.cone_slope != 0 ? at_nodes : nullptr;
   for (const Start& start : field.origins.starts_at(nearest)) {
     const PointSource* const source = start.source;
-    if (source == nullptr || source == at_nodes || source->anchor.is_snapped()) continue;
+    if (source == nullptr || source == with_cone || source->anchor.is_snapped()) continue;
     const double slowness = slowness_at(grid, field.problem.speed, *source);
     const double arrival =
         source->time + slowness * grid.metric.distance(source->place, best.place);
