@@ -114,6 +114,71 @@ TEST_CASE("Rolling a periodic problem rolls its times") {
   }
 }
 
+TEST_CASE("Sources, receivers and rays cross the end of a period") {
+  Model model = uniform_model({40, 50}, {2, 1}, {41, 49.25});
+  model.problem.periodic = {false, true};
+  const std::vector<double> times = model.times({.order = 2});
+  const Model centred = uniform_model({40, 50}, {2, 1}, {41, 25.25});
+  const std::vector<double> centred_times = centred.times({.order = 2});
+  const std::vector<Position> receivers = {{41, 0.1}, {51, 8.5}, {51, 58.5}, {51, -41.5}, {33, 40}};
+  const std::vector<Position> images = {
+      {41, -0.75}, {41, -0.75}, {41, 49.25}, {41, -50.75}, {41, 49.25}};
+  const std::vector<double> found = times_at(model.problem, std::span(times), receivers);
+  const std::vector<Ray> rays = trace_rays(model.problem, std::span(times), receivers);
+  for (std::size_t next = 0; next < receivers.size(); ++next) {
+    CAPTURE(next);
+    const double straight = distance(receivers[next], images[next]);
+    const Position as_centred = {receivers[next][0], receivers[next][1] - images[next][1] + 25.25};
+    CHECK_THAT(
+        found[next],
+        WithinRel(times_at(centred.problem, std::span(centred_times), {&as_centred, 1})[0], 1e-12));
+    CHECK(rays[next].back().at == images[next]);
+    double length = 0;
+    for (std::size_t point = 1; point < rays[next].size(); ++point)
+      length += distance(rays[next][point - 1].at, rays[next][point].at);
+    CHECK(length < 1.02 * straight);
+  }
+  CHECK(found[1] == found[2]);
+  CHECK_FALSE(contains(model.problem, {-1, 0}));
+  CHECK_FALSE(contains(model.problem, {0, INFINITY}));
+}
+
+TEST_CASE("Rolling a periodic problem keeps the times of snapped stations") {
+  const auto seed = GENERATE(range<std::uint64_t>(0, seeds(60)));
+  Random random(200 + seed);
+  Model model(random.one_of<Shape>({{14, 17}, {9, 8, 11}}));
+  for (double& speed : model.speed) speed = random.chance(0.2) ? 0 : random.uniform(1, 2);
+  Problem& problem = model.problem;
+  problem.periodic.assign(problem.shape.size(), true);
+  problem.snap = 3;
+  problem.source_nodes.clear();
+  const Roll roll(random, model);
+  std::vector<Position> stations(30);
+  std::vector<Position> moved(stations.size());
+  for (std::size_t next = 0; next < stations.size(); ++next) {
+    for (std::size_t axis = 0; axis < problem.shape.size(); ++axis) {
+      stations[next][axis] = random.uniform(0, static_cast<double>(problem.shape[axis]));
+      moved[next][axis] = stations[next][axis] + static_cast<double>(roll(Node())[axis]);
+    }
+  }
+  Model rolled = roll.model();
+  problem.sources = {{stations[0]}, {stations[1], 1}};
+  rolled.problem.sources = {{moved[0]}, {moved[1], 1}};
+  const std::vector<double> times = model.times();
+  const std::vector<double> rolled_times = rolled.times();
+  const std::vector<double> expected = times_at(problem, std::span(times), stations);
+  const std::vector<double> found = times_at(rolled.problem, std::span(rolled_times), moved);
+  const std::vector<Ray> rays = trace_rays(rolled.problem, std::span(rolled_times), moved);
+  for (std::size_t next = 0; next < stations.size(); ++next) {
+    CAPTURE(seed, next);
+    CHECK((found[next] == expected[next] || std::abs(found[next] - expected[next]) < 1e-9));
+    if (std::isinf(found[next])) continue;
+    CHECK((rays[next].back().time == 0 || rays[next].back().time == 1));
+    for (std::size_t point = 1; point < rays[next].size(); ++point)
+      CHECK(distance(rays[next][point - 1].at, rays[next][point].at) < 4);
+  }
+}
+
 TEST_CASE("What cannot work on periodic axes is refused by name") {
   Model model({20, 30});
   model.problem.periodic = {false, true};

@@ -30,6 +30,7 @@ struct RayPoint {
 };
 
 /// From a receiver back to where its front started, in falling time. Empty if no front arrives.
+/// It never jumps, so on a periodic axis it may leave the grid and end at an image of its source.
 using Ray = std::vector<RayPoint>;
 
 /// One ray for each receiver. Of the options, only `threads` and `stop` count; the

@@ -27,8 +27,7 @@ FractionalNode next_crossing(const Grid& grid, const FractionalNode& from,
     const double line =
         direction[axis] < 0 ? std::ceil(from[axis]) - 1 : std::floor(from[axis]) + 1;
     const double cells = (line - from[axis]) / direction[axis];
-    if (direction[axis] == 0 || cells >= nearest || kept_on_axis(line, grid.shape[axis]) != line)
-      continue;
+    if (direction[axis] == 0 || cells >= nearest || grid.kept_inside(line, axis) != line) continue;
     nearest = cells;
     crossing = grid.moved(from, direction, cells);
     crossing[axis] = line;

@@ -27,6 +27,12 @@ struct Escort {
   [[nodiscard]] bool has_ended() const { return slowness != under_way; }
 };
 
+Escort escort_for(const Grid& grid, const Station& station) {
+  const FractionalNode source = grid.image_near(station.source->place, station.place);
+  return {as_fractional(station.anchor), Line(station.place, source),
+          grid.image_near(as_fractional(station.source->anchor.node), source)};
+}
+
 class Ground {
  public:
   Ground(const Grid& grid, const Values& speeds, const Origins& origins)
@@ -105,9 +111,7 @@ std::vector<double> direct_times(const Grid& grid, const Values& speeds, const O
                                  std::span<const Station> stations) {
   std::vector<Escort> escorts;
   escorts.reserve(stations.size());
-  for (const auto& [place, anchor, source] : stations)
-    escorts.push_back(
-        {as_fractional(anchor), Line(place, source->place), as_fractional(source->anchor.node)});
+  for (const Station& station : stations) escorts.push_back(escort_for(grid, station));
   const Ground ground(grid, speeds, origins);
   relay<Escort>(grid, escorts, [&](Escort& escort) { ground.advance(escort); });
 

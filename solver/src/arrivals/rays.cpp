@@ -186,18 +186,19 @@ class RayTracer {
   /// across such nodes, to the nearest that leads on.
   bool cross_level_ground(std::vector<Node>& way) const {
     const Node start = way.back();
-    std::map<Node, Node> came_from = {{start, start}};
+    std::map<Index, Node> came_from = {{grid_.index(start), start}};
     std::vector<Node> queue = {start};
     for (std::size_t next = 0; next < queue.size(); ++next) {
       Node node = queue[next];
       if (earlier_neighbour(node) || !field_.origins.starts_at(node).empty()) {
         const auto known = std::ssize(way);
-        for (; node != start; node = came_from[node]) way.push_back(node);
+        for (; node != start; node = came_from[grid_.index(node)]) way.push_back(node);
         std::reverse(way.begin() + known, way.end());
         return next > 0;
       }
       grid_.for_each_neighbour(node, [&](const Node& beside, std::size_t /*axis*/) {
-        if (field_.time(beside) == field_.time(start) && came_from.emplace(beside, node).second)
+        if (field_.time(beside) == field_.time(start) &&
+            came_from.emplace(grid_.index(beside), node).second)
           queue.push_back(beside);
       });
     }
@@ -231,7 +232,8 @@ class RayTracer {
         way.push_back(*earlier);
       } else if (at_start || count_of(field_.problem.level_set) != 0 || !cross_level_ground(way)) {
         if (const PointSource* source = source_of(way.back()))
-          move_along(way, {source->place, source->time});
+          move_along(way,
+                     {grid_.image_near(source->place, as_fractional(way.back())), source->time});
         return false;
       }
     }
@@ -239,16 +241,20 @@ class RayTracer {
     return true;
   }
 
-  static bool is_beside(const PointSource& source, const FractionalNode& place) {
-    return std::ranges::equal(source.place, place,
+  [[nodiscard]] FractionalNode place_of(const PointSource& source) const {
+    return grid_.image_near(source.place, here_.place);
+  }
+
+  static bool is_beside(const FractionalNode& source, const FractionalNode& place) {
+    return std::ranges::equal(source, place,
                               [](double a, double b) { return std::abs(a - b) <= 1; });
   }
 
   /// False if the source is no earlier than here.
   bool end_at(const PointSource& source) {
-    if (source.place == here_.place) return !(here_.time < source.time);
+    if (place_of(source) == here_.place) return !(here_.time < source.time);
     if (!(source.time < here_.time)) return false;
-    move_to({source.place, source.time});
+    move_to({place_of(source), source.time});
     return true;
   }
 
@@ -262,8 +268,8 @@ class RayTracer {
   bool reach_source() {
     if (source_ == nullptr) return false;
     if (source_->anchor.is_snapped()) return reach_source_from(nearest_node(here_.place));
-    return is_beside(*source_, here_.place) && field_.is_clear(here_.place, source_->place) &&
-           end_at(*source_);
+    return is_beside(place_of(*source_), here_.place) &&
+           field_.is_clear(here_.place, place_of(*source_)) && end_at(*source_);
   }
 
   /// Ends the ray on the boundary, if it has come to it.

@@ -22,13 +22,13 @@ void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& be
     const PointSource* const source = start.source;
     if (source == nullptr || source == with_cone || source->anchor.is_snapped()) continue;
     const double slowness = slowness_at(grid, field.problem.speed, *source);
-    const double arrival =
-        source->time + slowness * grid.metric.distance(source->place, best.place);
+    const FractionalNode apex = grid.image_near(source->place, best.place);
+    const double arrival = source->time + slowness * grid.metric.distance(apex, best.place);
     if (!(arrival < best.time) || field.sample(source->place, at_nodes).time < source->time)
       continue;
     best.time = arrival;
     best.source = source;
-    best.apex = source->place;
+    best.apex = apex;
     best.cone_slope = slowness;
   }
 }

@@ -91,6 +91,7 @@ void TimeField::interpolate_across_contour(const Corners& corners, Sample& sampl
 /// Interpolates time over distance to the source, which is smooth there as time is not.
 void TimeField::restore_cone(const Corners& corners, Sample& sample) const {
   const PointSource& source = *sample.source;
+  const FractionalNode apex = grid.image_near(source.place, sample.place);
   double mean_slowness = 0;
   double most_slowness = 0;
   double local_slowness = 0;
@@ -99,7 +100,7 @@ void TimeField::restore_cone(const Corners& corners, Sample& sample) const {
     const double speed = value_at(problem.speed, corner.index);
     // Another front came first, or this is a fixed time on an obstacle.
     if (elapsed < 0 || !(speed > 0)) return;
-    const double distance = grid.metric.distance(source.place, as_fractional(corner.node));
+    const double distance = grid.metric.distance(apex, as_fractional(corner.node));
     const double slowness = distance > 0 && elapsed > 0 ? elapsed / distance : 1 / speed;
     mean_slowness += corner.weight * slowness;
     most_slowness = std::max(most_slowness, slowness);
@@ -107,10 +108,10 @@ void TimeField::restore_cone(const Corners& corners, Sample& sample) const {
   }
   // After a long detour, as in a maze, the front no longer curves as the distance does.
   const double trust = std::min(1.0, 2 * local_slowness / most_slowness);
-  sample.apex = source.place;
+  sample.apex = apex;
   sample.cone_slope = trust * mean_slowness;
   if (corners.count > 1 || as_fractional(corners.all[0].node) != sample.place) {
-    const double distance = grid.metric.distance(source.place, sample.place);
+    const double distance = grid.metric.distance(apex, sample.place);
     sample.time = std::lerp(sample.time, source.time + distance * mean_slowness, trust);
   }
 }

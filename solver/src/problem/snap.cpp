@@ -28,6 +28,9 @@ Anchor nearest_open(const Grid& grid, const Problem& problem, const FractionalNo
   // So that a reach of one spacing is not missed by a rounding error.
   const double reach = problem.snap * (1 + 0x1p-40);
   const double finest = std::ranges::min(std::span(grid.metric.spacing).first(grid.axes));
+  double widest = 0;
+  for (std::size_t axis = 0; axis < grid.axes; ++axis)
+    widest += grid.metric.spacing[axis] * static_cast<double>(grid.shape[axis]);
   for (double radius = std::min(finest, reach);; radius = std::min(2 * radius, reach)) {
     Anchor best = {{}, infinity<double>};
     const Box box = owned_within(grid, place, radius);
@@ -36,7 +39,8 @@ Anchor nearest_open(const Grid& grid, const Problem& problem, const FractionalNo
       const double distance = grid.metric.distance(place, as_fractional(node));
       if (distance < best.distance && distance <= reach) best = {node, distance};
     });
-    if (best.distance <= radius || radius == reach || box == grid.owned) return best;
+    if (best.distance <= radius || radius == reach || radius > widest || box == grid.owned)
+      return best;
   }
 }
 
@@ -67,6 +71,11 @@ std::vector<Anchor> find_anchors(const Grid& grid, const Problem& problem,
   distances.clear();
   for (const std::size_t point : blocked)
     distances.push_back(own.emplace_back(nearest_open(grid, problem, places[point])).distance);
+  if (grid.is_whole()) {
+    for (std::size_t next = 0; next < blocked.size(); ++next)
+      if (distances[next] < infinity<double>) anchors[blocked[next]] = own[next];
+    return anchors;
+  }
   grid.take_least(distances);
   const Box whole = {{}, grid.shape};
   std::vector<double> indices(blocked.size(), infinity<double>);
