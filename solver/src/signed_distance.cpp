@@ -61,12 +61,13 @@ bool mask_unreached(std::span<double> times, std::span<bool> mask, const SolveOp
 
 Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
                                const std::vector<double>& spacing, Values level_set,
-                               const SolveOptions& options) {
+                               const SolveOptions& options, const std::vector<bool>& periodic) {
   const Buffer<float> speed = unit_speeds(solver::count_of(level_set), {}, options);
   const Problem problem = {.shape = shape,
                            .spacing = spacing,
                            .speed = std::span<const float>(speed),
-                           .level_set = level_set};
+                           .level_set = level_set,
+                           .periodic = periodic};
   Buffer<double> distances = solve(problem, options).times;
   give_signs(distances, level_set, options);
   return distances;

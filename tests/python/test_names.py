@@ -5,7 +5,7 @@ import inspect
 import amarch
 
 MEDIUM = {"origin": None, "max_time": None, "slowness": False, "nodata": None, "upsample": 1}
-MEDIUM |= {"snap": None}
+MEDIUM |= {"snap": None, "periodic": False}
 SCHEME = {"factored": False, "order": 1, "precision": "f64", "threads": None, "start_time": 0}
 STARTS = dict.fromkeys(["source", "source_node", "level_set", "boundary"])
 OPTIONS = "schedule grain operator tracking fim_epsilon tile simd scheduler bin_width chunk_size"
@@ -29,6 +29,7 @@ CALLS = {
 
 CALLS[amarch.solve][1]["axes"] = None
 CALLS[amarch.solve][1]["out"] = None
+CALLS[amarch.signed_distance][1]["periodic"] = False
 CALLS[amarch.read_model][1].update(axes=None, nodata=None)
 CALLS[amarch.read_stations] = ("path", {"axes": None})
 

@@ -165,6 +165,19 @@ def test_infinite_speed_costs_nothing(shape, order, free, dtype):
     assert_agree(ours[-1], np.full(shape, 26 * 1.5)[-1], ROUNDING if order == 1 else 1.5 / 2)
 
 
+@pytest.mark.parametrize("periodic", [True, (False, True), [1, 0]])
+@pytest.mark.parametrize("order", [1, 2])
+def test_periodic_axes(periodic, order):
+    x, y = coordinates((61, 81))
+    # A circle around a corner, and a jump in sign from one edge to the other.
+    for phi in np.hypot(x - 0.7, y + 0.7) - 0.21, x + 0.01:
+        options = {"dx": [1 / 30, 1 / 40], "order": order, "periodic": periodic}
+        ours = amarch.skfmm.distance(phi, self_test=True, **options)
+        assert_agree(ours, skfmm.distance(phi, **options), 0.01 if order == 2 else 1e-4)
+        options["spacing"] = options.pop("dx")
+        assert np.array_equal(ours, amarch.signed_distance(phi, **options))
+
+
 def test_the_version_is_there():
     assert amarch.skfmm.__version__ == amarch.__version__
 
@@ -179,9 +192,6 @@ def test_the_arguments_are_scikit_fmms(name):
 
 
 def test_what_is_not_supported_says_so():
-    for periodic in True, (False, True):
-        with pytest.raises(ValueError, match="does not support periodic"):
-            amarch.skfmm.distance([[0, 1]], periodic=periodic)
     assert amarch.skfmm.distance([[0, 1]], periodic=(False, False)).tolist() == [[0, 1]]
     with pytest.raises(ValueError, match="1, 2 or 3 axes, but phi has 4"):
         amarch.skfmm.distance(np.zeros((2, 2, 2, 2)))

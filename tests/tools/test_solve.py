@@ -2,6 +2,7 @@ import hashlib
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -133,3 +134,14 @@ def test_peak_memory_is_the_two_arrays(amarch):
     )
     peak = subprocess.check_output([sys.executable, "-c", measure, amarch.path, *solve.split()])
     assert 1024 * int(peak) <= 1.05 * 4000 * 6000 * (4 + 8) + 64e6
+
+
+def test_periodic_axes(amarch):
+    np.save("ring.npy", np.ones((2, 6)))
+    Path("station.txt").write_text("0 5.5\n")
+    ring = "solve ring.npy --spacing 1 --source-node 0,1 --periodic"
+    assert amarch.array(f"{ring} no,yes")[0].tolist() == [1, 0, 1, 2, 3, 2]
+    assert amarch.report(f"{ring} yes --receivers station.txt")["receiver_times"] == [1.5]
+    assert "outside the grid" in amarch.refusal(f"{ring} yes,no --receivers station.txt")
+    assert "'1' is not yes or no" in amarch.refusal(f"{ring} 1")
+    assert "not offered with periodic axes" in amarch.refusal(f"{ring} yes --factored")

@@ -65,6 +65,11 @@ USES |= {
     f"convert {MODEL} --axes z,x --output out.npy": "",
     "signed-distance levels.npy --spacing 1 --axes z,x --output out.npy": "",
 }
+USES |= {
+    f"solve {MODEL} --source 0,0 --periodic no,yes": "options.periodic",
+    f"verify {MODEL} times.npy {PROBLEM} --periodic no": "residual",
+    "signed-distance levels.npy --spacing 1 --periodic yes --output out.npy": "",
+}
 
 CHOICES = {
     "--schedule": "amm fmm fim fsm topological",

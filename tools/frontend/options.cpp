@@ -17,6 +17,8 @@ Tree as_tree(const Value& value) {
     return std::string(name_of(value));
   else if constexpr (std::is_same_v<Value, std::string>)
     return value.empty() ? Tree() : Tree(value);
+  else if constexpr (std::is_same_v<Value, std::vector<bool>>)
+    return Tree::List(value.begin(), value.end());
   else if constexpr (requires { value.has_value(); })
     return value ? as_tree(*value) : Tree();
   else

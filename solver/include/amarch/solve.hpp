@@ -116,7 +116,8 @@ Solution<Real> solve(const Problem& problem, const SolveOptions& options = {}) {
 /// The arguments and the exceptions are those of a `Problem` with speed 1 everywhere.
 Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
                                const std::vector<double>& spacing, Values level_set,
-                               const SolveOptions& options = {});
+                               const SolveOptions& options = {},
+                               const std::vector<bool>& periodic = {});
 
 /// How far some times are from solving a problem.
 struct Residual {

@@ -30,7 +30,8 @@ ExitStatus run(const SignedDistanceCommand& command) {
   const Buffer<double> distances = [&] {
     ProgressBar bar("Solving", command.quiet);
     return signed_distance(shape, levels.geometry.spacing, levels.array.values(),
-                           with_progress_and_stop(command.settings.options, bar));
+                           with_progress_and_stop(command.settings.options, bar),
+                           command.settings.problem.periodic);
   }();
   files.write(command.output, shape, std::span<const double>(distances), {levels.geometry});
   if (!command.quiet)

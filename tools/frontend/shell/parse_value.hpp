@@ -69,6 +69,17 @@ void parse_value(std::string_view text, std::vector<Value>& values) {
   }
 }
 
+inline void parse_value(std::string_view text, std::vector<bool>& answers) {
+  std::vector<std::string> words;
+  parse_value(text, words);
+  answers.clear();
+  for (const std::string& word : words) {
+    if (word != "yes" && word != "no")
+      throw std::invalid_argument(fmt::format("'{}' is not yes or no", word));
+    answers.push_back(word == "yes");
+  }
+}
+
 /// Such as 10,20 or 10,20@0.5.
 template <class Number>
 void parse_value(std::string_view text, SourceArgument<Number>& source) {

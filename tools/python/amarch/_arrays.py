@@ -86,6 +86,16 @@ def flag(name: str, given: object) -> bool:
     return bool(given)
 
 
+def flags(name: str, given: ArrayLike) -> list[bool] | None:
+    """One for all axes or one for each; None if it is False."""
+    if given is False or given is None:
+        return None
+    array = numbers(name, given)
+    if array.ndim > 1 or array.size == 0 or not np.isin(array, (0, 1)).all():
+        raise ValueError(f"{name} must be a bool, or one for each axis, not {given!r}")
+    return [bool(value) for value in array.flat]
+
+
 def per_axis(name: str, given: ArrayLike) -> tuple[float, ...]:
     values: Sequence[Any] = given if isinstance(given, tuple | list) else (given,)
     if set(map(type, values)) <= _PLAIN_NUMBERS:

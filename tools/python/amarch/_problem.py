@@ -22,7 +22,7 @@ NO_POSITIONS = Starts(np.zeros((0, 3)), np.zeros(0))
 NO_NODES = Starts(np.zeros((0, 3), np.int64), np.zeros(0))
 #: Keywords that `solve` always passes. At these values they need no check.
 _USUAL: dict[str, object] = {"upsample": 1, "order": 1, "precision": "f64"}
-_USUAL |= dict.fromkeys(["max_time", "nodata", "snap", "threads"])
+_USUAL |= dict.fromkeys(["max_time", "nodata", "snap", "periodic", "threads"])
 _USUAL |= dict.fromkeys(["slowness", "factored", "verify", "count_work"], False)
 
 

@@ -29,6 +29,7 @@ def solve(
     nodata: float | None = None,
     upsample: int = 1,
     snap: float | None = None,
+    periodic: ArrayLike = False,
     factored: bool = False,
     order: int = 1,
     precision: Precision = "f64",
@@ -70,6 +71,8 @@ def solve(
     snap : number
         A source or receiver whose nearest node is an obstacle, such as a station on sloping ground
         under air, is served from the nearest open node within this distance.
+    periodic : bool, or one for each axis
+        Joins an axis's last node to its first. The period is the number of nodes times the spacing.
     factored : bool
         Removes the error that a point source causes. Costs one solve for each source.
     order : 1 or 2
@@ -94,6 +97,7 @@ def solve(
     keywords = dict(options, max_time=max_time, slowness=slowness, nodata=nodata, upsample=upsample)
     keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
     keywords.update(verify=verify, count_work=count_work)
+    keywords.update(periodic=_arrays.flags("periodic", periodic))
     problem = _problem.medium(speed, spacing, origin, keywords)
     problem = _problem.with_sources(problem, source, source_node, start_time)
     if boundary is not None:
@@ -108,7 +112,12 @@ def solve(
 
 
 def signed_distance(
-    level_set: ArrayLike, spacing: ArrayLike, *, order: int = 1, threads: int | None = None
+    level_set: ArrayLike,
+    spacing: ArrayLike,
+    *,
+    order: int = 1,
+    periodic: ArrayLike = False,
+    threads: int | None = None,
 ) -> Reals:
     """Returns each node's distance to the zero contour of `level_set`, negative where that is.
 
@@ -117,5 +126,5 @@ def signed_distance(
     """
     levels = _arrays.field("level_set", level_set)
     steps = _arrays.per_axis("spacing", spacing)
-    keywords = {"order": order, "threads": threads}
+    keywords = {"order": order, "periodic": _arrays.flags("periodic", periodic), "threads": threads}
     return _core.from_contour(levels, None, _arrays.mask_of(level_set), steps, keywords, False)[0]

@@ -49,6 +49,7 @@ def run_survey(
     nodata: float | None = None,
     upsample: int = 1,
     snap: float | None = None,
+    periodic: ArrayLike = False,
     factored: bool = False,
     order: int = 1,
     precision: Precision = "f64",
@@ -70,6 +71,7 @@ def run_survey(
     """
     keywords = dict(options, max_time=max_time, slowness=slowness, nodata=nodata, upsample=upsample)
     keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
+    keywords.update(periodic=_arrays.flags("periodic", periodic))
     problem = _problem.medium(speed, spacing, origin, keywords, in_survey=True)
     axes = problem.speed.ndim
     sources = _arrays.points("sources", sources, axes)

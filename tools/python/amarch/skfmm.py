@@ -60,7 +60,7 @@ def travel_time(
     narrow : number
         Unless 0, the front stops at this time.
     periodic : bool, or one for each axis
-        Must be false: amarch has no periodic axes.
+        Joins an axis's last node to its first.
 
     Returns
     -------
@@ -94,11 +94,11 @@ def extension_velocities(*_arguments: object, **_keywords: object) -> NoReturn:
 
 
 def _keywords(self_test: bool, order: int, narrow: float, periodic: ArrayLike) -> dict[str, Any]:
-    if periodic is not False and _arrays.numbers("periodic", periodic).any():
-        raise ValueError("amarch does not support periodic axes; use scikit-fmm for this call")
     if not _arrays.number("narrow", narrow) >= 0:
         raise ValueError(f"narrow must be 0 or more, not {narrow}")
     keywords: dict[str, Any] = {"order": order}
+    if periodic is not False:
+        keywords["periodic"] = _arrays.flags("periodic", periodic)
     if narrow:
         keywords["max_time"] = narrow
     if self_test is not False:

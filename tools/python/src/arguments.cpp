@@ -87,6 +87,9 @@ class Keyword {
       read_as("one integer for each axis", extents);
   }
 
+  /// The package has made a list of bools of whatever was given.
+  void read(std::vector<bool>& flags) const { read_as("a bool, or one for each axis", flags); }
+
   template <class Value>
   void read(std::optional<Value>& value) const {
     read(value.emplace());
