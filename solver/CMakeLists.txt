@@ -9,6 +9,9 @@ add_library(amarch_solver STATIC
   src/arrivals/receivers.cpp
   src/arrivals/taut.cpp
   src/arrivals/time_field.cpp
+  src/carry/extend.cpp
+  src/carry/front_paths.cpp
+  src/carry/labels.cpp
   src/causal/arrival_order.cpp
   src/causal/link_kernel.cpp
   src/causal/traversal.cpp

@@ -27,6 +27,10 @@ class Origins {
   /// All subdomains must construct it together. Throws `InputError`.
   Origins(const Grid& grid, const Problem& problem, Values times);
 
+  /// As `point_sources` gives them.
+  [[nodiscard]] std::span<const PointSource> sources() const { return sources_; }
+  [[nodiscard]] std::span<const Start> starts() const { return starts_; }
+
   /// At an owned node, earliest first. Another front may have overtaken any of them.
   [[nodiscard]] std::span<const Start> starts_at(const Node& node) const {
     return std::ranges::equal_range(starts_, grid_.index(node), {}, &Start::index);

@@ -39,27 +39,35 @@ class Contour {
     if (std::isnan(here)) refuse_level(grid_, node, here, "only an obstacle may have no value");
     if (here == 0) return 0;
 
-    // On each axis, one over the cells from the node to the plane.
-    std::array<double, 3> slopes = {};
     std::array<double, 3> slants = {};
+    const std::array<Crossing, 3> nearest = crossings(node, slants);
+    if (std::ranges::all_of(nearest, [](const Crossing& each) { return each.per_cell == 0; }))
+      return std::nullopt;
+
+    double sum = 0;
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
+      const double per_cell = nearest[axis].per_cell != 0 ? nearest[axis].per_cell : slants[axis];
+      const double slope = per_cell * grid_.metric.spacing[0] / grid_.metric.spacing[axis];
+      sum += slope * slope;
+    }
+    return grid_.metric.spacing[0] / std::sqrt(sum);
+  }
+
+  /// At second order, also sets one over the cells to the contour's plane on each axis.
+  std::array<Crossing, 3> crossings(const Node& node, std::array<double, 3>& slants) const {
+    const double here = level(node);
+    std::array<Crossing, 3> nearest = {};
     grid_.for_each_neighbour(node, [&](const Node& across, std::size_t axis) {
       const double there = level(across);
       if (!differ_in_sign(here, there)) return;
       if (std::isinf(here) || std::isinf(there))
         refuse_level(grid_, std::isinf(here) ? node : across, std::isinf(here) ? here : there,
                      "it must be finite where it changes sign");
-      slopes[axis] = std::max(slopes[axis], 1 - there / here);
+      if (1 - there / here > nearest[axis].per_cell)
+        nearest[axis] = {grid_.index(across), 1 - there / here};
       if (order_ == 2) add_slants(node, across, axis, slants);
     });
-    if (slopes == std::array<double, 3>()) return std::nullopt;
-
-    double sum = 0;
-    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
-      const double per_cell = slopes[axis] != 0 ? slopes[axis] : slants[axis];
-      const double slope = per_cell * grid_.metric.spacing[0] / grid_.metric.spacing[axis];
-      sum += slope * slope;
-    }
-    return grid_.metric.spacing[0] / std::sqrt(sum);
+    return nearest;
   }
 
  private:
@@ -172,6 +180,14 @@ void scan(const Grid& grid, const Problem& problem, std::span<const Real> levels
 }
 
 }  // namespace
+
+std::array<Crossing, 3> nearest_crossings(const Grid& grid, const Problem& problem,
+                                          const Node& node) {
+  std::array<double, 3> slants = {};
+  return std::visit(
+      [&](auto levels) { return Contour(grid, problem.speed, levels, 1).crossings(node, slants); },
+      problem.level_set);
+}
 
 std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order,
                                         unsigned threads) {

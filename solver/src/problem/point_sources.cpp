@@ -63,9 +63,13 @@ std::vector<PointSource> point_sources(const Grid& grid, const Problem& problem)
   return sources;
 }
 
+Corners corners_of(const Grid& grid, const Values& speeds, const PointSource& source) {
+  if (!source.anchor.is_snapped()) return open_corners(grid, speeds, source.place);
+  return {{Corner{source.anchor.node, grid.index(source.anchor.node), 1}}, 1};
+}
+
 double slowness_at(const Grid& grid, const Values& speeds, const PointSource& source) {
-  if (source.anchor.is_snapped()) return 1 / value_at(speeds, grid.index(source.anchor.node));
-  return slowness_at(open_corners(grid, speeds, source.place), speeds);
+  return slowness_at(corners_of(grid, speeds, source), speeds);
 }
 
 }  // namespace amarch::solver

@@ -23,7 +23,11 @@ struct PointSource {
 /// one outside the grid.
 std::vector<PointSource> point_sources(const Grid& grid, const Problem& problem);
 
-/// 1/v at the source. The arrays must cover its cell, or the anchor of a snapped one.
+/// The nodes that a source takes its values from. The arrays must cover its cell, or the anchor of
+/// a snapped one.
+Corners corners_of(const Grid& grid, const Values& speeds, const PointSource& source);
+
+/// 1/v at the source, from those.
 double slowness_at(const Grid& grid, const Values& speeds, const PointSource& source);
 
 /// The time that a leg takes, at the mean of the slowness at its two ends.

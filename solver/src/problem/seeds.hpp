@@ -1,6 +1,7 @@
 // From the ways that a front may start to times at nodes.
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -12,6 +13,18 @@ namespace amarch::solver {
 template <class Real>
 std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem& problem,
                                    std::span<const NodeTime> contour);
+
+/// Where the contour crosses one of a node's edges.
+struct Crossing {
+  /// The node at the edge's other end.
+  Index across = 0;
+  /// One over the share of the edge that lies before the crossing; 0 if there is none.
+  double per_cell = 0;
+};
+
+/// On each axis, for an open node whose level is not 0.
+std::array<Crossing, 3> nearest_crossings(const Grid& grid, const Problem& problem,
+                                          const Node& node);
 
 /// The owned nodes on and beside the level set's zero contour, with their distances to it as times.
 std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order,

@@ -1,0 +1,88 @@
+// The paths of a finished front, for kernels that carry something along them.
+#pragma once
+
+#include <amarch/solve.hpp>
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "arrivals/origins.hpp"
+#include "causal/arrival_order.hpp"
+
+namespace amarch::solver {
+
+/// A node that has its time from no neighbour. With no source, it is on the boundary or the
+/// contour.
+struct FrontStart {
+  Index index;
+  const PointSource* source = nullptr;
+  bool beside_contour = false;
+};
+
+/// The neighbours that the front came to a node from: the earlier one on each axis that has one.
+struct Inflow {
+  std::array<Index, 3> from;
+  /// The time's slope on that axis over the spacing, in any unit. A value that is constant along
+  /// the front's paths is the mean of those neighbours' with these weights.
+  std::array<double, 3> weight;
+  std::size_t count = 0;
+};
+
+template <class Real>
+class FrontPaths {
+ public:
+  /// The problem and the times must outlive it. Throws `InputError`.
+  FrontPaths(const Problem& problem, std::span<const Real> times, const SolveOptions& options);
+
+  /// Calls `fill(first, end)` on ranges that cover the grid, in parallel.
+  template <class Fill>
+  void for_each_part(const Fill& fill) const {
+    region_.for_each_part([&](Index first, Index end, unsigned /*worker*/) { fill(first, end); });
+  }
+
+  /// Calls `carry(node, inflow)` for every node that was reached but is no start, after the calls
+  /// for its inflow. Workers call it at the same time.
+  template <class Carry>
+  void follow(const Carry& carry) {
+    order_.traverse(Pass::forward, [&](const ReadyNodes& nodes) {
+      for (std::size_t slot = 0; slot < nodes.count; ++slot)
+        if ((nodes.links[slot] & kept_flag) == 0)
+          carry(nodes.indices[slot], inflow(nodes.indices[slot], nodes.links[slot]));
+    });
+  }
+
+  const Grid grid;
+  const Origins origins;
+  const std::vector<FrontStart> starts;
+
+ private:
+  [[nodiscard]] Inflow inflow(Index node, Links links) const {
+    Inflow found = {};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const FaceSet earlier = (links >> earlier_shift) & (3U << face_of(axis, false));
+      if (earlier == 0) continue;
+      Index from = node;
+      for_each_face(earlier, [&](std::size_t face) {
+        if (const Index next = storage_.across(node, face); times_[next] < times_[from])
+          from = next;
+      });
+      found.from[found.count] = from;
+      found.weight[found.count++] =
+          (double{times_[node]} - times_[from]) * storage_.ratio[axis] * storage_.ratio[axis];
+    }
+    return found;
+  }
+
+  void refuse_false_starts() const;
+
+  const Real* times_;
+  const Storage storage_;
+  const SolveOptions options_;
+  const Region region_;
+  Buffer<Links> links_;
+  ArrivalOrder<Real> order_;
+};
+
+}  // namespace amarch::solver
