@@ -4,7 +4,9 @@ add_library(amarch_solver STATIC
   src/arrivals/boundary_end.cpp
   src/arrivals/descent.cpp
   src/arrivals/direct_wave.cpp
+  src/arrivals/gradient.cpp
   src/arrivals/origins.cpp
+  src/arrivals/ray_lengths.cpp
   src/arrivals/rays.cpp
   src/arrivals/receivers.cpp
   src/arrivals/taut.cpp

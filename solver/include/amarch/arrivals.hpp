@@ -5,6 +5,8 @@
 #include <amarch/problem.hpp>
 #include <amarch/scheduler_options.hpp>
 
+#include <array>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -23,6 +25,12 @@ std::vector<double> snap_distances(const Problem& problem, std::span<const Posit
 std::vector<double> times_at(const Problem& problem, Values times,
                              std::span<const Position> receivers);
 
+/// The gradient of the time at each position, in the grid's axes: the slowness there times the
+/// front's direction. It is NaN where `times_at` is infinite, and 0 at a point source itself. Where
+/// two fronts meet, it is that of one of them.
+std::vector<std::array<double, 3>> gradient_at(const Problem& problem, Values times,
+                                               std::span<const Position> positions);
+
 /// A point of a path, and when the front passed it.
 struct RayPoint {
   Position at = {};
@@ -38,5 +46,16 @@ using Ray = std::vector<RayPoint>;
 std::vector<Ray> trace_rays(const Problem& problem, Values times,
                             std::span<const Position> receivers,
                             const SchedulerOptions& options = {});
+
+/// A node by its place in C order, and the length of a ray that falls to it.
+struct NodeLength {
+  std::int64_t node = 0;
+  double length = 0;
+};
+
+/// Shares a ray's length between the open nodes around it, with the weights of linear
+/// interpolation. So the lengths add up to the ray's, and their products with the slowness to about
+/// its duration. They are in the order of their nodes.
+std::vector<NodeLength> ray_lengths(const Problem& problem, const Ray& ray);
 
 }  // namespace amarch

@@ -150,15 +150,10 @@ std::vector<Reception> receive(const TimeField& field, std::span<const Position>
 }
 
 std::vector<double> times_at(const TimeField& field, std::span<const Position> receivers) {
-  // In pieces, which stay in the cache from one step to the next.
-  constexpr std::size_t piece = 1024;
-  Origins::Memory memory;
   std::vector<double> times;
   times.reserve(receivers.size());
-  for (std::size_t first = 0; first < receivers.size(); first += piece)
-    for (const Reception& reception : receive(
-             field, receivers.subspan(first, std::min(piece, receivers.size() - first)), memory))
-      times.push_back(reception.time);
+  for_each_reception(field, receivers,
+                     [&](const Reception& reception) { times.push_back(reception.time); });
   return times;
 }
 
