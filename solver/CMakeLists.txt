@@ -40,7 +40,8 @@ add_library(amarch_solver STATIC
   src/tiles/tile_march.cpp
   src/tiles/tile_views.cpp
   src/work/memory.cpp
-  src/work/options.cpp)
+  src/work/options.cpp
+  src/work/shot_plan.cpp)
 # Highway includes each of these again for each target.
 set(kernel_sources src/causal/link_kernel.cpp src/refine/kernels.cpp src/tiles/kernel.cpp)
 # With the node schedules, they are half of the time to build.

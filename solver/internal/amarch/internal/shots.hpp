@@ -20,6 +20,7 @@ Shot shoot(std::size_t source, Problem& problem, const Survey& survey, std::span
 
 /// The part of a shot's work that must follow the earlier shots', such as writing to a file.
 struct OrderedStep {
+  /// May be empty.
   std::function<void()> run;
   /// If not, `run` owns all that it uses, and the shot's thread goes on without waiting for it.
   bool uses_shot = true;
