@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "arrivals/direct_wave.hpp"
+#include "arrivals/interpolation.hpp"
 #include "support/float_mode.hpp"
 
 namespace amarch::solver {
@@ -31,56 +32,6 @@ void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& be
     best.apex = apex;
     best.cone_slope = slowness;
   }
-}
-
-/// Continues the times from the anchor, as if its ground went on for up to one cell. Any way beyond
-/// that is a straight leg at the anchor's speed. No leg from the patch may be quicker.
-Sample extrapolate(const TimeField& field, const FractionalNode& place, const Node& anchor,
-                   const PointSource* source) {
-  const Grid& grid = field.grid;
-  const FractionalNode from = as_fractional(anchor);
-  Sample result = field.sample(from, source);
-  result.place = place;
-  if (result.time == infinity<double>) return result;
-  double cells = 1;
-  for (std::size_t axis = 0; axis < grid.axes; ++axis)
-    cells = std::max(cells, std::abs(place[axis] - from[axis]));
-  FractionalNode edge = {};
-  for (std::size_t axis = 0; axis < grid.axes; ++axis)
-    edge[axis] = from[axis] + (place[axis] - from[axis]) / cells;
-
-  const auto cone_rise = [&](const FractionalNode& to) {
-    return result.cone_slope *
-           (grid.metric.distance(result.apex, to) - grid.metric.distance(result.apex, from));
-  };
-  double rise = cone_rise(edge);
-  for (std::size_t axis = 0; axis < grid.axes; ++axis) {
-    const double offset = edge[axis] - from[axis];
-    // The neighbour towards the place if it has a time, or else the opposite one.
-    for (const std::size_t face : {face_of(axis, offset >= 0), face_of(axis, offset < 0)}) {
-      const std::optional<Node> across = grid.neighbour(anchor, face);
-      if (!across || field.time(*across) == infinity<double>) continue;
-      const Node& next = *across;
-      const double there =
-          field.is_inside(grid.index(next)) == result.inside ? field.time(next) : -field.time(next);
-      rise += offset * static_cast<double>(outward(face)) *
-              (there - field.time(anchor) - cone_rise(as_fractional(next)));
-      break;
-    }
-  }
-  const double own_slowness = field.slowness(anchor);
-  const double most = own_slowness * grid.metric.distance(from, edge);
-  result.time = std::abs(field.time(anchor) + std::clamp(rise, -most, most)) +
-                own_slowness * grid.metric.distance(edge, place);
-
-  const auto has_time = [&](Index index) { return field.time(index) < infinity<double>; };
-  for_each_in_patch(grid, anchor, has_time, [&](const Node& node) {
-    result.time = std::min(result.time, field.time(node) + leg_time(grid, field.problem.speed,
-                                                                    place, own_slowness, node));
-  });
-  if (result.source != nullptr) result.time = std::max(result.time, result.source->time);
-  if (result.time > field.problem.max_time) result.time = infinity<double>;
-  return result;
 }
 
 std::vector<Anchor> anchors_of(const TimeField& field, std::span<const FractionalNode> receivers) {
@@ -138,7 +89,8 @@ std::vector<Reception> receive(const TimeField& field, std::span<const Position>
     if (!field.grid.owned.contains(nodes[next])) continue;
     Sample& sample = reception.sample;
     if (anchors[next].is_snapped()) {
-      sample = extrapolate(field, places[next], nodes[next], sources[next]);
+      sample = Interpolation(field, PlainReadings{field})
+                   .extrapolate(places[next], nodes[next], sources[next]);
     } else {
       sample = field.sample(places[next], sources[next]);
       if (sample.time < infinity<double>) try_sources_in_cell(field, nodes[next], sample);

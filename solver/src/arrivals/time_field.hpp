@@ -10,10 +10,11 @@
 
 namespace amarch::solver {
 
-struct Sample {
+template <class Number>
+struct SampleOf {
   FractionalNode place = {};
   /// +inf where the nearest node has none, and then the rest means nothing.
-  double time = infinity<double>;
+  Number time = infinity<double>;
   /// Whether the place is on the negative side of the level set.
   bool inside = false;
   Node earliest_corner = {};
@@ -21,8 +22,9 @@ struct Sample {
   const PointSource* source = nullptr;
   /// Near the place, the time is a smooth function plus `cone_slope` times the distance to `apex`.
   FractionalNode apex = {};
-  double cone_slope = 0;
+  Number cone_slope = 0;
 };
+using Sample = SampleOf<double>;
 
 /// A solution between its nodes. With a subdomain, only places whose nearest node it owns may be
 /// sampled, and all subdomains must construct it together.
@@ -60,9 +62,6 @@ class TimeField {
   const Origins origins;
 
  private:
-  void interpolate_across_contour(const Corners& corners, Sample& sample) const;
-  void restore_cone(const Corners& corners, Sample& sample) const;
-
   const Values times_;
 };
 

@@ -31,10 +31,15 @@ Corners corners_of(const Grid& grid, const Values& speeds, const PointSource& so
 double slowness_at(const Grid& grid, const Values& speeds, const PointSource& source);
 
 /// The time that a leg takes, at the mean of the slowness at its two ends.
+template <class Number>
+Number leg_time(const Number& first_slowness, const Number& last_slowness, double length) {
+  return (first_slowness + last_slowness) / 2 * length;
+}
+
 inline double leg_time(const Grid& grid, const Values& speeds, const FractionalNode& from,
                        double slowness, const Node& to) {
-  return (slowness + 1 / value_at(speeds, grid.index(to))) / 2 *
-         grid.metric.distance(from, as_fractional(to));
+  return leg_time(slowness, 1 / value_at(speeds, grid.index(to)),
+                  grid.metric.distance(from, as_fractional(to)));
 }
 
 /// Whether a corner of the place's cell is in the box.

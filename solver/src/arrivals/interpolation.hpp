@@ -1,0 +1,177 @@
+// Times between nodes, and just beyond the open ones.
+//
+// The formulas read the nodes through `Readings`, and compute in whatever number type that gives.
+// With one that records its arithmetic, the same code yields a receiver's exact derivatives.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "arrivals/time_field.hpp"
+
+namespace amarch::solver {
+
+struct PlainReadings {
+  using Number = double;
+
+  [[nodiscard]] double time(Index index) const { return field.time(index); }
+  [[nodiscard]] double speed(Index index) const { return value_at(field.problem.speed, index); }
+
+  const TimeField& field;
+};
+
+template <class Readings>
+class Interpolation {
+ public:
+  using Number = typename Readings::Number;
+  using Result = SampleOf<Number>;
+
+  Interpolation(const TimeField& field, Readings readings)
+      : field_(field), grid_(field.grid), read_(readings) {}
+
+  /// `source` is the one whose front reached the place, or null.
+  [[nodiscard]] Result sample(const FractionalNode& place, const PointSource* source) const {
+    const Corners all = field_.corners(place);
+    Result result = {.place = place, .source = source};
+    if (all.count == 0) return result;
+
+    result.time = 0;
+    result.inside = field_.is_inside(all.begin()->index);
+    bool crossed = false;
+    double earliest = infinity<double>;
+    for (const Corner& corner : all) {
+      result.time = result.time + corner.weight * read_.time(corner.index);
+      crossed |= field_.is_inside(corner.index) != result.inside;
+      if (field_.time(corner.index) >= earliest) continue;
+      earliest = field_.time(corner.index);
+      result.earliest_corner = corner.node;
+    }
+    if (crossed)
+      interpolate_across_contour(all, result);
+    else if (source != nullptr)
+      restore_cone(all, result);
+    return result;
+  }
+
+  /// Continues the times from the anchor, as if its ground went on for up to one cell. Any way
+  /// beyond that is a straight leg at the anchor's speed. No leg from the patch may be quicker.
+  [[nodiscard]] Result extrapolate(const FractionalNode& place, const Node& anchor,
+                                   const PointSource* source) const {
+    using std::abs;
+    const FractionalNode from = as_fractional(anchor);
+    Result result = sample(from, source);
+    result.place = place;
+    if (result.time == infinity<double>) return result;
+    double cells = 1;
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis)
+      cells = std::max(cells, std::abs(place[axis] - from[axis]));
+    FractionalNode edge = {};
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis)
+      edge[axis] = from[axis] + (place[axis] - from[axis]) / cells;
+
+    const Number own_slowness = slowness(anchor);
+    const Number most = own_slowness * grid_.metric.distance(from, edge);
+    const Number rise = std::clamp(rise_to(edge, anchor, result), -most, most);
+    result.time = abs(time(anchor) + rise) + own_slowness * grid_.metric.distance(edge, place);
+
+    const auto has_time = [this](Index index) { return field_.time(index) < infinity<double>; };
+    for_each_in_patch(grid_, anchor, has_time, [&](const Node& node) {
+      const double way = grid_.metric.distance(place, as_fractional(node));
+      result.time = std::min(result.time, time(node) + leg_time(own_slowness, slowness(node), way));
+    });
+    if (result.source != nullptr) result.time = std::max<Number>(result.time, result.source->time);
+    if (result.time > field_.problem.max_time) result.time = infinity<double>;
+    return result;
+  }
+
+ private:
+  [[nodiscard]] Number time(const Node& node) const { return read_.time(grid_.index(node)); }
+  [[nodiscard]] Number slowness(const Node& node) const {
+    return 1 / read_.speed(grid_.index(node));
+  }
+
+  /// From the anchor to a place within one cell of it.
+  [[nodiscard]] Number rise_to(const FractionalNode& edge, const Node& anchor,
+                               const Result& at_anchor) const {
+    const FractionalNode from = as_fractional(anchor);
+    const auto cone_rise = [&](const FractionalNode& to) {
+      return at_anchor.cone_slope * (grid_.metric.distance(at_anchor.apex, to) -
+                                     grid_.metric.distance(at_anchor.apex, from));
+    };
+    Number rise = cone_rise(edge);
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
+      const double offset = edge[axis] - from[axis];
+      // The neighbour towards the place if it has a time, or else the opposite one.
+      for (const std::size_t face : {face_of(axis, offset >= 0), face_of(axis, offset < 0)}) {
+        const std::optional<Node> across = grid_.neighbour(anchor, face);
+        if (!across || field_.time(*across) == infinity<double>) continue;
+        const Node& next = *across;
+        const bool same_side = field_.is_inside(grid_.index(next)) == at_anchor.inside;
+        const Number there = same_side ? time(next) : -time(next);
+        rise = rise + offset * static_cast<double>(outward(face)) *
+                          (there - time(anchor) - cone_rise(as_fractional(next)));
+        break;
+      }
+    }
+    return rise;
+  }
+
+  /// Interpolates the signed distance, so that the contour stays in place where speeds differ.
+  void interpolate_across_contour(const Corners& corners, Result& result) const {
+    using std::abs;
+    Number signed_distance = 0;
+    std::array<double, 2> weights = {};
+    std::array<Number, 2> weighted_speeds = {};
+    for (const Corner& corner : corners) {
+      const std::size_t side = field_.is_inside(corner.index) ? 1 : 0;
+      const Number speed = read_.speed(corner.index);
+      // A fixed time on an obstacle says nothing of the contour.
+      if (!(speed > 0)) return;
+      const Number there = read_.time(corner.index);
+      signed_distance = signed_distance + corner.weight * speed * (side == 1 ? -there : there);
+      weights[side] += corner.weight;
+      weighted_speeds[side] = weighted_speeds[side] + corner.weight * speed;
+    }
+    result.inside = signed_distance < 0;
+    const std::size_t side = result.inside ? 1 : 0;
+    result.time = abs(signed_distance) / (weighted_speeds[side] / weights[side]);
+    result.source = nullptr;
+  }
+
+  /// Interpolates time over distance to the source, which is smooth there as time is not.
+  void restore_cone(const Corners& corners, Result& result) const {
+    using std::lerp;
+    const PointSource& source = *result.source;
+    const FractionalNode apex = grid_.image_near(source.place, result.place);
+    Number mean_slowness = 0;
+    Number most_slowness = 0;
+    Number local_slowness = 0;
+    for (const Corner& corner : corners) {
+      const Number elapsed = read_.time(corner.index) - source.time;
+      const Number speed = read_.speed(corner.index);
+      // Another front came first, or this is a fixed time on an obstacle.
+      if (elapsed < 0 || !(speed > 0)) return;
+      const double distance = grid_.metric.distance(apex, as_fractional(corner.node));
+      const Number on_the_way = distance > 0 && elapsed > 0 ? elapsed / distance : 1 / speed;
+      mean_slowness = mean_slowness + corner.weight * on_the_way;
+      most_slowness = std::max(most_slowness, on_the_way);
+      local_slowness = std::max(local_slowness, 1 / speed);
+    }
+    // After a long detour, as in a maze, the front no longer curves as the distance does.
+    const Number trust = std::min<Number>(1, 2 * local_slowness / most_slowness);
+    result.apex = apex;
+    result.cone_slope = trust * mean_slowness;
+    if (corners.count > 1 || as_fractional(corners.all[0].node) != result.place) {
+      const double distance = grid_.metric.distance(apex, result.place);
+      result.time = lerp(result.time, source.time + distance * mean_slowness, trust);
+    }
+  }
+
+  const TimeField& field_;
+  const Grid& grid_;
+  Readings read_;
+};
+
+}  // namespace amarch::solver
