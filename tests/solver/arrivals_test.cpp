@@ -178,5 +178,13 @@ TEST_CASE(
   CHECK(times_at(model.problem, std::span(times), std::vector<Position>{{3.2, 3.2}})[0] == 2);
 }
 
+TEST_CASE("A late source a hair off a node gives its receivers all their digits") {
+  Model model = uniform_model({8}, {1}, {3 + 1e-13});
+  model.problem.sources[0].time = 10;
+  const std::vector<double> times = model.times();
+  CHECK_THAT(times_at(model.problem, std::span(times), std::vector<Position>{{3.5}})[0],
+             WithinAbs(10.5, 1e-12));
+}
+
 }  // namespace
 }  // namespace amarch::test

@@ -145,6 +145,8 @@ class Interpolation {
     using std::lerp;
     const PointSource& source = *result.source;
     const FractionalNode apex = grid_.image_near(source.place, result.place);
+    // So near a late source, the time since its start is mostly rounding.
+    const double too_near = source.time > 0 ? 0x1p-26 * grid_.metric.spacing[0] : 0;
     Number mean_slowness = 0;
     Number most_slowness = 0;
     Number local_slowness = 0;
@@ -154,7 +156,7 @@ class Interpolation {
       // Another front came first, or this is a fixed time on an obstacle.
       if (elapsed < 0 || !(speed > 0)) return;
       const double distance = grid_.metric.distance(apex, as_fractional(corner.node));
-      const Number on_the_way = distance > 0 && elapsed > 0 ? elapsed / distance : 1 / speed;
+      const Number on_the_way = distance > too_near && elapsed > 0 ? elapsed / distance : 1 / speed;
       mean_slowness = mean_slowness + corner.weight * on_the_way;
       most_slowness = std::max(most_slowness, on_the_way);
       local_slowness = std::max(local_slowness, 1 / speed);
