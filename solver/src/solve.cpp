@@ -10,9 +10,11 @@
 
 #include "nodes/solve_nodes.hpp"
 #include "problem/point_sources.hpp"
+#include "refine/idle_axes.hpp"
 #include "refine/late_sources.hpp"
 #include "refine/refine.hpp"
 #include "refine/time_limit.hpp"
+#include "solve_for_derivatives.hpp"
 #include "support/float_bits.hpp"
 #include "support/float_mode.hpp"
 #include "tiles/tile_march.hpp"
@@ -62,7 +64,7 @@ SolveStats solve_first_order(const Instance<Real>& instance, std::span<Real> tim
 template <class Real>
 Region solve_and_refine(Instance<Real>& instance, double limit, std::span<Real> times,
                         const SolveOptions& options, const std::optional<Factor>& factor,
-                        Progress& progress, SolveStats& stats) {
+                        Progress& progress, SolveStats& stats, LastPass* keep) {
   SolveOptions uncounted = options;
   uncounted.count_work = false;
   const auto solve_plainly = [&](const Instance<Real>& other) {
@@ -76,7 +78,8 @@ Region solve_and_refine(Instance<Real>& instance, double limit, std::span<Real> 
     Region region(instance.storage, options.scheduling);
     const bool limited = instance.max_time < infinity<Real>;
     if (limited) region.shrink_to_reached<Real>(times);
-    refine<Real>(instance, times, region, options, factor, solve_plainly, progress);
+    LastPass last = refine<Real>(instance, times, region, options, factor, solve_plainly, progress);
+    if (keep != nullptr) *keep = std::move(last);
     if (!limited || is_complete_up_to<Real>(limit, instance, region, times)) return region;
     margin = first && region.share() < 0.2 ? 10 * margin : infinity<double>;
   }
@@ -102,7 +105,8 @@ void merge(std::span<Real> times, std::span<const Real> from, double delay, Real
 /// Only one cone can be factored out at a time, so each source is solved alone, from time 0.
 template <class Real>
 SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
-                          std::span<Real> times, const SolveOptions& options, Progress& progress) {
+                          std::span<Real> times, const SolveOptions& options, Progress& progress,
+                          LastPass* keep) {
   if (!problem.boundary.empty() || count_of(problem.level_set) != 0) {
     throw InputError(InputError::Cause::option,
                      "a factored scheme takes point sources only, and no boundary or level set");
@@ -132,7 +136,8 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
     const std::span<Real> own = first ? times : std::span<Real>(scratch);
     const double limit = std::max(0.0, whole.max_time - sources[next].time);
     SolveStats part;
-    const Region region = solve_and_refine(instance, limit, own, options, factor, progress, part);
+    const Region region =
+        solve_and_refine(instance, limit, own, options, factor, progress, part, keep);
     merge<Real>(times, own, sources[next].time, whole.max_time, region);
     if (first) stats = part;
   }
@@ -143,7 +148,7 @@ SolveStats solve_factored(const Problem& problem, const Instance<Real>& whole,
 template <class Real>
 SolveStats solve_second_order(const Problem& problem, Instance<Real>& instance,
                               std::span<Real> times, const SolveOptions& options,
-                              Progress& progress) {
+                              Progress& progress, LastPass* keep) {
   constexpr int most_repeats = 2;
   const Real limit = instance.max_time;
   SolveStats stats;
@@ -151,7 +156,7 @@ SolveStats solve_second_order(const Problem& problem, Instance<Real>& instance,
   std::optional<Problem> fewer;
   for (int repeat = 0;; ++repeat) {
     const Region region = solve_and_refine(instance, limit, times, options, std::nullopt, progress,
-                                           repeat == 0 ? stats : again);
+                                           repeat == 0 ? stats : again, keep);
     fewer = repeat == most_repeats
                 ? std::nullopt
                 : without_overtaken<Real>(fewer ? *fewer : problem, instance, times);
@@ -163,26 +168,9 @@ SolveStats solve_second_order(const Problem& problem, Instance<Real>& instance,
   }
 }
 
-/// The spacing of an axis with one node means nothing, but as the smallest it would be the unit of
-/// the factoring radius, and its rounding would decide ties in the order of arrival. So such axes
-/// get the spacing of the first longer one. Nothing if that changes no spacing.
-std::optional<Problem> without_idle_spacings(const Problem& problem, const Grid& grid) {
-  const auto longer = std::ranges::find_if(problem.shape, [](Index extent) { return extent > 1; });
-  if (longer == problem.shape.end()) return std::nullopt;
-  const double spacing =
-      grid.metric.spacing[static_cast<std::size_t>(longer - problem.shape.begin())];
-  std::optional<Problem> changed;
-  for (std::size_t axis = 0; axis < grid.axes; ++axis) {
-    if (grid.shape[axis] > 1 || grid.metric.spacing[axis] == spacing) continue;
-    if (!changed) changed = problem;
-    changed->spacing[axis] = spacing;
-    for (Source& source : changed->sources) source.at[axis] = grid.metric.origin[axis];
-  }
-  return changed;
-}
-
 template <class Real>
-SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOptions& given) {
+SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOptions& given,
+                    LastPass* keep = nullptr) {
   const DefaultFloatMode float_mode;
   Instance<Real> instance(problem, times.size(), given.order,
                           threads_for_passes(given, std::ssize(times)));
@@ -194,15 +182,15 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   // The plain scheme's bits are defined with the smallest spacing of any axis.
   if (is_refined(options))
     if (const auto changed = without_idle_spacings(problem, instance.grid))
-      return solve_in(*changed, times, given);
+      return solve_in(*changed, times, given, keep);
   const auto solves = static_cast<Index>(options.factored ? points : 1);
   Progress progress(options.progress, solves * passes_of(options) * instance.storage.size());
 
   SolveStats stats;
   if (options.factored) {
-    stats = solve_factored(problem, instance, times, options, progress);
+    stats = solve_factored(problem, instance, times, options, progress, keep);
   } else if (options.order == 2) {
-    stats = solve_second_order(problem, instance, times, options, progress);
+    stats = solve_second_order(problem, instance, times, options, progress, keep);
   } else {
     stats = solve_first_order(instance, times, options, progress);
   }
@@ -221,6 +209,14 @@ SolveStats solve_or_simulate(const Problem& problem, std::span<Real> times,
 }
 
 }  // namespace
+
+LastPass solve_for_derivatives(const Problem& problem, std::span<double> times,
+                               const SolveOptions& options) {
+  LastPass last;
+  solve_in(problem, times, options, &last);
+  return last;
+}
+
 }  // namespace amarch::solver
 
 amarch::SolveStats amarch::solve_into(const Problem& problem, std::span<double> times,

@@ -31,14 +31,19 @@ Tiling tiling_for(const Storage& storage, const SolveOptions& options) {
 
 template <class Real>
 ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Region& region, const Real* times,
-                                 std::span<const Seed<Real>> kept, Links* links,
-                                 const SolveOptions& options)
+                                 Links* links, const SolveOptions& options)
     : storage_(storage),
       region_(region),
       times_(times),
       links_(links),
       options_(options.scheduling),
-      tiling_(tiling_for(storage, options)) {
+      tiling_(tiling_for(storage, options)) {}
+
+template <class Real>
+ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Region& region, const Real* times,
+                                 std::span<const Seed<Real>> kept, Links* links,
+                                 const SolveOptions& options)
+    : ArrivalOrder(storage, region, times, links, options) {
   const LinkKernel<Real> link = link_kernel<Real>(options.simd);
   region.for_each_run([&](const Reach& reach, const IndexedNode& first, Index count) {
     Links constant = reached_flag;

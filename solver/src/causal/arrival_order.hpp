@@ -45,6 +45,10 @@ class ArrivalOrder {
   ArrivalOrder(const Storage& storage, const Region& region, const Real* times,
                std::span<const Seed<Real>> kept, Links* links, const SolveOptions& options);
 
+  /// Takes over the links of another order that had the same storage and options.
+  ArrivalOrder(const Storage& storage, const Region& region, const Real* times, Links* links,
+               const SolveOptions& options);
+
   /// Gives the kernel each node that was reached, once. The kernel may change the times, which now
   /// serve only as priorities. `upcoming(first, count)`, if set, may prefetch a run of nodes.
   void traverse(Pass pass, const CausalKernel& kernel,

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "geometry/grid.hpp"
@@ -35,6 +36,14 @@ struct Instance {
     const auto found = std::partition_point(seeds.begin(), seeds.end(),
                                             [&](const auto& seed) { return seed.index < index; });
     return found != seeds.end() && found->index == index ? &*found : nullptr;
+  }
+
+  /// Those that no front overtook, as fixed seeds.
+  [[nodiscard]] std::vector<Seed<Real>> seeds_kept_in(std::span<const Real> times) const {
+    std::vector<Seed<Real>> kept;
+    for (const Seed<Real>& seed : seeds)
+      if (times.data()[seed.index] == seed.time) kept.push_back({seed.index, seed.time, true});
+    return kept;
   }
 
   template <std::size_t Dims>

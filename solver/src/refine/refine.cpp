@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "causal/arrival_order.hpp"
@@ -69,17 +70,15 @@ void run_ordered_pass(const PassInputs<Real>& inputs, const Region& region,
 }  // namespace
 
 template <class Real>
-void refine(const Instance<Real>& instance, std::span<Real> times, const Region& region,
-            const SolveOptions& options, const std::optional<Factor>& factor,
-            const std::function<void(const Instance<Real>&)>& solve_plainly, Progress& progress) {
+LastPass refine(const Instance<Real>& instance, std::span<Real> times, const Region& region,
+                const SolveOptions& options, const std::optional<Factor>& factor,
+                const std::function<void(const Instance<Real>&)>& solve_plainly,
+                Progress& progress) {
   const Storage& storage = instance.storage;
   const PassInputs<Real> inputs = {storage, instance.speeds,
                                    scheme_for(storage, options.order, factor), times.data()};
   const RefineKernels<Real>& kernels = refine_kernels<Real>(options.simd);
-  std::vector<Seed<Real>> kept;
-  for (const Seed<Real>& seed : instance.seeds)
-    if (times[static_cast<std::size_t>(seed.index)] == seed.time)
-      kept.push_back({seed.index, seed.time, true});
+  const std::vector<Seed<Real>> kept = instance.seeds_kept_in(times);
 
   // One array serves first for the links, then for the implied speeds, and then for the links
   // again.
@@ -97,7 +96,7 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const Region&
   // is too flat to change that order, so the cost of factoring is saved there.
   if (options.order == 2) first_pass.scheme.radius = 256;
   run_ordered_pass<Real>(first_pass, region, kept, links, options, progress);
-  if (options.order == 1) return;
+  if (options.order == 1) return {inputs.scheme, std::move(scratch)};
 
   auto* const implied = reinterpret_cast<float*>(scratch.data());
   const double scale = speed_scale(instance);
@@ -117,13 +116,14 @@ void refine(const Instance<Real>& instance, std::span<Real> times, const Region&
   }
   solve_plainly(corrected);
   run_ordered_pass<Real>(inputs, region, kept, links, options, progress);
+  return {inputs.scheme, std::move(scratch)};
 }
 
-template void refine(const Instance<float>&, std::span<float>, const Region&, const SolveOptions&,
-                     const std::optional<Factor>&,
-                     const std::function<void(const Instance<float>&)>&, Progress&);
-template void refine(const Instance<double>&, std::span<double>, const Region&, const SolveOptions&,
-                     const std::optional<Factor>&,
-                     const std::function<void(const Instance<double>&)>&, Progress&);
+template LastPass refine(const Instance<float>&, std::span<float>, const Region&,
+                         const SolveOptions&, const std::optional<Factor>&,
+                         const std::function<void(const Instance<float>&)>&, Progress&);
+template LastPass refine(const Instance<double>&, std::span<double>, const Region&,
+                         const SolveOptions&, const std::optional<Factor>&,
+                         const std::function<void(const Instance<double>&)>&, Progress&);
 
 }  // namespace amarch::solver

@@ -2,12 +2,14 @@
 
 #include <amarch/solve.hpp>
 
+#include <cstddef>
 #include <functional>
 #include <optional>
 #include <span>
 
 #include "causal/region.hpp"
 #include "problem/instance.hpp"
+#include "refine/kernels.hpp"
 #include "work/progress.hpp"
 
 namespace amarch::solver {
@@ -16,6 +18,13 @@ namespace amarch::solver {
 struct Factor {
   FractionalNode source;
   double slowness;
+};
+
+/// How the last ordered pass computed its nodes.
+struct LastPass {
+  Scheme scheme;
+  /// Holds `Links`.
+  Buffer<std::byte> links;
 };
 
 /// How many times the front crosses the grid, for one source.
@@ -27,8 +36,9 @@ inline Index passes_of(const SolveOptions& options) {
 /// are resolved. The region holds all its finite times. `solve_plainly` must solve another instance
 /// into `times`.
 template <class Real>
-void refine(const Instance<Real>& instance, std::span<Real> times, const Region& region,
-            const SolveOptions& options, const std::optional<Factor>& factor,
-            const std::function<void(const Instance<Real>&)>& solve_plainly, Progress& progress);
+LastPass refine(const Instance<Real>& instance, std::span<Real> times, const Region& region,
+                const SolveOptions& options, const std::optional<Factor>& factor,
+                const std::function<void(const Instance<Real>&)>& solve_plainly,
+                Progress& progress);
 
 }  // namespace amarch::solver
