@@ -24,9 +24,22 @@
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
-template <std::size_t Dims, bool Factored, bool SecondOrder>
+/// With `Linear`, it also keeps what its derivatives need.
+template <std::size_t Dims, bool Factored, bool SecondOrder, bool Linear = false>
 class RefinedUpdate {
  public:
+  /// Of one axis: a = by_near * near - by_far * far.
+  struct LinearTerm {
+    Vec<double> a;
+    Vec<double> weight;
+    Vec<double> by_near;
+    Vec<double> by_far;
+  };
+
+  HWY_INLINE LinearTerm linear_term(std::size_t k) const {
+    return {a_[k], weight_[k], by_near_[k], by_far_[k]};
+  }
+
   HWY_INLINE void set_terms(const Scheme& scheme, const Stencils<Dims>& stencils) {
     if (Factored && set_factored_terms(scheme, stencils)) return;
 #pragma GCC unroll 3
@@ -95,6 +108,14 @@ class RefinedUpdate {
     a_[k] =
         hn::IfThenElseZero(used, hn::Div(hn::Mul(hn::IfThenElse(second, both, near), r), below));
     weight_[k] = hn::IfThenElseZero(used, squared(hn::Mul(c, all(scheme.ratio[k]))));
+    if constexpr (Linear) {
+      const V share = hn::IfThenElseZero(used, hn::Div(r, below));
+      by_near_[k] = hn::Mul(hn::IfThenElse(second, hn::Add(far_r, far_r), all(1)), share);
+      // Read without factoring, the source's own time is a constant.
+      const M constant = hn::And(hn::Eq(stencils.far[k], all(0)), hn::Eq(e, all(0)));
+      by_far_[k] = hn::IfThenElseZero(hn::AndNot(constant, second),
+                                      hn::Mul(hn::Mul(all(0.5), near_r), share));
+    }
   }
 
   /// False if no lane is factored. A lane that is not gets the same bits either way.
@@ -151,6 +172,8 @@ class RefinedUpdate {
 
   Terms a_;
   Terms weight_;
+  std::array<V, Linear ? Dims : 0> by_near_;
+  std::array<V, Linear ? Dims : 0> by_far_;
 };
 
 /// Every node stays later than some neighbour, so that rays find no false source.

@@ -1,0 +1,72 @@
+// Solves the triangular system of weights.hpp, or its transpose, for a batch of nodes.
+//
+// Each node pulls from its neighbours in a fixed order of faces and writes only itself, so the bits
+// do not depend on the order of the traversal. The loops are scalar: they do little but load from
+// scattered places, which vectors would do lane by lane.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "causal/arrival_order.hpp"
+#include "derivatives/weights.hpp"
+
+namespace amarch::solver {
+
+template <std::size_t Dims, bool SecondOrder>
+struct Substitution {
+  /// Adds to each node's change of time what comes from upwind.
+  void forward(const ReadyNodes& nodes) const {
+    for (std::size_t slot = 0; slot < nodes.count; ++slot) {
+      const Index node = nodes.indices[slot];
+      double sum = values[node];
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k) {
+        const double near = weights.near[k][node];
+        if (near == 0) continue;
+        const std::size_t face = face_of(axis_of<Dims>(k), near < 0);
+        const Index first = storage.across(node, face);
+        sum += std::abs(near) * values[first];
+        if (const double far = SecondOrder ? weights.far[k][node] : 0; far != 0)
+          sum -= std::abs(far) * values[storage.across(first, face)];
+      }
+      values[node] = without_dust(sum);
+    }
+  }
+
+  /// Adds to each node's multiplier what comes from the nodes that were computed from it.
+  void backward(const ReadyNodes& nodes) const {
+    for (std::size_t slot = 0; slot < nodes.count; ++slot) {
+      const Index node = nodes.indices[slot];
+      double sum = values[node];
+      for_each_face((nodes.links[slot] >> later_shift) & all_faces, [&](std::size_t face) {
+        const std::size_t k = Dims == 2 ? axis_of_face(face) / 2 : axis_of_face(face);
+        // A neighbour on the high side looks back with a positive weight.
+        const auto sign = static_cast<double>(outward(face));
+        const Index first = storage.across(node, face);
+        sum += std::max(sign * weights.near[k][first], 0.0) * values[first];
+        if constexpr (SecondOrder) {
+          // Past the end of a row lies the start of the next, where no node looks back.
+          const Index second = storage.across(first, face);
+          if (second < 0 || second >= storage.size()) return;
+          if (const double far = sign * weights.far[k][second]; far > 0)
+            sum -= far * values[second];
+        }
+      });
+      values[node] = without_dust(sum);
+    }
+  }
+
+  /// Far from the paths that matter, values fade into subnormal numbers, which many CPUs compute
+  /// slowly.
+  static double without_dust(double value) {
+    return std::abs(value) < 0x1p-960 ? 0 : value;
+  }
+
+  const Storage& storage;
+  Weights weights;
+  double* values;
+};
+
+}  // namespace amarch::solver
