@@ -38,7 +38,8 @@ class Ground {
   Ground(const Grid& grid, const Values& speeds, const Origins& origins)
       : grid_(grid), speeds_(speeds), origins_(origins) {}
 
-  void advance(Escort& escort) const {
+  /// `shares`, unless null, gets each node's share of the line.
+  void advance(Escort& escort, std::vector<NodeLength>* shares = nullptr) const {
     Node at = nearest_node(escort.at);
     while (!escort.has_ended() && grid_.owned.contains(at)) {
       const Node target = escort.line.has_ended() ? nearest_node(escort.goal) : escort.line.node();
@@ -50,7 +51,9 @@ class Ground {
       if (escort.line.has_ended()) {
         escort.slowness = at == target ? escort.slowness_so_far : infinity<double>;
       } else if (is_beside(at, target)) {
-        escort.slowness_so_far += escort.line.pass_node() / value_at(speeds_, grid_.index(at));
+        const double share = escort.line.pass_node();
+        escort.slowness_so_far += share / value_at(speeds_, grid_.index(at));
+        if (shares != nullptr) shares->push_back({grid_.index(at), share});
       } else if (!step_around(target, escort.line, at)) {
         escort.slowness = infinity<double>;
       }
@@ -123,6 +126,16 @@ std::vector<double> direct_times(const Grid& grid, const Values& speeds, const O
                     escort.slowness * grid.metric.distance(escort.line.from(), escort.line.to());
   }
   return times;
+}
+
+std::vector<NodeLength> direct_lengths(const Grid& grid, const Values& speeds,
+                                       const Origins& origins, const Station& station) {
+  Escort escort = escort_for(grid, station);
+  std::vector<NodeLength> lengths;
+  Ground(grid, speeds, origins).advance(escort, &lengths);
+  for (NodeLength& part : lengths)
+    part.length *= grid.metric.distance(escort.line.from(), escort.line.to());
+  return lengths;
 }
 
 }  // namespace amarch::solver

@@ -6,6 +6,8 @@
 // would bend it away from the ground.
 #pragma once
 
+#include <amarch/arrivals.hpp>
+
 #include <span>
 #include <vector>
 
@@ -25,5 +27,10 @@ struct Station {
 /// subdomains must call it together.
 std::vector<double> direct_times(const Grid& grid, const Values& speeds, const Origins& origins,
                                  std::span<const Station> stations);
+
+/// For a wave that is not blocked, on a whole grid: the length that it travels at each node's
+/// speed.
+std::vector<NodeLength> direct_lengths(const Grid& grid, const Values& speeds,
+                                       const Origins& origins, const Station& station);
 
 }  // namespace amarch::solver
