@@ -17,6 +17,11 @@ add_library(amarch_solver STATIC
   src/causal/arrival_order.cpp
   src/causal/link_kernel.cpp
   src/causal/traversal.cpp
+  src/derivatives/end_terms.cpp
+  src/derivatives/jacobian.cpp
+  src/derivatives/linear_shot.cpp
+  src/derivatives/misfit.cpp
+  src/derivatives/weights.cpp
   src/geometry/grid.cpp
   src/geometry/metric.cpp
   src/geometry/storage.cpp
@@ -43,7 +48,8 @@ add_library(amarch_solver STATIC
   src/work/options.cpp
   src/work/shot_plan.cpp)
 # Highway includes each of these again for each target.
-set(kernel_sources src/causal/link_kernel.cpp src/refine/kernels.cpp src/tiles/kernel.cpp)
+set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/refine/kernels.cpp
+                   src/tiles/kernel.cpp)
 # With the node schedules, they are half of the time to build.
 set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)
 set_source_files_properties(${hot_sources} src/simd/targets.cpp PROPERTIES

@@ -1,0 +1,126 @@
+#include <amarch/internal/shot_misfit.hpp>
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "derivatives/linear_shot.hpp"
+#include "derivatives/sum.hpp"
+#include "problem/survey_check.hpp"
+#include "support/text.hpp"
+#include "work/shot_plan.hpp"
+
+namespace amarch {
+namespace {
+
+using solver::text;
+
+double weight_of(const Picks& picks, std::size_t row) {
+  if (!(picks.times[row] < solver::infinity<double>)) return 0;
+  return picks.weights.empty() ? 1 : picks.weights[row];
+}
+
+[[noreturn]] void refuse_pick(const Problem& model, const Survey& survey, std::size_t row,
+                              const std::string& why) {
+  const solver::Grid grid(model);
+  const std::size_t source = row / survey.receivers.size();
+  const std::size_t receiver = row % survey.receivers.size();
+  throw InputError(InputError::Cause::receiver,
+                   "the pick of source " + text(source) + " (at " +
+                       grid.name(survey.sources[source].at) + ") and receiver " + text(receiver) +
+                       " (at " + grid.name(survey.receivers[receiver]) + ") " + why);
+}
+
+solver::Storage check_all(const Problem& model, const Survey& survey, const Picks& picks,
+                          const SolveOptions& options) {
+  const solver::Storage storage = solver::check_and_lay_out<double>(model, survey);
+  solver::LinearShot::check(model, options);
+  const std::size_t rows = survey.sources.size() * survey.receivers.size();
+  if (picks.times.size() != rows || (!picks.weights.empty() && picks.weights.size() != rows)) {
+    throw InputError(
+        InputError::Cause::shape,
+        "the survey has " + text(rows) + " pairs of a source and a receiver, but there are " +
+            text(picks.times.size()) + " picks and " + text(picks.weights.size()) + " weights");
+  }
+  for (std::size_t row = 0; row < rows; ++row) {
+    if (picks.times[row] == -solver::infinity<double>) refuse_pick(model, survey, row, "is -inf");
+    if (const double weight = weight_of(picks, row); !(weight >= 0) || std::isinf(weight))
+      refuse_pick(model, survey, row,
+                  "has weight " + text(weight) + ", but a weight must be finite and not negative");
+  }
+  return storage;
+}
+
+}  // namespace
+
+void check_misfit(const Problem& model, const Survey& survey, const Picks& picks,
+                  const SolveOptions& options) {
+  check_all(model, survey, picks, options);
+}
+
+std::size_t misfit_bytes_per_node(const SolveOptions& options) {
+  // Of a volume, since a file's shape is not yet known when its memory is checked.
+  const solver::Storage volume(solver::Grid({.shape = {2, 2, 2}, .spacing = {1}}));
+  return solver::LinearShot::bytes_per_node(volume, options) + 2 * sizeof(double);
+}
+
+ShotMisfit::ShotMisfit(const Problem& model, const Survey& survey, const Picks& picks)
+    : model_(model), survey_(survey), picks_(picks) {}
+
+ShotMisfit::~ShotMisfit() = default;
+
+std::optional<double> ShotMisfit::evaluate(std::size_t source, const SolveOptions& options) {
+  const solver::DefaultFloatMode float_mode;
+  std::vector<std::size_t> rows;
+  std::vector<Position> picked;
+  for (std::size_t receiver = 0; receiver < survey_.receivers.size(); ++receiver) {
+    const std::size_t row = source * survey_.receivers.size() + receiver;
+    if (weight_of(picks_, row) == 0) continue;
+    rows.push_back(row);
+    picked.push_back(survey_.receivers[receiver]);
+  }
+  if (rows.empty()) return std::nullopt;
+  if (!shot_) {
+    gradient = Buffer<double>(solver::count_of(model_.speed));
+    shot_ = std::make_unique<solver::LinearShot>(model_, options);
+  }
+  shot_->solve(survey_.sources[source], picked, options);
+
+  double value = 0;
+  std::vector<double> slopes(rows.size());
+  for (std::size_t next = 0; next < rows.size(); ++next) {
+    const double time = shot_->receiver_times()[next];
+    if (std::isinf(time))
+      refuse_pick(model_, survey_, rows[next],
+                  "cannot be fitted, since no front reaches the receiver; leave the pick out, or "
+                  "serve a receiver among obstacles with the option snap");
+    const double residual = time - picks_.times[rows[next]];
+    slopes[next] = weight_of(picks_, rows[next]) * residual;
+    value += slopes[next] * residual / 2;
+  }
+  shot_->multiply_transposed(slopes, gradient, options.scheduling.stop);
+  return value;
+}
+
+Misfit misfit(const Problem& model, const Survey& survey, const Picks& picks,
+              const SolveOptions& options) {
+  const solver::DefaultFloatMode float_mode;
+  const solver::Storage storage = check_all(model, survey, picks, options);
+  const solver::ShotPlan plan(
+      survey.sources.size(), storage, options,
+      solver::LinearShot::bytes_per_node(storage, options) + sizeof(double));
+  std::vector<std::unique_ptr<ShotMisfit>> slots(plan.slots());
+  Misfit sum = {0, solver::zeros(storage.size()), plan.stats()};
+  plan.run([&](std::size_t source, std::size_t slot, const SolveOptions& own) {
+    if (!slots[slot]) slots[slot] = std::make_unique<ShotMisfit>(model, survey, picks);
+    const std::optional<double> value = slots[slot]->evaluate(source, own);
+    if (!value) return OrderedStep{{}, false};
+    return OrderedStep{[&, slot, part = *value] {
+      sum.value += part;
+      solver::add_to(sum.gradient, slots[slot]->gradient, plan.each());
+    }};
+  });
+  return sum;
+}
+
+}  // namespace amarch
