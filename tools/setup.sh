@@ -9,7 +9,7 @@
   mpi_packages=(mpi-default-bin mpi-default-dev)
   test_packages=("${mpi_packages[@]}" catch2 ccache git python3-dev python3-venv time)
   test_python_packages=(eikonalfm matplotlib nanobind numpy pillow pytest scikit-build-core
-    scikit-fmm segyio)
+    scikit-fmm scipy segyio)
 }
 
 venv=$PWD/build/venv

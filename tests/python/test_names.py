@@ -33,6 +33,23 @@ CALLS[amarch.signed_distance][1]["periodic"] = False
 CALLS[amarch.read_model][1].update(axes=None, nodata=None)
 CALLS[amarch.read_stations] = ("path", {"axes": None})
 
+STATIONS = dict.fromkeys(["sources", "receivers"], inspect.Parameter.empty)
+DERIVATIVES = STATIONS | {"start_time": 0, "origin": None, "slowness": False, "nodata": None}
+DERIVATIVES |= {"snap": None, "periodic": False, "factored": False, "order": 1, "threads": None}
+CALLS |= {
+    amarch.jacobian: ("speed spacing", DERIVATIVES | {"memory": None}),
+    amarch.misfit: (
+        "speed spacing",
+        DERIVATIVES | {"observed": inspect.Parameter.empty, "weights": 1},
+    ),
+    amarch.ray_lengths: ("speed spacing", DERIVATIVES),
+    amarch.Jacobian.matvec: ("self change", {}),
+    amarch.Jacobian.rmatvec: ("self factors", {}),
+    amarch.Solution.gradient_at: ("self points", {}),
+    amarch.Solution.labels: ("self", {"threads": None}),
+    amarch.Solution.extend: ("self values", {"threads": None}),
+}
+
 
 def test_arguments():
     for function, (positional, keywords) in CALLS.items():
@@ -48,7 +65,7 @@ def public(thing):
 
 def test_names():
     names = "Model Solution SurveyResult read_model run_survey signed_distance skfmm solve"
-    names += " Stations read_stations"
+    names += " Stations read_stations Jacobian jacobian misfit ray_lengths"
     assert public(amarch) == set(amarch.__all__) == set(names.split())
     assert amarch.skfmm.__all__ == ["distance", "extension_velocities", "travel_time"]
     assert set(amarch.Model.__annotations__) == {"speed", "spacing", "origin", "axes"}
@@ -62,6 +79,11 @@ def test_names():
         "at",
         "rays",
         "plot",
+        "gradient_at",
+        "labels",
+        "extend",
     }
+    operator = amarch.jacobian([1], 1, sources=0, receivers=0, tile=None, simd=None)
+    assert public(operator) == {"times", "shape", "dtype", "kept_shots", "matvec", "rmatvec"}
     survey = amarch.run_survey([1], 1, sources=0, **unset)
     assert public(survey) == {"receiver_times", "times", "rays", "stats"}

@@ -62,6 +62,7 @@ struct In {
   static constexpr unsigned python_survey = 1U << 5U;
   static constexpr unsigned mpi_grid = 1U << 6U;
   static constexpr unsigned mpi_survey = 1U << 7U;
+  static constexpr unsigned gradient = 1U << 8U;
 
   /// Every way to solve, and those of them in which one process holds the whole grid.
   static constexpr unsigned whole_grids = solve | python_survey | mpi_survey;
@@ -102,23 +103,23 @@ void for_each_option(auto& settings, const auto& row) {
   auto& scheduling = options.scheduling;
 
   row({"nodata", "VALUE", "Input", "Nodes with this value, or nan, are obstacles",
-       model, In::problems | In::convert | In::info, no}, settings.nodata);
+       model, In::problems | In::convert | In::info | In::gradient, no}, settings.nodata);
   row({"slowness", "", "Input", "The model holds 1/speed",
-       model, In::problems | In::convert, no}, settings.slowness);
+       model, In::problems | In::convert | In::gradient, no}, settings.slowness);
 
   row({"max-time", "T", "Problem", "Stop the front here; later times are +inf",
        results, In::problems}, problem.max_time);
   row({"snap", "D", "Problem", "Serve a source or receiver among obstacles from open nodes within D",
-       results, In::problems}, problem.snap);
+       results, In::problems | In::gradient}, problem.snap);
   row({"periodic", "yes|no[,...]", "Problem", "Join the ends of all axes, or of each that has yes",
-       results, In::whole_grids | In::verify | In::signed_distance}, problem.periodic);
+       results, In::whole_grids | In::verify | In::signed_distance | In::gradient}, problem.periodic);
   row({"upsample", "K", "Problem", "Repeat each node K times per axis; indices refer to the finer grid",
        model, In::problems}, settings.upsample);
 
   row({"factored", "", "Scheme", "Remove the error that a point source causes",
-       results, In::whole_grids | In::verify}, options.factored);
+       results, In::whole_grids | In::verify | In::gradient}, options.factored);
   row({"order", "1|2", "Scheme", "The order of accuracy (default: 1)",
-       results, In::whole_grids | In::verify | In::signed_distance}, options.order);
+       results, In::whole_grids | In::verify | In::signed_distance | In::gradient}, options.order);
 
   row({"verify", "", "Output", "Check that no further update changes a time",
        results, In::solves & ~In::python_survey, no}, settings.verify);
@@ -138,12 +139,12 @@ void for_each_option(auto& settings, const auto& row) {
   row({"fim-epsilon", "E", "Method", "The tolerance of fim (default: 0)",
        inexact_results, In::whole_grids}, options.fim_epsilon);
   row({"tile", "N[,N[,N]]", "Method", "Nodes along each axis of a tile",
-       method, In::solves, automatic}, options.tile);
+       method, In::solves | In::gradient, automatic}, options.tile);
   row({"simd", "TARGET", "Method", "A vector target that this CPU can run (default: the best)",
-       method, In::solves, no}, options.simd);
+       method, In::solves | In::gradient, no}, options.simd);
 
   row({"threads", "N", "Scheduler", "Workers (default: up to the CPUs available)",
-       method, In::problems | In::signed_distance, no}, scheduling.threads);
+       method, In::problems | In::signed_distance | In::gradient, no}, scheduling.threads);
   row({"scheduler", "", "Scheduler", "The work list of amm",
        method, In::solves}, scheduling.scheduler);
   row({"bin-width", "T|auto", "Scheduler", "The range of times that share a bin (default: auto)",

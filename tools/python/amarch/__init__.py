@@ -5,6 +5,7 @@ obstacle, and a node that no front reaches has time inf. `amarch.skfmm` has scik
 """
 
 from . import _core, skfmm
+from ._derivatives import Jacobian, jacobian, misfit, ray_lengths
 from ._files import Model, Stations, read_model, read_stations
 from ._solution import Solution
 from ._solve import signed_distance, solve
@@ -12,10 +13,14 @@ from ._survey import SurveyResult, run_survey
 
 __version__: str = _core.version
 __all__ = [
+    "Jacobian",
     "Model",
     "Solution",
     "Stations",
     "SurveyResult",
+    "jacobian",
+    "misfit",
+    "ray_lengths",
     "read_model",
     "read_stations",
     "run_survey",

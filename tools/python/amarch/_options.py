@@ -9,7 +9,14 @@ Precision = Literal["f64", "f32"]
 Function = TypeVar("Function")
 
 
-class Options(TypedDict, total=False):
+class KernelOptions(TypedDict, total=False):
+    """For type checkers: the options that derivatives take too."""
+
+    tile: int | Sequence[int] | None
+    simd: str | None
+
+
+class Options(KernelOptions, total=False):
     """For type checkers: the options that no signature names. None leaves one at its default."""
 
     schedule: Literal["amm", "fmm", "fim", "fsm", "topological"] | None
@@ -17,8 +24,6 @@ class Options(TypedDict, total=False):
     operator: Literal["exact", "newton", "rearranged", "naive"] | None
     tracking: Literal["decrease", "change"] | None
     fim_epsilon: float | None
-    tile: int | Sequence[int] | None
-    simd: str | None
     scheduler: str | None
     bin_width: float | Literal["auto"] | None
     chunk_size: int | None

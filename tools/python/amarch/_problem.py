@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -60,11 +60,11 @@ def medium(
     spacing: ArrayLike,
     origin: ArrayLike | None,
     options: dict[str, Any],
-    in_survey: bool = False,
+    call: Literal["solve", "survey", "gradient"] = "solve",
 ) -> Problem:
     """A problem with nowhere to start from."""
     given = {key: value for key, value in options.items() if value is not _USUAL.get(key, ...)}
-    slowness, upsample = _core.checked_options(given, in_survey) if given else (False, 1)
+    slowness, upsample = _core.checked_options(given, call) if given else (False, 1)
     values = _arrays.field("speed", speed, masked_as=np.inf if slowness else 0)
     if given:
         given = {key: value for key, value in given.items() if value is not None}

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _core
 from ._arrays import Doubles, Reals
@@ -43,6 +44,37 @@ class Solution:
         rows = _arrays.points("points", points, self._problem.speed.ndim)
         found = _core.times_at(self._problem, self._checked_times(), _arrays.three_columns(rows))
         return found.reshape(rows.shape[:-1])[()]
+
+    def gradient_at(self, points: ArrayLike) -> Doubles:
+        """Returns the gradient of the time at each position, in the shape of `points`.
+
+        It points the way that the front travels, and its length is the slowness. It is NaN where
+        `at` gives inf, and 0 at a point source itself. For the derivative of a station's time by an
+        event's position, solve from the station and take the gradient at the event.
+        """
+        axes = self._problem.speed.ndim
+        rows = _arrays.points("points", points, axes)
+        found = _core.gradient_at(self._problem, self._checked_times(), _arrays.three_columns(rows))
+        return np.ascontiguousarray(found[:, :axes]).reshape(rows.shape)
+
+    def labels(self, *, threads: int | None = None) -> NDArray[np.int32]:
+        """Returns, for each node, the number of the source that reached it first.
+
+        Those of `source` are counted first, from 0, and then those of `source_node`. It is -1 where
+        no front arrives, or where a boundary's or a contour's comes first.
+        """
+        return _core.labels(self._problem, self._checked_times(), {"threads": threads})
+
+    def extend(self, values: ArrayLike, *, threads: int | None = None) -> Doubles:
+        """Returns, for each node, what `values` has where the node's front started.
+
+        `values` has the grid's shape, but is read only at the boundary, around the point sources
+        and beside the contour. If it is NaN or masked on one side of the contour, the other side's
+        value stands. The result is NaN where no front arrives.
+        """
+        given = _arrays.field("values", values)
+        _arrays.require_shape("values", given, self._problem.speed.shape)
+        return _core.extend(self._problem, self._checked_times(), given, None, {"threads": threads})
 
     def rays(self, points: ArrayLike, *, threads: int | None = None) -> list[Doubles]:
         """Returns a list with the path from each position back to where its front started.

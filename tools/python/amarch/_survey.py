@@ -72,7 +72,7 @@ def run_survey(
     keywords = dict(options, max_time=max_time, slowness=slowness, nodata=nodata, upsample=upsample)
     keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
     keywords.update(periodic=_arrays.flags("periodic", periodic))
-    problem = _problem.medium(speed, spacing, origin, keywords, in_survey=True)
+    problem = _problem.medium(speed, spacing, origin, keywords, "survey")
     axes = problem.speed.ndim
     sources = _arrays.points("sources", sources, axes)
     problem = _problem.with_sources(problem, sources, None, start_time)
@@ -82,7 +82,7 @@ def run_survey(
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)
     positions = _arrays.three_columns(rows)
     picks, times, paths, stats = _core.survey(problem, positions, keep, bool(rays))
-    _warn_of_blocked(problem, positions)
+    warn_of_blocked(problem, positions)
     return SurveyResult(
         receiver_times=picks,
         times=times if keep else None,
@@ -91,7 +91,7 @@ def run_survey(
     )
 
 
-def _warn_of_blocked(problem: _problem.Problem, receivers: Doubles) -> None:
+def warn_of_blocked(problem: _problem.Problem, receivers: Doubles) -> None:
     blocked = np.flatnonzero(np.isinf(_core.snap_distances(problem, receivers)))
     if blocked.size == 0:
         return

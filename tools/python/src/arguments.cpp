@@ -129,6 +129,12 @@ Values values_of(nb::handle array) {
   return std::span(static_cast<const double*>(values.data()), values.size());
 }
 
+std::span<const bool> mask_of(nb::handle array) {
+  if (array.is_none()) return {};
+  const auto mask = nb::cast<nb::ndarray<const bool, nb::c_contig, nb::device::cpu>>(array, false);
+  return {mask.data(), mask.size()};
+}
+
 std::vector<Position> positions_of(nb::handle array) {
   return rows_of<double>(array);
 }

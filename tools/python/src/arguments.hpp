@@ -5,6 +5,7 @@
 
 #include <nanobind/nanobind.h>
 
+#include <span>
 #include <vector>
 
 #include "frontend/options.hpp"
@@ -15,6 +16,9 @@ namespace nb = nanobind;
 
 /// Of an aligned, C-contiguous array of float64 or float32, which must outlive the result.
 Values values_of(nb::handle array);
+
+/// The same for an array of bools; empty for None.
+std::span<const bool> mask_of(nb::handle array);
 
 /// Of a float64 array with three columns.
 std::vector<Position> positions_of(nb::handle array);

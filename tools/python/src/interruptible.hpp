@@ -1,6 +1,6 @@
 #pragma once
 
-#include <amarch/formats/memory.hpp>
+#include <amarch/formats/array.hpp>
 #include <amarch/solve.hpp>
 
 #include <nanobind/nanobind.h>
@@ -10,6 +10,7 @@
 #include <chrono>
 #include <future>
 #include <stop_token>
+#include <utility>
 #include <vector>
 
 namespace amarch::python {
@@ -53,6 +54,11 @@ inline double work_in(const std::vector<std::int64_t>& shape, std::size_t solves
                           options.update_operator == Operator::exact &&
                           options.tracking == Tracking::decrease && options.tile.empty();
   return size_of(shape, solves) / (is_default ? 64 : 1);
+}
+
+inline SolveOptions with_stop(SolveOptions options, std::stop_token stop) {
+  options.scheduling.stop = std::move(stop);
+  return options;
 }
 
 /// Returns `work(stop)`, which runs without the GIL and touches no Python object.

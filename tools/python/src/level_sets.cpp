@@ -15,8 +15,6 @@
 namespace amarch::python {
 namespace {
 
-using Mask = nb::ndarray<const bool, nb::c_contig, nb::device::cpu>;
-
 struct Found {
   Buffer<double> times;
   /// Empty unless it was asked for, and marks some node.
@@ -53,11 +51,7 @@ nb::tuple from_contour(nb::handle levels, nb::handle speed, nb::handle blocked,
   problem.level_set = values_of(levels);
   const bool is_distance = speed.is_none();
   if (!is_distance) problem.speed = values_of(speed);
-  std::span<const bool> obstacles;
-  if (!blocked.is_none()) {
-    const auto mask = nb::cast<Mask>(blocked, false);
-    obstacles = {mask.data(), mask.size()};
-  }
+  const std::span<const bool> obstacles = mask_of(blocked);
 
   Found found =
       interruptibly(work_in(problem.shape, 1, settings.options), [&](const std::stop_token& stop) {

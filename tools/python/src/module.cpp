@@ -4,6 +4,7 @@
 #include <amarch/survey.hpp>
 
 #include <algorithm>
+#include <cstring>
 #include <iterator>
 
 #include "arguments.hpp"
@@ -16,11 +17,6 @@
 
 namespace amarch::python {
 namespace {
-
-SolveOptions with_stop(SolveOptions options, std::stop_token stop) {
-  options.scheduling.stop = std::move(stop);
-  return options;
-}
 
 /// With the key `snapped`, if the problem has a snap distance.
 frontend::Tree with_snapping(frontend::Tree stats, const Problem& problem,
@@ -108,23 +104,37 @@ nb::tuple solve_survey(nb::handle given, nb::handle receivers, bool keep_times, 
   return run(settings, survey, keep_times);
 }
 
-nb::object sample(nb::handle given, nb::handle array, nb::handle points) {
+/// What `evaluate(problem, times, points)` gives, with `width` numbers for each point.
+template <class Evaluate>
+nb::object at_points(nb::handle given, nb::handle array, nb::handle points, std::int64_t width,
+                     const Evaluate& evaluate) {
   const Problem problem = settings_with_problem(given).problem;
   const Values times = values_of(array);
   const std::vector<Position> receivers = positions_of(points);
   const auto in_pieces = [&](const std::stop_token& stop) {
     // Large, since the points of one call share the search for their sources.
     constexpr std::size_t piece = 1 << 19;
-    std::vector<double> found;
-    for (auto rest = std::span(receivers); !rest.empty() && !stop.stop_requested();) {
-      const auto some = rest.first(std::min(piece, rest.size()));
-      std::ranges::copy(times_at(problem, times, some), std::back_inserter(found));
-      rest = rest.subspan(some.size());
+    Buffer<double> found(receivers.size() * static_cast<std::size_t>(width));
+    for (std::size_t first = 0; first < receivers.size() && !stop.stop_requested();
+         first += piece) {
+      const auto some =
+          evaluate(problem, times,
+                   std::span(receivers).subspan(first, std::min(piece, receivers.size() - first)));
+      std::memcpy(&found[first * static_cast<std::size_t>(width)], some.data(),
+                  std::span(some).size_bytes());
     }
     return found;
   };
   return ndarray_of(interruptibly(static_cast<double>(receivers.size()), in_pieces),
-                    {std::ssize(receivers)});
+                    {std::ssize(receivers), width});
+}
+
+nb::object sample(nb::handle given, nb::handle array, nb::handle points) {
+  return at_points(given, array, points, 1, times_at);
+}
+
+nb::object slopes(nb::handle given, nb::handle array, nb::handle points) {
+  return at_points(given, array, points, 3, gradient_at);
 }
 
 nb::object snapping(nb::handle given, nb::handle points) {
@@ -168,6 +178,9 @@ NB_MODULE(_core, module) {
   module.attr("version") = AMARCH_VERSION;
   module.def("solve", solve_once, nb::arg(), nb::arg().none()).def("survey", solve_survey);
   module.def("times_at", sample).def("snap_distances", snapping).def("trace_rays", trace);
+  module.def("gradient_at", slopes);
+  add_carried(module);
+  add_derivatives(module);
   add_files(module);
   add_level_sets(module);
   add_preparation(module);

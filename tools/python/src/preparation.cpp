@@ -76,9 +76,11 @@ nb::object extremes(nb::handle array) {
 }
 
 /// Checks all the keywords before any work, and returns `slowness` and `upsample`.
-nb::object checked_options(const nb::dict& keywords, bool in_survey) {
-  const frontend::Settings settings =
-      settings_of(keywords, in_survey ? frontend::In::python_survey : frontend::In::solve);
+nb::object checked_options(const nb::dict& keywords, const std::string& call) {
+  using frontend::In;
+  const frontend::Settings settings = settings_of(keywords, call == "solve"    ? In::solve
+                                                            : call == "survey" ? In::python_survey
+                                                                               : In::gradient);
   return nb::make_tuple(settings.slowness, settings.upsample);
 }
 
