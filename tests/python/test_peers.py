@@ -178,11 +178,31 @@ def test_periodic_axes(periodic, order):
         assert np.array_equal(ours, amarch.signed_distance(phi, **options))
 
 
+@pytest.mark.parametrize("shape", [(700,), (101, 121)])
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("more", ["", "ext_mask", "narrow", "masked", "periodic"])
+def test_extension_velocities(shape, order, more):
+    phi, dx = sphere(shape), spacing(shape)
+    speed = 2 + np.sin(3 * coordinates(shape)[0]) + coordinates(shape)[-1]
+    options = {"ext_mask": phi < 0, "narrow": 0.2, "periodic": True}
+    options = {key: value for key, value in options.items() if key == more}
+    if more == "masked":
+        phi = np.ma.array(phi, mask=coordinates(shape)[0] > 0.45)
+    distance, ours = amarch.skfmm.extension_velocities(phi, speed, dx, order=order, **options)
+    theirs = skfmm.extension_velocities(phi, speed, dx, order=order, **options)[1]
+    options.pop("ext_mask", None)
+    assert_agree(distance, amarch.skfmm.distance(phi, dx, order=order, **options), 0)
+    assert np.array_equal(np.ma.getmaskarray(ours), np.ma.getmaskarray(distance))
+    # Inside, paths meet, and there scikit-fmm takes its value from the later of two neighbours.
+    apart = np.ma.filled((distance > -0.5 * min(dx)) & (distance < 0.19), False)
+    assert np.abs(ours - theirs)[apart].max() < (1e-9 if order == 1 else 0.02)
+
+
 def test_the_version_is_there():
     assert amarch.skfmm.__version__ == amarch.__version__
 
 
-@pytest.mark.parametrize("name", ["distance", "travel_time"])
+@pytest.mark.parametrize("name", ["distance", "travel_time", "extension_velocities"])
 def test_the_arguments_are_scikit_fmms(name):
     def arguments(module):
         parameters = inspect.signature(getattr(module, name)).parameters.values()
@@ -195,8 +215,6 @@ def test_what_is_not_supported_says_so():
     assert amarch.skfmm.distance([[0, 1]], periodic=(False, False)).tolist() == [[0, 1]]
     with pytest.raises(ValueError, match="1, 2 or 3 axes, but phi has 4"):
         amarch.skfmm.distance(np.zeros((2, 2, 2, 2)))
-    with pytest.raises(NotImplementedError, match="does not extend velocities"):
-        amarch.skfmm.extension_velocities([0, 1], [1, 1])
     with pytest.raises(ValueError, match="no zero contour"):
         amarch.skfmm.travel_time([1, 1], [1, 1])
     with pytest.raises(ValueError, match="narrow must be 0 or more"):

@@ -1,12 +1,12 @@
-"""scikit-fmm's `distance` and `travel_time`, so that `from amarch import skfmm` can replace it."""
+"""scikit-fmm's functions, so that `from amarch import skfmm` can replace it."""
 
 import sys
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core
+from . import _arrays, _core, _problem
 from ._arrays import Reals
 
 __all__ = ["distance", "extension_velocities", "travel_time"]
@@ -88,9 +88,42 @@ def travel_time(
     return times
 
 
-def extension_velocities(*_arguments: object, **_keywords: object) -> NoReturn:
-    """Not supported: raises NotImplementedError."""
-    raise NotImplementedError("amarch does not extend velocities; use scikit-fmm for this call")
+def extension_velocities(
+    phi: ArrayLike,
+    speed: ArrayLike,
+    dx: ArrayLike = 1.0,
+    self_test: bool = False,
+    order: int = 2,
+    ext_mask: ArrayLike | None = None,
+    narrow: float = 0.0,
+    periodic: ArrayLike = False,
+) -> tuple[Reals, Reals]:
+    """Returns the distance to the zero contour of `phi`, and `speed` extended from the contour.
+
+    The extended speed is constant along the contour's normals. A node beside the contour where
+    `ext_mask` is true gives way to the node across from it. The other arguments are as for
+    `travel_time`, and both results are masked as its is.
+    """
+    levels = _arrays.field("phi", phi)
+    speeds = _arrays.field("speed", speed)
+    _arrays.require_shape("speed", speeds, levels.shape)
+    mask = None
+    if ext_mask is not None:
+        mask = np.ascontiguousarray(_arrays.numbers("ext_mask", ext_mask) != 0)
+        _arrays.require_shape("ext_mask", mask, levels.shape)
+    keywords = _keywords(self_test, order, narrow, periodic)
+    distances = _times(levels, None, _arrays.mask_of(phi), dx, keywords)
+
+    unreached = np.ma.getmaskarray(distances)
+    open_nodes = np.asarray(~np.ma.getmaskarray(phi), np.float32, order="C")
+    spacing = _arrays.per_axis("spacing", dx)
+    problem = _problem.Problem(open_nodes, spacing, (), keywords, level_set=levels)
+    times = np.where(unreached, np.inf, np.abs(np.ma.getdata(distances)))
+    extended = _core.extend(problem, times, speeds, mask, {})
+    if not np.ma.isMaskedArray(distances):
+        return distances, extended
+    extended[unreached] = 0
+    return distances, np.ma.MaskedArray(extended, unreached.copy())
 
 
 def _keywords(self_test: bool, order: int, narrow: float, periodic: ArrayLike) -> dict[str, Any]:
