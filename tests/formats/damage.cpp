@@ -1,10 +1,12 @@
 #include "damage.hpp"
 
 #include <amarch/formats/array_file.hpp>
+#include <amarch/formats/picks.hpp>
 #include <amarch/formats/stations.hpp>
 
 #include <zlib.h>
 
+#include <cmath>
 #include <cstdint>
 #include <fstream>
 #include <numeric>
@@ -94,6 +96,18 @@ bool try_reading_table(const std::filesystem::path& path, const formats::Station
   }
 }
 
+bool try_reading_picks(const std::filesystem::path& path) {
+  try {
+    const formats::PickTable table = formats::read_picks(path);
+    check(!table.rows.empty());
+    for (const formats::Pick& pick : table.rows)
+      check(!std::isfinite(pick.time) || (pick.time >= 0 && pick.weight >= 0));
+    return true;
+  } catch (const formats::FileError&) {
+    return false;
+  }
+}
+
 /// The file's length stands for the options, so that all of them get their turn.
 bool try_text_options(const std::filesystem::path& path, std::size_t length,
                       formats::ReadOptions& options) {
@@ -101,7 +115,8 @@ bool try_text_options(const std::filesystem::path& path, std::size_t length,
   options.empty_is_nan = length % 3 == 0;
   const bool as_source =
       try_reading_table(path, {formats::Role::source, 2, {"z", "x"}, length % 2 == 0});
-  return try_reading_table(path, {}) || as_source;
+  const bool as_picks = try_reading_picks(path);
+  return try_reading_table(path, {}) || as_source || as_picks;
 }
 
 }  // namespace
@@ -138,6 +153,7 @@ std::vector<std::string> sound_files(std::string_view format) {
             ",0,1\n0,1.5,2\n1,\"1,500\",4\n",
             "2\n#net|sta|Easting (m)|elevation|time|note\nIV|A|1|2|0|a b\nIV|007|3|4|1|\n",
             "name x z gain\n- m m -\nSt Mary 1 2 3\n#2 3 4 5\nB 5 6\n",
+            "shot,station,time (s),error\nA,1,0.5,0.01\nA,2,,\n",
             "x,z,vp\n0,0,1\n5,0,2\n0,2,3\n5,2,4\n,,\n",
             "ncols 2\nnrows 2\nxllcorner 0\nyllcenter 5\ncellsize 3\nNODATA_value 9\n1 9 2\n3\n"};
   if (format == "pgm")

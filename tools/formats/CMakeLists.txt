@@ -19,6 +19,7 @@ add_library(amarch_formats STATIC
   src/npy_header.cpp
   src/output_file.cpp
   src/pgm.cpp
+  src/picks.cpp
   src/png.cpp
   src/point_list.cpp
   src/raw.cpp
