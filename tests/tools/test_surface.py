@@ -69,6 +69,12 @@ USES |= {
     f"solve {MODEL} --source 0,0 --periodic no,yes": "options.periodic",
     f"verify {MODEL} times.npy {PROBLEM} --periodic no": "residual",
     "signed-distance levels.npy --spacing 1 --periodic yes --output out.npy": "",
+    f"solve {MODEL} --source 0,0 --receivers points.txt --receiver-gradients slopes.csv --ray-lengths"
+    " lengths.csv --labels labels.npy --extend levels.npy --extended out.npy": "",
+    f"gradient {MODEL} --axes z,x --sources points.txt --receivers points.txt --picks picked.txt"
+    " --snap 1 --periodic no --factored --order 2 --tile 2,2 --simd portable --threads 1 --quiet"
+    " --output out.npy": "misfit rms picks sources receivers checksum shape spacing warnings"
+    " solve_seconds threads concurrent_solves snapped.farthest",
 }
 
 CHOICES = {
@@ -99,6 +105,7 @@ def files(amarch):
     levels.tofile("levels.bin")
     np.save("boundary.npy", np.full((4, 5), np.nan))
     Path("points.txt").write_text("0 1\n2 3\n")
+    Path("picked.txt").write_text("0 1 2.5\n")
 
 
 @pytest.mark.usefixtures("files")
@@ -114,6 +121,8 @@ def test_commands_and_their_keys(amarch):
             assert np.load("out.npy").shape == (4, 5)
     assert Path("picks.csv").read_text().startswith("receiver,axis0,axis1,time\n")
     assert Path("rays.csv").read_text().startswith("receiver,time,axis0,axis1\n")
+    assert Path("slopes.csv").read_text().startswith("receiver,slope0,slope1\n")
+    assert Path("lengths.csv").read_text().startswith("receiver,node,length\n")
 
 
 def test_named_choices(amarch, solve):

@@ -5,7 +5,9 @@ add_executable(amarch
   command_line.cpp
   commands/compare_command.cpp
   commands/convert_command.cpp
+  commands/derived_outputs.cpp
   commands/generate_command.cpp
+  commands/gradient_command.cpp
   commands/info_command.cpp
   commands/signed_distance_command.cpp
   commands/solve_command.cpp

@@ -96,6 +96,7 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
         command);
   };
   SolveCommand solve;
+  GradientCommand gradient;
   VerifyCommand verify;
   SignedDistanceCommand distance;
   CompareCommand compare;
@@ -109,6 +110,7 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
                ("solve cube.bin --shape 19,91,101 --dtype float32 --nodata -1 --spacing 500 "
                 "--source-node 9,45,50 -o times.vti"),
                "solve floor.png --spacing 0.1 --source-node 300,280 --plot reach.png"});
+  add_command("gradient", gradient, gradient_summary, {gradient_example});
   add_command("verify", verify, "Check that stored times solve a problem",
               {"verify model.npy times.npy --spacing 5 --source-node 0,400"});
   add_command("signed-distance", distance, "Compute the signed distance to a field's zero contour",
@@ -126,8 +128,8 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
   if (!line.parse(argc, argv)) return std::nullopt;
   if (!chosen)
     throw std::invalid_argument(
-        "give a command: solve, verify, signed-distance, compare, info, convert or generate (see "
-        "--help)");
+        "give a command: solve, gradient, verify, signed-distance, compare, info, convert or "
+        "generate (see --help)");
   return chosen;
 }
 

@@ -65,10 +65,11 @@ struct ConvertCommand {
   bool quiet = false;
 };
 
-using Command = std::variant<SolveCommand, VerifyCommand, SignedDistanceCommand, CompareCommand,
-                             InfoCommand, ConvertCommand, GenerateCommand>;
+using Command = std::variant<SolveCommand, GradientCommand, VerifyCommand, SignedDistanceCommand,
+                             CompareCommand, InfoCommand, ConvertCommand, GenerateCommand>;
 
 ExitStatus run(const SolveCommand& command);
+ExitStatus run(const GradientCommand& command);
 ExitStatus run(const VerifyCommand& command);
 ExitStatus run(const SignedDistanceCommand& command);
 ExitStatus run(const CompareCommand& command);

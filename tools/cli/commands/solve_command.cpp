@@ -1,5 +1,6 @@
 #include <amarch/formats/array_file.hpp>
 
+#include "commands/derived_outputs.hpp"
 #include "commands/solve_command.hpp"
 #include "frontend/shell/checksum.hpp"
 #include "frontend/shell/receiver_tables.hpp"
@@ -13,6 +14,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
   const Problem& problem = loaded.problem;
   if (!command.output.empty())
     formats::check_grid_storable(command.output, problem.shape, loaded.geometry);
+  const CarriedFields carried(command.derived, files, loaded);
 
   std::optional<ProgressBar> bar(std::in_place, "Solving", command.reporting.quiet);
   const SolveOptions options = with_progress_and_stop(command.settings.options, *bar);
@@ -25,15 +27,20 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
   const Values times = std::span<const Real>(solution.times);
   if (command.settings.verify) report.verdict = verify(problem, times, command.settings.options);
   if (!command.output.empty()) files.write(command.output, problem.shape, times, {loaded.geometry});
+  carried.write(times, options);
   const std::vector<double> receiver_times = times_at(problem, times, receivers.positions);
   report.snapping = review_snapping(problem, receivers, receiver_times, [&](auto positions) {
     return snap_distances(problem, positions);
   });
   std::vector<Ray> rays;
-  if (!command.rays.empty())
+  if (command.needs_rays())
     rays = trace_rays(problem, times, receivers.positions, options.scheduling);
   const TableLayout layout = {problem.shape.size(), receivers};
   ReceiverTables tables(command, layout);
+  DerivedTables derived(command.derived, layout);
+  derived.add(derived.rows(0, problem, times, rays));
+  derived.commit();
+  if (command.rays.empty()) rays.clear();
   tables.add(0, receiver_times, layout.rows(0, receiver_times, rays, options.scheduling.threads));
   report.reception = tables.commit();
   if (!command.plot.empty())
@@ -52,6 +59,7 @@ ExitStatus run(const SolveCommand& command) {
   const Files files = files_of(command);
   if (!command.plot.empty()) check_plot_writable(command.plot);
   check_before_solving(command);
+  check_derived_outputs(command);
   const tbb::global_control threads = allow_threads(command.settings.options.scheduling);
   const LoadedProblem loaded =
       load_problem(files, command.problem, command.settings, bytes_per_node(command));

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "commands/derived_outputs.hpp"
 #include "commands/solve_command.hpp"
 #include "frontend/shell/checksum.hpp"
 #include "frontend/shell/receiver_tables.hpp"
@@ -19,6 +20,7 @@ struct ShotResults {
   /// Valid only if the shot has waited.
   std::span<const std::byte> field;
   ShotRows rows;
+  DerivedTables::Rows derived_rows;
   std::vector<double> receiver_times;
   SolveStats stats;
   std::optional<Verdict> verdict = {};
@@ -46,6 +48,7 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
         .write(fields_header(command, model.shape, survey.sources.size()));
   const TableLayout layout = {model.shape.size(), receivers, sources.names};
   ReceiverTables tables(command, layout);
+  DerivedTables derived(command.derived, layout);
   SolveReport report = {command, model};
   report.snapping = review_snapping(command, model, sources, receivers);
   report.axes = loaded.geometry.axes;
@@ -53,6 +56,7 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
   const bool sums_fields = command.reporting.json && survey.receivers.empty();
   const auto write = [&](const ShotResults& shot) {
     tables.add(shot.source, shot.receiver_times, shot.rows);
+    derived.add(shot.derived_rows);
     if (fields) fields->write(shot.field);
     if (command.reporting.json)
       sum.add(sums_fields ? shot.field : std::as_bytes(std::span(shot.receiver_times)));
@@ -65,13 +69,19 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
     report.stats.simd = shot.stats.simd;
   };
   const auto prepare = [&](Shot& shot, const SolveOptions& options) {
+    DerivedTables::Rows derived_rows =
+        derived.rows(shot.source, shot.problem, shot.times, shot.rays);
+    if (command.rays.empty()) shot.rays.clear();
     if (shot.source == 0 && !command.plot.empty())
       write_plot(command.plot, shot.problem, shot.times, labels_of(command, loaded),
                  {sources.positions, receivers.positions, shot.rays});
     ShotResults results = {
-        shot.source, formats::bytes_of(shot.times),
+        shot.source,
+        formats::bytes_of(shot.times),
         layout.rows(shot.source, shot.receiver_times, shot.rays, options.scheduling.threads),
-        std::move(shot.receiver_times), std::move(shot.stats)};
+        std::move(derived_rows),
+        std::move(shot.receiver_times),
+        std::move(shot.stats)};
     if (command.settings.verify) results.verdict = verify(shot.problem, shot.times, options);
     return OrderedStep{[&write, kept = std::move(results)] { write(kept); }, fields || sums_fields};
   };
@@ -88,6 +98,7 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
     report.survey = {survey.sources.size(), stats.concurrent_solves};
   }
   if (fields) fields->commit();
+  derived.commit();
   report.reception = tables.commit();
   report.checksum = sum.finish();
   return conclude(report);

@@ -53,8 +53,8 @@ StoredArray read_npy(InputFile& file, const ReadOptions& options) {
   return {read_values(file, shape, element, options, order), element.name()};
 }
 
-std::string npy_preamble(const Shape& shape, std::size_t value_size) {
-  std::string header = format_npy_header({fmt::format("<f{}", value_size), false, shape});
+std::string npy_preamble(const Shape& shape, std::size_t value_size, char kind) {
+  std::string header = format_npy_header({fmt::format("<{}{}", kind, value_size), false, shape});
   const std::size_t unpadded = npy_magic.size() + 4 + header.size() + 1;
   header.append((data_alignment - unpadded % data_alignment) % data_alignment, ' ');
   header += '\n';

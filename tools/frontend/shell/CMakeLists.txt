@@ -12,6 +12,7 @@ add_library(amarch_shell STATIC
   interrupts.cpp
   loaded_problem.cpp
   model_input.cpp
+  picked_survey.cpp
   progress_bar.cpp
   receiver_tables.cpp
   report.cpp

@@ -53,6 +53,16 @@ struct ProblemArguments {
   }
 };
 
+/// What is made from the times afterwards, by the program that holds the whole field.
+struct DerivedOutputs {
+  std::filesystem::path receiver_gradients;
+  std::filesystem::path ray_lengths;
+  std::filesystem::path labels;
+  /// The values to carry, which are an input, and the result.
+  std::filesystem::path extend;
+  std::filesystem::path extended;
+};
+
 struct SolveCommand {
   ProblemArguments problem;
   Settings settings;
@@ -63,6 +73,21 @@ struct SolveCommand {
   std::filesystem::path receiver_times;
   std::filesystem::path rays;
   Reporting reporting;
+  DerivedOutputs derived;
+
+  [[nodiscard]] bool needs_rays() const { return !rays.empty() || !derived.ray_lengths.empty(); }
+
+  /// Whether they go to standard output, because no table was asked for.
+  [[nodiscard]] bool prints_receiver_times() const {
+    return !receivers.empty() && receiver_times.empty() && rays.empty() &&
+           derived.receiver_gradients.empty() && derived.ray_lengths.empty() && !reporting.json;
+  }
+};
+
+struct GradientCommand {
+  /// Of it, only the model, the settings, the stations, `output` and `reporting` are used.
+  SolveCommand survey;
+  std::filesystem::path picks;
 };
 
 }  // namespace amarch::frontend

@@ -24,12 +24,15 @@ void append_cells(std::string& row, std::span<const double> numbers) {
 
 }  // namespace
 
+std::string TableLayout::names_of(std::size_t source, std::size_t receiver) const {
+  return (source_names.empty() ? "" : formats::csv_text(source_names[source]) + ',') +
+         formats::csv_text(receivers.names[receiver]);
+}
+
 ShotRows TableLayout::rows(std::size_t source, std::span<const double> receiver_times,
                            std::span<const Ray> rays, unsigned threads) const {
-  const std::string first_cell =
-      source_names.empty() ? "" : formats::csv_text(source_names[source]) + ',';
   const auto append_receiver = [&](std::size_t receiver, ShotRows& text) {
-    const std::string pair = first_cell + formats::csv_text(receivers.names[receiver]);
+    const std::string pair = names_of(source, receiver);
     append_cells(text.times += pair, std::span(receivers.positions[receiver]).first(axes));
     append_cells(text.times, receiver_times.subspan(receiver, 1));
     text.times += '\n';
@@ -60,8 +63,7 @@ ShotRows TableLayout::rows(std::size_t source, std::span<const double> receiver_
 
 ReceiverTables::ReceiverTables(const SolveCommand& command, const TableLayout& layout)
     : layout_(layout),
-      to_standard_output_(!layout.receivers.names.empty() && command.receiver_times.empty() &&
-                          command.rays.empty() && !command.reporting.json),
+      to_standard_output_(command.prints_receiver_times()),
       reception_{layout.receivers.names.size()} {
   const std::string pair = layout.source_names.empty() ? "receiver" : "source,receiver";
   std::string coordinates;

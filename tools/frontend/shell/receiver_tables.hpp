@@ -34,6 +34,9 @@ struct TableLayout {
   [[nodiscard]] ShotRows rows(std::size_t source, std::span<const double> receiver_times,
                               std::span<const Ray> rays, unsigned threads) const;
 
+  /// The cells that start a row.
+  [[nodiscard]] std::string names_of(std::size_t source, std::size_t receiver) const;
+
   std::size_t axes;
   const Stations& receivers;
   /// Without any there is no column for them.

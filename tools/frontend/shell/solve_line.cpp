@@ -92,10 +92,37 @@ void add_arguments(CLI::App& app, SolveCommand& command) {
   group.value("--receiver-times", "OUT.csv", command.receiver_times,
               "Write those times here; - is standard output");
   group.value("--rays", "OUT.csv", command.rays, "Write a path from each receiver to its source");
+  add_arguments(app, command.derived);
   Group output = add_reporting(app, command.reporting);
   add_output(output, "TIMES", command.output, "times", Occurs::at_most_once);
   output.value("--plot", "FILE", command.plot, "Draw speeds and isochrones, as .png or .svg");
   add_settings(app, command.settings, In::solve);
+}
+
+void add_arguments(CLI::App& app, DerivedOutputs& outputs) {
+  Group group(app, "From the times");
+  group.value("--receiver-gradients", "OUT.csv", outputs.receiver_gradients,
+              "Write the time's gradient at each receiver");
+  group.value("--ray-lengths", "OUT.csv", outputs.ray_lengths,
+              "Write the length of each ray that falls to each node");
+  group.value("--labels", "FILE", outputs.labels, "Write which source reached each node first");
+  group.value("--extend", "VALUES", outputs.extend,
+              "Carry these values from the front's start along its paths");
+  group.value("--extended", "FILE", outputs.extended, "Write the result of --extend here");
+}
+
+void add_arguments(CLI::App& app, GradientCommand& command) {
+  SolveCommand& survey = command.survey;
+  Group input = add_input(app, survey.problem.model);
+  add_geometry(input, survey.problem.model);
+  Group group(app, "Survey");
+  group.value("--sources", "FILE", survey.sources, "A table of positions", Occurs::once);
+  group.value("--receivers", "FILE", survey.receivers, "A table of positions", Occurs::once);
+  group.value("--picks", "FILE", command.picks,
+              "A table of source, receiver, time, and perhaps weight or error", Occurs::once);
+  Group output = add_reporting(app, survey.reporting);
+  add_output(output, "FILE", survey.output, "gradient by slowness", Occurs::once);
+  add_settings(app, survey.settings, In::gradient);
 }
 
 }  // namespace amarch::frontend

@@ -9,6 +9,12 @@ namespace amarch::frontend {
 inline constexpr const char* output_formats =
     ".npy, .sgy, .rsf, .vti, or raw (.raw .bin .f32 .f64)";
 
+inline constexpr const char* gradient_summary =
+    "Compute the misfit to picked times, and its gradient by slowness";
+inline constexpr const char* gradient_example =
+    "gradient model.npy --spacing 5 --sources shots.csv --receivers stations.csv --picks picks.csv "
+    "-o gradient.npy";
+
 /// The rows of the table of options that are allowed in `place`.
 void add_settings(CLI::App& app, Settings& settings, unsigned place);
 
@@ -22,5 +28,7 @@ void add_output(Group& group, Text form, std::filesystem::path& path, Text conte
 Group add_reporting(CLI::App& app, Reporting& reporting);
 
 void add_arguments(CLI::App& app, SolveCommand& command);
+void add_arguments(CLI::App& app, DerivedOutputs& outputs);
+void add_arguments(CLI::App& app, GradientCommand& command);
 
 }  // namespace amarch::frontend

@@ -16,19 +16,20 @@ namespace amarch::frontend {
 
 Files files_of(const SolveCommand& command, bool silent) {
   const ProblemArguments& problem = command.problem;
-  return {
-      {command.output, command.plot, command.receiver_times, command.rays},
-      {problem.model.path, problem.boundary, problem.level_set, command.sources, command.receivers},
-      silent || command.reporting.quiet};
+  const DerivedOutputs& derived = command.derived;
+  return {{command.output, command.plot, command.receiver_times, command.rays,
+           derived.receiver_gradients, derived.ray_lengths, derived.labels, derived.extended},
+          {problem.model.path, problem.boundary, problem.level_set, command.sources,
+           command.receivers, derived.extend},
+          silent || command.reporting.quiet};
 }
 
 void check_before_solving(const SolveCommand& command) {
   if (command.receivers.empty() && !(command.receiver_times.empty() && command.rays.empty()))
     throw std::invalid_argument("--receiver-times and --rays need --receivers");
   if (!command.output.empty()) formats::check_array_writable(command.output);
-  const bool prints_table =
-      !command.receivers.empty() && command.receiver_times.empty() && command.rays.empty();
-  if (formats::descriptor_named_by(command.output) == 1 && (command.reporting.json || prints_table))
+  if (formats::descriptor_named_by(command.output) == 1 &&
+      (command.reporting.json || command.prints_receiver_times()))
     throw std::invalid_argument(
         "-o writes to standard output, which --json or the receivers' table would then spoil");
   for (const std::filesystem::path& table : {command.receiver_times, command.rays})
@@ -51,7 +52,7 @@ double bytes_per_node(const SolveCommand& command) {
 
 Survey survey_of(const SolveCommand& command, const Stations& sources, const Stations& receivers) {
   formats::require_same_axes(sources, receivers);
-  Survey survey = {.receivers = receivers.positions, .rays = !command.rays.empty()};
+  Survey survey = {.receivers = receivers.positions, .rays = command.needs_rays()};
   for (std::size_t row = 0; row < sources.names.size(); ++row)
     survey.sources.push_back({sources.positions[row], sources.start_times[row]});
   return survey;
@@ -76,14 +77,17 @@ Verdict verify(const Problem& problem, const Values& times, SolveOptions options
   return verdict_of(residual(problem, times, options), problem.shape.size(), options);
 }
 
-ExitStatus conclude(const SolveReport& report) {
-  const Reporting& reporting = report.command.reporting;
-  const bool failed = report.verdict && report.verdict->failed();
-  const SchedulerOptions& scheduling = report.command.settings.options.scheduling;
+void warn_of_missing_threads(const SchedulerOptions& scheduling) {
   if (const unsigned usable = runtime::usable_threads(scheduling.threads);
       usable < scheduling.threads && !scheduling.simulate)
     warn(fmt::format("the system's limits on threads or memory allowed only {} of the {} threads",
                      usable, scheduling.threads));
+}
+
+ExitStatus conclude(const SolveReport& report) {
+  const Reporting& reporting = report.command.reporting;
+  const bool failed = report.verdict && report.verdict->failed();
+  warn_of_missing_threads(report.command.settings.options.scheduling);
   show_warnings();
   if (!reporting.quiet)
     fmt::print(stderr, "{}", as_text(report));

@@ -33,6 +33,9 @@ SolveOptions with_progress_and_stop(SolveOptions options, ProgressBar& bar);
 
 Verdict verify(const Problem& problem, const Values& times, SolveOptions options);
 
+/// If the system allowed fewer threads than were asked for.
+void warn_of_missing_threads(const SchedulerOptions& scheduling);
+
 /// Prints a report as the user asked, and gives the exit status.
 ExitStatus conclude(const SolveReport& report);
 

@@ -88,8 +88,9 @@ struct Written {
 Written write_array(const std::filesystem::path& path, const Shape& shape, const Values& values,
                     const WriteOptions& options = {});
 
-/// The start of an .npy file of floats, for a caller who writes the values as they come.
-std::string npy_preamble(const Shape& shape, std::size_t value_size);
+/// The start of an .npy file, for a caller who writes the values as they come. `kind` is numpy's
+/// letter.
+std::string npy_preamble(const Shape& shape, std::size_t value_size, char kind = 'f');
 
 /// Throws now what `write_array` would throw later about the path.
 void check_array_writable(const std::filesystem::path& path);

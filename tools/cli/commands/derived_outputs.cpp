@@ -1,0 +1,110 @@
+#include "commands/derived_outputs.hpp"
+
+#include <amarch/extension.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iterator>
+#include <stdexcept>
+
+namespace amarch::cli {
+
+void check_derived_outputs(const SolveCommand& command) {
+  const DerivedOutputs& outputs = command.derived;
+  if (outputs.extend.empty() != outputs.extended.empty())
+    throw std::invalid_argument("--extend and --extended need each other");
+  for (const std::filesystem::path& table : {outputs.receiver_gradients, outputs.ray_lengths}) {
+    if (table.empty()) continue;
+    if (command.receivers.empty())
+      throw std::invalid_argument("--receiver-gradients and --ray-lengths need --receivers");
+    formats::check_writable(table);
+  }
+  for (const std::filesystem::path& field : {outputs.labels, outputs.extended}) {
+    if (field.empty()) continue;
+    if (!command.sources.empty())
+      throw std::invalid_argument(
+          "--labels and --extend are for one field, and --sources makes one for each row; repeat "
+          "--source instead");
+    formats::check_array_writable(field);
+    if (formats::descriptor_named_by(field) == 1 &&
+        (command.reporting.json || command.prints_receiver_times()))
+      throw formats::FileError(
+          field, "is standard output, which --json or the receivers' table would then spoil");
+  }
+}
+
+DerivedTables::DerivedTables(const DerivedOutputs& outputs, const TableLayout& layout)
+    : layout_(layout) {
+  const std::string pair = layout.source_names.empty() ? "receiver" : "source,receiver";
+  std::string slopes;
+  for (std::size_t axis = 0; axis < layout.axes; ++axis) slopes += fmt::format(",slope{}", axis);
+  if (!outputs.receiver_gradients.empty())
+    gradients_.emplace(outputs.receiver_gradients).write(pair + slopes + '\n');
+  if (!outputs.ray_lengths.empty())
+    lengths_.emplace(outputs.ray_lengths).write(pair + ",node,length\n");
+}
+
+DerivedTables::Rows DerivedTables::rows(std::size_t source, const Problem& problem,
+                                        const Values& times, std::span<const Ray> rays) const {
+  Rows text;
+  if (gradients_) {
+    const auto found = gradient_at(problem, times, layout_.receivers.positions);
+    for (std::size_t receiver = 0; receiver < found.size(); ++receiver)
+      fmt::format_to(std::back_inserter(text.gradients), "{},{}\n",
+                     layout_.names_of(source, receiver),
+                     fmt::join(std::span(found[receiver]).first(layout_.axes), ","));
+  }
+  for (std::size_t receiver = 0; lengths_ && receiver < rays.size(); ++receiver) {
+    const std::string pair = layout_.names_of(source, receiver);
+    for (const auto& [node, length] : ray_lengths(problem, rays[receiver]))
+      fmt::format_to(std::back_inserter(text.lengths), "{},{},{}\n", pair, node, length);
+  }
+  return text;
+}
+
+void DerivedTables::add(const Rows& rows) {
+  if (gradients_) gradients_->write(rows.gradients);
+  if (lengths_) lengths_->write(rows.lengths);
+}
+
+void DerivedTables::commit() {
+  if (gradients_) gradients_->commit();
+  if (lengths_) lengths_->commit();
+}
+
+CarriedFields::CarriedFields(const DerivedOutputs& outputs, const Files& files,
+                             const LoadedProblem& loaded)
+    : outputs_(outputs), files_(files), loaded_(loaded) {
+  const formats::Shape& shape = loaded.problem.shape;
+  for (const std::filesystem::path& field : {outputs.labels, outputs.extended})
+    if (!field.empty()) formats::check_grid_storable(field, shape, loaded.geometry);
+  if (outputs.extend.empty()) return;
+  values_ = files.read_like(outputs.extend, shape, loaded.geometry.axes);
+  require_shape(outputs.extend, "the values have", values_.shape, shape);
+}
+
+void CarriedFields::write(const Values& times, const SolveOptions& options) const {
+  const Problem& problem = loaded_.problem;
+  if (!outputs_.extended.empty()) {
+    const Buffer<double> carried = extend(problem, times, values_.values(), options);
+    files_.write(outputs_.extended, problem.shape, std::span<const double>(carried),
+                 {loaded_.geometry});
+  }
+  if (outputs_.labels.empty()) return;
+  const Buffer<std::int32_t> numbers = labels(problem, times, options);
+  const std::string extension = formats::extension_of(outputs_.labels);
+  if (extension == ".npy" || extension.empty()) {
+    formats::OutputFile file(outputs_.labels);
+    file.write(formats::npy_preamble(problem.shape, sizeof(std::int32_t), 'i'));
+    file.write(std::as_bytes(std::span(numbers)));
+    return file.commit();
+  }
+  // The other formats are written from floats.
+  Buffer<float> floats(numbers.size());
+  std::ranges::transform(numbers, floats.begin(),
+                         [](std::int32_t number) { return static_cast<float>(number); });
+  files_.write(outputs_.labels, problem.shape, std::span<const float>(floats), {loaded_.geometry});
+}
+
+}  // namespace amarch::cli

@@ -1,0 +1,133 @@
+#include "frontend/shell/picked_survey.hpp"
+
+#include <amarch/formats/picks.hpp>
+#include <amarch/internal/shot_misfit.hpp>
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <cstdio>
+#include <unordered_map>
+
+#include "frontend/shell/checksum.hpp"
+#include "frontend/shell/warnings.hpp"
+
+namespace amarch::frontend {
+namespace {
+
+/// Finds the rows of a table of stations by their names.
+class StationRows {
+ public:
+  StationRows(const Stations& stations, const char* role) : stations_(stations), role_(role) {
+    for (std::size_t row = 0; row < stations.names.size(); ++row)
+      if (const auto [entry, is_new] = rows_.emplace(stations.names[row], row); !is_new)
+        entry->second = several;
+  }
+
+  [[nodiscard]] std::size_t find(const std::string& name, const std::filesystem::path& picks,
+                                 std::size_t line) const {
+    const auto found = rows_.find(name);
+    if (found != rows_.end() && found->second != several) return found->second;
+    throw formats::FileError(
+        picks,
+        fmt::format("line {}: {} has {} {} named '{}'; its names run from '{}' to '{}'", line,
+                    stations_.path.string(), found == rows_.end() ? "no" : "more than one", role_,
+                    name, stations_.names.front(), stations_.names.back()));
+  }
+
+ private:
+  static constexpr std::size_t several = -1;
+
+  const Stations& stations_;
+  const char* role_;
+  std::unordered_map<std::string, std::size_t> rows_;
+};
+
+void lay_out_picks(const std::filesystem::path& path, PickedSurvey& all) {
+  const formats::PickTable table = formats::read_picks(path);
+  for (const std::string& warning : table.warnings) warn(warning);
+  const std::size_t receivers = all.receivers.names.size();
+  const std::size_t pairs = all.sources.names.size() * receivers;
+  formats::require_memory(static_cast<double>(pairs) * 2 * sizeof(double),
+                          "a pick for each source and receiver");
+  all.times.assign(pairs, NAN);
+  all.weights.assign(pairs, 0);
+  const StationRows source_rows(all.sources, "source");
+  const StationRows receiver_rows(all.receivers, "receiver");
+  for (const formats::Pick& pick : table.rows) {
+    const std::size_t row = source_rows.find(pick.source, path, pick.line);
+    const std::size_t pair = row * receivers + receiver_rows.find(pick.receiver, path, pick.line);
+    if (!std::isfinite(pick.time)) continue;
+    if (!std::isnan(all.times[pair]))
+      throw formats::FileError(
+          path, fmt::format("line {}: source '{}' and receiver '{}' have a pick already", pick.line,
+                            pick.source, pick.receiver));
+    all.times[pair] = pick.time;
+    all.weights[pair] = pick.weight;
+  }
+  if (std::ranges::none_of(all.weights, [](double weight) { return weight > 0; }))
+    throw formats::FileError(path, "has no pick with a time and a weight above 0");
+}
+
+}  // namespace
+
+PickedSurvey::PickedSurvey(const GradientCommand& given, bool silent,
+                           const formats::Sharing& sharing)
+    : command(given.survey),
+      files({command.output},
+            {command.problem.model.path, command.sources, command.receivers, given.picks},
+            silent || command.reporting.quiet) {
+  if (!silent) formats::check_array_writable(command.output);
+  if (formats::descriptor_named_by(command.output) == 1 && command.reporting.json)
+    throw std::invalid_argument("-o writes to standard output, which --json would then spoil");
+  const SolveOptions& options = command.settings.options;
+  loaded = load_problem(files, command.problem, command.settings,
+                        static_cast<double>(misfit_bytes_per_node(options)), sharing);
+  const Problem& model = loaded.problem;
+  formats::check_grid_storable(command.output, model.shape, loaded.geometry);
+  sources = read_stations(command.sources, Role::source, model, loaded.tables);
+  receivers = read_stations(command.receivers, Role::receiver, model, loaded.tables);
+  survey = survey_of(command, sources, receivers);
+  snapping = review_snapping(command, model, sources, receivers);
+  lay_out_picks(given.picks, *this);
+  check_misfit(model, survey, picks(), options);
+}
+
+void conclude(const PickedSurvey& inputs, const Misfit& misfit, double seconds, int ranks) {
+  const SolveCommand& command = inputs.command;
+  const Problem& model = inputs.loaded.problem;
+  const Values gradient = std::span<const double>(misfit.gradient);
+  inputs.files.write(command.output, model.shape, gradient, {inputs.loaded.geometry});
+  std::size_t picks = 0;
+  double weight = 0;
+  for (const double each : inputs.weights) {
+    picks += each > 0 ? 1 : 0;
+    weight += each;
+  }
+  const double rms = std::sqrt(2 * misfit.value / weight);
+  warn_of_missing_threads(command.settings.options.scheduling);
+  show_warnings();
+  if (!command.reporting.quiet) {
+    fmt::print(stderr,
+               "The misfit of {} is {:.6g}, and their weighted RMS residual {:.6g}.\nWrote its "
+               "gradient to {}, after {:.3g} s with {}.\n",
+               counted(picks, "pick"), misfit.value, rms, command.output.string(), seconds,
+               counted(misfit.stats.threads, "thread"));
+  }
+  if (!command.reporting.json) return;
+  Tree tree = Tree::Object{{"misfit", misfit.value},
+                           {"rms", rms},
+                           {"picks", picks},
+                           {"sources", inputs.sources.names.size()},
+                           {"receivers", inputs.receivers.names.size()},
+                           {"checksum", checksum(formats::bytes_of(gradient))},
+                           {"shape", model.shape},
+                           {"spacing", model.spacing},
+                           {"warnings", Tree::List()}};
+  tree.add_all(tree_of(misfit.stats, seconds));
+  if (model.snap > 0) tree.add_all(tree_of(inputs.snapping));
+  if (ranks > 0) tree.add("mpi", Tree::Object{{"ranks", ranks}});
+  fmt::print("{}", as_json(std::move(tree)));
+}
+
+}  // namespace amarch::frontend
