@@ -36,6 +36,7 @@ def test_a_bad_speed_on_the_last_rank(amarch, ranks, solve, limit):
         ("--schedule fmm", "--schedule fmm is not offered for one grid"),
         ("--grain node", "--grain node is not offered for one grid"),
         ("--periodic yes", "--periodic true is not offered for one grid"),
+        ("--labels labels.npy", "--labels is not offered across ranks"),
         ("--simulate", "--simulate is not offered"),
         ("--level-set model.npy", "no zero contour"),
         ("--boundary absent.npy", "absent.npy: cannot read"),

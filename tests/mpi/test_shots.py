@@ -172,3 +172,23 @@ def test_snapped_shots_are_the_single_processs(amarch, ranks):
     assert same_files("picks.csv", "one.csv")
     assert ours["snapped"] == single["snapped"]
     assert ours["snapped"]["sources"] > 0
+
+
+@pytest.mark.parametrize(("count", "scheme"), [(1, ""), (2, "--factored --order 2"), (4, "")])
+def test_a_gradient_is_the_single_processs(amarch, ranks, count, scheme):
+    prepare((40, 50), 11)
+    random = np.random.default_rng(5)
+    pairs = [(shot, station) for shot in range(11) for station in range(4) if shot % 5 != station]
+    rows = [f"{shot} {station} {random.uniform(5, 40)}\n" for shot, station in pairs if shot != 3]
+    Path("picks.txt").write_text("".join(rows))
+    command = f"{SURVEY.replace('solve', 'gradient')} {scheme} --picks picks.txt"
+    ours = ranks.report(count, f"{command} -o ours.npy")
+    single = amarch.report(f"{command} -o single.npy")
+    assert same_files("ours.npy", "single.npy")
+    assert (ours["misfit"], ours["mpi"]) == (single["misfit"], {"ranks": count})
+
+    speed = np.load("model.npy")
+    speed[tuple(np.round(np.loadtxt("receivers.txt")[1] / 2).astype(int))] = 0
+    np.save("model.npy", speed)
+    assert "cannot be fitted" in ranks.refusal(count, f"{command} -o never.npy")
+    assert not Path("never.npy").exists()

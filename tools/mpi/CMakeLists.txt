@@ -14,6 +14,7 @@ add_executable(amarch-mpi
   same_inputs.cpp
   survey/dealer.cpp
   survey/fingerprint.cpp
+  survey/gradient_command.cpp
   survey/journal.cpp
   survey/share_out.cpp
   survey/shot_record.cpp

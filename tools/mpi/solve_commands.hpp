@@ -1,4 +1,5 @@
-// The two kinds of `solve`. Both are collective and fail on all ranks; the root reports.
+// The two kinds of `solve`, and `gradient`. All are collective and fail on all ranks; the root
+// reports.
 #pragma once
 
 #include "frontend/shell/arguments.hpp"
@@ -11,5 +12,7 @@ frontend::ExitStatus solve_grid(const Job& job, const frontend::SolveCommand& co
 
 /// `--sources`: each rank holds the whole model, and solves the shots that it is dealt.
 frontend::ExitStatus solve_shots(const Job& job, const frontend::SolveCommand& command);
+
+void find_gradient(const Job& job, const frontend::GradientCommand& command);
 
 }  // namespace amarch::mpi
