@@ -13,6 +13,7 @@ from pathlib import Path
 from . import (
     ablations,
     accuracy,
+    derivatives,
     distributed,
     field,
     performance,
@@ -40,7 +41,8 @@ def parse_arguments() -> argparse.Namespace:
     speed = pages.add_parser("performance", parents=[shared], help="speed, beside other solvers")
     schemes = pages.add_parser("accuracy", parents=[shared], help="each scheme's error and cost")
     ranks = pages.add_parser("mpi", parents=[shared], help="amarch-mpi, beside one process")
-    for page in speed, schemes, ranks:
+    adjoint = pages.add_parser("derivatives", parents=[shared], help="the cost of a gradient")
+    for page in speed, schemes, ranks, adjoint:
         page.add_argument(
             "--inputs", type=Path, help="a folder of earth models (default: generated)"
         )
@@ -101,6 +103,11 @@ def accuracy_sections(arguments: argparse.Namespace, session: Session) -> Sectio
     return {part.__name__: partial(part, setup) for part in parts}
 
 
+def derivatives_sections(arguments: argparse.Namespace, session: Session) -> Sections:
+    calls = field.Calls(session, session.models.field(arguments.inputs), [], None)
+    return {"misfit_cost": partial(derivatives.misfit_cost, calls)}
+
+
 def mpi_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     setup = performance.Performance(session, session.models.standard(arguments.inputs))
     parts = [distributed.two_ranks, distributed.memory, distributed.traffic]
@@ -135,6 +142,7 @@ def measure(arguments: argparse.Namespace, models: Models) -> None:
         "study": study_sections,
         "mpi": mpi_sections,
         "accuracy": accuracy_sections,
+        "derivatives": derivatives_sections,
     }
     sections = plan.get(arguments.page, scheduler_sections)(arguments, session)
     texts = {"setting": report.setting(session.machine)}

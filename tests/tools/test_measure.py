@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from measure import field, peers, program, report
+from measure import derivatives, field, peers, program, report
 from measure.models import Models
 from measure.session import Session
 
@@ -54,6 +54,14 @@ def test_the_plain_scheme_must_agree_with_its_peer_at_every_node():
     for wrong in times[7] + 1e-5, np.inf:
         with pytest.raises(program.MeasurementError, match="differs"):
             field.check(case, times, np.where(times == times[7], wrong, times))
+
+
+def test_a_misfit_and_its_gradient_must_agree_with_the_survey():
+    speed, times = np.array([2.0, 0.0]), np.array([3.0])
+    derivatives.check(speed, times, 4.5, np.array([18.0, 0.0]))
+    for value, slope in (4.6, 18.0), (4.5, 18.1):
+        with pytest.raises(program.MeasurementError, match="disagrees"):
+            derivatives.check(speed, times, value, np.array([slope, 0.0]))
 
 
 def test_only_measured_sections_of_a_page_change():
