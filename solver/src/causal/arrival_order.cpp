@@ -1,7 +1,6 @@
 #include "causal/arrival_order.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <limits>
 #include <utility>
 
@@ -25,6 +24,12 @@ Tiling tiling_for(const Storage& storage, const SolveOptions& options) {
     shape[axis] = std::min(shape[axis], storage.extent[axis]);
   }
   return {storage, shape};
+}
+
+/// Of the lowest six bits. Without -mpopcnt, `std::popcount` is a call into the compiler's library.
+Links count_of_faces(Links faces) {
+  const Links pairs = (faces & 0b010101U) + ((faces >> 1U) & 0b010101U);
+  return (pairs & 3U) + ((pairs >> 2U) & 3U) + (pairs >> 4U);
 }
 
 }  // namespace
@@ -100,11 +105,17 @@ std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
   const unsigned shift = pass == Pass::forward ? earlier_shift : later_shift;
   std::vector<std::vector<Index>> found(options_.threads);
   region_.for_each_part([&](Index first, Index end, unsigned worker) {
-    for (Index node = first; node < end; ++node) {
-      const Links links = links_[node] % one_waiting;
-      const auto waits = static_cast<Links>(std::popcount((links >> shift) & all_faces));
-      links_[node] = links + waits * one_waiting;
-      if (waits == 0 && (links & reached_flag) != 0) found[worker].push_back(node);
+    // In blocks, so that the counting runs in vectors and only a block with a start is searched.
+    for (Index block = first; block < end; block += 256) {
+      const std::span links(links_ + block, links_ + std::min<Index>(block + 256, end));
+      Links any_start = 0;
+      for (Links& own : links) {
+        own = own % one_waiting + count_of_faces(own >> shift) * one_waiting;
+        any_start |= own < one_waiting ? own : 0;
+      }
+      if ((any_start & reached_flag) == 0) continue;
+      for (const Links& own : links)
+        if (own < one_waiting && (own & reached_flag) != 0) found[worker].push_back(&own - links_);
     }
   });
   std::vector<Index> starts;
