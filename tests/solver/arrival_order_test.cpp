@@ -95,9 +95,10 @@ TEST_CASE("A kernel gets each node once, after those that it depends on, forward
   solver::ArrivalOrder<double> order(storage, region, times.data(), kept, links.data(), options);
 
   for (const Pass pass : {Pass::forward, Pass::backward, Pass::backward, Pass::forward}) {
-    CAPTURE(seed, pass);
+    const auto walk = random.one_of({solver::Walk::fronts, solver::Walk::rows});
+    CAPTURE(seed, pass, walk);
     Depths depths(storage, pass);
-    order.traverse(pass, [&](const solver::ReadyNodes& nodes) {
+    order.traverse(pass, walk, [&](const solver::ReadyNodes& nodes) {
       for (std::size_t slot = 0; slot < nodes.count; ++slot)
         depths.add(nodes.indices[slot], nodes.links[slot]);
     });

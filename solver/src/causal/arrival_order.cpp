@@ -32,6 +32,11 @@ Links count_of_faces(Links faces) {
   return (pairs & 3U) + ((pairs >> 2U) & 3U) + (pairs >> 4U);
 }
 
+/// Whether a front reached the node, and it waits for nothing.
+bool is_start(Links links) {
+  return links / reached_flag == 1;
+}
+
 }  // namespace
 
 template <class Real>
@@ -102,20 +107,20 @@ void ArrivalOrder<Real>::detach_seed(Index seed) {
 /// Sets the links' counts for a traversal, and returns the nodes that wait for nothing.
 template <class Real>
 std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
-  const unsigned shift = pass == Pass::forward ? earlier_shift : later_shift;
   std::vector<std::vector<Index>> found(options_.threads);
   region_.for_each_part([&](Index first, Index end, unsigned worker) {
+    const unsigned shift = pass == Pass::forward ? earlier_shift : later_shift;
     // In blocks, so that the counting runs in vectors and only a block with a start is searched.
     for (Index block = first; block < end; block += 256) {
       const std::span links(links_ + block, links_ + std::min<Index>(block + 256, end));
       Links any_start = 0;
       for (Links& own : links) {
         own = own % one_waiting + count_of_faces(own >> shift) * one_waiting;
-        any_start |= own < one_waiting ? own : 0;
+        any_start |= is_start(own) ? 1U : 0U;
       }
-      if ((any_start & reached_flag) == 0) continue;
+      if (any_start == 0) continue;
       for (const Links& own : links)
-        if (own < one_waiting && (own & reached_flag) != 0) found[worker].push_back(&own - links_);
+        if (is_start(own)) found[worker].push_back(&own - links_);
     }
   });
   std::vector<Index> starts;
@@ -125,7 +130,7 @@ std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
 }
 
 template <class Real>
-void ArrivalOrder<Real>::traverse(Pass pass, const CausalKernel& kernel,
+void ArrivalOrder<Real>::traverse(Pass pass, Walk walk, const CausalKernel& kernel,
                                   const std::function<void(Index, Index)>& upcoming) {
   const bool forward = pass == Pass::forward;
   std::vector<Index> starts = std::exchange(fresh_starts_, {});
@@ -135,8 +140,8 @@ void ArrivalOrder<Real>::traverse(Pass pass, const CausalKernel& kernel,
     const double time = std::min<double>(times_[node], std::numeric_limits<double>::max());
     return forward ? time : -time;
   };
-  follow_links({storage_, tiling_, links_, forward ? later_shift : earlier_shift, kernel, priority,
-                upcoming},
+  follow_links({storage_, tiling_, links_, forward ? later_shift : earlier_shift, walk, kernel,
+                priority, upcoming},
                starts, options_);
 }
 

@@ -22,10 +22,18 @@ namespace amarch::solver {
 
 enum class Pass { forward, backward };
 
-/// Nodes that do not depend on each other, for a kernel to compute in vectors.
+/// How the nodes of a tile are handed to a kernel.
+enum class Walk {
+  /// The nodes of a batch do not depend on each other, so a kernel can compute them in vectors.
+  fronts,
+  /// The kernel must take a batch's nodes in turn. They follow the rows as far as they can, which
+  /// suits a kernel that does little but load.
+  rows
+};
+
 struct ReadyNodes {
   static constexpr std::size_t most = 64;
-  /// Both arrays go on, with copies of the first node, up to a multiple of this.
+  /// In fronts, both arrays go on with copies of the first node, up to a multiple of this.
   static constexpr std::size_t padding = 16;
 
   const Index* indices;
@@ -51,7 +59,7 @@ class ArrivalOrder {
 
   /// Gives the kernel each node that was reached, once. The kernel may change the times, which now
   /// serve only as priorities. `upcoming(first, count)`, if set, may prefetch a run of nodes.
-  void traverse(Pass pass, const CausalKernel& kernel,
+  void traverse(Pass pass, Walk walk, const CausalKernel& kernel,
                 const std::function<void(Index first, Index count)>& upcoming = {});
 
  private:

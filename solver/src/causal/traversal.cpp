@@ -83,6 +83,7 @@ class TileFollower {
   void visit(const Notices& notices) {
     Queue queue = {indices_.data(), ready_links_.data(), traversal_.links};
     for (const Index node : notices) queue.count_down(node);
+    if (traversal_.walk == Walk::rows) return follow_rows(queue);
     for (std::size_t next = 0; next < queue.end;) {
       std::fill_n(queue.indices + queue.end, ReadyNodes::padding, queue.indices[next]);
       std::fill_n(queue.ready_links + queue.end, ReadyNodes::padding, queue.ready_links[next]);
@@ -120,6 +121,50 @@ class TileFollower {
     std::size_t count = 0;
   };
 
+  /// Depth first, with the queue as a stack. The next node of a row does not pass through it, so
+  /// the CPU can run ahead along the row.
+  void follow_rows(Queue stack) {
+    constexpr FaceSet forth = 1U << face_of(2, true);
+    constexpr FaceSet back = 1U << face_of(2, false);
+    const unsigned onward_shift = traversal_.onward_shift;
+    std::array<Index, ReadyNodes::most> done;
+    std::array<Links, ReadyNodes::most> done_links;
+    std::size_t count = 0;
+    while (stack.end > 0) {
+      Index node = stack.indices[--stack.end];
+      for (Links own = stack.ready_links[stack.end]; own < one_waiting;
+           own = stack.links[node] -= one_waiting) {
+        done[count] = node;
+        done_links[count] = own;
+        if (++count == done.size())
+          traversal_.kernel({done.data(), done_links.data(), std::exchange(count, 0)});
+        const FaceSet onward = (own >> onward_shift) & all_faces;
+        const FaceSet leaving = onward & (own >> tile_face_shift);
+        if (leaving != 0) [[unlikely]]
+          send(node, leaving);
+        const FaceSet within = onward ^ leaving;
+        const FaceSet along = (within & forth) != 0 ? forth : within & back;
+        const Moves& moves = moves_[within ^ along];
+        for (std::size_t move = 0; move < moves.count; ++move)
+          stack.count_down(node + moves.steps[move]);
+        if (along == forth) {
+          ++node;
+        } else if (along == back) {
+          --node;
+        } else {
+          break;
+        }
+      }
+    }
+    traversal_.kernel({done.data(), done_links.data(), count});
+  }
+
+  void send(Index node, FaceSet leaving) {
+    for_each_face(leaving, [&](std::size_t face) {
+      outbox[face].push_back(traversal_.storage.across(node, face));
+    });
+  }
+
   /// Tells the neighbours of a batch that it is done, and returns the queue's new end.
   template <std::size_t Dims>
   [[gnu::noinline]] std::size_t pass_on(const ReadyNodes batch, Queue queue) {
@@ -137,9 +182,7 @@ class TileFollower {
         continue;
       for (std::size_t move = Dims; move < moves.count; ++move)
         queue.count_down(node + moves.steps[move]);
-      for_each_face(leaving, [&](std::size_t face) {
-        outbox[face].push_back(traversal_.storage.across(node, face));
-      });
+      send(node, leaving);
     }
     return queue.end;
   }

@@ -14,6 +14,7 @@ struct Traversal {
   Links* links;
   /// Of the links to the neighbours that wait for a node.
   unsigned onward_shift;
+  Walk walk;
   const CausalKernel& kernel;
   /// Of the work that follows from a node which is done.
   std::function<double(Index node)> priority;

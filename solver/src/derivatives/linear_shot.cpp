@@ -7,7 +7,6 @@
 #include "refine/idle_axes.hpp"
 #include "solve_for_derivatives.hpp"
 #include "support/float_mode.hpp"
-#include "support/prefetch.hpp"
 #include "work/options.hpp"
 
 namespace amarch::solver {
@@ -145,17 +144,7 @@ void LinearShot::substitute(Pass pass, double* values) {
   const bool volume = storage_.is_volume();
   const auto make = options_.order == 2 ? (volume ? kernel_for<3, true> : kernel_for<2, true>)
                                         : (volume ? kernel_for<3, false> : kernel_for<2, false>);
-  std::function<void(Index, Index)> upcoming;
-  if (storage_.size() > cached_nodes) {
-    upcoming = [&](Index first, Index count) {
-      prefetch_run(values + first, count);
-      for (std::size_t k = 0; k < terms_of(storage_); ++k) {
-        prefetch_run(weights_.near[k] + first, count);
-        if (options_.order == 2) prefetch_run(weights_.far[k] + first, count);
-      }
-    };
-  }
-  order_->traverse(pass, make(pass, storage_, weights_, values), upcoming);
+  order_->traverse(pass, Walk::rows, make(pass, storage_, weights_, values));
 }
 
 void LinearShot::multiply(std::span<const double> by_node, std::span<double> by_receiver,

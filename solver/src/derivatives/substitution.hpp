@@ -1,8 +1,8 @@
 // Solves the triangular system of weights.hpp, or its transpose, for a batch of nodes.
 //
 // Each node pulls from its neighbours in a fixed order of faces and writes only itself, so the bits
-// do not depend on the order of the traversal. The loops are scalar: they do little but load from
-// scattered places, which vectors would do lane by lane.
+// do not depend on the order of the traversal. The loops are scalar and follow the rows. They do
+// little but load, and across a front, as vectors would need, most loads miss the cache.
 #pragma once
 
 #include <algorithm>
@@ -40,20 +40,24 @@ struct Substitution {
     for (std::size_t slot = 0; slot < nodes.count; ++slot) {
       const Index node = nodes.indices[slot];
       double sum = values[node];
-      for_each_face((nodes.links[slot] >> later_shift) & all_faces, [&](std::size_t face) {
-        const std::size_t k = Dims == 2 ? axis_of_face(face) / 2 : axis_of_face(face);
+#pragma GCC unroll 6
+      for (std::size_t side = 0; side < 2 * Dims; ++side) {
+        const std::size_t k = side / 2;
+        const std::size_t face = face_of(axis_of<Dims>(k), side % 2 == 1);
+        if (!contains(nodes.links[slot], later_shift + face)) continue;
         // A neighbour on the high side looks back with a positive weight.
         const auto sign = static_cast<double>(outward(face));
         const Index first = storage.across(node, face);
-        sum += std::max(sign * weights.near[k][first], 0.0) * values[first];
+        if (const double near = sign * weights.near[k][first]; near > 0)
+          sum += near * values[first];
         if constexpr (SecondOrder) {
           // Past the end of a row lies the start of the next, where no node looks back.
           const Index second = storage.across(first, face);
-          if (second < 0 || second >= storage.size()) return;
+          if (second < 0 || second >= storage.size()) continue;
           if (const double far = sign * weights.far[k][second]; far > 0)
             sum -= far * values[second];
         }
-      });
+      }
       values[node] = without_dust(sum);
     }
   }
