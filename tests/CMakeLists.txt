@@ -77,6 +77,7 @@ if(AMARCH_BUILD_TOOLS)
   endif()
   if(AMARCH_BUILD_PYTHON)
     add_subdirectory(python)
+    add_subdirectory(examples)
   endif()
 endif()
 # A consumer cannot link sanitized libraries without being sanitized itself.

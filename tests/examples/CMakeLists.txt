@@ -1,0 +1,1 @@
+amarch_add_pytests(ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python MPLBACKEND=Agg)
