@@ -2,6 +2,8 @@
 // compile and pass it as it is, so add to it and change nothing.
 #include <amarch/arrivals.hpp>
 #include <amarch/buffer.hpp>
+#include <amarch/derivatives.hpp>
+#include <amarch/extension.hpp>
 #include <amarch/problem.hpp>
 #include <amarch/scheduler.hpp>
 #include <amarch/scheduler_options.hpp>
@@ -163,6 +165,36 @@ void arrivals() {
   EXPECT(shots == 2 && stats.concurrent_solves == 1 && stats.threads == 1);
 }
 
+void derived() {
+  const std::vector<double> times = {0, 1, 2, 3, 4, 5};
+  const std::vector<Position> receivers = {{2}};
+  EXPECT(gradient_at(line, times, receivers)[0][0] == 1);
+  const NodeLength last = ray_lengths(line, trace_rays(line, times, receivers)[0]).back();
+  EXPECT(last.node == 2 && last.length > 0);
+  EXPECT(labels(line, times)[5] == 0 && labels(line, times, {})[0] == 0);
+  EXPECT(extend(line, times, ones)[5] == 1 && extend(line, times, times, {})[5] == 0);
+  Problem ring = line;
+  ring.periodic = {true};
+  EXPECT(solve(ring).times[5] == 1);
+}
+
+void derivatives() {
+  const Problem model = {.shape = {6}, .spacing = {1}, .speed = ones};
+  const Survey survey = {.sources = {{{0}}}, .receivers = {{2}}};
+  const std::vector<double> one = {1};
+  Jacobian first(model, survey);
+  EXPECT(first.kept_shots() == 1);
+  first = Jacobian(model, survey, {}, 0);
+  const Jacobian jacobian(std::move(first));
+  EXPECT(jacobian.rows() == 1 && jacobian.columns() == 6 && jacobian.times()[0] == 2);
+  EXPECT(jacobian.multiply(ones)[0] == 2 && jacobian.multiply(ones, std::stop_token())[0] == 2);
+  EXPECT(jacobian.multiply_transposed(one)[1] == 1 &&
+         jacobian.multiply_transposed(one, {})[5] == 0);
+  const Misfit found = misfit(model, survey, Picks{.times = one, .weights = one});
+  EXPECT(found.value == 0.5 && found.gradient[1] == 1 && found.stats.threads == 1);
+  EXPECT(misfit(model, survey, {one}, {.order = 2}).value == 0.5);
+}
+
 void errors() {
   static_assert(std::is_base_of_v<std::invalid_argument, InputError>);
   static_assert(std::is_base_of_v<std::runtime_error, Stopped>);
@@ -183,5 +215,7 @@ void errors() {
 }  // namespace
 
 int main() {
-  for (const auto part : {buffers, scheduler, problems, methods, arrivals, errors}) part();
+  for (const auto part :
+       {buffers, scheduler, problems, methods, arrivals, derived, derivatives, errors})
+    part();
 }
