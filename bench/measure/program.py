@@ -41,7 +41,9 @@ def solve(arguments: list[str], time_limit: float) -> Json | None:
 def results_of(name: str, pattern: str, *arguments: object) -> list[Json]:
     """Of the benchmarks that match in a Google Benchmark suite."""
     flags = [f"--benchmark_filter={pattern}", "--benchmark_format=json"]
-    results: list[Json] = json.loads(output_of(AMARCH.with_name(name), *flags, *arguments))["benchmarks"]
+    results: list[Json] = json.loads(output_of(AMARCH.with_name(name), *flags, *arguments))[
+        "benchmarks"
+    ]
     unit = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}
     for result in results:
         if result.get("error_occurred"):

@@ -55,7 +55,7 @@ survey = {"sources": shots, "receivers": stations, "origin": origin, "snap": 2 *
 
 
 def cost(unknowns: Array) -> tuple[float, Array]:
-    """The unknowns are the logarithm of slowness over that of the start, so speeds stay positive."""
+    """The unknowns are log(slowness / its start), so that speeds stay positive."""
     change = unknowns.reshape(start.shape)
     speed = start * np.exp(-change)
     value, by_slowness = amarch.misfit(
@@ -72,6 +72,7 @@ def cost(unknowns: Array) -> tuple[float, Array]:
 fit = minimize(cost, np.zeros(start.size), jac=True, method="L-BFGS-B", options={"maxiter": 300})
 speed = start * np.exp(-fit.x.reshape(start.shape))
 result = amarch.run_survey(speed, SPACING, rays=True, **survey)
+assert result.rays is not None
 residuals = 1000 * (result.receiver_times - observed)
 print(f"{np.isfinite(observed).sum()} picks fitted to {np.nanmean(residuals**2) ** 0.5:.3f} ms RMS")
 np.save("speed.npy", speed)

@@ -35,14 +35,14 @@ def test_pinned_ranks_that_share_cpus_each_keep_to_their_own(ranks, solve):
     # A rank's shell notes its process, and its pipe holds the rank up after the CPUs are shared.
     script = 'cd "${OMPI_COMM_WORLD_RANK:-$PMI_RANK}" && echo $$ >pid && exec "$@"'
     for rank in "01":
-        os.mkdir(rank)
+        Path(rank).mkdir()
         os.mkfifo(f"{rank}/receivers.txt")
         os.link("model.npy", f"{rank}/model.npy")
     before = [*bound_to(CPUS[:2]), "sh", "-c", script, "sh"]
     masks = []
     with ranks.start(2, f"{solve} --pin --receivers receivers.txt", before=before) as job:
         for rank in "01":
-            with open(f"{rank}/receivers.txt", "w") as pipe:
+            with Path(rank, "receivers.txt").open("w") as pipe:
                 masks.append(os.sched_getaffinity(int(Path(rank, "pid").read_text())))
                 pipe.write("4 5\n")
         _, errors = job.communicate(timeout=200)

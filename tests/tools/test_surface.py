@@ -69,8 +69,8 @@ USES |= {
     f"solve {MODEL} --source 0,0 --periodic no,yes": "options.periodic",
     f"verify {MODEL} times.npy {PROBLEM} --periodic no": "residual",
     "signed-distance levels.npy --spacing 1 --periodic yes --output out.npy": "",
-    f"solve {MODEL} --source 0,0 --receivers points.txt --receiver-gradients slopes.csv --ray-lengths"
-    " lengths.csv --labels labels.npy --extend levels.npy --extended out.npy": "",
+    f"solve {MODEL} --source 0,0 --receivers points.txt --receiver-gradients slopes.csv"
+    " --ray-lengths lengths.csv --labels labels.npy --extend levels.npy --extended out.npy": "",
     f"gradient {MODEL} --axes z,x --sources points.txt --receivers points.txt --picks picked.txt"
     " --snap 1 --periodic no --factored --order 2 --tile 2,2 --simd portable --threads 1 --quiet"
     " --output out.npy": "misfit rms picks sources receivers checksum shape spacing warnings"

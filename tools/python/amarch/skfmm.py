@@ -115,7 +115,9 @@ def extension_velocities(
     distances = _times(levels, None, _arrays.mask_of(phi), dx, keywords)
 
     unreached = np.ma.getmaskarray(distances)
-    open_nodes = np.asarray(~np.ma.getmaskarray(phi), np.float32, order="C")
+    open_nodes = np.ones(levels.shape, np.float32)
+    if (blocked := _arrays.mask_of(phi)) is not None:
+        open_nodes[blocked] = 0
     spacing = _arrays.per_axis("spacing", dx)
     problem = _problem.Problem(open_nodes, spacing, (), keywords, level_set=levels)
     times = np.where(unreached, np.inf, np.abs(np.ma.getdata(distances)))
