@@ -108,7 +108,7 @@ class DeltaStepping {
   };
 
   static int checked_logarithm(double width) {
-    if (!(width >= 1 && width < 0x1p63) || width != std::ldexp(1.0, std::ilogb(width)))
+    if (!(width >= 1) || width >= 0x1p63 || width != std::ldexp(1.0, std::ilogb(width)))
       throw std::invalid_argument("the baseline needs a bin width that is 1, 2, 4, 8 or the like");
     return std::ilogb(width);
   }

@@ -149,7 +149,7 @@ TEST_CASE("A crowd that lands in one wide bin is sorted, though it pushes nothin
   };
   for_each<int>({{9, 0}}, body, {.threads = 1});
   // Unsorted, the last items would have any priority.
-  CHECK(*std::min_element(order.end() - 1000, order.end()) > crowd / 2);
+  CHECK(*std::min_element(order.end() - 1000, order.end()) > crowd / 2.0);
 }
 
 TEST_CASE("The counters add up") {

@@ -15,8 +15,8 @@ void Bins::add(Entries entries, ChunkPool& pool, Counters& counters) {
   const double per_width = per_width_;
   for (const Entry& entry : entries) {
     const Shortcut& known = shortcuts_[shortcut_number(entry.priority * per_width)];
-    if (!(known.low <= entry.priority && entry.priority < known.high && known.newest->has_room()))
-        [[unlikely]] {
+    const bool is_known = known.low <= entry.priority && entry.priority < known.high;
+    if (!is_known || !known.newest->has_room()) [[unlikely]] {
       open_shortcut(entry.priority, pool, counters);
     }
     known.newest->append(entry);

@@ -32,7 +32,8 @@ class LengthsByNode {
   }
 
   std::vector<NodeLength> merged() {
-    std::ranges::stable_sort(parts_, {}, &NodeLength::node);
+    std::ranges::sort(parts_, {},
+                      [](const NodeLength& part) { return std::pair(part.node, part.length); });
     std::vector<NodeLength> lengths;
     for (const NodeLength& part : parts_) {
       if (lengths.empty() || lengths.back().node != part.node) lengths.push_back({part.node});

@@ -29,7 +29,10 @@ std::vector<FrontStart> find_starts(const Problem& problem, const Values& times,
   std::erase_if(starts, [&](const FrontStart& start) {
     return !(value_at(times, start.index) < infinity<double>);
   });
-  std::ranges::stable_sort(starts, {}, &FrontStart::index);
+  // Where a node has two, the contour's stays.
+  std::ranges::sort(starts, {}, [](const FrontStart& start) {
+    return std::pair(start.index, !start.beside_contour);
+  });
   starts.erase(std::ranges::unique(starts, {}, &FrontStart::index).begin(), starts.end());
   return starts;
 }

@@ -116,7 +116,8 @@ class NodeField {
     bool far = true;
     for (std::size_t term = 0; term < dims; ++term) {
       const std::size_t axis = axis_of<dims>(term);
-      far &= (site.at[axis] >= 2) & (site.at[axis] < storage().extent[axis] - 2);
+      far &= site.at[axis] >= 2;
+      far &= site.at[axis] < storage().extent[axis] - 2;
     }
     return far;
   }

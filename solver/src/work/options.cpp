@@ -73,7 +73,8 @@ unsigned choose_threads(const SolveOptions& options, Index nodes) {
 /// A march has only its front to share. In simulation, more workers than this gain nothing.
 double workers_for_front(const Storage& storage, const Starts& starts) {
   const Index3& extent = storage.owned.extent;
-  const auto section = static_cast<double>(storage.owned.size() / std::ranges::max(extent));
+  const auto section =
+      static_cast<double>(storage.owned.size()) / static_cast<double>(std::ranges::max(extent));
   const double sources = std::max(1.0, static_cast<double>(starts.point_sources));
   // Each of n sources has an n-th of the grid to itself.
   const double fronts = storage.is_volume() ? std::cbrt(sources) : std::sqrt(sources);

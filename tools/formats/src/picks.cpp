@@ -109,7 +109,7 @@ double weight_from(const InputFile& file, const PickColumns& columns, const Pick
                    double given) {
   const bool is_error = columns.of[columns.error].has_value();
   const double weight = is_error ? 1 / (given * given) : given;
-  if (std::isfinite(pick.time) && !(given >= 0 && std::isfinite(weight)))
+  if (std::isfinite(pick.time) && (!(given >= 0) || !std::isfinite(weight)))
     file.fail("line {}: the {} is {}, but it must be a number {}", pick.line,
               is_error ? "error" : "weight", given, is_error ? "above 0" : "that is 0 or more");
   return weight;
