@@ -5,11 +5,12 @@
 # shellcheck disable=SC2034  # the scripts that source this file use them
 {
   program_packages=(g++ cmake ninja-build pkgconf libtbb-dev libhwloc-dev libhwy-dev libcli11-dev
-    libfmt-dev nlohmann-json3-dev libssl-dev libcairo2-dev libpng-dev libsegyio-dev fonts-dejavu-core)
+    libfmt-dev nlohmann-json3-dev libssl-dev libcairo2-dev libpng-dev libsegyio-dev libyaml-cpp-dev
+    libzip-dev fonts-dejavu-core)
   mpi_packages=(mpi-default-bin mpi-default-dev)
-  test_packages=("${mpi_packages[@]}" catch2 ccache git python3-dev python3-venv time)
-  test_python_packages=(eikonalfm matplotlib nanobind numpy pillow pytest scikit-build-core
-    scikit-fmm scipy segyio)
+  test_packages=("${mpi_packages[@]}" catch2 ccache git proj-bin python3-dev python3-venv time)
+  test_python_packages=(eikonalfm matplotlib nanobind netCDF4 nllgrid numpy pillow pytest
+    scikit-build-core scikit-fmm scipy segyio xarray)
 }
 
 venv=$PWD/build/venv

@@ -1,4 +1,8 @@
 find_package(PNG REQUIRED)
+find_package(PkgConfig REQUIRED)
+# Debian's CMake package for libzip asks for programs that it does not install.
+pkg_check_modules(AMARCH_ZIP REQUIRED IMPORTED_TARGET libzip)
+pkg_check_modules(AMARCH_YAML REQUIRED IMPORTED_TARGET yaml-cpp)
 # segyio is under the LGPL, so it is linked as a shared library. Its CMake package is broken on Debian.
 find_path(AMARCH_SEGYIO_INCLUDE segyio/segy.h REQUIRED)
 find_library(AMARCH_SEGYIO_LIBRARY ${CMAKE_SHARED_LIBRARY_PREFIX}segyio${CMAKE_SHARED_LIBRARY_SUFFIX}
@@ -17,6 +21,7 @@ add_library(amarch_formats STATIC
   src/memory.cpp
   src/npy.cpp
   src/npy_header.cpp
+  src/npz.cpp
   src/output_file.cpp
   src/pgm.cpp
   src/picks.cpp
@@ -46,4 +51,6 @@ target_include_directories(amarch_formats
   PRIVATE ${PROJECT_SOURCE_DIR}/runtime/internal)
 target_include_directories(amarch_formats SYSTEM PRIVATE ${AMARCH_SEGYIO_INCLUDE})
 target_link_libraries(amarch_formats
-  PUBLIC amarch::runtime PRIVATE fmt::fmt PNG::PNG ${AMARCH_SEGYIO_LIBRARY})
+  PUBLIC amarch::runtime
+  PRIVATE fmt::fmt PNG::PNG ${AMARCH_SEGYIO_LIBRARY} PkgConfig::AMARCH_ZIP PkgConfig::AMARCH_YAML
+          ${CMAKE_DL_LIBS})

@@ -45,7 +45,10 @@ constexpr std::array<ForeignFormat, 13> foreign_formats = {{
      {"# vtk DataFile", "<VTKFile"},
      "(m := pyvista.read(f))[NAME].reshape(m.dimensions[::-1])"},
     {"an NRRD image", ".nrrd ", {"NRRD000"}, "nrrd.read(f)[0]"},
-    {"a zip archive, such as .npz or .xlsx", ".npz .zip ", {"PK\x03\x04"}, "numpy.load(f)[NAME]"},
+    {"a zip archive, such as .xlsx, whose name does not end in .npz",
+     ".zip ",
+     {"PK\x03\x04"},
+     "numpy.load(f)[NAME]"},
 }};
 
 [[noreturn]] void refuse_format(const InputFile& file, const ForeignFormat& format, Wanted wanted) {

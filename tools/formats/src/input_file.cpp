@@ -31,8 +31,15 @@ InputFile::InputFile(std::filesystem::path path, Progress progress)
   if (::fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
 }
 
+InputFile::InputFile(std::filesystem::path path, std::uint64_t size, Source source,
+                     Progress progress)
+    : path_(std::move(path)),
+      progress_(std::move(progress)),
+      source_(std::move(source)),
+      size_(size) {}
+
 InputFile::~InputFile() {
-  ::close(descriptor_);
+  if (descriptor_ >= 0) ::close(descriptor_);
 }
 
 std::optional<std::uint64_t> InputFile::remaining() const {
@@ -83,13 +90,14 @@ std::string InputFile::take_rest() {
 }
 
 std::size_t InputFile::fetch(std::span<std::byte> bytes) {
-  if (bytes.size() > piece_size && size_ >= position_ + bytes.size()) {
+  if (!source_ && bytes.size() > piece_size && size_ >= position_ + bytes.size()) {
     fetch_in_parallel(bytes);
     return bytes.size();
   }
   std::size_t filled = 0;
   while (filled < bytes.size()) {
-    const ssize_t got = ::read(descriptor_, bytes.data() + filled, bytes.size() - filled);
+    const ssize_t got = source_ ? static_cast<ssize_t>(source_(bytes.subspan(filled)))
+                                : ::read(descriptor_, bytes.data() + filled, bytes.size() - filled);
     if (got == 0) break;
     if (got > 0)
       filled += static_cast<std::size_t>(got);

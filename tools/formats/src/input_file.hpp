@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -21,6 +22,10 @@ namespace amarch::formats {
 class InputFile {
  public:
   explicit InputFile(std::filesystem::path path, Progress progress = {});
+  /// Fills some of the bytes, and returns how many; 0 at the end.
+  using Source = std::function<std::size_t(std::span<std::byte>)>;
+  /// For a part of the file at `path`, such as a member of an archive.
+  InputFile(std::filesystem::path path, std::uint64_t size, Source source, Progress progress);
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
   ~InputFile();
@@ -59,7 +64,8 @@ class InputFile {
 
   std::filesystem::path path_;
   Progress progress_;
-  int descriptor_;
+  Source source_;
+  int descriptor_ = -1;
   std::optional<std::uint64_t> size_;
   /// Bytes fetched, including those in `ahead_`.
   std::uint64_t position_ = 0;

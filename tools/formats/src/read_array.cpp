@@ -20,15 +20,16 @@ struct Reader {
   StoredArray (*read)(InputFile&, const ReadOptions&);
 };
 
-constexpr std::array<Reader, 9> readers = {{{"npy", ".npy ", read_npy},
-                                            {"raw", ".raw .bin .f32 .f64 ", read_raw},
-                                            {"segy", ".sgy .segy ", read_segy},
-                                            {"su", ".su ", read_su},
-                                            {"rsf", ".rsf ", read_rsf},
-                                            {"text", ".txt .csv .tsv .tab ", read_matrix},
-                                            {"esri", "", read_esri},
-                                            {"pgm", ".pgm ", read_pgm},
-                                            {"png", ".png ", read_png}}};
+constexpr std::array<Reader, 10> readers = {{{"npy", ".npy ", read_npy},
+                                             {"raw", ".raw .bin .f32 .f64 ", read_raw},
+                                             {"segy", ".sgy .segy ", read_segy},
+                                             {"su", ".su ", read_su},
+                                             {"rsf", ".rsf ", read_rsf},
+                                             {"text", ".txt .csv .tsv .tab ", read_matrix},
+                                             {"esri", "", read_esri},
+                                             {"pgm", ".pgm ", read_pgm},
+                                             {"png", ".png ", read_png},
+                                             {"npz", ".npz ", read_npz}}};
 
 struct Signature {
   std::string_view start;
@@ -61,6 +62,21 @@ std::string_view format_from_contents(InputFile& file, const ReadOptions& option
   return holds("in=\"") && holds("data_format=") ? "rsf" : "text";
 }
 
+void refuse_unused_choices(const InputFile& file, std::string_view format,
+                           const FormatChoices& choices) {
+  const auto require = [&](bool given, const char* option, std::string_view wanted,
+                           const char* what) {
+    if (given && format != wanted)
+      file.fail("{} is for {}, and this file is read as {}", option, what, format);
+  };
+  require(!choices.array.empty(), "--array", "npz", ".npz files");
+  require(choices.unknown.has_value(), "--unknown", "ros", "ROS maps");
+  require(!choices.extent.empty(), "--extent", "layers", "layered models");
+  require(!choices.column.empty(), "--column", "layers", "layers, with --extent");
+  require(!choices.layers.empty(), "--layers", "layers", "layers, with --extent");
+  require(choices.flatten, "--flatten", "layers", "layers, with --extent");
+}
+
 }  // namespace
 
 std::string_view format_of(InputFile& file, const ReadOptions& options) {
@@ -68,7 +84,9 @@ std::string_view format_of(InputFile& file, const ReadOptions& options) {
   const Reader* named = reader_named_by(file.path());
   std::string_view format = named != nullptr ? named->format : format_from_contents(file, options);
   const bool is_bare = format == "su" || (format == "raw" && !options.shape.empty());
-  refuse_foreign_contents(file, is_bare ? Wanted::bare_values : Wanted::array);
+  if (named == nullptr && options.dtype.empty() && extension_of(file.path()) == ".buf")
+    file.fail("holds only the values of a NonLinLoc grid; give its .hdr file");
+  if (format != "npz") refuse_foreign_contents(file, is_bare ? Wanted::bare_values : Wanted::array);
   if (format == "text" && looks_like_esri(file.peek(1024))) format = "esri";
   const std::string_view start = file.peek(16);
   for (const Signature& signature : signatures) {
@@ -80,6 +98,7 @@ std::string_view format_of(InputFile& file, const ReadOptions& options) {
   }
   if (!options.dtype.empty() && format != "raw")
     file.fail("--dtype is for raw binary files, and this one is read as {}", format);
+  refuse_unused_choices(file, format, options.choices);
   return format;
 }
 
@@ -87,6 +106,10 @@ StoredArray read_array(const std::filesystem::path& path, const ReadOptions& opt
   InputFile file(path, options.progress);
   const Reader& reader = *std::ranges::find(readers, format_of(file, options), &Reader::format);
   StoredArray stored = reader.read(file, options);
+  if (stored.holds_speeds && options.is_slowness)
+    file.fail("says itself what its values mean, so it takes no --slowness");
+  if (options.nodata && stored.holds_speeds)
+    file.fail("says itself where its obstacles are, so it takes no --nodata");
   stored.format = reader.format;
   stored.warnings = file.warnings();
   return stored;

@@ -24,6 +24,18 @@ StoredArray read_matrix(InputFile& file, const ReadOptions& options);
 StoredArray read_esri(InputFile& file, const ReadOptions& options);
 StoredArray read_pgm(InputFile& file, const ReadOptions& options);
 StoredArray read_png(InputFile& file, const ReadOptions& options);
+StoredArray read_npz(InputFile& file, const ReadOptions& options);
+StoredArray read_nonlinloc(InputFile& file, const ReadOptions& options);
+StoredArray read_layers(InputFile& file, const ReadOptions& options);
+StoredArray read_ros_map(InputFile& file, const ReadOptions& options);
+
+/// An image as a map takes it: the sum of each pixel's colours, and NaN where it is not opaque.
+struct Shades {
+  StoredArray image;
+  double white = 0;
+};
+Shades read_pgm_shades(InputFile& file, const ReadOptions& options);
+Shades read_png_shades(InputFile& file, const ReadOptions& options);
 
 /// By the first bytes of a file, which may have any name.
 bool looks_like_esri(std::string_view start);

@@ -15,12 +15,24 @@
 
 namespace amarch::formats {
 
-/// One value for each axis, or none where it is not known.
+/// The source that a grid of times belongs to.
+struct Station {
+  std::string name;
+  /// East, north and down, whatever the grid's axes.
+  Position on_map = {};
+};
+
 struct Geometry {
+  /// One value for each axis, or none where it is not known.
   std::vector<double> spacing = {};
   std::vector<double> origin = {};
   /// The axes' names, such as "z" and "x".
   std::vector<std::string> axes = {};
+  /// Whether the axes are the distance from a station, wherever that stands, and depth.
+  bool is_section = false;
+  /// NonLinLoc's TRANSFORM line, which ties the grid to the globe.
+  std::string transform = {};
+  std::optional<Station> station = {};
 };
 
 struct StoredArray {
@@ -28,7 +40,7 @@ struct StoredArray {
   Array array;
   /// The file's element type, such as "big-endian int16".
   std::string type;
-  /// "npy", "raw", "segy", "su", "rsf", "text", "esri", "pgm" or "png".
+  /// As in the table of read_array.cpp, such as "npy" or "segy".
   std::string format = {};
   Geometry geometry = {};
   /// Why the spacing that the file seems to give was not taken.
@@ -40,8 +52,30 @@ struct StoredArray {
   /// The file marks its missing nodes itself, and they are NaN here.
   bool marks_missing = false;
   std::vector<std::string> warnings = {};
+  /// The reader has worked the values into speeds, and has applied `ReadOptions::nodata`.
+  bool holds_speeds = false;
+  /// The file says that its values are times.
+  bool holds_times = false;
+  /// The reader has applied `ReadOptions::upsample`.
+  bool is_refined = false;
 
   [[nodiscard]] bool is_image() const { return format == "pgm" || format == "png"; }
+};
+
+/// What only some formats take. The others refuse it.
+struct FormatChoices {
+  /// Of an .npz file.
+  std::string array = {};
+  /// The speed in a ROS map's unknown cells.
+  std::optional<double> unknown = {};
+  /// The grid's length along each axis. It makes a text table one of layers.
+  std::vector<double> extent = {};
+  /// Of the layers' speeds: a heading, or a number from 1.
+  std::string column = {};
+  /// "steps" or "gradients".
+  std::string layers = {};
+  /// See flattening.hpp.
+  bool flatten = false;
 };
 
 struct ReadOptions {
@@ -59,6 +93,13 @@ struct ReadOptions {
   bool is_slowness = false;
   /// Whether empty cells in text are NaN, as pandas writes it.
   bool empty_is_nan = false;
+  FormatChoices choices = {};
+  /// For layers, which have no grid of their own.
+  std::vector<double> spacing = {};
+  std::vector<double> origin = {};
+  /// For cells and layers, which are turned into nodes only after these two are applied.
+  std::int64_t upsample = 1;
+  std::optional<double> nodata = {};
 };
 
 /// Reads an array of one to three axes, none empty. The extension names the format; where it names
