@@ -29,6 +29,7 @@ add_library(amarch_formats STATIC
   src/point_list.cpp
   src/raw.cpp
   src/read_array.cpp
+  src/ros_map.cpp
   src/rsf.cpp
   src/rsf_header.cpp
   src/segy_layout.cpp

@@ -29,7 +29,7 @@ std::int64_t take_number(const InputFile& file, std::string_view& text, const ch
 
 }  // namespace
 
-StoredArray read_pgm(InputFile& file, const ReadOptions& options) {
+Shades read_pgm_shades(InputFile& file, const ReadOptions& options) {
   const std::string_view magic = file.peek(2);
   const bool plain = magic == "P2";
   if (!plain && magic != "P5") file.fail("not a PGM image, which starts with P2 or P5");
@@ -61,7 +61,11 @@ StoredArray read_pgm(InputFile& file, const ReadOptions& options) {
   }
   if (const float brightest = std::ranges::max(levels); brightest > static_cast<float>(white))
     file.fail("a pixel is {}, but the header says that {} is the largest", brightest, white);
-  return {std::move(array), Element{'u', element.size}.name()};
+  return {{std::move(array), Element{'u', element.size}.name()}, static_cast<double>(white)};
+}
+
+StoredArray read_pgm(InputFile& file, const ReadOptions& options) {
+  return read_pgm_shades(file, options).image;
 }
 
 }  // namespace amarch::formats

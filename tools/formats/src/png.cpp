@@ -3,6 +3,7 @@
 #include <png.h>
 
 #include <array>
+#include <cmath>
 #include <csetjmp>
 #include <cstdio>
 #include <cstring>
@@ -60,24 +61,39 @@ class Decoder {
   std::array<char, 128> error_ = {};
 };
 
-/// From grey or red, green and blue, perhaps with alpha.
-float grey_level(const png_byte* pixel, std::size_t channels, std::size_t channel_size) {
-  const auto channel = [&](std::size_t index) -> std::uint64_t {
-    return channel_size == 1 ? pixel[index] : load<std::uint16_t>(pixel + 2 * index, true);
-  };
-  std::uint64_t grey = channel(0);
-  // The weights of ITU-R BT.601, in 65536ths.
-  if (channels >= 3) grey = (19595 * grey + 38470 * channel(1) + 7471 * channel(2) + 32768) >> 16U;
-  if (channels % 2 == 0) {
-    const std::uint64_t white = channel_size == 1 ? 255 : 65535;
-    grey = white - ((white - grey) * channel(channels - 1) + white / 2) / white;
+/// Grey or red, green and blue, perhaps with alpha.
+struct Pixel {
+  [[nodiscard]] std::uint64_t channel(std::size_t index) const {
+    return channel_size == 1 ? bytes[index] : load<std::uint16_t>(bytes + 2 * index, true);
   }
-  return static_cast<float>(grey);
+  [[nodiscard]] std::uint64_t white() const { return channel_size == 1 ? 255 : 65535; }
+  [[nodiscard]] std::uint64_t alpha() const {
+    return channels % 2 == 0 ? channel(channels - 1) : white();
+  }
+
+  const png_byte* bytes;
+  std::size_t channels;
+  std::size_t channel_size;
+};
+
+float grey_level(const Pixel& pixel) {
+  std::uint64_t grey = pixel.channel(0);
+  // The weights of ITU-R BT.601, in 65536ths.
+  if (pixel.channels >= 3)
+    grey = (19595 * grey + 38470 * pixel.channel(1) + 7471 * pixel.channel(2) + 32768) >> 16U;
+  const std::uint64_t white = pixel.white();
+  return static_cast<float>(white - ((white - grey) * pixel.alpha() + white / 2) / white);
 }
 
-}  // namespace
+float sum_of_colours(const Pixel& pixel) {
+  if (pixel.alpha() != pixel.white()) return NAN;
+  return static_cast<float>(pixel.channels >= 3
+                                ? pixel.channel(0) + pixel.channel(1) + pixel.channel(2)
+                                : 3 * pixel.channel(0));
+}
 
-StoredArray read_png(InputFile& file, const ReadOptions& options) {
+StoredArray decode_png(InputFile& file, const ReadOptions& options,
+                       float (*value_of)(const Pixel&)) {
   if (file.peek(png_magic.size()) != png_magic) file.fail("not a PNG image");
   const std::string contents = file.take_rest();
   Decoder decoder(file, contents);
@@ -119,10 +135,22 @@ StoredArray read_png(InputFile& file, const ReadOptions& options) {
   const std::size_t channels = png_get_channels(png, info);
   const png_byte* pixel = pixels.data();
   for (float& level : std::get<Buffer<float>>(array.data)) {
-    level = grey_level(pixel, channels, element.size);
+    level = value_of({pixel, channels, element.size});
     pixel += channels * element.size;
   }
   return {std::move(array), element.name()};
+}
+
+}  // namespace
+
+StoredArray read_png(InputFile& file, const ReadOptions& options) {
+  return decode_png(file, options, grey_level);
+}
+
+Shades read_png_shades(InputFile& file, const ReadOptions& options) {
+  StoredArray image = decode_png(file, options, sum_of_colours);
+  const double white = image.type == "uint8" ? 255 : 65535;
+  return {std::move(image), 3 * white};
 }
 
 }  // namespace amarch::formats

@@ -20,7 +20,7 @@ struct Reader {
   StoredArray (*read)(InputFile&, const ReadOptions&);
 };
 
-constexpr std::array<Reader, 10> readers = {{{"npy", ".npy ", read_npy},
+constexpr std::array<Reader, 11> readers = {{{"npy", ".npy ", read_npy},
                                              {"raw", ".raw .bin .f32 .f64 ", read_raw},
                                              {"segy", ".sgy .segy ", read_segy},
                                              {"su", ".su ", read_su},
@@ -29,7 +29,8 @@ constexpr std::array<Reader, 10> readers = {{{"npy", ".npy ", read_npy},
                                              {"esri", "", read_esri},
                                              {"pgm", ".pgm ", read_pgm},
                                              {"png", ".png ", read_png},
-                                             {"npz", ".npz ", read_npz}}};
+                                             {"npz", ".npz ", read_npz},
+                                             {"ros", ".yaml .yml ", read_ros_map}}};
 
 struct Signature {
   std::string_view start;
