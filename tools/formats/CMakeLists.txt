@@ -9,6 +9,7 @@ find_library(AMARCH_SEGYIO_LIBRARY ${CMAKE_SHARED_LIBRARY_PREFIX}segyio${CMAKE_S
              REQUIRED)
 
 add_library(amarch_formats STATIC
+  src/cells.cpp
   src/csv.cpp
   src/element.cpp
   src/esri.cpp
@@ -19,6 +20,7 @@ add_library(amarch_formats STATIC
   src/matrix.cpp
   src/matrix_review.cpp
   src/memory.cpp
+  src/nonlinloc_read.cpp
   src/npy.cpp
   src/npy_header.cpp
   src/npz.cpp

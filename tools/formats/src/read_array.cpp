@@ -20,7 +20,7 @@ struct Reader {
   StoredArray (*read)(InputFile&, const ReadOptions&);
 };
 
-constexpr std::array<Reader, 11> readers = {{{"npy", ".npy ", read_npy},
+constexpr std::array<Reader, 12> readers = {{{"npy", ".npy ", read_npy},
                                              {"raw", ".raw .bin .f32 .f64 ", read_raw},
                                              {"segy", ".sgy .segy ", read_segy},
                                              {"su", ".su ", read_su},
@@ -30,6 +30,7 @@ constexpr std::array<Reader, 11> readers = {{{"npy", ".npy ", read_npy},
                                              {"pgm", ".pgm ", read_pgm},
                                              {"png", ".png ", read_png},
                                              {"npz", ".npz ", read_npz},
+                                             {"nonlinloc", ".hdr ", read_nonlinloc},
                                              {"ros", ".yaml .yml ", read_ros_map}}};
 
 struct Signature {
@@ -109,7 +110,7 @@ StoredArray read_array(const std::filesystem::path& path, const ReadOptions& opt
   StoredArray stored = reader.read(file, options);
   if (stored.holds_speeds && options.is_slowness)
     file.fail("says itself what its values mean, so it takes no --slowness");
-  if (options.nodata && stored.holds_speeds)
+  if (options.nodata && stored.holds_speeds && reader.read != read_nonlinloc)
     file.fail("says itself where its obstacles are, so it takes no --nodata");
   stored.format = reader.format;
   stored.warnings = file.warnings();
