@@ -38,9 +38,8 @@ Evidence first_holds_coordinates(std::size_t length, const auto& at) {
 [[noreturn]] void refuse_layers(const InputFile& file, const std::string& sign,
                                 const NumberTable& table) {
   file.fail(
-      "is a table of layers, since {}, and amarch reads only grids; sample the layers at each "
-      "depth, as "
-      "numpy.interp does, or give --shape {},{} if all of its numbers are speeds",
+      "is a table of layers, since {}; give --extent and --spacing to lay it on a grid, or --shape "
+      "{},{} if all of its numbers are speeds",
       sign, table.rows(), table.columns);
 }
 

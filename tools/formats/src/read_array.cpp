@@ -20,7 +20,7 @@ struct Reader {
   StoredArray (*read)(InputFile&, const ReadOptions&);
 };
 
-constexpr std::array<Reader, 12> readers = {{{"npy", ".npy ", read_npy},
+constexpr std::array<Reader, 13> readers = {{{"npy", ".npy ", read_npy},
                                              {"raw", ".raw .bin .f32 .f64 ", read_raw},
                                              {"segy", ".sgy .segy ", read_segy},
                                              {"su", ".su ", read_su},
@@ -31,6 +31,7 @@ constexpr std::array<Reader, 12> readers = {{{"npy", ".npy ", read_npy},
                                              {"png", ".png ", read_png},
                                              {"npz", ".npz ", read_npz},
                                              {"nonlinloc", ".hdr ", read_nonlinloc},
+                                             {"layers", ".tvel .nd ", read_layers},
                                              {"ros", ".yaml .yml ", read_ros_map}}};
 
 struct Signature {
@@ -90,6 +91,7 @@ std::string_view format_of(InputFile& file, const ReadOptions& options) {
     file.fail("holds only the values of a NonLinLoc grid; give its .hdr file");
   if (format != "npz") refuse_foreign_contents(file, is_bare ? Wanted::bare_values : Wanted::array);
   if (format == "text" && looks_like_esri(file.peek(1024))) format = "esri";
+  if (format == "text" && !options.choices.extent.empty()) format = "layers";
   const std::string_view start = file.peek(16);
   for (const Signature& signature : signatures) {
     if (!start.starts_with(signature.start) || format == signature.format) continue;

@@ -1,0 +1,163 @@
+// A node near a jump gets the mean slowness of the depths that are nearest to it. Sampling the
+// speed instead would move each interface by up to half a cell, an error that no scheme removes.
+#include <amarch/formats/flattening.hpp>
+#include <amarch/formats/headings.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+#include "cells.hpp"
+#include "layers.hpp"
+
+namespace amarch::formats {
+namespace {
+
+/// A profile by the grid's depth, which is not the true one if the Earth is flattened.
+class GridProfile {
+ public:
+  GridProfile(const Profile& profile, bool flatten) : profile_(profile), flatten_(flatten) {
+    for (const LayerPoint& point : profile)
+      if (!flatten || point.depth < earth_radius)
+        corners_.push_back(flatten ? flattened({0, point.depth})[1] : point.depth);
+  }
+
+  /// For a node that stands for the depths from `top` to `bottom`.
+  [[nodiscard]] double node_speed(double depth, double top, double bottom) const {
+    auto corner = std::ranges::lower_bound(corners_, top);
+    if (corner == corners_.end() || *corner > bottom || top == bottom) return speed_at(depth);
+    const auto is_inside = [&](double at) { return top < at && at < bottom; };
+    // At the grid's edge, a jump right on the node must leave it the speed from within.
+    if (std::none_of(corner, std::ranges::upper_bound(corners_, bottom), is_inside))
+      return speed_at(std::lerp(depth, std::midpoint(top, bottom), 1e-9));
+    double time = 0;
+    double from = top;
+    for (; corner != corners_.end() && *corner < bottom; from = *corner++)
+      time += crossing(from, *corner);
+    return (bottom - top) / (time + crossing(from, bottom));
+  }
+
+ private:
+  [[nodiscard]] double speed_at(double grid_depth) const {
+    const double depth = flatten_ ? unflattened({0, grid_depth})[1] : grid_depth;
+    const double stretch = flatten_ ? std::exp(grid_depth / earth_radius) : 1;
+    const auto below = std::ranges::upper_bound(profile_, depth, {}, &LayerPoint::depth);
+    if (below == profile_.begin()) return stretch * below->speed;
+    const LayerPoint& above = below[-1];
+    if (below == profile_.end()) return stretch * above.speed;
+    return stretch * std::lerp(above.speed, below->speed,
+                               (depth - above.depth) / (below->depth - above.depth));
+  }
+
+  /// The time straight down, where the profile has no corner.
+  [[nodiscard]] double crossing(double from, double to) const {
+    constexpr int pieces = 16;
+    double time = 0;
+    for (int piece = 0; piece < pieces && from < to; ++piece)
+      time += (to - from) / pieces / speed_at(std::lerp(from, to, (piece + 0.5) / pieces));
+    return time;
+  }
+
+  const Profile& profile_;
+  bool flatten_;
+  std::vector<double> corners_;
+};
+
+Geometry geometry_for_layers(const InputFile& file, const ReadOptions& options) {
+  const std::size_t axes = options.choices.extent.size();
+  if (axes == 0 || options.spacing.empty())
+    file.fail(
+        "is a layered model, which has no grid of its own; give --spacing, and --extent with "
+        "the grid's length along each axis and depth last");
+  if (axes > 3 || (options.spacing.size() != 1 && options.spacing.size() != axes) ||
+      (!options.origin.empty() && options.origin.size() != axes))
+    throw std::invalid_argument(
+        "--extent needs one value for each of at most 3 axes, and --spacing and --origin must fit "
+        "it");
+  if (options.choices.flatten && (axes != 2 || !options.origin.empty() || !options.axes.empty()))
+    throw std::invalid_argument(
+        "--flatten needs --extent DEGREES,DEPTH, and takes no --origin or --axes");
+
+  Geometry geometry = {options.spacing, options.origin, options.axes};
+  geometry.spacing.resize(axes, options.spacing[0]);
+  geometry.origin.resize(axes);
+  if (!options.axes.empty())
+    check_axis_names(options.axes, axes);
+  else if (axes == 3)
+    geometry.axes = {"x", "y", "z"};
+  else if (axes == 2)
+    geometry.axes = {"distance", "depth"};
+  else
+    geometry.axes = {"depth"};
+  geometry.is_section = axes == 2 && options.axes.empty();
+  return geometry;
+}
+
+std::size_t depth_axis(const std::vector<std::string>& names) {
+  for (std::size_t axis = 0; axis < names.size(); ++axis)
+    if (const Meaning meaning = heading_of(names[axis]).meaning;
+        meaning == Meaning::z || meaning == Meaning::depth)
+      return axis;
+  throw std::invalid_argument("--axes must call one axis z or depth, for the layers to follow");
+}
+
+/// The fewest nodes that cover the extent.
+Shape shape_for_layers(const FormatChoices& choices, const Geometry& geometry) {
+  std::vector<double> lengths = choices.extent;
+  if (choices.flatten) {
+    if (!(lengths[0] <= 180) || !(lengths[1] < earth_radius))
+      throw std::invalid_argument(fmt::format(
+          "with --flatten, --extent is at most 180 degrees and less than {} km", earth_radius));
+    std::copy_n(flattened({lengths[0], lengths[1]}).begin(), 2, lengths.begin());
+  }
+  Shape shape;
+  for (std::size_t axis = 0; axis < lengths.size(); ++axis) {
+    const double cells = lengths[axis] / geometry.spacing[axis];
+    if (!(lengths[axis] >= 0) || !(cells >= 0) || cells > 0x1p50 ||
+        std::isinf(geometry.spacing[axis]) || !std::isfinite(geometry.origin[axis]))
+      throw std::invalid_argument(fmt::format("--extent {} with --spacing {} from {} makes no grid",
+                                              choices.extent[axis], geometry.spacing[axis],
+                                              geometry.origin[axis]));
+    shape.push_back(static_cast<std::int64_t>(std::ceil(cells * (1 - 1e-14))) + 1);
+  }
+  return shape;
+}
+
+}  // namespace
+
+StoredArray lay_on_grid(const InputFile& file, const Profile& profile, const ReadOptions& options) {
+  Geometry geometry = geometry_for_layers(file, options);
+  const std::size_t down = depth_axis(geometry.axes);
+  StoredArray stored = {
+      allocate_refined(file, shape_for_layers(options.choices, geometry), sizeof(double), options),
+      "text"};
+  for (double& step : geometry.spacing) step /= static_cast<double>(options.upsample);
+
+  const Shape& shape = stored.array.shape;
+  const GridProfile by_depth(profile, options.choices.flatten);
+  const auto last = static_cast<double>(shape[down] - 1);
+  const auto depth_of = [&](double node) {
+    return geometry.origin[down] + std::clamp(node, 0.0, last) * geometry.spacing[down];
+  };
+  const std::span<double> speeds = std::get<Buffer<double>>(stored.array.data);
+  const std::size_t run =
+      node_count({shape.begin() + static_cast<std::ptrdiff_t>(down) + 1, shape.end()});
+  const std::span<double> first = speeds.first(run * static_cast<std::size_t>(shape[down]));
+  for (std::size_t level = 0; level * run < first.size(); ++level) {
+    const auto node = static_cast<double>(level);
+    std::ranges::fill(
+        first.subspan(level * run, run),
+        by_depth.node_speed(depth_of(node), depth_of(node - 0.5), depth_of(node + 0.5)));
+  }
+  for (std::size_t next = first.size(); next < speeds.size(); next += first.size())
+    std::ranges::copy(first, &speeds[next]);
+
+  stored.geometry = std::move(geometry);
+  stored.holds_speeds = stored.is_refined = true;
+  return stored;
+}
+
+}  // namespace amarch::formats
