@@ -23,6 +23,7 @@ add_library(amarch_formats STATIC
   src/matrix_review.cpp
   src/memory.cpp
   src/nonlinloc_read.cpp
+  src/nonlinloc_write.cpp
   src/npy.cpp
   src/npy_header.cpp
   src/npz.cpp

@@ -1,4 +1,5 @@
 #include <amarch/formats/array_file.hpp>
+#include <amarch/formats/nonlinloc.hpp>
 
 #include <fmt/format.h>
 
@@ -27,7 +28,7 @@ void write_raw(Outgoing& array) {
 }
 
 // Most programs that read SEG-Y or RSF take no float64.
-constexpr std::array<Writer, 10> writers = {{{"", write_npy},
+constexpr std::array<Writer, 11> writers = {{{"", write_npy},
                                              {".npy", write_npy},
                                              {".raw", write_raw},
                                              {".bin", write_raw},
@@ -36,6 +37,7 @@ constexpr std::array<Writer, 10> writers = {{{"", write_npy},
                                              {".sgy", write_segy, 4, check_segy_grid},
                                              {".segy", write_segy, 4, check_segy_grid},
                                              {".rsf", write_rsf, 4},
+                                             {".hdr", nullptr, 4, check_nonlinloc_grid},
                                              {".vti", write_vti, 0, check_vti_grid}}};
 
 const Writer& writer_for(const fs::path& path) {
@@ -97,6 +99,11 @@ Written write_array(const fs::path& path, const Shape& shape, const Values& valu
   if (writer.write == write_raw && writer.usual_size != 0 && size != writer.usual_size)
     throw FileError(path, fmt::format("the name does not suit float{} values", 8 * size));
 
+  if (names_nonlinloc_grid(path)) {
+    if (size != sizeof(float)) throw FileError(path, "a NonLinLoc grid is written as float32");
+    return write_nonlinloc(path, shape, values, options.geometry);
+  }
+
   OutputFile file(path);
   Outgoing array(file, shape, values, size, options);
   writer.write(array);
@@ -107,6 +114,7 @@ Written write_array(const fs::path& path, const Shape& shape, const Values& valu
 void check_array_writable(const fs::path& path) {
   writer_for(path);
   check_writable(path);
+  if (names_nonlinloc_grid(path)) check_writable(buffer_of(path));
 }
 
 void check_grid_storable(const fs::path& path, const Shape& shape, const Geometry& geometry) {

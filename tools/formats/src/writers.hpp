@@ -49,9 +49,13 @@ void write_npy(Outgoing& array);
 void write_segy(Outgoing& array);
 void write_rsf(Outgoing& array);
 void write_vti(Outgoing& array);
+/// A pair of files, so it does not fit the others' form.
+Written write_nonlinloc(const std::filesystem::path& path, const Shape& shape, const Values& times,
+                        const Geometry& geometry);
 
 /// These throw `FileError` for a grid that the format cannot describe.
 void check_segy_grid(const std::filesystem::path& path, const Shape& shape, const Geometry&);
+void check_nonlinloc_grid(const std::filesystem::path& path, const Shape& shape, const Geometry&);
 void check_vti_grid(const std::filesystem::path& path, const Shape& shape, const Geometry&);
 
 }  // namespace amarch::formats
