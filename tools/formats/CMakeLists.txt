@@ -23,6 +23,7 @@ add_library(amarch_formats STATIC
   src/matrix_review.cpp
   src/memory.cpp
   src/nonlinloc_read.cpp
+  src/nonlinloc_stations.cpp
   src/nonlinloc_write.cpp
   src/npy.cpp
   src/npy_header.cpp
@@ -32,6 +33,7 @@ add_library(amarch_formats STATIC
   src/picks.cpp
   src/png.cpp
   src/point_list.cpp
+  src/projection.cpp
   src/raw.cpp
   src/read_array.cpp
   src/ros_map.cpp

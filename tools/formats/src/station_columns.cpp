@@ -224,6 +224,12 @@ class ColumnChooser {
     const Column* with_unit = nullptr;
     for (Column* column : chosen) {
       const std::string& unit = column->heading.unit;
+      if (options_.distance_in_degrees && column != chosen.back()) {
+        if (!unit.empty() && unit != "deg")
+          table_.file.fail("column {} is in {}, but distances on the round Earth are in degrees",
+                           table_.column_name(column->number), unit);
+        continue;
+      }
       if (unit == "deg") in_degrees.push_back(column);
       if (unit == "deg" || unit.empty()) continue;
       if (!options_.unit.empty() && unit != options_.unit)

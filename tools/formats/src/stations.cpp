@@ -9,6 +9,8 @@
 #include "csv.hpp"
 #include "decimal_marks.hpp"
 #include "foreign.hpp"
+#include "map_axes.hpp"
+#include "nonlinloc_stations.hpp"
 #include "station_columns.hpp"
 
 namespace amarch::formats {
@@ -39,12 +41,8 @@ void review_lengths(const TextTable& table, const std::vector<Cells>& cells) {
                     lines_text(short_rows));
 }
 
-}  // namespace
-
-Stations read_stations(const std::filesystem::path& path, const StationOptions& options) {
-  InputFile file(path);
-  refuse_foreign_contents(file, Wanted::table);
-  const TextTable table(file, TableKind::stations);
+Stations stations_in(const TextTable& table, const StationOptions& options) {
+  const InputFile& file = table.file;
   std::vector<Cells> cells;
   cells.reserve(table.rows.size());
   for (const TextLine& row : table.rows) cells.push_back(table.cells(row));
@@ -85,7 +83,7 @@ Stations read_stations(const std::filesystem::path& path, const StationOptions& 
   marks.settle(file, table.delimiter, numbers);
 
   Stations stations;
-  stations.path = path;
+  stations.transform = options.transform;
   stations.matched = columns.matched;
   for (std::size_t row = 0; row < cells.size(); ++row) {
     const double* const own = &numbers[row * (axes + 1)];
@@ -104,6 +102,60 @@ Stations read_stations(const std::filesystem::path& path, const StationOptions& 
     stations.headings.push_back(table.headings.empty() ? "" : table.headings[coordinate.column]);
   if (table.code_page_guessed && columns.name)
     file.warn("is read as Windows-1252; if its names come out wrong, save it as UTF-8");
+  return stations;
+}
+
+bool has_three_coordinates(const TextTable& table) {
+  if (table.headings.empty())
+    return std::ranges::count_if(table.pattern, [](const Cell& cell) {
+             return parse_number(cell.text).has_value();
+           }) == 3;
+  return std::ranges::any_of(table.headings, [](const std::string& text) {
+    return heading_of(text).meaning == Meaning::y;
+  });
+}
+
+/// From east, north and down to the grid's axes.
+void put_on_grid(const InputFile& file, const StationOptions& options, Stations& stations) {
+  if (options.axes == 0) return;
+  if (!options.unit.empty() && options.unit != "km")
+    file.fail("its stations are in km, but the model's axes are in {}", options.unit);
+  const std::optional<MapAxes> axes = map_axes_of(options.axis_names);
+  if (!axes || (options.axes == 2 && !options.is_section))
+    file.fail("its stations have x, y and z, so --axes must name those three, with z down");
+  if (options.is_section && options.role == Role::receiver)
+    file.fail(
+        "its stations have x, y and z, but receivers in this model need a distance from the source "
+        "and a depth");
+  if (options.is_section) stations.on_map = stations.positions;
+  for (Position& at : stations.positions) {
+    const Position given = options.is_section ? Position{0, 0, at[2]} : at;
+    for (std::size_t along = 0; along < 3; ++along) at[(*axes)[along]] = given[along];
+  }
+  stations.headings = options.axis_names;
+}
+
+Stations read_table_of_stations(InputFile& file, const StationOptions& options) {
+  const TextTable table(file, TableKind::stations);
+  if (!options.is_section || !has_three_coordinates(table)) return stations_in(table, options);
+  StationOptions on_map = options;
+  on_map.axes = 3;
+  on_map.axis_names = {"x", "y", "z"};
+  Stations stations = stations_in(table, on_map);
+  put_on_grid(file, options, stations);
+  return stations;
+}
+
+}  // namespace
+
+Stations read_stations(const std::filesystem::path& path, const StationOptions& options) {
+  InputFile file(path);
+  refuse_foreign_contents(file, Wanted::table);
+  const bool is_control = is_control_file(file);
+  Stations stations =
+      is_control ? read_control_file(file, options) : read_table_of_stations(file, options);
+  if (is_control) put_on_grid(file, options, stations);
+  stations.path = path;
   stations.warnings = file.warnings();
   return stations;
 }

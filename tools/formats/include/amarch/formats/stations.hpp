@@ -31,6 +31,11 @@ struct StationOptions {
   bool names_from_file = false;
   /// Of the grid's coordinates, if that is known.
   std::string unit = {};
+  /// These two are the model's, as in `Geometry`.
+  bool is_section = false;
+  std::string transform = {};
+  /// Then `unit` is that of depth alone.
+  bool distance_in_degrees = false;
 };
 
 /// All text is UTF-8.
@@ -48,6 +53,11 @@ struct Stations {
   /// Whether those were matched with the names of the axes.
   bool matched = false;
   std::vector<std::string> warnings;
+  /// East, north and down, for sources that were given so although the grid is a section. Their
+  /// `positions` are at distance 0.
+  std::vector<Position> on_map;
+  /// The options', or else that of a control file.
+  std::string transform;
 };
 
 /// Throws `FileError`, with the line and the cause.
