@@ -71,11 +71,27 @@ USES |= {
     "signed-distance levels.npy --spacing 1 --periodic yes --output out.npy": "",
     f"solve {MODEL} --source 0,0 --receivers points.txt --receiver-gradients slopes.csv"
     " --ray-lengths lengths.csv --labels labels.npy --extend levels.npy --extended out.npy": "",
+    "solve layers.txt --extent 1,4 --spacing 1 --layers steps --flatten --source 0,0"
+    " --angles angles.hdr": "shape",
+    "info one.npz --array v": "format",
+    "info map.yaml --unknown 1": "format",
     f"gradient {MODEL} --axes z,x --sources points.txt --receivers points.txt --picks picked.txt"
     " --snap 1 --periodic no --factored --order 2 --tile 2,2 --simd portable --threads 1 --quiet"
     " --output out.npy": "misfit rms picks sources receivers checksum shape spacing warnings"
     " solve_seconds threads concurrent_solves snapped.farthest",
 }
+for model in (
+    "one.npz --array v --spacing 1",
+    "map.yaml --unknown 1",
+    "layers.txt --extent 3,4 --spacing 1 --column 2 --layers steps",
+):
+    USES |= {
+        f"convert {model} --output out.npy": "",
+        f"solve {model} --source 0,0 --output out.npy": "",
+        f"verify {model} out.npy --source 0,0": "residual",
+        f"gradient {model} --sources points.txt --receivers points.txt --picks picked.txt"
+        " --output out.npy": "misfit",
+    }
 
 CHOICES = {
     "--schedule": "amm fmm fim fsm topological",
@@ -105,6 +121,13 @@ def files(amarch):
     levels.tofile("levels.bin")
     np.save("boundary.npy", np.full((4, 5), np.nan))
     Path("points.txt").write_text("0 1\n2 3\n")
+    Path("layers.txt").write_text("0 4\n2 6\n")
+    np.savez("one.npz", v=np.ones((4, 5)))
+    Path("map.pgm").write_text("P2 5 4 255" + " 254" * 20)
+    keys = (
+        "resolution: 1, origin: [-0.5, -0.5, 0], negate: 0, occupied_thresh: 0.6, free_thresh: 0.1"
+    )
+    Path("map.yaml").write_text(f"{{image: map.pgm, {keys}}}")
     Path("picked.txt").write_text("0 1 2.5\n")
 
 

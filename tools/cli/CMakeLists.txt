@@ -6,6 +6,7 @@ add_executable(amarch
   commands/compare_command.cpp
   commands/convert_command.cpp
   commands/derived_outputs.cpp
+  commands/field_files.cpp
   commands/generate_command.cpp
   commands/gradient_command.cpp
   commands/info_command.cpp

@@ -54,6 +54,7 @@ void add_arguments(CLI::App& app, InfoCommand& command) {
 void add_arguments(CLI::App& app, ConvertCommand& command) {
   Group input = add_input(app, command.model);
   add_geometry(input, command.model);
+  add_layers(app, command.model);
   add_settings(app, command.settings, In::convert);
   Group output(app, "Output");
   output.value("OUTPUT,-o,--output", "", command.output, fmt::format("As {}", output_formats),
@@ -109,6 +110,8 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
                "solve model.rsf --factored --sources shots.csv --receivers stations.csv",
                ("solve cube.bin --shape 19,91,101 --dtype float32 --nodata -1 --spacing 500 "
                 "--source-node 9,45,50 -o times.vti"),
+               ("solve layer.P.mod.hdr --factored --order 2 --sources nlloc.in "
+                "-o 'layer.P.{source}.time.hdr'"),
                "solve floor.png --spacing 0.1 --source-node 300,280 --plot reach.png"});
   add_command("gradient", gradient, gradient_summary, {gradient_example});
   add_command("verify", verify, "Check that stored times solve a problem",

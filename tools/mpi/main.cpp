@@ -46,6 +46,7 @@ void check_offered(const frontend::SolveCommand& command) {
   for (const auto& [name, path] : {std::pair("--plot", command.plot),
                                    {"--receiver-gradients", derived.receiver_gradients},
                                    {"--ray-lengths", derived.ray_lengths},
+                                   {"--angles", derived.angles},
                                    {"--labels", derived.labels},
                                    {"--extend", derived.extend},
                                    {"--extended", derived.extended}})

@@ -1,6 +1,7 @@
 #include <amarch/formats/array_file.hpp>
 
 #include "commands/derived_outputs.hpp"
+#include "commands/field_files.hpp"
 #include "commands/solve_command.hpp"
 #include "frontend/shell/checksum.hpp"
 #include "frontend/shell/receiver_tables.hpp"
@@ -12,8 +13,7 @@ template <class Real>
 ExitStatus solve_once(const SolveCommand& command, const Files& files, const LoadedProblem& loaded,
                       const Stations& receivers) {
   const Problem& problem = loaded.problem;
-  if (!command.output.empty())
-    formats::check_grid_storable(command.output, problem.shape, loaded.geometry);
+  const FieldFiles field_files(command, loaded);
   const CarriedFields carried(command.derived, files, loaded);
 
   std::optional<ProgressBar> bar(std::in_place, "Solving", command.reporting.quiet);
@@ -26,7 +26,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
 
   const Values times = std::span<const Real>(solution.times);
   if (command.settings.verify) report.verdict = verify(problem, times, command.settings.options);
-  if (!command.output.empty()) files.write(command.output, problem.shape, times, {loaded.geometry});
+  field_files.write(files, problem, times);
   carried.write(times, options);
   const std::vector<double> receiver_times = times_at(problem, times, receivers.positions);
   report.snapping = review_snapping(problem, receivers, receiver_times, [&](auto positions) {
@@ -56,7 +56,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
 }  // namespace
 
 ExitStatus run(const SolveCommand& command) {
-  const Files files = files_of(command);
+  Files files = files_of(command);
   if (!command.plot.empty()) check_plot_writable(command.plot);
   check_before_solving(command);
   check_derived_outputs(command);
@@ -65,7 +65,7 @@ ExitStatus run(const SolveCommand& command) {
       load_problem(files, command.problem, command.settings, bytes_per_node(command));
   const Stations receivers =
       read_stations(command.receivers, Role::receiver, loaded.problem, loaded.tables);
-  if (!command.sources.empty()) return solve_survey(command, loaded, receivers);
+  if (!command.sources.empty()) return solve_survey(command, files, loaded, receivers);
   return command.settings.precision == Precision::f32
              ? solve_once<float>(command, files, loaded, receivers)
              : solve_once<double>(command, files, loaded, receivers);

@@ -12,7 +12,7 @@ inline PlotLabels labels_of(const SolveCommand& command, const LoadedProblem& lo
 }
 
 /// `solve --sources`.
-ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded,
+ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedProblem& loaded,
                         const Stations& receivers);
 
 }  // namespace amarch::cli

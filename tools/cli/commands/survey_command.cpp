@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "commands/derived_outputs.hpp"
+#include "commands/field_files.hpp"
 #include "commands/solve_command.hpp"
 #include "frontend/shell/checksum.hpp"
 #include "frontend/shell/receiver_tables.hpp"
@@ -23,27 +24,31 @@ struct ShotResults {
   DerivedTables::Rows derived_rows;
   std::vector<double> receiver_times;
   SolveStats stats;
+  std::vector<std::string> warnings;
   std::optional<Verdict> verdict = {};
 };
 
 std::string fields_header(const SolveCommand& command, formats::Shape shape, std::size_t sources) {
   const std::string extension = formats::extension_of(command.output);
-  if (extension != ".npy" && !extension.empty())
-    throw formats::FileError(command.output, "the fields of --sources can be written only as .npy");
+  if ((extension != ".npy" && !extension.empty()) || command.problem.model.choices.flatten)
+    throw formats::FileError(command.output,
+                             "the fields of --sources can be stacked only as .npy, and not with "
+                             "--flatten; put {source} in the name for a file each");
   shape.insert(shape.begin(), static_cast<std::int64_t>(sources));
   return formats::npy_preamble(shape, command.settings.precision == Precision::f32 ? 4 : 8);
 }
 
 }  // namespace
 
-ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded,
+ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedProblem& loaded,
                         const Stations& receivers) {
   const Problem& model = loaded.problem;
   const Stations sources = read_stations(command.sources, Role::source, model, loaded.tables);
   const Survey survey = survey_of(command, sources, receivers);
 
+  const FieldFiles field_files(command, loaded, sources, files);
   std::optional<formats::OutputFile> fields;
-  if (!command.output.empty())
+  if (!command.output.empty() && !command.is_for_each_source(command.output))
     fields.emplace(command.output)
         .write(fields_header(command, model.shape, survey.sources.size()));
   const TableLayout layout = {model.shape.size(), receivers, sources.names};
@@ -63,6 +68,7 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
     if (shot.verdict) report.add(*shot.verdict);
     if (shot.stats.updates) report.add(*shot.stats.updates);
     if (shot.source != 0) return;
+    for (const std::string& warning : shot.warnings) warn(warning);
     // Nothing can be refused any more, and the survey may take hours.
     show_warnings();
     report.stats.grain = shot.stats.grain;
@@ -81,7 +87,8 @@ ExitStatus solve_survey(const SolveCommand& command, const LoadedProblem& loaded
         layout.rows(shot.source, shot.receiver_times, shot.rays, options.scheduling.threads),
         std::move(derived_rows),
         std::move(shot.receiver_times),
-        std::move(shot.stats)};
+        std::move(shot.stats),
+        field_files.write(shot.source, shot.problem, shot.times)};
     if (command.settings.verify) results.verdict = verify(shot.problem, shot.times, options);
     return OrderedStep{[&write, kept = std::move(results)] { write(kept); }, fields || sums_fields};
   };

@@ -18,6 +18,7 @@ add_library(amarch_shell STATIC
   report.cpp
   report_json.cpp
   report_text.cpp
+  round_earth.cpp
   snapping.cpp
   solve_line.cpp
   solving.cpp

@@ -1,6 +1,7 @@
 // What the user asked of a solve, free of how it was spelt.
 #pragma once
 
+#include <amarch/formats/array_file.hpp>
 #include <amarch/solve.hpp>
 
 #include <cstdint>
@@ -32,6 +33,7 @@ struct ModelArguments {
   std::vector<double> spacing;
   std::vector<double> origin;
   std::vector<std::string> axes;
+  formats::FormatChoices choices;
 };
 
 /// Indices or coordinates, and the time when the source there starts.
@@ -61,7 +63,10 @@ struct DerivedOutputs {
   /// The values to carry, which are an input, and the result.
   std::filesystem::path extend;
   std::filesystem::path extended;
+  std::filesystem::path angles;
 };
+
+inline constexpr std::string_view source_mark = "{source}";
 
 struct SolveCommand {
   ProblemArguments problem;
@@ -74,6 +79,11 @@ struct SolveCommand {
   std::filesystem::path rays;
   Reporting reporting;
   DerivedOutputs derived;
+
+  /// Whether an output's name stands for one file for each row of the sources.
+  [[nodiscard]] bool is_for_each_source(const std::filesystem::path& path) const {
+    return !sources.empty() && path.string().find(source_mark) != std::string::npos;
+  }
 
   [[nodiscard]] bool needs_rays() const { return !rays.empty() || !derived.ray_lengths.empty(); }
 

@@ -1,11 +1,14 @@
 #include "frontend/shell/files.hpp"
 
+#include <amarch/formats/headings.hpp>
+#include <amarch/formats/nonlinloc.hpp>
 #include <amarch/formats/output_file.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cstdio>
+#include <set>
 #include <utility>
 
 #include "frontend/shell/progress_bar.hpp"
@@ -16,19 +19,24 @@ namespace amarch::frontend {
 namespace fs = std::filesystem;
 
 Files::Files(std::vector<fs::path> outputs, const std::vector<fs::path>& inputs, bool quiet)
-    : outputs_(std::move(outputs)), quiet_(quiet) {
-  std::erase(outputs_, fs::path());
-  std::ranges::replace(outputs_, fs::path("-"), fs::path("/dev/stdout"));
-  for (const fs::path& input : inputs) protect(input);
-  const auto resolved = [](const fs::path& path) {
+    : inputs_(inputs), quiet_(quiet) {
+  add_outputs(std::move(outputs));
+}
+
+void Files::add_outputs(std::vector<fs::path> outputs) {
+  std::erase(outputs, fs::path());
+  for (const fs::path& output : outputs) {
+    outputs_.push_back(output == "-" ? "/dev/stdout" : output);
+    if (formats::names_nonlinloc_grid(output)) outputs_.push_back(formats::buffer_of(output));
+  }
+  for (const fs::path& input : inputs_) protect(input);
+  std::set<fs::path> places;
+  for (const fs::path& output : outputs_) {
     std::error_code error;
-    const fs::path real = fs::weakly_canonical(fs::absolute(path), error);
-    return error ? path : real;
-  };
-  for (std::size_t later = 1; later < outputs_.size(); ++later)
-    for (std::size_t earlier = 0; earlier < later; ++earlier)
-      if (resolved(outputs_[earlier]) == resolved(outputs_[later]))
-        throw formats::FileError(outputs_[later], "is named as two outputs");
+    const fs::path real = fs::weakly_canonical(fs::absolute(output), error);
+    if (!places.insert(error ? output : real).second)
+      throw formats::FileError(output, "is named as two outputs");
+  }
 }
 
 void Files::protect(const fs::path& input) const {
@@ -43,7 +51,7 @@ formats::StoredArray Files::read(const fs::path& path, formats::ReadOptions opti
   ProgressBar bar("Reading", quiet_);
   options.progress = bar.callback();
   formats::StoredArray stored = formats::read_array(path, options);
-  protect(stored.data_path);
+  protect(inputs_.emplace_back(stored.data_path));
   for (const std::string& warning : stored.warnings) warn(warning);
   return stored;
 }
@@ -57,9 +65,9 @@ formats::ReadOptions options_like(const fs::path& path, const formats::Shape& sh
   return {.shape = raw ? shape : formats::Shape()};
 }
 
-void warn_of_turned_rows(const fs::path& esri_grid) {
-  warn(esri_grid.string() +
-       ": is an ESRI grid, so y rises along axis 0, and row 0 is the file's last");
+void warn_of_turned_rows(const fs::path& path, const std::string& format) {
+  warn(fmt::format("{}: is {}, so y rises along axis 0, and row 0 is the file's last",
+                   path.string(), format == "ros" ? "a ROS map" : "an ESRI grid"));
 }
 
 formats::Array Files::read_like(const fs::path& path, const formats::Shape& shape,
@@ -67,7 +75,14 @@ formats::Array Files::read_like(const fs::path& path, const formats::Shape& shap
   formats::ReadOptions options = options_like(path, shape);
   options.axes = axes;
   formats::StoredArray stored = read(path, options);
-  if (stored.format == "esri" && axes != stored.geometry.axes) warn_of_turned_rows(path);
+  if (stored.format == "esri" && axes != stored.geometry.axes)
+    warn_of_turned_rows(path, stored.format);
+  // Such a grid was put in NonLinLoc's order when it was written.
+  if (stored.holds_times && !axes.empty() && !formats::heading_of(axes.back()).is_vertical())
+    throw formats::FileError(path, "has depth as its last axis, but the model does not");
+  if (stored.holds_times && axes.size() == 3 &&
+      formats::heading_of(axes[0]).meaning != formats::Meaning::x)
+    throw formats::FileError(path, "has x as its first axis, but the model does not");
   return std::move(stored.array);
 }
 

@@ -12,7 +12,7 @@ namespace amarch::frontend {
 /// For an array that must have a known shape, which a raw file therefore need not be given.
 formats::ReadOptions options_like(const std::filesystem::path& path, const formats::Shape& shape);
 
-void warn_of_turned_rows(const std::filesystem::path& esri_grid);
+void warn_of_turned_rows(const std::filesystem::path& path, const std::string& format);
 
 /// The files of one command.
 class Files {
@@ -33,9 +33,14 @@ class Files {
   formats::Written write(const std::filesystem::path& path, const formats::Shape& shape,
                          const Values& values, formats::WriteOptions options = {}) const;
 
+  /// Adds outputs whose names were not known at first, with the same checks.
+  void add_outputs(std::vector<std::filesystem::path> outputs);
+
  private:
   void protect(const std::filesystem::path& input) const;
 
+  /// Reading finds more, such as the second file of a pair.
+  mutable std::vector<std::filesystem::path> inputs_;
   std::vector<std::filesystem::path> outputs_;
   bool quiet_;
 };

@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "frontend/shell/model_input.hpp"
+#include "frontend/shell/round_earth.hpp"
 
 namespace amarch::frontend {
 namespace {
@@ -79,15 +80,22 @@ void require_start(const ProblemArguments& arguments) {
 Problem problem_without_arrays(const ProblemArguments& arguments, const Settings& settings,
                                const Model& model) {
   Problem problem = settings.problem;
-  problem.shape = finer_shape(model.array.shape, settings.upsample);
+  const std::int64_t repeats = model.is_refined ? 1 : settings.upsample;
+  problem.shape = finer_shape(model.array.shape, repeats);
+  if (model.holds_times)
+    throw formats::FileError(arguments.model.path,
+                             "holds times, but a solve needs a model of speeds");
   require_spacing(model, arguments.model.path);
   problem.spacing = model.geometry.spacing;
   problem.origin = model.geometry.origin;
-  for (double& spacing : problem.spacing) spacing /= static_cast<double>(settings.upsample);
+  for (double& spacing : problem.spacing) spacing /= static_cast<double>(repeats);
   for (const auto& [indices, time] : arguments.source_nodes)
     problem.source_nodes.push_back({padded("--source-node", indices, problem.shape), time});
   for (const auto& [coordinates, time] : arguments.sources)
     problem.sources.push_back({padded("--source", coordinates, problem.shape), time});
+  if (arguments.model.choices.flatten)
+    for (Source& source : problem.sources)
+      source.at = flattened_within(problem, source.at, "--source");
   return problem;
 }
 
@@ -100,9 +108,10 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
   };
   Model model = read_model(files, arguments.model, settings, admit);
   Problem problem = problem_without_arrays(arguments, settings, model);
-  const formats::Geometry geometry = {problem.spacing, problem.origin, model.geometry.axes};
-  const formats::StationOptions tables = table_options(model);
-  Array speeds = upsampled_whole(std::move(model.array), settings.upsample);
+  formats::Geometry geometry = model.geometry;
+  geometry.spacing = problem.spacing;
+  const StationRules tables = {table_options(model), arguments.model.choices.flatten};
+  Array speeds = upsampled_whole(std::move(model.array), model.is_refined ? 1 : settings.upsample);
   problem.speed = speeds.values();
   Array levels;
   if (!arguments.level_set.empty())

@@ -9,6 +9,7 @@
 #include "frontend/shell/arguments.hpp"
 #include "frontend/shell/files.hpp"
 #include "frontend/shell/model_input.hpp"
+#include "frontend/shell/stations.hpp"
 
 namespace amarch::frontend {
 
@@ -19,7 +20,7 @@ struct LoadedProblem {
   Problem problem;
   /// Of the grid solved.
   formats::Geometry geometry;
-  formats::StationOptions tables;
+  StationRules tables;
   bool is_image = false;
 };
 

@@ -37,11 +37,19 @@ Model read_with_geometry(const Files& files, const ModelArguments& arguments,
   options.shape = arguments.raw.shape;
   options.dtype = arguments.raw.dtype;
   options.axes = arguments.axes;
+  options.choices = arguments.choices;
+  options.spacing = arguments.spacing;
+  options.origin = arguments.origin;
   Model model = {files.read(arguments.path, options)};
   // Whoever lays the grid out by hand may be counting rows as the file has them.
-  if (model.format == "esri" && !(arguments.spacing.empty() && arguments.origin.empty()))
-    warn_of_turned_rows(arguments.path);
+  if ((model.format == "esri" || model.format == "ros") &&
+      !(arguments.spacing.empty() && arguments.origin.empty()))
+    warn_of_turned_rows(arguments.path, model.format);
+  const std::string own_unit = model.unit;
   apply_geometry(model, arguments);
+  if (model.format == "layers") model.unit = own_unit;
+  if (model.is_refined && !arguments.spacing.empty())
+    for (double& step : model.geometry.spacing) step /= static_cast<double>(options.upsample);
   return model;
 }
 
@@ -53,8 +61,10 @@ Model read_model(const Files& files, const ModelArguments& arguments, const Sett
                                    {.admit = admit,
                                     .is_model = true,
                                     .is_slowness = settings.slowness,
-                                    .empty_is_nan = std::isnan(settings.nodata.value_or(0))});
-  convert_to_speeds(model, arguments, settings);
+                                    .empty_is_nan = std::isnan(settings.nodata.value_or(0)),
+                                    .upsample = settings.upsample,
+                                    .nodata = settings.nodata});
+  if (!model.holds_speeds) convert_to_speeds(model, arguments, settings);
   return model;
 }
 
@@ -101,7 +111,9 @@ formats::StationOptions table_options(const Model& model) {
   return {.axes = model.array.shape.size(),
           .axis_names = model.geometry.axes,
           .names_from_file = !model.axes_given,
-          .unit = model.unit};
+          .unit = model.unit,
+          .is_section = model.geometry.is_section,
+          .transform = model.geometry.transform};
 }
 
 void require_spacing(const Model& model, const std::filesystem::path& path) {

@@ -47,16 +47,30 @@ Group add_input(CLI::App& app, ModelArguments& model) {
   Group group(app, "Input");
   group.value(
       "MODEL", "", model.path,
-      "Speeds, where 0 is an obstacle: .npy, raw, .sgy, .su, .rsf, .asc, text, .pgm or .png",
+      "Speeds, where 0 is an obstacle: .npy, .npz, raw, .sgy, .su, .rsf, .asc, text, .pgm, .png, "
+      "NonLinLoc's .hdr, a ROS map's .yaml, or layers",
       Occurs::once);
   add_raw_layout(group, model.raw);
   add_axes(group, model);
+  group.value("--array", "NAME", model.choices.array, "Of an .npz file that has several");
+  group.value("--unknown", "SPEED", model.choices.unknown,
+              "In a ROS map's unknown cells (default: 0)");
   return group;
+}
+
+void add_layers(CLI::App& app, ModelArguments& model) {
+  Group group(app, "Layers");
+  group.value("--extent", "L[,L[,L]]", model.choices.extent,
+              "Lay a table of layers, .tvel or .nd on a grid this long, depth last");
+  group.value("--column", "NAME|N", model.choices.column, "Of the speeds, by heading or from 1");
+  group.value("--layers", "steps|gradients", model.choices.layers,
+              "Whether a speed holds down to the next depth, or changes linearly");
 }
 
 void add_problem(CLI::App& app, ProblemArguments& problem) {
   Group input = add_input(app, problem.model);
   add_geometry(input, problem.model);
+  add_layers(app, problem.model);
   Group group(app, "Problem");
   group.repeated("--source", "X[,Y[,Z]][@T]", problem.sources,
                  "A point source, starting at time T or 0; may be repeated");
@@ -86,8 +100,12 @@ Group add_reporting(CLI::App& app, Reporting& reporting) {
 
 void add_arguments(CLI::App& app, SolveCommand& command) {
   add_problem(app, command.problem);
+  Group(app, "Layers")
+      .flag("--flatten", command.problem.model.choices.flatten,
+            "The Earth is a sphere: distances are in degrees, and depths in km");
   Group group(app, "Survey");
-  group.value("--sources", "FILE", command.sources, "A table of positions: one solve for each row");
+  group.value("--sources", "FILE", command.sources,
+              "A table of positions: one solve for each row, and one file if -o has {source}");
   group.value("--receivers", "FILE", command.receivers, "A table of positions to give times at");
   group.value("--receiver-times", "OUT.csv", command.receiver_times,
               "Write those times here; - is standard output");
@@ -105,6 +123,7 @@ void add_arguments(CLI::App& app, DerivedOutputs& outputs) {
               "Write the time's gradient at each receiver");
   group.value("--ray-lengths", "OUT.csv", outputs.ray_lengths,
               "Write the length of each ray that falls to each node");
+  group.value("--angles", "OUT.hdr", outputs.angles, "Write take-off angles, as a NonLinLoc grid");
   group.value("--labels", "FILE", outputs.labels, "Write which source reached each node first");
   group.value("--extend", "VALUES", outputs.extend,
               "Carry these values from the front's start along its paths");
@@ -115,6 +134,7 @@ void add_arguments(CLI::App& app, GradientCommand& command) {
   SolveCommand& survey = command.survey;
   Group input = add_input(app, survey.problem.model);
   add_geometry(input, survey.problem.model);
+  add_layers(app, survey.problem.model);
   Group group(app, "Survey");
   group.value("--sources", "FILE", survey.sources, "A table of positions", Occurs::once);
   group.value("--receivers", "FILE", survey.receivers, "A table of positions", Occurs::once);

@@ -7,7 +7,7 @@
 namespace amarch::frontend {
 
 inline constexpr const char* output_formats =
-    ".npy, .sgy, .rsf, .vti, or raw (.raw .bin .f32 .f64)";
+    ".npy, .sgy, .rsf, .vti, .hdr, or raw (.raw .bin .f32 .f64)";
 
 inline constexpr const char* gradient_summary =
     "Compute the misfit to picked times, and its gradient by slowness";
@@ -20,6 +20,8 @@ void add_settings(CLI::App& app, Settings& settings, unsigned place);
 
 void add_raw_layout(Group& group, RawLayout& raw);
 void add_axes(Group& group, ModelArguments& model);
+/// For a model that has no grid of its own.
+void add_layers(CLI::App& app, ModelArguments& model);
 void add_geometry(Group& group, ModelArguments& model);
 Group add_input(CLI::App& app, ModelArguments& model);
 void add_problem(CLI::App& app, ProblemArguments& problem);

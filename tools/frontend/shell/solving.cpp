@@ -10,6 +10,7 @@
 #include <stdexcept>
 
 #include "frontend/shell/interrupts.hpp"
+#include "frontend/shell/round_earth.hpp"
 #include "frontend/shell/warnings.hpp"
 
 namespace amarch::frontend {
@@ -18,7 +19,8 @@ Files files_of(const SolveCommand& command, bool silent) {
   const ProblemArguments& problem = command.problem;
   const DerivedOutputs& derived = command.derived;
   return {{command.output, command.plot, command.receiver_times, command.rays,
-           derived.receiver_gradients, derived.ray_lengths, derived.labels, derived.extended},
+           derived.receiver_gradients, derived.ray_lengths, derived.labels, derived.extended,
+           derived.angles},
           {problem.model.path, problem.boundary, problem.level_set, command.sources,
            command.receivers, derived.extend},
           silent || command.reporting.quiet};
@@ -27,7 +29,9 @@ Files files_of(const SolveCommand& command, bool silent) {
 void check_before_solving(const SolveCommand& command) {
   if (command.receivers.empty() && !(command.receiver_times.empty() && command.rays.empty()))
     throw std::invalid_argument("--receiver-times and --rays need --receivers");
-  if (!command.output.empty()) formats::check_array_writable(command.output);
+  check_flattening(command);
+  if (!command.output.empty() && !command.is_for_each_source(command.output))
+    formats::check_array_writable(command.output);
   if (formats::descriptor_named_by(command.output) == 1 &&
       (command.reporting.json || command.prints_receiver_times()))
     throw std::invalid_argument(

@@ -6,6 +6,7 @@
 
 #include <span>
 
+#include "frontend/shell/round_earth.hpp"
 #include "frontend/shell/warnings.hpp"
 
 namespace amarch::frontend {
@@ -23,10 +24,19 @@ std::string extent_text(const Problem& problem) {
 }  // namespace
 
 Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem,
-                       formats::StationOptions options) {
+                       StationRules options) {
   if (path.empty()) return {};
   options.role = role;
-  Stations stations = formats::read_stations(path, options);
+  if (options.flatten) {
+    options.distance_in_degrees = true;
+    if (options.transform.empty()) options.transform = "TRANSFORM  GLOBAL";
+  }
+  Stations stations = {formats::read_stations(path, options), {}};
+  if (options.flatten) stations.unflattened = stations.positions;
+  for (std::size_t row = 0; row < stations.unflattened.size(); ++row)
+    stations.positions[row] = flattened_within(
+        problem, stations.unflattened[row],
+        fmt::format("{}: line {}: {}", path.string(), stations.lines[row], stations.names[row]));
   for (std::size_t row = 0; row < stations.names.size(); ++row) {
     if (contains(problem, stations.positions[row])) continue;
     // How the table was read is the likeliest cause.

@@ -8,10 +8,18 @@
 namespace amarch::frontend {
 
 using formats::Role;
-using formats::Stations;
+
+struct Stations : formats::Stations {
+  /// The positions in degrees and true depth, if the Earth is flattened.
+  std::vector<Position> unflattened;
+};
+
+struct StationRules : formats::StationOptions {
+  bool flatten = false;
+};
 
 /// None for an empty path. A row outside the problem's grid is refused by its name and line.
 Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem,
-                       formats::StationOptions options);
+                       StationRules options);
 
 }  // namespace amarch::frontend

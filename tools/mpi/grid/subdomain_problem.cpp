@@ -53,7 +53,7 @@ SubdomainProblem plan(const Job& job, const frontend::SolveCommand& command,
           (speed_size + bytes_per_node + (arguments.level_set.empty() ? 0 : 4)),
       fmt::format("a block of a problem of {} nodes", fmt::join(problem.shape, " x ")),
       job.memory());
-  return {std::move(problem), decomposition, owned, frontend::table_options(model)};
+  return {std::move(problem), decomposition, owned, {frontend::table_options(model)}};
 }
 
 }  // namespace
@@ -68,7 +68,8 @@ SubdomainProblem load_subdomain(const Job& job, const frontend::SolveCommand& co
   formats::Layout layout;
   std::optional<SubdomainProblem> planned;
   job.together([&] {
-    layout = formats::read_layout(given.path, {given.raw.shape, given.raw.dtype});
+    layout = formats::read_layout(
+        given.path, {.shape = given.raw.shape, .dtype = given.raw.dtype, .choices = given.choices});
     if (job.is_root()) formats::check_sample(layout);
     planned = plan(job, command, layout, bytes_per_node, threads);
   });

@@ -8,6 +8,8 @@
 #include "grid/decomposition.hpp"
 #include "job.hpp"
 
+#include "frontend/shell/stations.hpp"
+
 namespace amarch::mpi {
 
 /// This rank's part of a problem, as `SubdomainSolver` takes it, with the arrays that it points
@@ -16,7 +18,7 @@ struct SubdomainProblem {
   Problem problem;
   Decomposition decomposition;
   Box owned;
-  formats::StationOptions tables;
+  frontend::StationRules tables;
   formats::Array speeds = {};
   formats::Array level_set = {};
 };

@@ -1,0 +1,129 @@
+#include "commands/field_files.hpp"
+
+#include <amarch/formats/flattening.hpp>
+#include <amarch/formats/nonlinloc.hpp>
+#include <amarch/formats/output_file.hpp>
+
+#include <fmt/core.h>
+
+#include <set>
+#include <stdexcept>
+
+#include "frontend/shell/round_earth.hpp"
+
+namespace amarch::cli {
+namespace {
+
+std::filesystem::path with_source(std::string pattern, const std::string& name) {
+  for (std::size_t at = pattern.find(source_mark); at != std::string::npos;
+       at = pattern.find(source_mark, at + name.size()))
+    pattern.replace(at, source_mark.size(), name);
+  return pattern;
+}
+
+void require_file_names(const Stations& sources) {
+  std::set<std::string> seen;
+  for (std::size_t row = 0; row < sources.names.size(); ++row) {
+    const std::string& name = sources.names[row];
+    const bool is_path = name.find_first_of(std::string("/\0", 2)) != std::string::npos ||
+                         name == "." || name == "..";
+    if (is_path || !seen.insert(name).second)
+      throw formats::FileError(
+          sources.path,
+          fmt::format("line {}: the name '{}' {}, so it cannot stand for {}", sources.lines[row],
+                      name, is_path ? "would lead to another folder" : "is there twice",
+                      source_mark));
+  }
+}
+
+}  // namespace
+
+FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
+    : shape_(loaded.problem.shape), flatten_(loaded.tables.flatten), geometry_(loaded.geometry) {
+  const std::vector<Position> sources = source_positions(loaded.problem);
+  const bool has_one =
+      sources.size() == 1 && command.problem.boundary.empty() && command.problem.level_set.empty();
+  std::optional<Position> source;
+  if (has_one) source = flatten_ ? formats::unflattened(sources[0]) : sources[0];
+  add({command.output, command.derived.angles}, "SOURCE", source, {});
+}
+
+FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded,
+                       const Stations& sources, Files& files)
+    : shape_(loaded.problem.shape), flatten_(loaded.tables.flatten), geometry_(loaded.geometry) {
+  const std::string times =
+      command.is_for_each_source(command.output) ? command.output.string() : "";
+  const std::string angles = command.derived.angles;
+  if (!angles.empty() && !command.is_for_each_source(angles))
+    throw std::invalid_argument(
+        fmt::format("with --sources, the name for --angles needs {}", source_mark));
+  if (times.empty() && angles.empty()) return;
+  require_file_names(sources);
+  geometry_.transform = sources.transform;
+  std::vector<std::filesystem::path> paths;
+  for (std::size_t row = 0; row < sources.names.size(); ++row) {
+    const std::string& name = sources.names[row];
+    add({with_source(times, name), with_source(angles, name)}, name,
+        (flatten_ ? sources.unflattened : sources.positions)[row],
+        sources.on_map.empty() ? std::nullopt : std::optional(sources.on_map[row]));
+    paths.insert(paths.end(), {fields_.back().times, fields_.back().angles});
+  }
+  files.add_outputs(std::move(paths));
+}
+
+void FieldFiles::add(Field field, const std::string& name, const std::optional<Position>& source,
+                     const std::optional<Position>& on_map) {
+  if (!field.angles.empty() && !formats::names_nonlinloc_grid(field.angles))
+    throw formats::FileError(field.angles,
+                             "angles are written as a NonLinLoc grid; end the name in .hdr");
+  for (const std::filesystem::path& path : {field.times, field.angles}) {
+    if (path.empty()) continue;
+    if (formats::names_nonlinloc_grid(path) && source) {
+      field.station = formats::station_at(path, shape_, geometry_, name, *source);
+      field.station->on_map = on_map.value_or(field.station->on_map);
+    }
+    formats::check_array_writable(path);
+    formats::check_grid_storable(path, shape_, geometry_of(field));
+  }
+  fields_.push_back(std::move(field));
+}
+
+formats::Geometry FieldFiles::geometry_of(const Field& field) const {
+  formats::Geometry geometry = flatten_ ? true_depth_geometry(geometry_) : geometry_;
+  geometry.station = field.station;
+  return geometry;
+}
+
+void FieldFiles::write_field(const Field& field, const Problem& problem, Values times,
+                             const auto& write_times) const {
+  if (field.times.empty() && field.angles.empty()) return;
+  formats::Array table = {shape_, {}};
+  if (flatten_) {
+    table = true_depth_table(problem, times);
+    times = table.values();
+  }
+  const formats::Geometry geometry = geometry_of(field);
+  if (!field.times.empty()) write_times(table.shape, times, geometry);
+  if (!field.angles.empty()) formats::write_angles(field.angles, table.shape, times, geometry);
+}
+
+void FieldFiles::write(const Files& files, const Problem& problem, const Values& times) const {
+  write_field(fields_[0], problem, times,
+              [&](const auto& shape, const Values& values, const auto& geometry) {
+                files.write(fields_[0].times, shape, values, {geometry});
+              });
+}
+
+std::vector<std::string> FieldFiles::write(std::size_t source, const Problem& problem,
+                                           const Values& times) const {
+  std::vector<std::string> warnings;
+  if (fields_.empty()) return warnings;
+  const Field& field = fields_[source];
+  write_field(field, problem, times,
+              [&](const auto& shape, const Values& values, const auto& geometry) {
+                warnings = formats::write_array(field.times, shape, values, {geometry}).warnings;
+              });
+  return warnings;
+}
+
+}  // namespace amarch::cli

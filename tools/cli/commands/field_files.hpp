@@ -1,0 +1,49 @@
+// The files that hold one source's whole field: its times, and its take-off angles.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "commands/commands.hpp"
+#include "frontend/shell/loaded_problem.hpp"
+
+namespace amarch::cli {
+
+/// Both constructors throw now what writing would throw later. Their arguments must outlive it.
+class FieldFiles {
+ public:
+  /// For a single solve.
+  FieldFiles(const SolveCommand& command, const LoadedProblem& loaded);
+
+  /// For the outputs of a survey whose names have `{source}`. It adds them to `files`.
+  FieldFiles(const SolveCommand& command, const LoadedProblem& loaded, const Stations& sources,
+             Files& files);
+
+  /// With a progress bar.
+  void write(const Files& files, const Problem& problem, const Values& times) const;
+
+  /// Returns warnings. Several threads may call it, for different sources.
+  [[nodiscard]] std::vector<std::string> write(std::size_t source, const Problem& problem,
+                                               const Values& times) const;
+
+ private:
+  struct Field {
+    std::filesystem::path times;
+    std::filesystem::path angles;
+    std::optional<formats::Station> station = {};
+  };
+
+  void add(Field field, const std::string& name, const std::optional<Position>& source,
+           const std::optional<Position>& on_map);
+  [[nodiscard]] formats::Geometry geometry_of(const Field& field) const;
+  void write_field(const Field& field, const Problem& problem, Values times,
+                   const auto& write_times) const;
+
+  const formats::Shape& shape_;
+  bool flatten_;
+  formats::Geometry geometry_;
+  std::vector<Field> fields_;
+};
+
+}  // namespace amarch::cli
