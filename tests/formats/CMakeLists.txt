@@ -8,7 +8,7 @@ if(AMARCH_BUILD_FUZZERS)
   # One source serves all: each takes its format from its own name.
   add_library(fuzz_entry OBJECT fuzz_entry.cpp)
   target_link_libraries(fuzz_entry PUBLIC amarch_damage)
-  foreach(format IN ITEMS npy raw sgy su rsf txt pgm png)
+  foreach(format IN ITEMS npy raw sgy su rsf txt pgm png npz hdr nd yaml in)
     add_executable(fuzz_${format})
     target_link_libraries(fuzz_${format} PRIVATE fuzz_entry -fsanitize=fuzzer)
     set_target_properties(fuzz_${format} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

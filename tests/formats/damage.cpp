@@ -6,6 +6,7 @@
 
 #include <zlib.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <fstream>
@@ -68,6 +69,26 @@ std::string png(char bit_depth, char colour_type, std::size_t row_size) {
          chunk("IDAT", packed.substr(0, size)) + chunk("IEND", "");
 }
 
+std::string little_endian(std::size_t number, std::size_t length) {
+  std::string bytes = big_endian(number);
+  std::ranges::reverse(bytes);
+  return bytes.substr(0, length);
+}
+
+/// A zip archive that stores one file as it is.
+std::string npz(const std::string& array) {
+  const std::string name = "v.npy";
+  const auto* const bytes = reinterpret_cast<const Bytef*>(array.data());
+  const std::string about = "\x14\0\0\0\0\0\0\0\x21\0"s +
+                            little_endian(crc32_z(0, bytes, array.size()), 4) +
+                            little_endian(array.size(), 4) + little_endian(array.size(), 4) +
+                            little_endian(name.size(), 4);
+  const std::string member = "PK\3\4" + about + name + array;
+  const std::string directory = "PK\1\2\x14\3" + about + std::string(14, 0) + name;
+  return member + directory + "PK\5\6\0\0\0\0\1\0\1\0"s + little_endian(directory.size(), 4) +
+         little_endian(member.size(), 4) + "\0\0"s;
+}
+
 /// A raw file's first four bytes stand for the options that describe it.
 formats::ReadOptions take_raw_options(std::string& bytes) {
   static constexpr std::array types = {"<f4", ">f4", "<f8", "f2", ">i2", "u1", "bool", "f16"};
@@ -108,11 +129,21 @@ bool try_reading_picks(const std::filesystem::path& path) {
   }
 }
 
+void ask_for_layers(std::size_t length, formats::ReadOptions& options) {
+  options.spacing = {50};
+  options.upsample = 1 + static_cast<std::int64_t>(length % 2);
+  options.choices = {.extent = {2, 200},
+                     .column = "2",
+                     .layers = length % 3 == 0 ? "steps" : "gradients",
+                     .flatten = length % 4 == 0};
+}
+
 /// The file's length stands for the options, so that all of them get their turn.
 bool try_text_options(const std::filesystem::path& path, std::size_t length,
                       formats::ReadOptions& options) {
   options.is_model = length % 2 == 0;
   options.empty_is_nan = length % 3 == 0;
+  if (length % 11 == 0) ask_for_layers(length, options);
   const bool as_source =
       try_reading_table(path, {formats::Role::source, 2, {"z", "x"}, length % 2 == 0});
   const bool as_picks = try_reading_picks(path);
@@ -156,6 +187,19 @@ std::vector<std::string> sound_files(std::string_view format) {
             "shot,station,time (s),error\nA,1,0.5,0.01\nA,2,,\n",
             "x,z,vp\n0,0,1\n5,0,2\n0,2,3\n5,2,4\n,,\n",
             "ncols 2\nnrows 2\nxllcorner 0\nyllcenter 5\ncellsize 3\nNODATA_value 9\n1 9 2\n3\n"};
+  if (format == "npz") return {npz(written("npy", {2, 3, 4}))};
+  if (format == "hdr")
+    return {"2 3 4  0 0 -1  1 1 1 SLOW_LEN FLOAT\nTRANSFORM  NONE\n",
+            "4 3 2 0 0 0 1 2 3 TIME\nSTA 1 2 3\nTRANSFORM SIMPLE LatOrig 1 LongOrig 2 RotCW 0\n"};
+  if (format == "nd")
+    return {"0 5.8 3.4 2.7\n20 5.8 3.4 2.7 # note\nmantle\n20 8 4.4 3.3\n6371 11 0 13\n"};
+  if (format == "yaml")
+    return {
+        "image: map.pgm\nresolution: 0.1\norigin: [-1, 2, 0]\nnegate: 0\noccupied_thresh: 0.65\n"
+        "free_thresh: 0.2\nmode: scale\n"};
+  if (format == "in")
+    return {"TRANS SIMPLE 43 7 10\nGTSRCE A XYZ 1 2 0 0.5\nGTSRCE B LATLONDM 43 5 N 7 1 E 0 1\n",
+            "GTFILES a b P\nINCLUDE more.in\nTRANS LAMBERT Airy 43 7 42 44 0\n"};
   if (format == "pgm")
     return {"P5\n# note\n3 2\n255\nabcdef", "P5 2 1 65535 abcd", "P2\n2 2\n9\n0 1\n8 9\n"};
   return {png(8, 0, 4), png(16, 6, 32), png(2, 3, 1)};
@@ -165,13 +209,18 @@ bool try_reading(std::string_view format, std::string bytes) {
   formats::ReadOptions options;
   if (format == "raw") options = take_raw_options(bytes);
   if (format == "png") mend_png_checksums(bytes);
-  // An RSF header may name any file, and only the scratch folder is ours to read.
-  if (format == "rsf")
-    for (char& letter : bytes) letter = letter == '/' ? '_' : letter;
+  if (format == "nd") ask_for_layers(bytes.size(), options);
+  if (format == "hdr") scratch().write("damaged.buf", written("raw", {2, 3, 4}));
+  if (format == "yaml") scratch().write("map.pgm", "P2 2 2 255 0 205 254 90\n");
+  if (format == "in") scratch().write("more.in", "GTSRCE C XYZ 1 2 3 4\n");
+  // These may name any file, and only the scratch folder is ours to read.
+  if (format == "rsf" || format == "yaml" || bytes.find("INCLUDE") != std::string::npos)
+    for (char& letter : bytes) letter = letter == '/' || letter == '\\' ? '_' : letter;
   const std::string name = "damaged." + std::string(format);
   scratch().write(name, bytes);
 
   const auto path = scratch().path / name;
+  if (format == "in") return try_reading_table(path, {formats::Role::source, 3, {"z", "y", "x"}});
   const bool is_table = format == "txt" && try_text_options(path, bytes.size(), options);
   if (format == "sgy" && bytes.size() % 7 == 0) options.shape = {2, 3, 4};
   try {

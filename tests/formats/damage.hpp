@@ -9,7 +9,8 @@
 namespace amarch::test {
 
 /// By extension.
-inline constexpr std::array formats_read = {"npy", "raw", "sgy", "su", "rsf", "txt", "pgm", "png"};
+inline constexpr std::array formats_read = {"npy", "raw", "sgy", "su", "rsf",  "txt", "pgm",
+                                            "png", "npz", "hdr", "nd", "yaml", "in"};
 
 /// Small valid files, to start from.
 std::vector<std::string> sound_files(std::string_view format);

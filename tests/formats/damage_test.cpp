@@ -44,7 +44,7 @@ TEST_CASE("A damaged file is read or refused, and nothing worse") {
 }
 
 TEST_CASE("A binary file cut short anywhere is refused") {
-  for (const std::string format : {"npy", "raw", "rsf", "pgm", "png"}) {
+  for (const std::string format : {"npy", "raw", "rsf", "pgm", "png", "npz"}) {
     const std::string file = sound_files(format).front();
     for (std::size_t length = 0; length < file.size(); ++length) {
       CAPTURE(format, length);
