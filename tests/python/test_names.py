@@ -51,6 +51,12 @@ CALLS |= {
 }
 
 
+LAYERS = dict.fromkeys(["extent", "spacing", "origin", "column", "layers"])
+CALLS[amarch.read_model][1].update(LAYERS, array=None, unknown=None, flatten=False, upsample=1)
+CALLS[amarch.read_stations][1]["transform"] = None
+CALLS[amarch.Solution.to_xarray] = ("self", {})
+
+
 def test_arguments():
     for function, (positional, keywords) in CALLS.items():
         given = inspect.signature(function).parameters.values()
@@ -68,7 +74,14 @@ def test_names():
     names += " Stations read_stations Jacobian jacobian misfit ray_lengths"
     assert public(amarch) == set(amarch.__all__) == set(names.split())
     assert amarch.skfmm.__all__ == ["distance", "extension_velocities", "travel_time"]
-    assert set(amarch.Model.__annotations__) == {"speed", "spacing", "origin", "axes"}
+    assert set(amarch.Model.__annotations__) == {
+        "speed",
+        "spacing",
+        "origin",
+        "axes",
+        "transform",
+        "flattened",
+    }
     assert set(amarch.Stations.__annotations__) == {"names", "positions", "start_times"}
     assert amarch.__version__.count(".") == 2
 
@@ -82,6 +95,7 @@ def test_names():
         "gradient_at",
         "labels",
         "extend",
+        "to_xarray",
     }
     operator = amarch.jacobian([1], 1, sources=0, receivers=0, tile=None, simd=None)
     assert public(operator) == {"times", "shape", "dtype", "kept_shots", "matvec", "rmatvec"}

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _core, _problem
 from ._arrays import Doubles
+from ._files import Model
 from ._options import KernelOptions
 from ._survey import warn_of_blocked
 
@@ -53,8 +54,8 @@ class Jacobian:
 
 
 def jacobian(
-    speed: ArrayLike,
-    spacing: ArrayLike,
+    speed: ArrayLike | Model,
+    spacing: ArrayLike | None = None,
     *,
     sources: ArrayLike,
     receivers: ArrayLike,
@@ -93,8 +94,8 @@ def jacobian(
 
 
 def misfit(
-    speed: ArrayLike,
-    spacing: ArrayLike,
+    speed: ArrayLike | Model,
+    spacing: ArrayLike | None = None,
     *,
     sources: ArrayLike,
     receivers: ArrayLike,
@@ -146,8 +147,8 @@ def misfit(
 
 
 def ray_lengths(
-    speed: ArrayLike,
-    spacing: ArrayLike,
+    speed: ArrayLike | Model,
+    spacing: ArrayLike | None = None,
     *,
     sources: ArrayLike,
     receivers: ArrayLike,
@@ -180,8 +181,8 @@ def ray_lengths(
 
 
 def _survey(
-    speed: ArrayLike,
-    spacing: ArrayLike,
+    speed: ArrayLike | Model,
+    spacing: ArrayLike | None,
     origin: ArrayLike | None,
     sources: ArrayLike,
     receivers: ArrayLike,
@@ -191,10 +192,9 @@ def _survey(
     """The problem with all the sources, and the receivers in three columns."""
     keywords["periodic"] = _arrays.flags("periodic", keywords["periodic"])
     problem = _problem.medium(speed, spacing, origin, keywords, "gradient")
-    axes = problem.speed.ndim
-    shots = _arrays.points("sources", sources, axes)
-    stations = _arrays.three_columns(_arrays.points("receivers", receivers, axes))
-    return _problem.with_sources(problem, shots, None, start_time), stations
+    shots = _arrays.points("sources", sources, problem.speed.ndim)
+    stations = _arrays.three_columns(problem.points("receivers", receivers))
+    return _problem.with_sources(problem, shots, None, start_time, "sources"), stations
 
 
 def _flat(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Doubles:

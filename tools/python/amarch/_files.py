@@ -1,22 +1,27 @@
 """Reads the formats that the command line reads."""
 
+import operator
 import os
 import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arrays, _core
 from ._arrays import Doubles, Reals
 
+_KEYWORDS = "shape dtype axes nodata slowness spacing origin array unknown extent column layers"
+_KEYWORDS += " flatten"
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
-    """What `read_model` returns.
+    """What `read_model` returns. The solving functions take it in place of speed and spacing.
 
     Attributes
     ----------
@@ -27,12 +32,19 @@ class Model:
         One value for each axis, if the file reliably gives them.
     axes : tuple or None
         The names of the axes, if they were given or the file has them.
+    transform : str or None
+        NonLinLoc's TRANSFORM line, which `read_stations` needs for stations in degrees.
+    flattened : bool
+        The grid is that of the flattened Earth. A solve that is given the whole model takes and
+        returns positions in degrees and true depth.
     """
 
     speed: Reals
     spacing: tuple[float, ...] | None
     origin: tuple[float, ...] | None
     axes: tuple[str, ...] | None = None
+    transform: str | None = None
+    flattened: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,15 +73,54 @@ def read_model(
     dtype: DTypeLike | None = None,
     axes: str | Sequence[str] | None = None,
     nodata: float | None = None,
+    array: str | None = None,
+    unknown: float | None = None,
+    extent: ArrayLike | None = None,
+    spacing: ArrayLike | None = None,
+    origin: ArrayLike | None = None,
+    column: str | int | None = None,
+    layers: Literal["steps", "gradients"] | None = None,
+    flatten: bool = False,
+    upsample: int = 1,
 ) -> Model:
-    """Reads .npy, raw, SEG-Y, SU, RSF, ESRI ASCII, text, PGM or PNG.
+    """Reads a model in any format that the command line reads.
 
-    A raw file needs `shape` and, unless its name ends in .f32 or .f64, `dtype`. `shape` also folds
-    a list of traces or rows. `axes`, such as "z,x", names the axes, and orders those of a list of
-    points. Nodes with the value `nodata` are masked; if that is NaN, so are empty cells in text.
+    Those are .npy, .npz, raw, SEG-Y, SU, RSF, ESRI ASCII, text, PGM, PNG, NonLinLoc's .hdr, a ROS
+    map's .yaml, and layers in a table, .tvel or .nd. It warns of whatever it leaves out.
 
-    Warns of whatever it leaves out. Raises OSError if the file cannot be read, and ValueError for
-    its contents.
+    Parameters
+    ----------
+    path : str or path
+        Its extension names the format.
+    shape, dtype
+        A raw file needs both, unless its name ends in .f32 or .f64. `shape` also folds a list of
+        traces or rows.
+    axes : names, such as "z,x"
+        Names the axes, and orders those of a list of points.
+    nodata : number
+        Nodes with this value are masked. If it is NaN, so are empty cells in text.
+    array : str
+        The array to take from an .npz file that has several.
+    unknown : number
+        The speed in a ROS map's unknown cells; by default they are obstacles.
+    extent, spacing, origin
+        The grid for a layered model: its length along each axis with depth last, the distance
+        between nodes, and the position of the first.
+    column : str or int
+        The heading of the layers' speeds, or their column's number from 1.
+    layers : "steps" or "gradients"
+        Whether a speed holds down to the next depth, or changes linearly.
+    flatten : bool
+        Lays the layers on a spherical Earth. `extent` is then in degrees and km.
+    upsample : int
+        Divides each cell of a NonLinLoc model or of layers this often along each axis.
+
+    Raises
+    ------
+    OSError
+        If the file cannot be read.
+    ValueError
+        For its contents.
     """
     extents = _arrays.numbers("shape", () if shape is None else shape).ravel()
     if extents.size > 0 and not np.can_cast(extents.dtype, np.int64):
@@ -79,16 +130,20 @@ def read_model(
     else:
         code = "" if dtype is None else np.dtype(dtype).str
     mark = None if nodata is None else _arrays.number("nodata", nodata)
+    keywords: dict[str, Any] = {"shape": extents.tolist(), "dtype": code, "nodata": mark}
+    keywords.update(axes=_arrays.axis_names(axes), upsample=operator.index(upsample))
+    keywords.update(flatten=_arrays.flag("flatten", flatten))
+    keywords.update(unknown=None if unknown is None else _arrays.number("unknown", unknown))
+    for key, word in {"array": array, "column": column, "layers": layers}.items():
+        keywords[key] = "" if word is None else str(word)
+    for key, values in {"extent": extent, "spacing": spacing, "origin": origin}.items():
+        keywords[key] = () if values is None else _arrays.per_axis(key, values)
     with _in_keywords():
-        speed, spacing, origin, names, marks_missing, messages = _core.read_array(
-            _name_of(path),
-            extents.tolist(),
-            code,
-            _arrays.axis_names(axes),
-            mark is not None and bool(np.isnan(mark)),
-        )
-    _warn(messages)
-    for value in [np.nan] * marks_missing + ([] if mark is None else [mark]):
+        found = _core.read_array(_name_of(path), keywords)
+    _warn(found["warnings"])
+    speed = found["speed"]
+    marks = [] if mark is None or found["holds_speeds"] else [mark]
+    for value in [np.nan] * found["marks_missing"] + marks:
         if (missing := _core.marked_nodes(np.ma.getdata(speed), value)).any():
             speed = np.ma.MaskedArray(speed, missing, fill_value=0)
     if np.ma.is_masked(speed):
@@ -96,23 +151,37 @@ def read_model(
         np.ma.getdata(speed)[np.ma.getmask(speed)] = 0
     return Model(
         speed=speed,
-        spacing=tuple(spacing) or None,
-        origin=tuple(origin) or None,
-        axes=tuple(names) or None,
+        spacing=tuple(found["spacing"]) or None,
+        origin=tuple(found["origin"]) or None,
+        axes=tuple(found["axes"]) or None,
+        transform=found["transform"] or None,
+        flattened=keywords["flatten"],
     )
 
 
 def read_stations(
-    path: str | bytes | os.PathLike[str], *, axes: str | Sequence[str] | None = None
+    path: str | bytes | os.PathLike[str],
+    *,
+    axes: str | Sequence[str] | None = None,
+    transform: str | None = None,
 ) -> Stations:
-    """Reads a table of sources or receivers, as the command line does.
+    """Reads a table of sources or receivers, or the GTSRCE lines of a NonLinLoc control file.
 
-    With `axes`, such as "z,x" or a `Model`'s, coordinates are matched by their headings. Otherwise
-    they are taken in the order of the columns. It warns and raises as `read_model` does.
+    It warns and raises as `read_model` does.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    axes : names, such as "z,x" or a `Model`'s
+        Coordinates are matched with these by their headings. Otherwise they are taken in the order
+        of the columns.
+    transform : str
+        A `Model`'s, for GTSRCE lines in degrees whose file has no TRANS line.
     """
     with _in_keywords():
         names, positions, start_times, messages = _core.read_stations(
-            _name_of(path), _arrays.axis_names(axes)
+            _name_of(path), _arrays.axis_names(axes), transform or ""
         )
     _warn(messages)
     return Stations(
@@ -129,7 +198,7 @@ def _name_of(path: str | bytes | os.PathLike[str]) -> bytes:
 
 def _without_dashes(message: str) -> str:
     """The readers name the command line's options."""
-    return re.sub(r"--(shape|dtype|axes|nodata|slowness|spacing)\b", r"\1", message)
+    return re.sub(rf"--({'|'.join(_KEYWORDS.split())})\b", r"\1", message)
 
 
 @contextmanager

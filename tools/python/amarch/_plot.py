@@ -12,6 +12,7 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from ._arrays import Doubles, Reals
+from ._frame import Frame
 from ._problem import Problem
 
 #: A screen shows no more nodes than this along an axis, and contours of more are slow.
@@ -49,12 +50,28 @@ def draw(
     names, directions = (list(each) for each in zip(*named, strict=True))
     paths = [ray for ray in rays if len(ray)]
     scene = Scene(problem.speed, times, origin, spacing, sources, paths, names, directions)
+    if problem.frame is not None:
+        _apply_frame(scene, problem.frame)
     if axes == 1:
         panel = figure.add_subplot(xlabel=names[0], ylabel="time")
-        panel.plot(scene.coordinates(0), times)
+        panel.plot(scene.coordinates(0), scene.times)
     else:
         _draw_slices(scene, figure)
     return figure
+
+
+def _apply_frame(scene: Scene, frame: Frame) -> None:
+    """Turns falling axes over. A flattened Earth is drawn as it is, and labelled so."""
+    if frame.flattened:
+        scene.names = ["distance (km)", "flattened depth (km)"]
+        return
+    signs = np.array(frame.signs)
+    falling = tuple(np.flatnonzero(signs < 0).tolist())
+    last = scene.origin + scene.spacing * (np.array(scene.times.shape) - 1)
+    scene.origin = np.where(signs < 0, -last, scene.origin)
+    scene.speed, scene.times = np.flip(scene.speed, falling), np.flip(scene.times, falling)
+    scene.sources = frame.outward(scene.sources)
+    scene.rays = [frame.outward(ray) for ray in scene.rays]
 
 
 def _draw_slices(scene: Scene, figure: Figure | SubFigure) -> None:

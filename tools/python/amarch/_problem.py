@@ -7,8 +7,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core
+from . import _arrays, _core, _xarray
 from ._arrays import Doubles, Reals
+from ._files import Model
+from ._frame import Frame
 
 
 class Starts(NamedTuple):
@@ -39,13 +41,43 @@ class Problem:
     source_nodes: Starts = NO_NODES
     boundary: Starts = NO_NODES
     level_set: Reals | None = None
-    #: Only for plots: each axis's name, and its direction from `_core.directions_of`.
+    #: Each axis's name, and for plots its direction from `_core.directions_of`.
     axes: tuple[tuple[str, str], ...] = ()
+    #: None if the user's positions are the solver's.
+    frame: Frame | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "options" not in state:  # pickled by release 0.1.0
             state["options"] = {"max_time": state.pop("max_time")}
         self.__dict__.update(state)
+
+    def points(self, name: str, given: ArrayLike) -> NDArray[Any]:
+        """The user's positions as the solver's, with the coordinates along the last axis."""
+        points = _arrays.points(name, given, self.speed.ndim)
+        if self.frame is None:
+            return points
+        found = self.frame.inward(points)
+        # The library would refuse these too, but in its own coordinates.
+        ends = self.corners()
+        margin = 1e-6 * np.array(self.spacing)
+        inside = (found >= ends[0] - margin) & (found <= ends[1] + margin)
+        inside |= np.resize(self.options.get("periodic", False), self.speed.ndim)
+        if not inside.all():
+            first, last = self.frame.outward(ends).tolist()
+            raise ValueError(
+                f"{name} has the position {points[~inside.all(axis=-1)][0].tolist()}, outside the "
+                f"grid, which runs from {first} to {last}"
+            )
+        return found
+
+    def paths(self, rays: list[Doubles]) -> list[Doubles]:
+        """The solver's rays in the user's positions."""
+        return rays if self.frame is None else [self.frame.outward(ray) for ray in rays]
+
+    def corners(self) -> Doubles:
+        """The solver's positions of the first node and of the last."""
+        origin = np.full(self.speed.ndim, self.origin or 0, np.float64)
+        return np.array([origin, origin + (np.array(self.speed.shape) - 1) * self.spacing])
 
     def source_positions(self) -> Doubles:
         """In three columns: those given by position, then those given by indices."""
@@ -56,13 +88,21 @@ class Problem:
 
 
 def medium(
-    speed: ArrayLike,
-    spacing: ArrayLike,
+    speed: ArrayLike | Model,
+    spacing: ArrayLike | None,
     origin: ArrayLike | None,
     options: dict[str, Any],
     call: Literal["solve", "survey", "gradient"] = "solve",
 ) -> Problem:
     """A problem with nowhere to start from."""
+    if isinstance(speed, Model):
+        return _from_model(speed, spacing, origin, options, call)
+    if spacing is None:
+        grid = labelled_geometry(speed)
+        if origin is not None:
+            raise ValueError("the coordinates give the origin; for another, give spacing too")
+        problem = medium(speed, grid.spacing, grid.origin, options, call)
+        return replace(_with_own_axes(problem, grid.names), frame=grid.frame)
     given = {key: value for key, value in options.items() if value is not _USUAL.get(key, ...)}
     slowness, upsample = _core.checked_options(given, call) if given else (False, 1)
     values = _arrays.field("speed", speed, masked_as=np.inf if slowness else 0)
@@ -77,12 +117,50 @@ def medium(
     )
 
 
+def labelled_geometry(given: object) -> _xarray.Geometry:
+    if not _xarray.is_labelled(given):
+        raise TypeError("give spacing, the distance between nodes; only a DataArray has its own")
+    return _xarray.geometry_of(given)
+
+
+def _from_model(
+    model: Model,
+    spacing: ArrayLike | None,
+    origin: ArrayLike | None,
+    options: dict[str, Any],
+    call: Literal["solve", "survey", "gradient"],
+) -> Problem:
+    if model.flattened and not (spacing is None and origin is None):
+        raise ValueError("a flattened model takes no other spacing or origin")
+    spacing = model.spacing if spacing is None else spacing
+    if spacing is None:
+        raise TypeError("give spacing, the distance between nodes; the model's file does not say")
+    problem = medium(
+        model.speed, spacing, model.origin if origin is None else origin, options, call
+    )
+    frame = Frame((1.0, 1.0), flattened=True) if model.flattened else None
+    return replace(_with_own_axes(problem, model.axes or ()), frame=frame)
+
+
+def _with_own_axes(problem: Problem, names: tuple[str, ...]) -> Problem:
+    """Unlike the user's, a model's own names are never refused."""
+    try:
+        return with_axes(problem, names)
+    except ValueError:
+        return replace(problem, axes=tuple((name, "") for name in names))
+
+
 def with_sources(
-    problem: Problem, source: ArrayLike | None, source_node: ArrayLike | None, start: ArrayLike
+    problem: Problem,
+    source: ArrayLike | None,
+    source_node: ArrayLike | None,
+    start: ArrayLike,
+    name: str = "source",
 ) -> Problem:
     """For a problem that `medium` has just made."""
     axes = problem.speed.ndim
-    if type(start) is float and (source is None) != (source_node is None):
+    is_plain = type(start) is float and problem.frame is None and not problem.axes
+    if is_plain and (source is None) != (source_node is None):
         by_node = source is None
         at = _arrays.one_point(
             source_node if by_node else source, axes, np.int64 if by_node else float
@@ -95,7 +173,7 @@ def with_sources(
             )
     positions, nodes = NO_POSITIONS.at, NO_NODES.at
     if source is not None:
-        positions = _arrays.three_columns(_arrays.points("source", source, axes))
+        positions = _arrays.three_columns(problem.points(name, source))
     if source_node is not None:
         nodes = _arrays.nodes("source_node", source_node, axes)
     count = len(positions) + len(nodes)
@@ -114,7 +192,7 @@ def with_sources(
 
 def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:
     upsample = problem.options.get("upsample", 1)
-    times = _arrays.field("boundary", boundary)
+    times = _arrays.field("boundary", _xarray.aligned("boundary", boundary, problem.frame))
     if tuple(extent * upsample for extent in times.shape) == problem.speed.shape:
         times = _core.upsampled(times, upsample)
     _arrays.require_shape("boundary", times, problem.speed.shape)
@@ -124,7 +202,7 @@ def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:
 
 
 def with_level_set(problem: Problem, level_set: ArrayLike) -> Problem:
-    levels = _arrays.field("level_set", level_set)
+    levels = _arrays.field("level_set", _xarray.aligned("level_set", level_set, problem.frame))
     _arrays.require_shape("level_set", levels, problem.speed.shape)
     speed = problem.speed
     if np.ma.is_masked(level_set):

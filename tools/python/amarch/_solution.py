@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core
+from . import _arrays, _core, _xarray
 from ._arrays import Doubles, Reals
 from ._problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
+    from xarray import DataArray
 
 
 class Solution:
@@ -41,7 +42,7 @@ class Solution:
         The last axis of `points` holds the coordinates, and the result has the shape of the
         others: a number for one point, an array for many. A point outside the grid is an error.
         """
-        rows = _arrays.points("points", points, self._problem.speed.ndim)
+        rows = self._problem.points("points", points)
         found = _core.times_at(self._problem, self._checked_times(), _arrays.three_columns(rows))
         return found.reshape(rows.shape[:-1])[()]
 
@@ -53,9 +54,11 @@ class Solution:
         event's position, solve from the station and take the gradient at the event.
         """
         axes = self._problem.speed.ndim
-        rows = _arrays.points("points", points, axes)
+        rows = self._problem.points("points", points)
         found = _core.gradient_at(self._problem, self._checked_times(), _arrays.three_columns(rows))
-        return np.ascontiguousarray(found[:, :axes]).reshape(rows.shape)
+        found = np.ascontiguousarray(found[:, :axes]).reshape(rows.shape)
+        frame = self._problem.frame
+        return found if frame is None else frame.outward_gradient(found, rows)
 
     def labels(self, *, threads: int | None = None) -> NDArray[np.int32]:
         """Returns, for each node, the number of the source that reached it first.
@@ -72,7 +75,7 @@ class Solution:
         and beside the contour. If it is NaN or masked on one side of the contour, the other side's
         value stands. The result is NaN where no front arrives.
         """
-        given = _arrays.field("values", values)
+        given = _arrays.field("values", _xarray.aligned("values", values, self._problem.frame))
         _arrays.require_shape("values", given, self._problem.speed.shape)
         return _core.extend(self._problem, self._checked_times(), given, None, {"threads": threads})
 
@@ -81,8 +84,28 @@ class Solution:
 
         A path has a row of coordinates for each of its points, and none if no front arrives.
         """
-        rows = _arrays.three_columns(_arrays.points("points", points, self._problem.speed.ndim))
-        return _core.trace_rays(self._problem, self._checked_times(), rows, {"threads": threads})
+        return self._problem.paths(self._trace(points, threads))
+
+    def to_xarray(self) -> "DataArray":
+        """Returns the times with the model's coordinates, without copying them. Needs xarray.
+
+        On a flattened Earth the coordinates are degrees and true depth, and so are uneven.
+        """
+        try:
+            from xarray import DataArray
+        except ModuleNotFoundError as error:
+            raise ModuleNotFoundError("to_xarray needs xarray: pip install xarray") from error
+        problem, frame, times = self._problem, self._problem.frame, self._checked_times()
+        if frame is not None and frame.coordinates and problem.options.get("upsample", 1) == 1:
+            dims, coordinates = frame.coordinates
+            return DataArray(times, coordinates, dims, name="time")
+        names = [name for name, _ in problem.axes] or [f"axis{n}" for n in range(times.ndim)]
+        along = []
+        first, last = problem.corners()
+        for axis, count in enumerate(times.shape):
+            nodes = np.linspace(first, last, count)
+            along.append((names[axis], problem.paths([nodes])[0][:, axis]))
+        return DataArray(times, along, name="time")
 
     def plot(
         self, receivers: ArrayLike | None = None, *, figure: "Figure | SubFigure | None" = None
@@ -98,8 +121,12 @@ class Solution:
             raise ModuleNotFoundError(
                 "plotting needs matplotlib: pip install matplotlib"
             ) from error
-        rays = [] if receivers is None else self.rays(receivers)
+        rays = [] if receivers is None else self._trace(receivers, None)
         return draw(self._problem, self._checked_times(), rays, figure)
+
+    def _trace(self, points: ArrayLike, threads: int | None) -> list[Doubles]:
+        rows = _arrays.three_columns(self._problem.points("points", points))
+        return _core.trace_rays(self._problem, self._checked_times(), rows, {"threads": threads})
 
     def _checked_times(self) -> Reals:
         """Users may have put another array there."""

@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _core, _problem
 from ._arrays import Reals
+from ._files import Model
 from ._options import Options, Precision, with_options_in_help
 from ._solution import Solution
 
 
 @with_options_in_help
 def solve(
-    speed: ArrayLike,
-    spacing: ArrayLike,
+    speed: ArrayLike | Model,
+    spacing: ArrayLike | None = None,
     *,
     source: ArrayLike | None = None,
     source_node: ArrayLike | None = None,
@@ -43,11 +44,13 @@ def solve(
 
     Parameters
     ----------
-    speed : array of 1, 2 or 3 axes
+    speed : array of 1, 2 or 3 axes, xarray DataArray or Model
         Finite and not negative; 0 or masked is an obstacle. A C-contiguous float32 or float64
         array is read in place, so leave it unchanged while the solution is in use.
     spacing : number, or one for each axis
-        The distance between nodes.
+        The distance between nodes. Without it, a DataArray's coordinates give the spacing, the
+        origin and the names of the axes, and positions are in those coordinates. A Model gives
+        what its file did.
     source, source_node : a point, or a row for each
         Where fronts start: by position anywhere in the grid, or by indices.
     start_time : number, or one for each source
@@ -113,7 +116,7 @@ def solve(
 
 def signed_distance(
     level_set: ArrayLike,
-    spacing: ArrayLike,
+    spacing: ArrayLike | None = None,
     *,
     order: int = 1,
     periodic: ArrayLike = False,
@@ -124,6 +127,8 @@ def signed_distance(
     Paths go around masked nodes. Those are at distance inf, and nodes that they cut off at plus or
     minus inf. The other arguments are as for `solve`.
     """
+    if spacing is None:
+        spacing = _problem.labelled_geometry(level_set).spacing
     levels = _arrays.field("level_set", level_set)
     steps = _arrays.per_axis("spacing", spacing)
     keywords = {"order": order, "periodic": _arrays.flags("periodic", periodic), "threads": threads}

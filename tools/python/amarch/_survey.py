@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _core, _problem
 from ._arrays import Doubles, Reals
+from ._files import Model
 from ._options import Options, Precision
 
 
@@ -35,8 +36,8 @@ class SurveyResult:
 
 
 def run_survey(
-    speed: ArrayLike,
-    spacing: ArrayLike,
+    speed: ArrayLike | Model,
+    spacing: ArrayLike | None = None,
     *,
     sources: ArrayLike,
     receivers: ArrayLike | None = None,
@@ -73,12 +74,11 @@ def run_survey(
     keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
     keywords.update(periodic=_arrays.flags("periodic", periodic))
     problem = _problem.medium(speed, spacing, origin, keywords, "survey")
-    axes = problem.speed.ndim
-    sources = _arrays.points("sources", sources, axes)
-    problem = _problem.with_sources(problem, sources, None, start_time)
+    sources = _arrays.points("sources", sources, problem.speed.ndim)
+    problem = _problem.with_sources(problem, sources, None, start_time, "sources")
     if _arrays.flag("rays", rays) and receivers is None:
         raise ValueError("rays need receivers")
-    rows = _arrays.points("receivers", [] if receivers is None else receivers, axes)
+    rows = problem.points("receivers", [] if receivers is None else receivers)
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)
     positions = _arrays.three_columns(rows)
     picks, times, paths, stats = _core.survey(problem, positions, keep, bool(rays))
@@ -86,7 +86,7 @@ def run_survey(
     return SurveyResult(
         receiver_times=picks,
         times=times if keep else None,
-        rays=paths if rays else None,
+        rays=[problem.paths(shot) for shot in paths] if rays else None,
         stats=stats,
     )
 

@@ -3,6 +3,7 @@
 #include <amarch/formats/stations.hpp>
 
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -17,36 +18,66 @@
 namespace amarch::python {
 namespace {
 
-nb::tuple read_model(const std::filesystem::path& path, const formats::Shape& shape,
-                     const std::string& dtype, const std::vector<std::string>& axes,
-                     bool empty_is_nan) {
+formats::ReadOptions read_options_of(const nb::dict& given) {
+  formats::ReadOptions options = {.is_model = true};
+  const auto take = [&]<class Value>(const char* key, Value& member) {
+    member = nb::cast<Value>(given[key]);
+  };
+  take("shape", options.shape);
+  take("dtype", options.dtype);
+  take("axes", options.axes);
+  take("spacing", options.spacing);
+  take("origin", options.origin);
+  take("upsample", options.upsample);
+  take("nodata", options.nodata);
+  take("array", options.choices.array);
+  take("unknown", options.choices.unknown);
+  take("extent", options.choices.extent);
+  take("column", options.choices.column);
+  take("layers", options.choices.layers);
+  take("flatten", options.choices.flatten);
+  options.empty_is_nan = std::isnan(options.nodata.value_or(0));
+  return options;
+}
+
+nb::dict read_model(const std::filesystem::path& path, const nb::dict& keywords) {
+  formats::ReadOptions options = read_options_of(keywords);
+  const std::vector<std::string>& axes = options.axes;
   formats::StoredArray stored = interruptibly(INFINITY, [&](const std::stop_token& stop) {
-    const auto throw_if_stopped = [&stop](double /*fraction*/) {
+    options.progress = [&stop](double /*fraction*/) {
       if (stop.stop_requested()) throw Stopped();
     };
-    return formats::read_array(path, {.shape = shape,
-                                      .dtype = dtype,
-                                      .progress = throw_if_stopped,
-                                      .axes = axes,
-                                      .is_model = true,
-                                      .empty_is_nan = empty_is_nan});
+    return formats::read_array(path, options);
   });
+  if (stored.format != "layers" && !(options.spacing.empty() && options.origin.empty()))
+    throw std::invalid_argument("spacing and origin are for layers; give those of a grid to solve");
+  if (!stored.is_refined && options.upsample != 1)
+    throw std::invalid_argument(
+        "upsample is for NonLinLoc's models and layers; give that of another grid to solve");
   if (!axes.empty()) formats::check_axis_names(axes, stored.array.shape.size());
   if (stored.geometry.spacing.empty() && !stored.spacing_doubt.empty() && stored.format != "segy" &&
       stored.format != "su")
     stored.warnings.push_back(path.string() +
                               ": its spacing is not taken: " + stored.spacing_doubt);
   const auto take = [&](auto& values) { return ndarray_of(std::move(values), stored.array.shape); };
-  return nb::make_tuple(std::visit(take, stored.array.data), stored.geometry.spacing,
-                        stored.geometry.origin,
-                        object_of(axes.empty() ? stored.geometry.axes : axes), stored.marks_missing,
-                        object_of(stored.warnings));
+  nb::dict found;
+  found["speed"] = std::visit(take, stored.array.data);
+  found["spacing"] = nb::cast(stored.geometry.spacing);
+  found["origin"] = nb::cast(stored.geometry.origin);
+  found["axes"] = object_of(axes.empty() ? stored.geometry.axes : axes);
+  found["transform"] = object_of(stored.geometry.transform);
+  found["marks_missing"] = stored.marks_missing;
+  found["holds_speeds"] = stored.holds_speeds;
+  found["warnings"] = object_of(stored.warnings);
+  return found;
 }
 
-nb::tuple read_table(const std::filesystem::path& path, const std::vector<std::string>& axes) {
+nb::tuple read_table(const std::filesystem::path& path, const std::vector<std::string>& axes,
+                     const std::string& transform) {
   formats::check_axis_names(axes, std::min<std::size_t>(axes.size(), 3));
   formats::Stations stations = interruptibly(INFINITY, [&](const std::stop_token& /*stop*/) {
-    return formats::read_stations(path, {.axes = axes.size(), .axis_names = axes});
+    return formats::read_stations(
+        path, {.axes = axes.size(), .axis_names = axes, .transform = transform});
   });
   const std::ptrdiff_t columns = std::ssize(stations.headings);
   std::vector<double> rows;
@@ -75,7 +106,9 @@ std::vector<std::string> directions_of(const std::vector<std::string>& names, st
 
 void add_files(nb::module_& module) {
   module.def("read_array", read_model).def("read_stations", read_table);
-  module.def("directions_of", directions_of);
+  module.def("directions_of", directions_of).def("unit_of", [](const std::string& text) {
+    return formats::unit_of(text);
+  });
 }
 
 }  // namespace amarch::python
