@@ -1,7 +1,11 @@
 """The benchmarks' own checks: a wrong result must never become a figure."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
+import segyio
 
 from measure import derivatives, field, peers, program, report
 from measure.models import Models
@@ -67,3 +71,16 @@ def test_a_misfit_and_its_gradient_must_agree_with_the_survey():
 def test_only_measured_sections_of_a_page_change():
     page = "a\n<!-- measured: x -->\nold\n<!-- end -->\nb\n<!-- measured: y -->\nkept\n<!-- end -->"
     assert report.with_sections(page, {"x": r"new \1"}) == page.replace("old", r"new \1")
+
+
+def test_inputs_are_made_from_the_downloads_that_are_there_and_are_compared(tmp_path):
+    traces = np.random.default_rng(1).uniform(1, 4, (17, 25)).astype("f4")
+    segyio.tools.from_array2D(tmp_path / "MODEL_P-WAVE_VELOCITY_1.25m.segy", traces, format=5)
+    np.full(19 * 91 * 101, -1, "f4").tofile(tmp_path / "vp.dat")
+    script = [sys.executable, program.ROOT / "bench/inputs", tmp_path, tmp_path / "inputs"]
+    done = subprocess.run(script, capture_output=True, text=True, check=False)
+    assert done.returncode == 1
+    assert "salt: left out" in done.stderr
+    assert "coachella: DIFFERS" in done.stdout
+    assert not np.load(tmp_path / "inputs/coachella.npy").any()
+    assert np.array_equal(np.load(tmp_path / "inputs/marmousi_10m.npy"), 1000 * traces[:9:8, ::8].T)
