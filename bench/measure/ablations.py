@@ -32,24 +32,26 @@ def caption(study: Study) -> str:
 def policies(study: Study) -> str:
     changes = [f"--{option} {value}" for option in POLICIES for value in POLICIES[option]]
     tiles = [f"--tile {tile}" for tile in TILES[len(study.model.shape)]]
-    milliseconds = {}
+    costs = {}
     for grain, model in grains(study).items():
         tried = ["", *changes, *(tiles if grain == "tile" else [])]
         trials = {flags or "defaults": study.run(model, flags, "--grain", grain) for flags in tried}
         runs = study.session.medians(trials)
-        milliseconds[grain] = {name: 1e3 * run["seconds"] for name, run in runs.items()}
+        costs[grain] = {
+            name: run["seconds"] / runs["defaults"]["seconds"] for name, run in runs.items()
+        }
 
     path = study.figures / "policies.png"
     with plots.panels(path, 2, height=4.6) as both:
-        for panel, (grain, values) in zip(both, milliseconds.items(), strict=True):
-            plots.bars(panel, f"Milliseconds, {grain} grain", values, log=True)
+        for panel, (grain, values) in zip(both, costs.items(), strict=True):
+            plots.bars(panel, f"Time against the defaults, {grain} grain", values, log=True)
     rows = [
-        [f"`{name}`", *(digits(by[name]) if name in by else "" for by in milliseconds.values())]
-        for name in ["defaults", *changes, *tiles]
+        [f"`{name}`", *(digits(by[name]) if name in by else "" for by in costs.values())]
+        for name in [*changes, *tiles]
     ]
     return paragraphs(
         caption(study),
-        table(["Options", "Tiles, ms", "Nodes, ms"], rows),
+        table(["Options", "Time against the defaults: tiles", "nodes"], rows),
         figure("Time by policy", path),
     )
 
@@ -69,14 +71,17 @@ def bins(study: Study) -> str:
                 for c in chunks
             }
             runs = study.session.medians(trials | {("default", ""): default})
-            times = {key: 1e3 * run["seconds"] for key, run in runs.items()}
+            usual = runs["default", ""]["seconds"]
+            times = {key: run["seconds"] / usual for key, run in runs.items()}
             cells = [[times.get((w, c), math.nan) for c in chunks] for w in widths]
-            plots.heat_map(panel, f"Milliseconds, {grain} grain", cells, widths, chunks)
+            plots.heat_map(
+                panel, f"Time against the defaults, {grain} grain", cells, widths, chunks
+            )
             panel.set(xlabel="chunk size", ylabel="bin width")
             fixed = [time for (width, _), time in times.items() if width in widths[1:]]
-            rows.append([grain, *map(digits, [times["default", ""], min(fixed), max(fixed)])])
+            rows.append([grain, *map(digits, [min(fixed), max(fixed)])])
     return paragraphs(
         caption(study),
-        table(["Grain", "Defaults, ms", "Best fixed width, ms", "Worst, ms"], rows),
+        table(["Grain", "Time against the defaults: best fixed width", "worst"], rows),
         figure("Time by bin width and chunk size", path),
     )

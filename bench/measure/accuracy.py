@@ -11,7 +11,7 @@ import numpy as np
 from .models import Model
 from .peers import Times
 from .program import Json, MeasurementError
-from .report import duration, paragraphs, ratio, table
+from .report import paragraphs, ratio, table
 from .session import Session
 
 SCHEMES = {
@@ -151,6 +151,6 @@ def cost(bench: Accuracy) -> str:
             for name, flags in SCHEMES.items()
         }
         runs = session.medians(trials | {"peer": peer})
-        times = [duration(run["seconds"]) for run in runs.values()]
-        rows.append([f"`{model.name}`", *times, f"**{ratio(runs['peer'], runs['Both'])}**"])
-    return table(["Model", *SCHEMES, "eikonalfm, both", "Against eikonalfm"], rows)
+        costs = [ratio(runs[name], runs["Plain"]) for name in list(SCHEMES)[1:]]
+        rows.append([f"`{model.name}`", *costs, f"**{ratio(runs['peer'], runs['Both'])}**"])
+    return table(["Model", *list(SCHEMES)[1:], "Both, against eikonalfm"], rows)

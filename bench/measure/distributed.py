@@ -11,7 +11,7 @@ from .models import Model
 from .performance import Performance
 from .program import AMARCH, Json, MeasurementError
 from .ranks import launcher, one_machine
-from .report import digits, duration, ratio, table
+from .report import digits, ratio, table
 from .session import Trial, touch_memory
 
 
@@ -64,9 +64,8 @@ def two_ranks(bench: Performance) -> str:
             "ranks": job(bench, 2, 1, model, *flags),
         }
         runs = bench.medians(trials)
-        times = [duration(run["seconds"]) for run in runs.values()]
-        rows.append([case, *times, ratio(runs["ranks"], runs["threads"])])
-    return table(["", "One process, two threads", "Two ranks, one thread each", "Cost"], rows)
+        rows.append([case, ratio(runs["ranks"], runs["threads"])])
+    return table(["Case", "Time of two ranks, against one process with two threads"], rows)
 
 
 def traffic(bench: Performance) -> str:

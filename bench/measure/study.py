@@ -42,18 +42,18 @@ def threads(study: Study) -> str:
             trials[f"amm, {grain}s", count] = session.amarch(model, flags)
     runs = session.medians(trials)
 
+    peer = runs["scikit-fmm", 1]
     lines: dict[str, dict[int, float]] = {}
     for (name, count), run in runs.items():
-        lines.setdefault(name, {})[count] = run["seconds"]
+        lines.setdefault(name, {})[count] = peer["seconds"] / run["seconds"]
     path = study.figures / "threads.png"
     with plots.panels(path, 1) as (panel,):
-        plots.against_threads(panel, "Seconds", lines)
-    peer = runs["scikit-fmm", 1]
-    rows = [(*key, duration(run["seconds"]), ratio(peer, run)) for key, run in runs.items()]
+        plots.against_threads(panel, "Speed against scikit-fmm", lines)
+    rows = [(*key, ratio(peer, run)) for key, run in runs.items()]
     return paragraphs(
         f"`{model.name}`, {model.grid} nodes.",
-        table(["Solver", "Threads", "Time", "Against scikit-fmm"], rows),
-        figure("Time against threads", path),
+        table(["Solver", "Threads", "Against scikit-fmm"], rows),
+        figure("Speed against threads", path),
     )
 
 
