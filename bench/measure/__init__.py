@@ -1,1 +1,1 @@
-"""The measurements behind docs/performance.md and docs/study.md. bench/run starts them."""
+"""The measurements behind the manual's figures. bench/run starts them."""

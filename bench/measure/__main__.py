@@ -34,7 +34,7 @@ def parse_arguments() -> argparse.Namespace:
     shared.add_argument("--out", type=Path, help="for the results (default: build/results/PAGE)")
     shared.add_argument("--only", metavar="SECTION,...", help="measure only these sections")
     shared.add_argument("--repeats", type=int, default=3, help="runs of each case (default: 3)")
-    shared.add_argument("--update-docs", action="store_true", help="also fill in docs/PAGE.md")
+    shared.add_argument("--update-docs", action="store_true", help="also fill in the manual's page")
 
     parser = argparse.ArgumentParser("bench/run", description="Measures one page of the manual.")
     pages = parser.add_subparsers(dest="page", required=True)
@@ -128,8 +128,9 @@ def chosen(sections: Sections, only: str | None) -> Sections:
 
 
 def update_docs(page: str, texts: dict[str, str], figures: Path) -> None:
-    path = ROOT / "docs" / f"{page}.md"
-    path.write_text(report.with_sections(path.read_text("utf-8"), texts), "utf-8")
+    path = next(ROOT.glob(f"docs/*/{page}.md"))
+    placed = {name: text.replace("](figures/", "](../figures/") for name, text in texts.items()}
+    path.write_text(report.with_sections(path.read_text("utf-8"), placed), "utf-8")
     for figure in figures.glob("*.png"):
         if any(figure.name in text for text in texts.values()):
             shutil.copy(figure, ROOT / "docs/figures")

@@ -24,7 +24,9 @@ def test_the_wheel_holds_the_typed_package_alone(site):
     assert {"py.typed", "_core.pyi"} < {path.name for path in (site / "amarch").iterdir()}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/derivatives.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/reference/python.md", "docs/reference/derivatives.md"]
+)
 def test_the_examples_run(site, tmp_path, page):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     assert examples

@@ -12,7 +12,11 @@ ROOT = Path(__file__).resolve().parents[2]
 
 @pytest.mark.parametrize(
     ("page", "made"),
-    [("README.md", "times.png"), ("docs/cli.md", "times.png"), ("docs/surveys.md", "picks.csv")],
+    [
+        ("README.md", "times.png"),
+        ("docs/reference/cli.md", "times.png"),
+        ("docs/reference/surveys.md", "picks.csv"),
+    ],
 )
 def test_the_examples_run(amarch, page, made):
     np.save("model.npy", np.ones((30, 40)))
@@ -24,7 +28,7 @@ def test_the_examples_run(amarch, page, made):
 
 
 def test_links_lead_somewhere():
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*/*.md")]:
         for path, anchor in re.findall(r"\]\(([^)# ]*)#?([^) ]*)\)", page.read_text("utf-8")):
             target = page.parent / path if path else page
             assert target.exists(), f"{page.name}: {path}"

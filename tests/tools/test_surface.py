@@ -158,7 +158,7 @@ def test_named_choices(amarch, solve):
 
 
 def test_no_option_is_left_out_of_this_file_or_the_manual(amarch):
-    manual = (ROOT / "docs/cli.md").read_text("utf-8")
+    manual = (ROOT / "docs/reference/cli.md").read_text("utf-8")
     commands = re.findall(r"^  ([a-z][a-z-]*)   ", amarch.run("--help").stdout, re.MULTILINE)
     assert set(commands) == {use.split()[0] for use in USES}
     for command in commands:

@@ -1,6 +1,6 @@
 // The one table of options. The command line, the JSON report, Python's keywords and help,
 // amarch-mpi's refusals and the survey journal's fingerprint are all made from it.
-// docs/architecture.md says how to add a row.
+// docs/internals/architecture.md says how to add a row.
 #pragma once
 
 #include <amarch/internal/names.hpp>

@@ -1,4 +1,5 @@
-// What a solve reports, under the keys that the JSON and Python share. docs/cli.md lists them.
+// What a solve reports, under the keys that the JSON and Python share. docs/reference/cli.md lists
+// them.
 #pragma once
 
 #include <amarch/survey.hpp>

@@ -1,4 +1,4 @@
-// What a caller tells the scheduler, and what it reports back. See docs/scheduler.md.
+// What a caller tells the scheduler, and what it reports back. See docs/reference/scheduling.md.
 #pragma once
 
 #include <cstddef>
@@ -17,7 +17,8 @@ enum class BinOrder { fifo, lifo };
 /// Whose work a worker takes: the nearest worker's first, anyone's alike, or nobody's.
 enum class Steal { numa, random, none };
 
-/// A scheduler ignores the policies that it does not have; docs/scheduler.md has the table.
+/// A scheduler ignores the policies that it does not have; docs/reference/scheduling.md has the
+/// table.
 struct SchedulerOptions {
   /// Number of workers; 0 means `default_threads()`. They run together only as far as TBB's
   /// parallelism limit allows, which a program raises with `tbb::global_control`.

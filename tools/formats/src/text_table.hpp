@@ -1,5 +1,6 @@
 // Finds the header and the rows of a text table, as people and spreadsheets write it. Every other
-// line is a title, a comment or a count, or else gets a warning. docs/tables.md has the rules.
+// line is a title, a comment or a count, or else gets a warning. docs/reference/tables.md has the
+// rules.
 #pragma once
 
 #include <cstddef>

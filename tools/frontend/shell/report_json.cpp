@@ -1,4 +1,5 @@
-// The only file that includes nlohmann-json, which is slow to compile. docs/cli.md lists the keys.
+// The only file that includes nlohmann-json, which is slow to compile. docs/reference/cli.md lists
+// the keys.
 #include <nlohmann/json.hpp>
 
 #include <type_traits>

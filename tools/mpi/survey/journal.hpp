@@ -18,8 +18,8 @@ std::string seal(std::string record);
 /// Nothing if it is damaged.
 std::optional<std::string_view> unseal(std::string_view sealed);
 
-/// The shots that are done, kept in a file so that they outlive a crash. docs/mpi.md has the
-/// format. Throws `FileError`.
+/// The shots that are done, kept in a file so that they outlive a crash. docs/reference/mpi.md has
+/// the format. Throws `FileError`.
 class Journal {
  public:
   /// Continues the file if it has this fingerprint, and refuses one that has another.

@@ -1,4 +1,5 @@
-// What the heading of a column, or the name of an axis, says. docs/tables.md lists the words.
+// What the heading of a column, or the name of an axis, says. docs/reference/tables.md lists the
+// words.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// Tables of picked times. docs/tables.md has the rules.
+// Tables of picked times. docs/reference/tables.md has the rules.
 #pragma once
 
 #include <amarch/formats/file_error.hpp>

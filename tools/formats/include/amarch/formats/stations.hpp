@@ -1,4 +1,4 @@
-// Tables of sources and receivers. docs/tables.md has the rules.
+// Tables of sources and receivers. docs/reference/tables.md has the rules.
 #pragma once
 
 #include <amarch/formats/file_error.hpp>
