@@ -57,8 +57,7 @@ need_python_packages() {
   fi
 }
 
-# configure PRESET [CMAKE_OPTION]...
-configure() {
+use_compiler_cache() {
   if command -v ccache >/dev/null; then
     export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER-ccache}
     # CMake leaves the locale's variables changed, which would make the package tests miss the cache.
@@ -66,6 +65,11 @@ configure() {
     # Relative paths let the package tests, which build in build/*, share the joined sources too.
     export CCACHE_BASEDIR=${CCACHE_BASEDIR-$PWD}
   fi
+}
+
+# configure PRESET [CMAKE_OPTION]...
+configure() {
+  use_compiler_cache
   cmake --preset "$@" --log-level=WARNING -DAMARCH_WERROR="${AMARCH_WERROR:-OFF}" >/dev/null
 }
 
