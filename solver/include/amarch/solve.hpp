@@ -87,8 +87,8 @@ class NotConverged : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Writes each node's time, +inf where no front arrives, into `times`, whose type sets the
-/// precision of all arithmetic. `times` must not overlap the speeds.
+/// Writes each node's time, +inf where no front arrives, into `times`, whose type is also that
+/// of the plain scheme's updates. `times` must not overlap the speeds.
 ///
 /// Throws `InputError`, `std::invalid_argument` (its base) for a bad scheduler option, `Stopped`,
 /// `NotConverged` or `std::bad_alloc`, after which `times` holds nothing useful.
