@@ -27,14 +27,15 @@ else:
 
 clearance = amarch.signed_distance(np.where(free, 1, -1), spacing, order=2)
 fits = clearance > RADIUS
+front = amarch.solve(fits, spacing, origin=origin, source=goal, order=2, axes="y,x")
+front.plot(start).savefig("floor_front.png")
+if np.isinf(front.at(start)):
+    sys.exit("There is no way from the start to the goal that is wide enough.")
+
 # The front is slow beside a wall, so the quickest path is the one that keeps its distance.
 speed = np.where(fits, np.minimum(clearance, COMFORT), 0)
-paths = {
-    name: amarch.solve(medium, spacing, origin=origin, source=goal, order=2).rays(start)[0]
-    for name, medium in {"shortest": fits, "clear of walls": speed}.items()
-}
-if len(paths["shortest"]) == 0:
-    sys.exit("There is no way from the start to the goal that is wide enough.")
+careful = amarch.solve(speed, spacing, origin=origin, source=goal, order=2)
+paths = {"shortest": front.rays(start)[0], "clear of walls": careful.rays(start)[0]}
 
 figure, panel = pyplot.subplots(layout="constrained")
 y, x = np.indices(free.shape) * spacing + np.reshape(origin or (0, 0), (2, 1, 1))

@@ -1,1 +1,3 @@
-amarch_add_pytests(ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python MPLBACKEND=Agg)
+add_subdirectory(${PROJECT_SOURCE_DIR}/examples/cpp cpp)
+amarch_add_pytests(ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python MPLBACKEND=Agg
+                               AMARCH_CPP_EXAMPLES=${CMAKE_CURRENT_BINARY_DIR}/cpp)

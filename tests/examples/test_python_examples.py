@@ -73,3 +73,8 @@ def test_the_robot_takes_a_ros_map(run, tmp_path):
     path = run("robot_path", "map.yaml", "10.5", "22.5", "13.5", "22.5")["paths"]["clear of walls"]
     assert path[[0, -1]] == pytest.approx(np.array([[22.5, 10.5], [22.5, 13.5]]))
     assert path[:, 0].min() < 22.2
+
+
+def test_without_priorities_far_more_work_is_wasted(run):
+    waste = {name: rows[:, 0] for name, rows in run("ablation")["results"].items()}
+    assert np.all(waste["fifo"] > 5 * waste["obim"])

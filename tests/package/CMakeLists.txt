@@ -22,6 +22,13 @@ add_consumer_test(package_from_sources -Damarch_sources=${PROJECT_SOURCE_DIR}
 set_tests_properties(package_install PROPERTIES FIXTURES_SETUP installed LABELS package)
 set_tests_properties(package_found PROPERTIES FIXTURES_REQUIRED installed)
 
+add_test(NAME package_examples COMMAND ${CMAKE_CTEST_COMMAND}
+  --build-and-test ${PROJECT_SOURCE_DIR}/examples/cpp ${PROJECT_BINARY_DIR}-package_examples
+  --build-generator ${CMAKE_GENERATOR} --build-target head_wave
+  --build-options -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -DCMAKE_PREFIX_PATH=${prefix}
+  --test-command head_wave)
+set_tests_properties(package_examples PROPERTIES FIXTURES_REQUIRED installed LABELS package)
+
 if(AMARCH_BUILD_TOOLS)
   add_test(NAME package_program COMMAND ${prefix}/${CMAKE_INSTALL_BINDIR}/amarch --version)
   set_tests_properties(package_program PROPERTIES FIXTURES_REQUIRED installed LABELS package)
