@@ -1,3 +1,4 @@
+// The array that holds a solver's results.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-"""First-arrival times on regular grids: a parallel solver of |grad t| = 1/v.
+"""First-arrival times on regular grids: a parallel solver of `|grad t| = 1/v`.
 
 Shapes, spacings, positions and indices are in the array's axis order. Speed 0, or a mask, is an
 obstacle, and a node that no front reaches has time inf. `amarch.skfmm` has scikit-fmm's functions.

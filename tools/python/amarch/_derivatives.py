@@ -26,8 +26,10 @@ class Jacobian:
     ----------
     times : ndarray
         A row for each source and a column for each receiver, with the bits of `run_survey`.
-    shape, dtype
-        Of the operator.
+    shape : tuple
+        The numbers of rows and of columns.
+    dtype : numpy.dtype
+        Always float64.
     kept_shots : int
         How many shots fitted in `memory`. Each product solves the others again.
     """

@@ -28,8 +28,10 @@ class Model:
     speed : ndarray
         The file's values: float32 where that holds every value of their type, else float64.
         If some are missing, it is a masked array, whose masked nodes are obstacles to a solve.
-    spacing, origin : tuple or None
+    spacing : tuple or None
         One value for each axis, if the file reliably gives them.
+    origin : tuple or None
+        The position of the first node, if the file gives it.
     axes : tuple or None
         The names of the axes, if they were given or the file has them.
     transform : str or None
