@@ -148,6 +148,15 @@ def test_commands_and_their_keys(amarch):
     assert Path("lengths.csv").read_text().startswith("receiver,node,length\n")
 
 
+@pytest.mark.usefixtures("files")
+def test_the_names_of_formats_and_of_each_sources_files(amarch):
+    Path("shots.csv").write_text("name,distance,depth\nA,0,1\n")
+    layers = "layers.txt --extent 3,4 --spacing 1 --layers steps"
+    amarch.run(f"solve {layers} --sources shots.csv -o {{source}}.hdr")
+    for name, kind in {"one.npz": "npz", "map.yaml": "ros", "A.hdr": "nonlinloc"}.items():
+        assert amarch.report(f"info {name}")["format"] == kind
+
+
 def test_named_choices(amarch, solve):
     for option, values in CHOICES.items():
         for value in values.split():

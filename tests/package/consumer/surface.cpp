@@ -176,6 +176,8 @@ void derived() {
   Problem ring = line;
   ring.periodic = {true};
   EXPECT(solve(ring).times[5] == 1);
+  const std::vector<double> levels = {-1, 1, 1, 1, 1, 1};
+  EXPECT(signed_distance({6}, {1}, levels, {}, {true})[5] == 0.5);
 }
 
 void derivatives() {
