@@ -1,6 +1,6 @@
 """The result of a solve."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -107,6 +107,12 @@ class Solution:
             along.append((names[axis], problem.paths([nodes])[0][:, axis]))
         return DataArray(times, along, name="time")
 
+    @overload
+    def plot(
+        self, receivers: ArrayLike | None = None, *, figure: "Figure | None" = None
+    ) -> "Figure": ...
+    @overload
+    def plot(self, receivers: ArrayLike | None = None, *, figure: "SubFigure") -> "SubFigure": ...
     def plot(
         self, receivers: ArrayLike | None = None, *, figure: "Figure | SubFigure | None" = None
     ) -> "Figure | SubFigure":
