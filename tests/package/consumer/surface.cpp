@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <type_traits>
@@ -194,7 +195,7 @@ void derivatives() {
          jacobian.multiply_transposed(one, {})[5] == 0);
   const Misfit found = misfit(model, survey, Picks{.times = one, .weights = one});
   EXPECT(found.value == 0.5 && found.gradient[1] == 1 && found.stats.threads == 1);
-  EXPECT(misfit(model, survey, {one}, {.order = 2}).value == 0.5);
+  EXPECT(std::abs(misfit(model, survey, {one}, {.order = 2}).value - 0.5) < 1e-14);
 }
 
 void errors() {
