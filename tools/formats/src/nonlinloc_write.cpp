@@ -80,7 +80,7 @@ void write_pair(const fs::path& path, const MapGrid& grid, const Geometry& geome
 /// In tenths of a degree. The quality runs from 0, for none, to 10.
 std::uint32_t packed_angles(double azimuth, double dip, int quality) {
   const auto tenths = [](double degrees) {
-    return static_cast<std::uint16_t>(static_cast<int>(10 * degrees + 0.5));
+    return static_cast<std::uint16_t>(std::lround(10 * degrees));
   };
   return static_cast<std::uint32_t>(quality) + 16U * tenths(dip) + 65536U * tenths(azimuth);
 }
@@ -109,9 +109,10 @@ std::uint32_t angles_at(const MapGrid& grid, const Position& steps, const Node& 
   }
   if (weight == 0) return none;
   constexpr double degree = std::numbers::pi / 180;
-  // In a plane the azimuth says only whether the ray leaves towards the station.
+  // In a plane the azimuth says only whether the ray leaves towards the station. Grid2Time's -1
+  // for that ends up in its files as -0.9.
   const double azimuth = grid.is_plane
-                             ? (back[1] < 0 ? -1 : 1)
+                             ? (back[1] < 0 ? -0.9 : 1)
                              : std::fmod(std::atan2(back[0], back[1]) / degree + 360, 360);
   return packed_angles(azimuth, std::atan2(std::hypot(back[0], back[1]), back[2]) / degree,
                        static_cast<int>(rating / weight + 1e-9));

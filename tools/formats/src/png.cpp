@@ -82,7 +82,8 @@ float grey_level(const Pixel& pixel) {
   if (pixel.channels >= 3)
     grey = (19595 * grey + 38470 * pixel.channel(1) + 7471 * pixel.channel(2) + 32768) >> 16U;
   const std::uint64_t white = pixel.white();
-  return static_cast<float>(white - ((white - grey) * pixel.alpha() + white / 2) / white);
+  grey = white - ((white - grey) * pixel.alpha() + white / 2) / white;
+  return static_cast<float>(grey);
 }
 
 float sum_of_colours(const Pixel& pixel) {

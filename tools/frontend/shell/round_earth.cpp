@@ -56,6 +56,7 @@ formats::Array true_depth_table(const Problem& problem, const Values& times) {
   const formats::Shape shape = {
       problem.shape[0], static_cast<std::int64_t>(far_corner(problem)[1] / step + 1e-9) + 1};
   std::vector<Position> column;
+  column.reserve(static_cast<std::size_t>(shape[1]));
   for (std::int64_t level = 0; level < shape[1]; ++level)
     column.push_back(formats::flattened({0, static_cast<double>(level) * step}));
   Buffer<double> table(formats::node_count(shape));
