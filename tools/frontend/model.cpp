@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <limits>
 #include <new>
 
@@ -18,7 +19,8 @@ std::uint64_t convert_to_speeds(std::span<Real> values, const Box& box, std::siz
   if (!has_mark && !settings.slowness && !conventions.nan_is_missing) return missing;
   for (std::size_t index = 0; index < values.size(); ++index) {
     const Real given = values[index];
-    if ((has_mark && is_marked(given, mark)) || (conventions.nan_is_missing && std::isnan(given))) {
+    if ((has_mark && formats::is_marked(given, mark)) ||
+        (conventions.nan_is_missing && std::isnan(given))) {
       values[index] = 0;
       ++missing;
     } else if (settings.slowness && (given != 0 || !conventions.zero_is_obstacle)) {

@@ -4,7 +4,6 @@
 #include <amarch/formats/array.hpp>
 #include <amarch/internal/box.hpp>
 
-#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -12,12 +11,6 @@
 #include "frontend/options.hpp"
 
 namespace amarch::frontend {
-
-/// The mark may be NaN, and is rounded as the values were.
-template <class Real>
-bool is_marked(Real value, double mark) {
-  return std::isnan(mark) ? std::isnan(value) : value == static_cast<Real>(mark);
-}
 
 /// What a model's file says of its values, beside the options.
 struct Conventions {

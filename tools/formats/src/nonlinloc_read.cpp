@@ -93,9 +93,7 @@ void convert_to_slowness(const InputFile& file, const GridHeader& header, const 
   const auto convert = [&]<class Real>(Buffer<Real>& values) {
     for (std::size_t index = 0; index < values.size(); ++index) {
       const Real value = values[index];
-      const bool is_missing = options.nodata && (std::isnan(*options.nodata)
-                                                     ? std::isnan(value)
-                                                     : value == static_cast<Real>(*options.nodata));
+      const bool is_missing = options.nodata && is_marked(value, *options.nodata);
       values[index] = is_missing
                           ? INFINITY
                           : static_cast<Real>(type.slowness(value, header.geometry.spacing[0]));

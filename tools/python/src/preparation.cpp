@@ -47,7 +47,7 @@ nb::object marked_nodes(nb::handle array, double mark) {
   const auto find = [&](auto values) {
     Buffer<bool> marked(values.size());
     std::ranges::transform(values, marked.begin(),
-                           [mark](auto value) { return frontend::is_marked(value, mark); });
+                           [mark](auto value) { return formats::is_marked(value, mark); });
     return ndarray_of(std::move(marked), shape_of(array));
   };
   return std::visit(find, values_of(array));

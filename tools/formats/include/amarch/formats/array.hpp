@@ -4,6 +4,7 @@
 #include <amarch/buffer.hpp>
 #include <amarch/problem.hpp>
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <new>
@@ -50,6 +51,12 @@ inline Node node_at(const Shape& shape, std::size_t index) {
 
 inline double value_at(const Values& values, std::size_t index) {
   return std::visit([index](auto all) -> double { return all[index]; }, values);
+}
+
+/// The mark may be NaN, and is rounded as the values were.
+template <class Real>
+bool is_marked(Real value, double mark) {
+  return std::isnan(mark) ? std::isnan(value) : value == static_cast<Real>(mark);
 }
 
 inline std::span<const std::byte> bytes_of(const Values& values) {
