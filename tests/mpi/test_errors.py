@@ -58,6 +58,16 @@ def test_outputs_that_cannot_be_written(ranks, solve):
     assert "times.npy: cannot write: File too large" in message
 
 
+@pytest.mark.parametrize("start", ["--source 0,0,0", "--sources stations.in"])
+def test_an_included_file_is_not_overwritten(ranks, start):
+    np.save("cube.npy", np.ones((4, 4, 4)))
+    Path("more.txt").write_text(station := "GTSRCE B XYZ 1 1 1 0\n")
+    Path("stations.in").write_text("GTFILES a b P\nINCLUDE more.txt\n")
+    solve = f"solve cube.npy --spacing 1 --axes x,y,z {start} --receivers stations.in"
+    assert "more.txt: is an input" in ranks.refusal(2, f"{solve} --receiver-times more.txt")
+    assert Path("more.txt").read_text() == station
+
+
 def test_models_that_cannot_be_shared(amarch, ranks):
     Path("model.txt").write_text("1 2\n3 4\n")
     amarch.run("convert model.txt model.npy")

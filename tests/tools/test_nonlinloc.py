@@ -168,6 +168,31 @@ def test_a_control_file_may_include_its_stations(amarch):
 
 
 @pytest.mark.parametrize(
+    "arguments",
+    [
+        "solve m.hdr --sources stations.in -o B.npy",
+        "solve m.hdr --sources stations.in -o {source}.npy",
+        "solve m.hdr --source 0,0,0 --receivers stations.in --receiver-times B.npy",
+        "gradient m.hdr --sources stations.in --receivers stations.in --picks picks.txt -o B.npy",
+    ],
+)
+def test_an_included_file_is_not_overwritten(amarch, arguments):
+    write_model(np.ones((4, 4, 4)), origin="0 0 0")
+    Path("B.npy").write_text(station := "GTSRCE B XYZ 1 1 1 0\n")
+    Path("stations.in").write_text("GTFILES a b P\nINCLUDE B.npy\n")
+    Path("picks.txt").write_text("B B 1\n")
+    assert "B.npy: is an input" in amarch.refusal(arguments)
+    assert Path("B.npy").read_text() == station
+
+
+def test_an_included_station_is_refused_by_the_line_that_includes_it(amarch):
+    write_model(np.ones((4, 4, 4)), origin="0 0 0")
+    Path("more.txt").write_text("GTSRCE B XYZ 9 9 9 0\n")
+    Path("stations.in").write_text("GTSRCE A XYZ 1 1 1 0\n\nINCLUDE more.txt\n")
+    assert "stations.in: line 3: source B at 9,9,9 is outside" in amarch.refusal(SOLVE)
+
+
+@pytest.mark.parametrize(
     ("stations", "output", "cause"),
     [
         ("GTSRCE A XYZ 0 0 0", "{source}.hdr", "needs 4 values"),

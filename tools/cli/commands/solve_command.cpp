@@ -64,7 +64,7 @@ ExitStatus run(const SolveCommand& command) {
   const LoadedProblem loaded =
       load_problem(files, command.problem, command.settings, bytes_per_node(command));
   const Stations receivers =
-      read_stations(command.receivers, Role::receiver, loaded.problem, loaded.tables);
+      read_stations(files, command.receivers, Role::receiver, loaded.problem, loaded.tables);
   if (!command.sources.empty()) return solve_survey(command, files, loaded, receivers);
   return command.settings.precision == Precision::f32
              ? solve_once<float>(command, files, loaded, receivers)

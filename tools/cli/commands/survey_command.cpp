@@ -43,7 +43,8 @@ std::string fields_header(const SolveCommand& command, formats::Shape shape, std
 ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedProblem& loaded,
                         const Stations& receivers) {
   const Problem& model = loaded.problem;
-  const Stations sources = read_stations(command.sources, Role::source, model, loaded.tables);
+  const Stations sources =
+      read_stations(files, command.sources, Role::source, model, loaded.tables);
   const Survey survey = survey_of(command, sources, receivers);
 
   const FieldFiles field_files(command, loaded, sources, files);

@@ -16,21 +16,22 @@ namespace {
 class ControlFile {
  public:
   ControlFile(InputFile& file, std::string transform) : transform_(std::move(transform)) {
-    collect(file, true);
+    collect(file, std::nullopt);
     if (sources_.empty()) file.fail("is a NonLinLoc control file, but has no GTSRCE line");
   }
 
   Stations stations() {
     Stations all;
-    for (const auto& [file, line] : sources_) {
+    for (const auto& [file, line, outer_line] : sources_) {
       try {
         all.positions.push_back(position_in(*file, line));
       } catch (const ProjectionError& error) {
         file->fail("line {}: {}", line.number, error.what());
       }
       all.names.emplace_back(line.words[1]);
-      all.lines.push_back(line.number);
+      all.lines.push_back(outer_line);
     }
+    for (const InputFile& file : included_) all.included.push_back(file.path());
     all.start_times.resize(all.names.size());
     all.headings = {"x", "y", "z"};
     all.matched = true;
@@ -39,16 +40,23 @@ class ControlFile {
   }
 
  private:
-  void collect(InputFile& file, bool may_include) {
+  struct SourceLine {
+    const InputFile* file;
+    WordLine line;
+    /// In the control file: that of the station, or of the INCLUDE that led to it.
+    std::size_t outer_line;
+  };
+
+  void collect(InputFile& file, std::optional<std::size_t> included_at) {
     for (const WordLine& line :
          word_lines(texts_.emplace_back(read_text(file, TableKind::stations).first))) {
       const std::string_view keyword = line.words[0];
-      if (keyword == "GTSRCE") sources_.emplace_back(&file, line);
+      if (keyword == "GTSRCE") sources_.push_back({&file, line, included_at.value_or(line.number)});
       if (keyword == "TRANS") take_transform(file, line);
       if (keyword != "GTSRCE" && lower_case(keyword).find("gtsrce") != npos)
         file.fail("line {}: {} is not quite GTSRCE", line.number, excerpt(keyword));
       if (keyword != "INCLUDE") continue;
-      if (!may_include || line.words.size() < 2)
+      if (included_at || line.words.size() < 2)
         file.fail("line {}: INCLUDE needs a file, and cannot be nested", line.number);
       // NonLinLoc looks from the current folder.
       std::filesystem::path path = line.words[1];
@@ -56,7 +64,7 @@ class ControlFile {
       if (const auto beside = file.path().parent_path() / path;
           !exists(path, ignored) && exists(beside, ignored))
         path = beside;
-      collect(included_.emplace_back(path), false);
+      collect(included_.emplace_back(path), line.number);
     }
   }
 
@@ -112,7 +120,7 @@ class ControlFile {
   std::string transform_;
   std::list<InputFile> included_;
   std::list<std::string> texts_;
-  std::vector<std::pair<const InputFile*, WordLine>> sources_;
+  std::vector<SourceLine> sources_;
   std::optional<Projection> projection_;
 };
 

@@ -39,6 +39,10 @@ void Files::add_outputs(std::vector<fs::path> outputs) {
   }
 }
 
+void Files::add_input(const fs::path& path) const {
+  protect(inputs_.emplace_back(path));
+}
+
 void Files::protect(const fs::path& input) const {
   for (const fs::path& output : outputs_) {
     std::error_code missing;
@@ -51,7 +55,7 @@ formats::StoredArray Files::read(const fs::path& path, formats::ReadOptions opti
   ProgressBar bar("Reading", quiet_);
   options.progress = bar.callback();
   formats::StoredArray stored = formats::read_array(path, options);
-  protect(inputs_.emplace_back(stored.data_path));
+  add_input(stored.data_path);
   for (const std::string& warning : stored.warnings) warn(warning);
   return stored;
 }

@@ -36,6 +36,9 @@ class Files {
   /// Adds outputs whose names were not known at first, with the same checks.
   void add_outputs(std::vector<std::filesystem::path> outputs);
 
+  /// Adds an input that another one named. Throws if it is an output.
+  void add_input(const std::filesystem::path& path) const;
+
  private:
   void protect(const std::filesystem::path& input) const;
 

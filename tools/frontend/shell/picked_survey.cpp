@@ -85,8 +85,8 @@ PickedSurvey::PickedSurvey(const GradientCommand& given, bool silent,
                         static_cast<double>(misfit_bytes_per_node(options)), sharing);
   const Problem& model = loaded.problem;
   formats::check_grid_storable(command.output, model.shape, loaded.geometry);
-  sources = read_stations(command.sources, Role::source, model, loaded.tables);
-  receivers = read_stations(command.receivers, Role::receiver, model, loaded.tables);
+  sources = read_stations(files, command.sources, Role::source, model, loaded.tables);
+  receivers = read_stations(files, command.receivers, Role::receiver, model, loaded.tables);
   survey = survey_of(command, sources, receivers);
   snapping = review_snapping(command, model, sources, receivers);
   lay_out_picks(given.picks, *this);

@@ -23,8 +23,8 @@ std::string extent_text(const Problem& problem) {
 
 }  // namespace
 
-Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem,
-                       StationRules options) {
+Stations read_stations(const Files& files, const std::filesystem::path& path, Role role,
+                       const Problem& problem, StationRules options) {
   if (path.empty()) return {};
   options.role = role;
   if (options.flatten) {
@@ -32,6 +32,7 @@ Stations read_stations(const std::filesystem::path& path, Role role, const Probl
     if (options.transform.empty()) options.transform = "TRANSFORM  GLOBAL";
   }
   Stations stations = {formats::read_stations(path, options), {}};
+  for (const std::filesystem::path& included : stations.included) files.add_input(included);
   if (options.flatten) stations.unflattened = stations.positions;
   for (std::size_t row = 0; row < stations.unflattened.size(); ++row)
     stations.positions[row] = flattened_within(

@@ -5,6 +5,8 @@
 
 #include <filesystem>
 
+#include "frontend/shell/files.hpp"
+
 namespace amarch::frontend {
 
 using formats::Role;
@@ -19,7 +21,7 @@ struct StationRules : formats::StationOptions {
 };
 
 /// None for an empty path. A row outside the problem's grid is refused by its name and line.
-Stations read_stations(const std::filesystem::path& path, Role role, const Problem& problem,
-                       StationRules options);
+Stations read_stations(const Files& files, const std::filesystem::path& path, Role role,
+                       const Problem& problem, StationRules options);
 
 }  // namespace amarch::frontend

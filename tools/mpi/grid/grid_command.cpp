@@ -60,8 +60,8 @@ class GridSolve {
   frontend::ExitStatus run() {
     frontend::Stations receivers;
     job_.together([&] {
-      receivers = frontend::read_stations(command_.receivers, frontend::Role::receiver, problem_,
-                                          subdomain_.tables);
+      receivers = frontend::read_stations(frontend::files_of(command_), command_.receivers,
+                                          frontend::Role::receiver, problem_, subdomain_.tables);
     });
     require_same(job_, receivers);
     solve();

@@ -92,10 +92,10 @@ class SharedSurvey {
     loaded_ = frontend::load_problem(files, command_.problem, command_.settings, bytes_per_node,
                                      job_.memory());
     const Problem& model = loaded_.problem;
-    receivers_ = frontend::read_stations(command_.receivers, frontend::Role::receiver, model,
+    receivers_ = frontend::read_stations(files, command_.receivers, frontend::Role::receiver, model,
                                          loaded_.tables);
-    sources_ =
-        frontend::read_stations(command_.sources, frontend::Role::source, model, loaded_.tables);
+    sources_ = frontend::read_stations(files, command_.sources, frontend::Role::source, model,
+                                       loaded_.tables);
     survey_ = frontend::survey_of(command_, sources_, receivers_);
     snapping_ = frontend::review_snapping(command_, model, sources_, receivers_);
     check_survey<Real>(model, survey_);

@@ -58,6 +58,8 @@ struct Stations {
   std::vector<Position> on_map;
   /// The options', or else that of a control file.
   std::string transform;
+  /// The other files that a control file named.
+  std::vector<std::filesystem::path> included;
 };
 
 /// Throws `FileError`, with the line and the cause.
