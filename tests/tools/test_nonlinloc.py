@@ -167,6 +167,15 @@ def test_a_control_file_may_include_its_stations(amarch):
     assert sorted(path.name for path in Path().glob("*.hdr")) == ["B.hdr", "m.hdr"]
 
 
+@pytest.mark.parametrize("last_line", ["GTSRCE B XYZ 1 1 1 0", "INCLUDE more.txt"])
+def test_a_control_file_is_known_by_any_of_its_lines(amarch, last_line):
+    write_model(np.ones((4, 4, 4)), origin="0 0 0")
+    Path("more.txt").write_text("GTSRCE B XYZ 1 1 1 0\n")
+    Path("stations.in").write_text("VERTEX 1 1.0 1.0\n" * 20_000 + last_line)
+    rows = amarch.run("solve m.hdr --source 1,1,0 --receivers stations.in").stdout.splitlines()
+    assert [row.split(",")[0] for row in rows[1:]] == ["B"]
+
+
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -29,7 +29,7 @@ bool is_esri_key(std::string_view word) {
 class EsriText {
  public:
   explicit EsriText(InputFile& file)
-      : file_(file), text_(read_text(file, TableKind::matrix).first), rest_(text_) {
+      : file_(file), text_(read_text(file, TableKind::matrix).utf8), rest_(text_) {
     for (std::string_view ahead = rest_; is_esri_key(take_word(ahead)); ahead = rest_) {
       const std::string key = lower_case(take_word(rest_));
       if (!header_.emplace(key, take_number()).second) file.fail("its header gives {} twice", key);

@@ -28,7 +28,7 @@ struct LayerTable : NumberTable {
 /// Both have depth, P speed and S speed, and then columns that we do not need. A .tvel starts with
 /// two lines of titles, and an .nd names its discontinuities on lines of their own.
 LayerTable read_taup(InputFile& file, bool has_titles) {
-  const std::string text = read_text(file, TableKind::stations).first;
+  const std::string text = read_text(file, TableKind::stations).utf8;
   LayerTable table = {{3, {}, {"depth (km)", "vp (km/s)", "vs (km/s)"}}, {0, 1, 2}};
   for (const WordLine& line : word_lines(text)) {
     const std::string_view first = line.words[0];

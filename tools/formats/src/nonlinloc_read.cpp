@@ -68,7 +68,7 @@ GridHeader parse_first_line(const InputFile& file, const WordLine& line) {
 }
 
 GridHeader parse_grid_header(InputFile& file) {
-  const std::string text = read_text(file, TableKind::stations).first;
+  const std::string text = read_text(file, TableKind::stations).utf8;
   const std::vector<WordLine> lines = word_lines(text);
   GridHeader header = parse_first_line(file, lines.empty() ? WordLine() : lines[0]);
   Geometry& geometry = header.geometry;

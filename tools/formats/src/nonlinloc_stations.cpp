@@ -7,7 +7,6 @@
 #include <optional>
 
 #include "projection.hpp"
-#include "text_decoding.hpp"
 #include "text_table.hpp"
 
 namespace amarch::formats {
@@ -15,8 +14,9 @@ namespace {
 
 class ControlFile {
  public:
-  ControlFile(InputFile& file, std::string transform) : transform_(std::move(transform)) {
-    collect(file, std::nullopt);
+  ControlFile(const InputFile& file, std::string_view text, std::string transform)
+      : transform_(std::move(transform)) {
+    collect(file, text, std::nullopt);
     if (sources_.empty()) file.fail("is a NonLinLoc control file, but has no GTSRCE line");
   }
 
@@ -47,9 +47,9 @@ class ControlFile {
     std::size_t outer_line;
   };
 
-  void collect(InputFile& file, std::optional<std::size_t> included_at) {
-    for (const WordLine& line :
-         word_lines(texts_.emplace_back(read_text(file, TableKind::stations).first))) {
+  void collect(const InputFile& file, std::string_view text,
+               std::optional<std::size_t> included_at) {
+    for (const WordLine& line : word_lines(text)) {
       const std::string_view keyword = line.words[0];
       if (keyword == "GTSRCE") sources_.push_back({&file, line, included_at.value_or(line.number)});
       if (keyword == "TRANS") take_transform(file, line);
@@ -64,7 +64,9 @@ class ControlFile {
       if (const auto beside = file.path().parent_path() / path;
           !exists(path, ignored) && exists(beside, ignored))
         path = beside;
-      collect(included_.emplace_back(path), line.number);
+      InputFile& included = included_.emplace_back(path);
+      collect(included, texts_.emplace_back(read_text(included, TableKind::stations).utf8),
+              line.number);
     }
   }
 
@@ -126,16 +128,20 @@ class ControlFile {
 
 }  // namespace
 
-bool is_control_file(InputFile& file) {
-  // Pages of comments may come first.
-  const std::string start = utf8_of(std::string(file.peek(1U << 17U)));
-  return std::ranges::any_of(word_lines(start), [](const WordLine& line) {
-    return line.words[0] == "GTSRCE" || line.words[0] == "GTFILES";
+bool is_control_file(std::string_view text) {
+  // Spares a long table from being split into words.
+  if (text.find("GTSRCE") == npos && text.find("GTFILES") == npos && text.find("INCLUDE") == npos)
+    return false;
+  return std::ranges::any_of(word_lines(text), [](const WordLine& line) {
+    // A station may be called INCLUDE, but then a coordinate follows.
+    return line.words[0] == "GTSRCE" || line.words[0] == "GTFILES" ||
+           (line.words[0] == "INCLUDE" && line.words.size() == 2 && !parse_number(line.words[1]));
   });
 }
 
-Stations read_control_file(InputFile& file, const StationOptions& options) {
-  return ControlFile(file, options.transform).stations();
+Stations read_control_file(const InputFile& file, std::string_view text,
+                           const StationOptions& options) {
+  return ControlFile(file, text, options.transform).stations();
 }
 
 }  // namespace amarch::formats

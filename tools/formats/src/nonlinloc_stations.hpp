@@ -3,14 +3,16 @@
 
 #include <amarch/formats/stations.hpp>
 
+#include <string_view>
+
 #include "input_file.hpp"
 
 namespace amarch::formats {
 
-/// By its contents, which it leaves unread.
-bool is_control_file(InputFile& file);
+bool is_control_file(std::string_view text);
 
 /// The positions are east, north and down.
-Stations read_control_file(InputFile& file, const StationOptions& options);
+Stations read_control_file(const InputFile& file, std::string_view text,
+                           const StationOptions& options);
 
 }  // namespace amarch::formats

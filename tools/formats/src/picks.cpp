@@ -120,7 +120,7 @@ double weight_from(const InputFile& file, const PickColumns& columns, const Pick
 PickTable read_picks(const std::filesystem::path& path) {
   InputFile file(path);
   refuse_foreign_contents(file, Wanted::table);
-  const std::string text = read_text(file, TableKind::stations).first;
+  const std::string text = read_text(file, TableKind::stations).utf8;
   TextLines lines = split_lines(text);
   if (lines.content.empty()) file.fail("has no picks");
   const PickColumns columns = find_pick_columns(file, lines);

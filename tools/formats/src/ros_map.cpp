@@ -97,7 +97,7 @@ StoredArray read_ros_map(InputFile& file, const ReadOptions& options) {
     throw std::invalid_argument("--unknown must be a finite speed, 0 or more");
   MapDescription map;
   try {
-    map = describe_map(file, YAML::Load(read_text(file, TableKind::stations).first));
+    map = describe_map(file, YAML::Load(read_text(file, TableKind::stations).utf8));
   } catch (const YAML::Exception& error) {
     file.fail("line {}: is not a ROS map: {}", error.mark.line + 1, excerpt(error.msg));
   }

@@ -135,8 +135,9 @@ void put_on_grid(const InputFile& file, const StationOptions& options, Stations&
   stations.headings = options.axis_names;
 }
 
-Stations read_table_of_stations(InputFile& file, const StationOptions& options) {
-  const TextTable table(file, TableKind::stations);
+Stations read_table_of_stations(const InputFile& file, FileText text,
+                                const StationOptions& options) {
+  const TextTable table(file, std::move(text), TableKind::stations);
   if (!options.is_section || !has_three_coordinates(table)) return stations_in(table, options);
   StationOptions on_map = options;
   on_map.axes = 3;
@@ -151,9 +152,10 @@ Stations read_table_of_stations(InputFile& file, const StationOptions& options) 
 Stations read_stations(const std::filesystem::path& path, const StationOptions& options) {
   InputFile file(path);
   refuse_foreign_contents(file, Wanted::table);
-  const bool is_control = is_control_file(file);
-  Stations stations =
-      is_control ? read_control_file(file, options) : read_table_of_stations(file, options);
+  FileText text = read_text(file, TableKind::stations);
+  const bool is_control = is_control_file(text.utf8);
+  Stations stations = is_control ? read_control_file(file, text.utf8, options)
+                                 : read_table_of_stations(file, std::move(text), options);
   if (is_control) put_on_grid(file, options, stations);
   stations.path = path;
   stations.warnings = file.warnings();

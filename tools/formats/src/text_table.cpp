@@ -68,7 +68,7 @@ bool is_rule(std::string_view line) {
 
 }  // namespace
 
-std::pair<std::string, bool> read_text(InputFile& file, TableKind kind) {
+FileText read_text(InputFile& file, TableKind kind) {
   const auto is_control = [](unsigned char at) {
     return at < ' ' && !is_space(static_cast<char>(at));
   };
@@ -102,9 +102,11 @@ std::string lines_text(std::span<const TextLine> lines) {
   return text;
 }
 
-TextTable::TextTable(InputFile& input, TableKind kind, bool empty_rows_count)
-    : file(input), kind_(kind) {
-  std::tie(text_, code_page_guessed) = read_text(input, kind);
+TextTable::TextTable(const InputFile& input, FileText text, TableKind kind, bool empty_rows_count)
+    : file(input),
+      code_page_guessed(text.code_page_guessed),
+      kind_(kind),
+      text_(std::move(text.utf8)) {
   TextLines lines = split_lines(text_);
   delimiter = choose_delimiter(lines.content);
   find_pattern(lines.content);

@@ -7,7 +7,6 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "input_file.hpp"
@@ -20,13 +19,21 @@ using Cells = std::vector<Cell>;
 /// A matrix may have text only in its first column, so that none of its nodes is skipped as a note.
 enum class TableKind { stations, matrix };
 
-/// The whole file as UTF-8, and whether its code page had to be guessed. Refuses binary files.
-std::pair<std::string, bool> read_text(InputFile& file, TableKind kind);
+struct FileText {
+  std::string utf8;
+  bool code_page_guessed = false;
+};
+
+/// The whole file. Refuses a binary one.
+FileText read_text(InputFile& file, TableKind kind);
 
 class TextTable {
  public:
   /// `empty_rows_count` keeps rows of empty cells, which are otherwise left out with a warning.
-  TextTable(InputFile& input, TableKind kind, bool empty_rows_count = false);
+  TextTable(InputFile& input, TableKind kind, bool empty_rows_count = false)
+      : TextTable(input, read_text(input, kind), kind, empty_rows_count) {}
+  /// For a file that has been read already.
+  TextTable(const InputFile& input, FileText text, TableKind kind, bool empty_rows_count = false);
   TextTable(const TextTable&) = delete;
   TextTable& operator=(const TextTable&) = delete;
   ~TextTable() = default;
