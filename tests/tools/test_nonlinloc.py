@@ -250,6 +250,15 @@ def test_what_is_no_model_is_refused(amarch):
     assert np.array_equal(np.argwhere(speeds(amarch, "--nodata -1") == 0).min(axis=0), [1, 1, 1])
 
 
+def test_a_time_beyond_float32_is_not_written_as_unreached(amarch):
+    solve = "solve model.npy --spacing 1 --axes distance,z --source 0,0 -o t.hdr"
+    np.save("model.npy", np.full((4, 5), 1e-40))
+    assert "float32 cannot hold" in amarch.refusal(solve)
+    assert not list(Path().glob("*t.*"))
+    np.save("model.npy", np.full((4, 5), 3.0))
+    assert "rounded to float32" in amarch.run(solve).stderr
+
+
 def test_a_plane_must_have_its_station_at_distance_zero(amarch):
     np.save("model.npy", np.ones((4, 5)))
     solve = "solve model.npy --spacing 1 -o t.hdr --source"

@@ -148,15 +148,17 @@ Station station_at(const fs::path& path, const Shape& shape, const Geometry& geo
 Written write_nonlinloc(const fs::path& path, const Shape& shape, const Values& times,
                         const Geometry& geometry) {
   const MapGrid grid(path, shape, geometry);
+  Written written = {.keeps_geometry = true};
   const auto write = [&](auto all) {
     write_pair(path, grid, geometry, "TIME", [&](const Node& /*at*/, std::int64_t index) {
-      // NLLoc takes a negative time for none.
       const auto time = static_cast<float>(all.data()[index]);
+      written.rounded |=
+          was_rounded(time, all.data()[index], path, shape, static_cast<std::size_t>(index));
+      // NLLoc takes a negative time for none.
       return std::bit_cast<std::uint32_t>(std::isfinite(time) ? time : -1.0F);
     });
   };
   std::visit(write, times);
-  Written written = {.keeps_geometry = true};
   if (const double depth = grid.spacing[2] * static_cast<double>(grid.count[2] - 1);
       depth > earth_radius || grid.spacing[2] > 50)
     written.warnings.push_back(fmt::format(

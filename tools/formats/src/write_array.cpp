@@ -52,17 +52,19 @@ const Writer& writer_for(const fs::path& path) {
 
 }  // namespace
 
+bool was_rounded(float narrow, double value, const fs::path& path, const Shape& shape,
+                 std::size_t index) {
+  if (narrow == value || std::isnan(value)) return false;
+  if (std::isnormal(narrow)) return true;
+  const Node node = node_at(shape, index);
+  throw FileError(path, fmt::format("float32 cannot hold the value {} at node {}", value,
+                                    fmt::join(std::span(node).first(shape.size()), ",")));
+}
+
 void Outgoing::round_to_float32(std::span<const double> part) {
   floats_.assign(part.begin(), part.end());
-  for (std::size_t index = 0; index < part.size(); ++index) {
-    if (floats_[index] == part[index] || std::isnan(part[index])) continue;
-    rounded_ = true;
-    if (std::isnormal(floats_[index])) continue;
-    const Node node = node_at(shape, position_ + index);
-    throw FileError(file.path(),
-                    fmt::format("float32 cannot hold the value {} at node {}", part[index],
-                                fmt::join(std::span(node).first(shape.size()), ",")));
-  }
+  for (std::size_t index = 0; index < part.size(); ++index)
+    rounded_ |= was_rounded(floats_[index], part[index], file.path(), shape, position_ + index);
 }
 
 std::span<const std::byte> Outgoing::next(std::size_t count) {

@@ -11,6 +11,11 @@
 
 namespace amarch::formats {
 
+/// Whether `narrow`, which is the value at `index` as a float, has lost digits. Throws `FileError`
+/// if the value is beyond the range of float32.
+bool was_rounded(float narrow, double value, const std::filesystem::path& path, const Shape& shape,
+                 std::size_t index);
+
 /// An array on its way into a file, as little-endian floats of `value_size` bytes.
 class Outgoing {
  public:
