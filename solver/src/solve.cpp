@@ -56,7 +56,8 @@ SolveStats solve_first_order(const Instance<Real>& instance, std::span<Real> tim
                            : solve_nodes(instance, times, options, tallies, progress);
   stats.threads = working_threads(options.scheduling);
   stats.grain = tiled ? Grain::tile : Grain::node;
-  if (options.count_work) stats.updates = count_updates<Real>(instance, times, tallies);
+  if (options.count_work)
+    stats.updates = count_updates<Real>(instance, times, tallies, options.scheduling);
   return stats;
 }
 

@@ -213,6 +213,11 @@ TEST_CASE("Updates are counted as good, empty and bad") {
     CHECK(counts.bad == 1);
     CHECK(counts.empty == 4 * 4 - 4);
   }
+  SECTION("on a grid whose rows are split between the workers that count") {
+    Model model({301, 333});
+    model.speed[50000] = 0;
+    CHECK(counted(model, {.scheduling = {.threads = 2}}).good == 301 * 333 - 2);
+  }
   SECTION("every reached node has one good update under every method") {
     Random random(7);
     Model model({70, 90});

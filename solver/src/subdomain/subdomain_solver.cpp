@@ -172,7 +172,8 @@ SolveStats SubdomainSolver<Real>::finish() {
   stats.threads = solver::working_threads(state.options.scheduling);
   stats.simd = state.march.simd();
   if (state.options.count_work)
-    stats.updates = solver::count_updates<Real>(state.instance, state.times, state.tallies);
+    stats.updates = solver::count_updates<Real>(state.instance, state.times, state.tallies,
+                                                state.options.scheduling);
   return stats;
 }
 
