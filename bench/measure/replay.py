@@ -1,11 +1,12 @@
 """More workers than there are cores, simulated in virtual time on the real scheduler and solver."""
 
 import math
+from collections.abc import Mapping
 
 from . import plots
 from .program import Json, MeasurementError
 from .report import digits, figure, paragraphs, table
-from .session import Trial
+from .session import Key
 from .study import Study, per_node
 
 WORKERS = [1, 2, 4, 7, 14, 28, 56, 112, 256]
@@ -14,11 +15,27 @@ CORES_PER_SOCKET = 14
 PAPER_WORKERS = 4 * CORES_PER_SOCKET
 
 
-def simulated(study: Study, grain: str, workers: int, steal: str = "numa") -> Trial:
+def real(grain: str, workers: int) -> list[str]:
+    return [f"--grain={grain}", f"--threads={workers}"]
+
+
+def simulated(grain: str, workers: int, steal: str = "numa") -> list[str]:
     sockets = math.ceil(workers / CORES_PER_SOCKET)
     topology = f"--topology=pack:{sockets} [numa] l3:1 core:{CORES_PER_SOCKET} pu:1"
-    flags = f"--simulate --count-work --grain={grain} --threads={workers} --steal={steal}"
-    return study.session.amarch(study.model, flags, topology)
+    return [*real(grain, workers), "--simulate", f"--steal={steal}", topology]
+
+
+def timed_and_counted(study: Study, cases: Mapping[Key, list[str]]) -> dict[Key, Json]:
+    """Each case's median run, with the updates of one more run, since counting takes time."""
+
+    def medians(more: str, repeats: int = 0) -> dict[Key, Json]:
+        trials = {key: study.session.amarch(study.model, more, *cases[key]) for key in cases}
+        return study.session.medians(trials, repeats)
+
+    timed, counted = medians(""), medians("--count-work", 1)
+    return {
+        key: timed[key] | {"updates": counted[key]["updates"]} for key in timed if key in counted
+    }
 
 
 def virtual_seconds(run: Json) -> float:
@@ -30,12 +47,11 @@ def updates(run: Json) -> float:
 
 
 def against_real_runs(study: Study, grain: str) -> list[list[object]]:
-    trials = {}
+    cases = {}
     for workers in 1, 2:
-        flags = f"--count-work --grain={grain} --threads={workers}"
-        trials["real", workers] = study.session.amarch(study.model, flags)
-        trials["simulated", workers] = simulated(study, grain, workers)
-    runs = study.session.medians(trials)
+        cases["real", workers] = real(grain, workers)
+        cases["simulated", workers] = simulated(grain, workers)
+    runs = timed_and_counted(study, cases)
     if runs["real", 1]["updates"] != runs["simulated", 1]["updates"]:
         raise MeasurementError(f"one simulated worker did other work than a real one, on {grain}s")
     return [
@@ -60,7 +76,7 @@ def replay(study: Study) -> str:
     for grain in "tile", "node":
         checks += against_real_runs(study, grain)
         cases = sorted([(workers, "numa") for workers in WORKERS] + [(PAPER_WORKERS, "random")])
-        runs = study.session.medians({case: simulated(study, grain, *case) for case in cases})
+        runs = timed_and_counted(study, {case: simulated(grain, *case) for case in cases})
         for (workers, steal), run in runs.items():
             bound = virtual_seconds(runs[1, "numa"]) / virtual_seconds(run)
             steals = run["scheduling"]["total"]["steal_hits"].values()

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 import segyio
 
-from measure import derivatives, field, peers, program, report
+from measure import derivatives, field, peers, program, replay, report
 from measure.models import Models
 from measure.session import Session
+from measure.study import Study
 
 
 @pytest.fixture
@@ -34,6 +35,13 @@ def test_a_record_says_where_it_came_from(session, model):
 def test_wrong_times_end_the_measurement(session, model):
     with pytest.raises(program.MeasurementError, match="wrong times"):
         session.amarch(model, "--source-node=30,40")()
+
+
+def test_a_simulation_is_not_timed_while_it_counts(session, model, tmp_path):
+    study = Study(session, model, model, 1, tmp_path)
+    run = replay.timed_and_counted(study, {"case": replay.simulated("tile", 4)})["case"]
+    assert "--count-work" not in run["flags"]
+    assert run["updates"]["good"] == 60 * 80 - 1
 
 
 def test_a_peer_that_solves_another_problem_ends_the_measurement(session, model, monkeypatch):
