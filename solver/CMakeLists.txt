@@ -16,6 +16,7 @@ add_library(amarch_solver STATIC
   src/carry/labels.cpp
   src/causal/arrival_order.cpp
   src/causal/link_kernel.cpp
+  src/causal/tile_walk.cpp
   src/causal/traversal.cpp
   src/derivatives/end_terms.cpp
   src/derivatives/jacobian.cpp

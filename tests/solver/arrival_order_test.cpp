@@ -95,13 +95,17 @@ TEST_CASE("A kernel gets each node once, after those that it depends on, forward
   solver::ArrivalOrder<double> order(storage, region, times.data(), kept, links.data(), options);
 
   for (const Pass pass : {Pass::forward, Pass::backward, Pass::backward, Pass::forward}) {
-    const auto walk = random.one_of({solver::Walk::fronts, solver::Walk::rows});
-    CAPTURE(seed, pass, walk);
+    const bool along_rows = random.chance(0.5);
+    CAPTURE(seed, pass, along_rows);
     Depths depths(storage, pass);
-    order.traverse(pass, walk, [&](const solver::ReadyNodes& nodes) {
-      for (std::size_t slot = 0; slot < nodes.count; ++slot)
-        depths.add(nodes.indices[slot], nodes.links[slot]);
-    });
+    if (along_rows) {
+      order.traverse_rows(pass, [&](Index node, Links own) { depths.add(node, own); });
+    } else {
+      order.traverse_fronts(pass, [&](const solver::ReadyNodes& nodes) {
+        for (std::size_t slot = 0; slot < nodes.count; ++slot)
+          depths.add(nodes.indices[slot], nodes.links[slot]);
+      });
+    }
     CHECK(depths.values == expected_depths(storage, times, is_kept, pass));
   }
 }

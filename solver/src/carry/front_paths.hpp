@@ -46,10 +46,8 @@ class FrontPaths {
   /// for its inflow. Workers call it at the same time.
   template <class Carry>
   void follow(const Carry& carry) {
-    order_.traverse(Pass::forward, Walk::rows, [&](const ReadyNodes& nodes) {
-      for (std::size_t slot = 0; slot < nodes.count; ++slot)
-        if ((nodes.links[slot] & kept_flag) == 0)
-          carry(nodes.indices[slot], inflow(nodes.indices[slot], nodes.links[slot]));
+    order_.traverse_rows(Pass::forward, [&](Index node, Links links) {
+      if ((links & kept_flag) == 0) carry(node, inflow(node, links));
     });
   }
 

@@ -130,8 +130,7 @@ std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
 }
 
 template <class Real>
-void ArrivalOrder<Real>::traverse(Pass pass, Walk walk, const CausalKernel& kernel,
-                                  const std::function<void(Index, Index)>& upcoming) {
+void ArrivalOrder<Real>::traverse(Pass pass, const WalkTile& walk_tile, const Upcoming& upcoming) {
   const bool forward = pass == Pass::forward;
   std::vector<Index> starts = std::exchange(fresh_starts_, {});
   if (!forward || starts.empty()) starts = count_waits(pass);
@@ -140,7 +139,7 @@ void ArrivalOrder<Real>::traverse(Pass pass, Walk walk, const CausalKernel& kern
     const double time = std::min<double>(times_[node], std::numeric_limits<double>::max());
     return forward ? time : -time;
   };
-  follow_links({storage_, tiling_, links_, forward ? later_shift : earlier_shift, walk, kernel,
+  follow_links({storage_, tiling_, links_, forward ? later_shift : earlier_shift, walk_tile,
                 priority, upcoming},
                starts, options_);
 }

@@ -15,34 +15,13 @@
 
 #include "causal/links.hpp"
 #include "causal/region.hpp"
+#include "causal/tile_walk.hpp"
 #include "geometry/tiling.hpp"
 #include "problem/instance.hpp"
 
 namespace amarch::solver {
 
 enum class Pass { forward, backward };
-
-/// How the nodes of a tile are handed to a kernel.
-enum class Walk {
-  /// The nodes of a batch do not depend on each other, so a kernel can compute them in vectors.
-  fronts,
-  /// The kernel must take a batch's nodes in turn. They follow the rows as far as they can, which
-  /// suits a kernel that does little but load.
-  rows
-};
-
-struct ReadyNodes {
-  static constexpr std::size_t most = 64;
-  /// In fronts, both arrays go on with copies of the first node, up to a multiple of this.
-  static constexpr std::size_t padding = 16;
-
-  const Index* indices;
-  const Links* links;
-  std::size_t count;
-};
-
-/// Workers call it at the same time.
-using CausalKernel = std::function<void(const ReadyNodes&)>;
 
 template <class Real>
 class ArrivalOrder {
@@ -57,12 +36,26 @@ class ArrivalOrder {
   ArrivalOrder(const Storage& storage, const Region& region, const Real* times, Links* links,
                const SolveOptions& options);
 
-  /// Gives the kernel each node that was reached, once. The kernel may change the times, which now
-  /// serve only as priorities. `upcoming(first, count)`, if set, may prefetch a run of nodes.
-  void traverse(Pass pass, Walk walk, const CausalKernel& kernel,
-                const std::function<void(Index first, Index count)>& upcoming = {});
+  /// May prefetch a run of nodes.
+  using Upcoming = std::function<void(Index first, Index count)>;
+
+  /// Gives the kernel each node that was reached, once, in batches that it can compute in vectors.
+  /// Workers call it at the same time. It may change the times, which now serve only as priorities.
+  void traverse_fronts(Pass pass, const FrontKernel& kernel, const Upcoming& upcoming = {}) {
+    traverse(
+        pass, [&](TileWalk& walk, const Notices& notices) { walk.in_fronts(notices, kernel); },
+        upcoming);
+  }
+
+  /// The same for a `kernel(node, links)` that takes one node at a time and does little but load.
+  template <class Kernel>
+  void traverse_rows(Pass pass, const Kernel& kernel) {
+    traverse(pass,
+             [&](TileWalk& walk, const Notices& notices) { walk.along_rows(notices, kernel); }, {});
+  }
 
  private:
+  void traverse(Pass pass, const WalkTile& walk_tile, const Upcoming& upcoming);
   void mark_tile_faces(const IndexedNode& first, Index count);
   void detach_seed(Index seed);
   [[nodiscard]] std::vector<Index> count_waits(Pass pass);

@@ -3,7 +3,7 @@
 #include <functional>
 #include <span>
 
-#include "causal/arrival_order.hpp"
+#include "causal/tile_walk.hpp"
 
 namespace amarch::solver {
 
@@ -14,14 +14,13 @@ struct Traversal {
   Links* links;
   /// Of the links to the neighbours that wait for a node.
   unsigned onward_shift;
-  Walk walk;
-  const CausalKernel& kernel;
+  const WalkTile& walk_tile;
   /// Of the work that follows from a node which is done.
   std::function<double(Index node)> priority;
   const std::function<void(Index first, Index count)>& upcoming;
 };
 
-/// Runs the kernel on `starts`, which wait for nothing, and on all the nodes that this sets free.
+/// Walks over `starts`, which wait for nothing, and over all the nodes that this sets free.
 void follow_links(const Traversal& traversal, std::span<const Index> starts,
                   SchedulerOptions options);
 

@@ -27,10 +27,14 @@ Problem as_solved(const Problem& problem, const SolveOptions& options) {
 }
 
 template <std::size_t Dims, bool SecondOrder>
-CausalKernel kernel_for(Pass pass, const Storage& storage, const Weights& weights, double* values) {
+void substitute_in(ArrivalOrder<double>& order, Pass pass, const Storage& storage,
+                   const Weights& weights, double* values) {
   const Substitution<Dims, SecondOrder> system = {storage, weights, values};
-  if (pass == Pass::forward) return [system](const ReadyNodes& nodes) { system.forward(nodes); };
-  return [system](const ReadyNodes& nodes) { system.backward(nodes); };
+  if (pass == Pass::forward) {
+    order.traverse_rows(pass, [system](Index node, Links /*links*/) { system.forward(node); });
+  } else {
+    order.traverse_rows(pass, [system](Index node, Links links) { system.backward(node, links); });
+  }
 }
 
 }  // namespace
@@ -142,9 +146,10 @@ void LinearShot::carry_tau_at(Index source) {
 
 void LinearShot::substitute(Pass pass, double* values) {
   const bool volume = storage_.is_volume();
-  const auto make = options_.order == 2 ? (volume ? kernel_for<3, true> : kernel_for<2, true>)
-                                        : (volume ? kernel_for<3, false> : kernel_for<2, false>);
-  order_->traverse(pass, Walk::rows, make(pass, storage_, weights_, values));
+  const auto run = options_.order == 2
+                       ? (volume ? substitute_in<3, true> : substitute_in<2, true>)
+                       : (volume ? substitute_in<3, false> : substitute_in<2, false>);
+  run(*order_, pass, storage_, weights_, values);
 }
 
 void LinearShot::multiply(std::span<const double> by_node, std::span<double> by_receiver,

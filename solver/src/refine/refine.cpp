@@ -64,7 +64,7 @@ void run_ordered_pass(const PassInputs<Real>& inputs, const Region& region,
     };
   }
   ArrivalOrder<Real>(inputs.storage, region, inputs.times, kept, links, options)
-      .traverse(Pass::forward, Walk::fronts, kernel, upcoming);
+      .traverse_fronts(Pass::forward, kernel, upcoming);
 }
 
 }  // namespace
