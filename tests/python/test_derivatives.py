@@ -1,11 +1,15 @@
 """The Jacobian, the misfit and ray lengths, as SciPy's users meet them."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 from scipy.sparse.linalg import aslinearoperator, lsqr
 
 import amarch
+from measure.field import other_build
 
 SPEED = np.random.default_rng(1).uniform(1, 1.5, (20, 30))
 SURVEY = {
@@ -95,3 +99,9 @@ def test_bad_arguments():
     for keyword in {"precision": "f32"}, {"upsample": 2}, {"max_time": 5}:
         with pytest.raises(TypeError, match="unexpected keyword"):
             amarch.jacobian(SPEED, 1, **SURVEY, **keyword)
+
+
+def test_a_second_build_works_in_the_same_process(tmp_path):
+    shutil.copytree(Path(amarch.__file__).parent, tmp_path / "amarch")
+    ours, theirs = (build.jacobian(SPEED, 1, **SURVEY) for build in (amarch, other_build(tmp_path)))
+    assert np.array_equal(ours.matvec(SPEED), theirs.matvec(SPEED))

@@ -34,25 +34,30 @@ class Jacobian:
         How many shots fitted in `memory`. Each product solves the others again.
     """
 
-    def __init__(self, core: _core.Jacobian, pairs: tuple[int, int], grid: tuple[int, ...]) -> None:
-        self._core = core
+    def __init__(
+        self, parts: tuple[object, Doubles, int], pairs: tuple[int, int], grid: tuple[int, ...]
+    ) -> None:
+        self._owner, times, self.kept_shots = parts
         self._pairs = pairs
         self._grid = grid
-        self.times = core.times().reshape(pairs)
+        self.times = times.reshape(pairs)
         self.shape = (self.times.size, int(np.prod(grid)))
         self.dtype = np.dtype(np.float64)
-        self.kept_shots = core.kept_shots()
 
     def __repr__(self) -> str:
         return f"<amarch.Jacobian: {self.shape[0]} times by {self.shape[1]} nodes>"
 
     def matvec(self, change: ArrayLike) -> Doubles:
         """Returns the flat change of the times for a small change of slowness, flat or not."""
-        return self._core.product(_flat("the change of slowness", change, self._grid), False)
+        return _core.product(
+            self._owner, _flat("the change of slowness", change, self._grid), False
+        )
 
     def rmatvec(self, factors: ArrayLike) -> Doubles:
         """Returns the flat gradient, by slowness, of the sum of `factors * times`."""
-        return self._core.product(_flat("the vector of factors", factors, self._pairs), True)
+        return _core.product(
+            self._owner, _flat("the vector of factors", factors, self._pairs), True
+        )
 
 
 def jacobian(
@@ -90,9 +95,9 @@ def jacobian(
     problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, keywords)
     if memory is not None and not _arrays.number("memory", memory) >= 0:
         raise ValueError(f"memory must be 0 or more, not {memory}")
-    core = _core.jacobian(problem, stations, None if memory is None else int(min(memory, 2**63)))
+    parts = _core.jacobian(problem, stations, None if memory is None else int(min(memory, 2**63)))
     warn_of_blocked(problem, stations)
-    return Jacobian(core, (len(problem.sources.at), len(stations)), problem.speed.shape)
+    return Jacobian(parts, (len(problem.sources.at), len(stations)), problem.speed.shape)
 
 
 def misfit(

@@ -4,6 +4,7 @@
 
 #include <nanobind/stl/optional.h>
 
+#include <memory>
 #include <utility>
 
 #include "arguments.hpp"
@@ -42,15 +43,23 @@ nb::object flat_array_of(Container values) {
   return ndarray_of(std::move(values), {size});
 }
 
-Jacobian make_jacobian(nb::handle given, nb::handle receivers,
-                       std::optional<std::uint64_t> memory) {
+/// The Jacobian, its times and its number of kept shots. It goes in a capsule, since nanobind binds
+/// a class only once in a process, and the benchmarks load two builds.
+nb::tuple make_jacobian(nb::handle given, nb::handle receivers,
+                        std::optional<std::uint64_t> memory) {
   const GivenSurvey all(given, receivers);
-  return all.run([&](const SolveOptions& options) {
-    return Jacobian(all.settings.problem, all.survey, options, memory);
+  auto owned = all.run([&](const SolveOptions& options) {
+    return std::make_unique<Jacobian>(all.settings.problem, all.survey, options, memory);
   });
+  const Jacobian& jacobian = *owned;
+  const nb::capsule owner = capsule_of(std::move(owned));
+  return nb::make_tuple(
+      owner, flat_array_of(std::vector(jacobian.times().begin(), jacobian.times().end())),
+      jacobian.kept_shots());
 }
 
-nb::object product(const Jacobian& jacobian, nb::handle vector, bool transposed) {
+nb::object product(const nb::capsule& owner, nb::handle vector, bool transposed) {
+  const auto& jacobian = *static_cast<const Jacobian*>(owner.data());
   const std::span<const double> values = doubles_of(vector);
   const double size =
       static_cast<double>(jacobian.rows()) * static_cast<double>(jacobian.columns());
@@ -58,10 +67,6 @@ nb::object product(const Jacobian& jacobian, nb::handle vector, bool transposed)
     return transposed ? jacobian.multiply_transposed(values, stop)
                       : jacobian.multiply(values, stop);
   }));
-}
-
-nb::object times_of(const Jacobian& jacobian) {
-  return flat_array_of(std::vector(jacobian.times().begin(), jacobian.times().end()));
 }
 
 nb::tuple find_misfit(nb::handle given, nb::handle receivers, nb::handle observed,
@@ -107,12 +112,8 @@ nb::tuple find_ray_lengths(nb::handle given, nb::handle receivers) {
 }  // namespace
 
 void add_derivatives(nb::module_& module) {
-  nb::class_<Jacobian>(module, "Jacobian")
-      .def("times", times_of)
-      .def("product", product)
-      .def("kept_shots", &Jacobian::kept_shots);
   module.def("jacobian", make_jacobian, nb::arg(), nb::arg(), nb::arg().none());
-  module.def("misfit", find_misfit).def("ray_lengths", find_ray_lengths);
+  module.def("product", product).def("misfit", find_misfit).def("ray_lengths", find_ray_lengths);
 }
 
 }  // namespace amarch::python

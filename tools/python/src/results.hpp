@@ -9,6 +9,7 @@
 
 #include <memory>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "frontend/tree.hpp"
@@ -17,14 +18,21 @@ namespace amarch::python {
 
 namespace nb = nanobind;
 
+/// A Python object that takes over a value.
+template <class Value>
+nb::capsule capsule_of(std::unique_ptr<Value> owned) {
+  nb::capsule owner(owned.get(), [](void* held) noexcept { delete static_cast<Value*>(held); });
+  std::ignore = owned.release();
+  return owner;
+}
+
 /// An ndarray that takes over a `Buffer` or a vector, without copying it.
 template <class Container>
 nb::object ndarray_of(Container values, const std::vector<std::int64_t>& shape) {
   using Number = std::remove_pointer_t<decltype(values.data())>;
   auto owned = std::make_unique<Container>(std::move(values));
-  const nb::capsule owner(owned.get(),
-                          [](void* held) noexcept { delete static_cast<Container*>(held); });
-  Number* const data = owned.release()->data();
+  Number* const data = owned->data();
+  const nb::capsule owner = capsule_of(std::move(owned));
   const std::vector<std::size_t> extents(shape.begin(), shape.end());
   return nb::ndarray<nb::numpy, Number>(data, extents.size(), extents.data(), owner).cast();
 }
