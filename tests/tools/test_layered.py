@@ -50,6 +50,14 @@ def test_taup_models(amarch, name, text):
     assert "give --spacing, and --extent" in amarch.refusal(f"solve {name} --source 0,0")
 
 
+def test_info_takes_the_options_that_its_refusal_asks_for(amarch):
+    Path("crust.nd").write_text("0 4 2 2.7\n9 6 3 2.9\n")
+    assert "give --spacing, and --extent" in amarch.refusal("info crust.nd")
+    report = amarch.report("info crust.nd --extent 3,9 --spacing 1 --origin 5,0 --column vs")
+    assert (report["shape"], report["origin"]) == ([4, 10], [5, 0])
+    assert (report["min"], report["max"]) == pytest.approx((2, 3), abs=0.05)
+
+
 def test_depth_follows_the_axes_and_upsampling_keeps_the_extent(amarch):
     column = profile(amarch, "0 4\n2.25 6\n", "--layers steps --origin -1")
     convert = "convert layers.txt --layers steps --spacing 1"

@@ -74,6 +74,7 @@ USES |= {
     "solve layers.txt --extent 1,4 --spacing 1 --layers steps --flatten --source 0,0"
     " --angles angles.hdr": "shape",
     "info one.npz --array v": "format",
+    "info layers.txt --extent 4 --spacing 1 --origin 0 --layers steps --column 2": "shape",
     "info map.yaml --unknown 1": "format",
     f"gradient {MODEL} --axes z,x --sources points.txt --receivers points.txt --picks picked.txt"
     " --snap 1 --periodic no --factored --order 2 --tile 2,2 --simd portable --threads 1 --quiet"

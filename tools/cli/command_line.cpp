@@ -46,15 +46,13 @@ void add_arguments(CLI::App& app, CompareCommand& command) {
 }
 
 void add_arguments(CLI::App& app, InfoCommand& command) {
-  add_input(app, command.model);
+  add_model(app, command.model);
   add_settings(app, command.settings, In::info);
   Group(app, "Output").flag("--json", command.reporting.json, "Print the report as JSON");
 }
 
 void add_arguments(CLI::App& app, ConvertCommand& command) {
-  Group input = add_input(app, command.model);
-  add_geometry(input, command.model);
-  add_layers(app, command.model);
+  add_model(app, command.model);
   add_settings(app, command.settings, In::convert);
   Group output(app, "Output");
   output.value("OUTPUT,-o,--output", "", command.output, fmt::format("As {}", output_formats),

@@ -43,7 +43,7 @@ void add_geometry(Group& group, ModelArguments& model) {
               "The first node's position (default: the file's, or 0)");
 }
 
-Group add_input(CLI::App& app, ModelArguments& model) {
+void add_model(CLI::App& app, ModelArguments& model) {
   Group group(app, "Input");
   group.value(
       "MODEL", "", model.path,
@@ -55,22 +55,18 @@ Group add_input(CLI::App& app, ModelArguments& model) {
   group.value("--array", "NAME", model.choices.array, "Of an .npz file that has several");
   group.value("--unknown", "SPEED", model.choices.unknown,
               "In a ROS map's unknown cells (default: 0)");
-  return group;
-}
+  add_geometry(group, model);
 
-void add_layers(CLI::App& app, ModelArguments& model) {
-  Group group(app, "Layers");
-  group.value("--extent", "L[,L[,L]]", model.choices.extent,
-              "Lay a table of layers, .tvel or .nd on a grid this long, depth last");
-  group.value("--column", "NAME|N", model.choices.column, "Of the speeds, by heading or from 1");
-  group.value("--layers", "steps|gradients", model.choices.layers,
-              "Whether a speed holds down to the next depth, or changes linearly");
+  Group layers(app, "Layers");
+  layers.value("--extent", "L[,L[,L]]", model.choices.extent,
+               "Lay a table of layers, .tvel or .nd on a grid this long, depth last");
+  layers.value("--column", "NAME|N", model.choices.column, "Of the speeds, by heading or from 1");
+  layers.value("--layers", "steps|gradients", model.choices.layers,
+               "Whether a speed holds down to the next depth, or changes linearly");
 }
 
 void add_problem(CLI::App& app, ProblemArguments& problem) {
-  Group input = add_input(app, problem.model);
-  add_geometry(input, problem.model);
-  add_layers(app, problem.model);
+  add_model(app, problem.model);
   Group group(app, "Problem");
   group.repeated("--source", "X[,Y[,Z]][@T]", problem.sources,
                  "A point source, starting at time T or 0; may be repeated");
@@ -132,9 +128,7 @@ void add_arguments(CLI::App& app, DerivedOutputs& outputs) {
 
 void add_arguments(CLI::App& app, GradientCommand& command) {
   SolveCommand& survey = command.survey;
-  Group input = add_input(app, survey.problem.model);
-  add_geometry(input, survey.problem.model);
-  add_layers(app, survey.problem.model);
+  add_model(app, survey.problem.model);
   Group group(app, "Survey");
   group.value("--sources", "FILE", survey.sources, "A table of positions", Occurs::once);
   group.value("--receivers", "FILE", survey.receivers, "A table of positions", Occurs::once);

@@ -20,10 +20,8 @@ void add_settings(CLI::App& app, Settings& settings, unsigned place);
 
 void add_raw_layout(Group& group, RawLayout& raw);
 void add_axes(Group& group, ModelArguments& model);
-/// For a model that has no grid of its own.
-void add_layers(CLI::App& app, ModelArguments& model);
 void add_geometry(Group& group, ModelArguments& model);
-Group add_input(CLI::App& app, ModelArguments& model);
+void add_model(CLI::App& app, ModelArguments& model);
 void add_problem(CLI::App& app, ProblemArguments& problem);
 void add_quiet(Group& group, bool& quiet);
 void add_output(Group& group, Text form, std::filesystem::path& path, Text contents, Occurs occurs);
