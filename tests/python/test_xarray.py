@@ -70,6 +70,15 @@ def test_other_arrays_are_matched_by_their_coordinates():
         amarch.solve(model(), boundary=model(Y + 1))
 
 
+def test_a_change_of_slowness_is_matched_by_its_coordinates():
+    jacobian = amarch.jacobian(model(), sources=[(Y[1], X[2])], receivers=[(Y[-2], X[-3])])
+    change = 1 / model()
+    for same in change[::-1], change.T, change.stack(node=change.dims):
+        assert jacobian.matvec(same) == pytest.approx(jacobian.times[0])
+    with pytest.raises(ValueError, match="interp_like"):
+        jacobian.matvec(model(Y + 1))
+
+
 def test_with_a_spacing_the_coordinates_play_no_part():
     solution = amarch.solve(model(Y**2), 0.5, source=(1, 1), axes="z,x", upsample=2)
     assert solution.times[4, 4] == 0

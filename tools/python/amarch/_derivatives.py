@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core, _problem
+from . import _arrays, _core, _problem, _xarray
 from ._arrays import Doubles
 from ._files import Model
 from ._options import KernelOptions
@@ -35,13 +35,14 @@ class Jacobian:
     """
 
     def __init__(
-        self, parts: tuple[object, Doubles, int], pairs: tuple[int, int], grid: tuple[int, ...]
+        self, parts: tuple[object, Doubles, int], pairs: tuple[int, int], problem: _problem.Problem
     ) -> None:
         self._owner, times, self.kept_shots = parts
         self._pairs = pairs
-        self._grid = grid
+        self._grid = problem.speed.shape
+        self._frame = problem.frame
         self.times = times.reshape(pairs)
-        self.shape = (self.times.size, int(np.prod(grid)))
+        self.shape = (self.times.size, problem.speed.size)
         self.dtype = np.dtype(np.float64)
 
     def __repr__(self) -> str:
@@ -49,9 +50,10 @@ class Jacobian:
 
     def matvec(self, change: ArrayLike) -> Doubles:
         """Returns the flat change of the times for a small change of slowness, flat or not."""
-        return _core.product(
-            self._owner, _flat("the change of slowness", change, self._grid), False
-        )
+        if np.ndim(change) == len(self._grid):
+            change = _xarray.aligned("change", change, self._frame)
+        flat = _flat("the change of slowness", change, self._grid)
+        return _core.product(self._owner, flat, False)
 
     def rmatvec(self, factors: ArrayLike) -> Doubles:
         """Returns the flat gradient, by slowness, of the sum of `factors * times`."""
@@ -97,7 +99,7 @@ def jacobian(
         raise ValueError(f"memory must be 0 or more, not {memory}")
     parts = _core.jacobian(problem, stations, None if memory is None else int(min(memory, 2**63)))
     warn_of_blocked(problem, stations)
-    return Jacobian(parts, (len(problem.sources.at), len(stations)), problem.speed.shape)
+    return Jacobian(parts, (len(problem.sources.at), len(stations)), problem)
 
 
 def misfit(
