@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shlex
 from pathlib import Path
 
@@ -48,6 +49,41 @@ def test_taup_models(amarch, name, text):
     assert profile(amarch, text, "", name) == pytest.approx([4, 4, 4, 6, 6])
     assert profile(amarch, text, "--column vs", name) == pytest.approx([2, 2, 2, 0, 0])
     assert "give --spacing, and --extent" in amarch.refusal(f"solve {name} --source 0,0")
+
+
+def lost_gain(amarch, arguments):
+    """The percentage that the warning about a shallow grid gives, or 0."""
+    warnings = amarch.report(f"info {arguments}").get("warnings", [])
+    return sum(float(re.search(r"too shallow.* ([\d.]+)% less", text)[1]) for text in warnings)
+
+
+def test_a_grid_that_cuts_off_a_head_wave_gets_a_warning(amarch):
+    Path("crust.txt").write_text("0 6\n30 8\n")
+    crust = "crust.txt --layers steps --spacing 1 --extent"
+    head_wave = 400 / 8 + 2 * 30 * np.sqrt(6**-2 - 8**-2)
+    gain = pytest.approx(100 * (1 - head_wave / (400 / 6)), abs=0.2)
+    assert lost_gain(amarch, f"{crust} 400,25") == gain
+    assert lost_gain(amarch, f"{crust} 240,30,320 --axes x,z,y") == gain
+    # Between points at the surface, the head wave comes first only beyond 159.
+    assert lost_gain(amarch, f"{crust} 150,24") > 0
+    for harmless in "100,24", "400,31", "400,0", "25":
+        assert lost_gain(amarch, f"{crust} {harmless}") == 0
+
+
+@pytest.mark.parametrize(
+    ("layers", "warns"),
+    [("0 6\n30 4", False), ("0 6\n26 0\n30 8", False), ("0 0\n3 6\n30 8", True), ("0 0", False)],
+)
+def test_only_a_faster_layer_that_waves_can_reach_is_missed(amarch, layers, warns):
+    Path("crust.txt").write_text(layers + "\n")
+    assert (lost_gain(amarch, "crust.txt --layers steps --spacing 1 --extent 400,25") > 0) == warns
+
+
+def test_a_shallow_grid_cuts_off_the_chords_of_a_uniform_sphere(amarch):
+    Path("ball.txt").write_text("0 5\n")
+    solve = "solve ball.txt --layers steps --flatten --spacing 20 --source 0,0 --extent"
+    assert "dives to 8" in amarch.run(f"{solve} 60,300 -q").stderr  # R (1 - cos 30) is 854
+    assert amarch.run(f"{solve} 60,3000 -q").stderr == ""
 
 
 def test_info_takes_the_options_that_its_refusal_asks_for(amarch):

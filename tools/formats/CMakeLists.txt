@@ -16,6 +16,7 @@ add_library(amarch_formats STATIC
   src/foreign.cpp
   src/headings.cpp
   src/input_file.cpp
+  src/layers_below.cpp
   src/layers_grid.cpp
   src/layers_read.cpp
   src/layout.cpp

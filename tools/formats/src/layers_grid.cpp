@@ -12,6 +12,7 @@
 
 #include "cells.hpp"
 #include "layers.hpp"
+#include "layers_below.hpp"
 
 namespace amarch::formats {
 namespace {
@@ -126,6 +127,30 @@ Shape shape_for_layers(const FormatChoices& choices, const Geometry& geometry) {
   return shape;
 }
 
+void warn_if_too_shallow(const InputFile& file, const GridProfile& profile, const Shape& shape,
+                         const Geometry& geometry, bool flatten) {
+  const std::size_t down = depth_axis(geometry.axes);
+  const auto length = [&](std::size_t axis) {
+    return static_cast<double>(shape[axis] - 1) * geometry.spacing[axis];
+  };
+  double distance = 0;
+  for (std::size_t axis = 0; axis < shape.size(); ++axis)
+    if (axis != down) distance = std::hypot(distance, length(axis));
+  const double first = geometry.origin[down];
+  const auto lost =
+      find_lost_wave(first, first + length(down), distance, [&](double top, double bottom) {
+        return profile.node_speed(std::midpoint(top, bottom), top, bottom);
+      });
+  if (!lost) return;
+  const auto shown = [&](double depth) { return flatten ? unflattened({0, depth})[1] : depth; };
+  file.warn(
+      "the grid is too shallow for its length, so far times may be late; from depth {:.4g} at one "
+      "end to depth {:.4g} at the other, a wave that dives to {:.4g} takes about {:.1f}% less "
+      "time. Give "
+      "--extent more depth",
+      shown(lost->from), shown(lost->to), shown(lost->deepest), 100 * lost->gain);
+}
+
 }  // namespace
 
 StoredArray lay_on_grid(const InputFile& file, const Profile& profile, const ReadOptions& options) {
@@ -155,6 +180,7 @@ StoredArray lay_on_grid(const InputFile& file, const Profile& profile, const Rea
   for (std::size_t next = first.size(); next < speeds.size(); next += first.size())
     std::ranges::copy(first, &speeds[next]);
 
+  warn_if_too_shallow(file, by_depth, shape, geometry, options.choices.flatten);
   stored.geometry = std::move(geometry);
   stored.holds_speeds = stored.is_refined = true;
   return stored;
