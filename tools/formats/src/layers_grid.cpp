@@ -146,8 +146,7 @@ void warn_if_too_shallow(const InputFile& file, const GridProfile& profile, cons
   file.warn(
       "the grid is too shallow for its length, so far times may be late; from depth {:.4g} at one "
       "end to depth {:.4g} at the other, a wave that dives to {:.4g} takes about {:.1f}% less "
-      "time. Give "
-      "--extent more depth",
+      "time. Give --extent more depth",
       shown(lost->from), shown(lost->to), shown(lost->deepest), 100 * lost->gain);
 }
 
