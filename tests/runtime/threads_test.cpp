@@ -5,6 +5,7 @@
 #include <amarch/scheduler.hpp>
 
 #include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
 
 #include <array>

@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "support/float_bits.hpp"
 #include "support/prefetch.hpp"
 
 namespace amarch::solver {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <amarch/scheduler_options.hpp>
+
 #include <functional>
 #include <span>
 
