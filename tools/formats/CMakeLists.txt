@@ -13,6 +13,7 @@ add_library(amarch_formats STATIC
   src/csv.cpp
   src/element.cpp
   src/esri.cpp
+  src/file_text.cpp
   src/foreign.cpp
   src/headings.cpp
   src/input_file.cpp

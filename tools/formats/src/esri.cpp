@@ -8,10 +8,10 @@
 #include <optional>
 
 #include "ascii.hpp"
+#include "file_text.hpp"
 #include "readers.hpp"
 #include "text_decoding.hpp"
 #include "text_number.hpp"
-#include "text_table.hpp"
 #include "values.hpp"
 
 namespace amarch::formats {

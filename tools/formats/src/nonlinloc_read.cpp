@@ -15,9 +15,9 @@
 #include <cmath>
 
 #include "cells.hpp"
+#include "file_text.hpp"
 #include "readers.hpp"
 #include "text_lines.hpp"
-#include "text_table.hpp"
 
 namespace amarch::formats {
 namespace {

@@ -6,8 +6,8 @@
 #include <list>
 #include <optional>
 
+#include "file_text.hpp"
 #include "projection.hpp"
-#include "text_table.hpp"
 
 namespace amarch::formats {
 namespace {

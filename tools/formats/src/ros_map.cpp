@@ -8,8 +8,8 @@
 #include <stdexcept>
 
 #include "ascii.hpp"
+#include "file_text.hpp"
 #include "readers.hpp"
-#include "text_table.hpp"
 
 namespace amarch::formats {
 namespace {

@@ -9,23 +9,13 @@
 #include <string_view>
 #include <vector>
 
+#include "file_text.hpp"
 #include "input_file.hpp"
 #include "text_cells.hpp"
 
 namespace amarch::formats {
 
 using Cells = std::vector<Cell>;
-
-/// A matrix may have text only in its first column, so that none of its nodes is skipped as a note.
-enum class TableKind { stations, matrix };
-
-struct FileText {
-  std::string utf8;
-  bool code_page_guessed = false;
-};
-
-/// The whole file. Refuses a binary one.
-FileText read_text(InputFile& file, TableKind kind);
 
 class TextTable {
  public:
