@@ -9,30 +9,11 @@
 #include <span>
 #include <vector>
 
-#include "geometry/storage.hpp"
+#include "geometry/reach.hpp"
 #include "support/float_bits.hpp"
 #include "work/ranges.hpp"
 
 namespace amarch::solver {
-
-/// From a node to those one and two steps across each face. Steps stop where the grid ends.
-struct Reach {
-  Reach(const Storage& storage, const Index3& at) {
-    const IndexedNode here = storage.site(at);
-    for (std::size_t face = 0; face < near.size(); ++face) {
-      const IndexedNode next = storage.across(here, face);
-      near[face] = next.index - here.index;
-      far[face] = storage.across(next, face).index - here.index;
-    }
-  }
-
-  [[nodiscard]] bool has_neighbours_on(std::size_t axis) const {
-    return near[face_of(axis, false)] != 0 || near[face_of(axis, true)] != 0;
-  }
-
-  std::array<Index, 6> near = {};
-  std::array<Index, 6> far = {};
-};
 
 class Region {
  public:
@@ -85,17 +66,9 @@ class Region {
   /// Calls `visit(reach, first, count)` in parallel on runs within a row that have the same reach.
   template <class Visit>
   void for_each_run(const Visit& visit) const {
-    for_each_part([&](Index next, Index end, unsigned /*worker*/) {
-      while (next < end) {
-        const IndexedNode first = storage_.site(next);
-        // A reach is two nodes, so it differs only within two of a row's ends.
-        const Index alike = storage_.room(first.at, face_of(2, false)) < 2
-                                ? 1
-                                : storage_.room(first.at, face_of(2, true)) - 1;
-        const Index count = std::clamp<Index>(alike, 1, end - next);
-        visit(Reach(storage_, first.at), first, count);
-        next += count;
-      }
+    for_each_part([&](Index first, Index end, unsigned /*worker*/) {
+      solver::for_each_run(storage_, first, end,
+                           [&](const Run& run) { visit(run.reach, run.first, run.count); });
     });
   }
 

@@ -3,7 +3,7 @@
 
 #include <amarch/scheduler_options.hpp>
 
-#include "nodes/schedules/heap.hpp"
+#include "work/heap.hpp"
 
 namespace amarch::solver {
 

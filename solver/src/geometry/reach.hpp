@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include "geometry/storage.hpp"
+
+namespace amarch::solver {
+
+/// From a node to those one and two steps across each face. Steps stop where the grid ends.
+struct Reach {
+  Reach(const Storage& storage, const Index3& at) {
+    const IndexedNode here = storage.site(at);
+    for (std::size_t face = 0; face < near.size(); ++face) {
+      const IndexedNode next = storage.across(here, face);
+      near[face] = next.index - here.index;
+      far[face] = storage.across(next, face).index - here.index;
+    }
+  }
+
+  [[nodiscard]] bool has_neighbours_on(std::size_t axis) const {
+    return near[face_of(axis, false)] != 0 || near[face_of(axis, true)] != 0;
+  }
+
+  std::array<Index, 6> near = {};
+  std::array<Index, 6> far = {};
+};
+
+/// Neighbouring nodes of a row that all have the same reach.
+struct Run {
+  IndexedNode first;
+  Index count;
+  Reach reach;
+};
+
+/// Calls `visit(run)` on runs that cover a range of nodes.
+template <class Visit>
+void for_each_run(const Storage& storage, Index next, Index end, const Visit& visit) {
+  while (next < end) {
+    const IndexedNode first = storage.site(next);
+    // A reach is two nodes, so it differs only within two of a row's ends.
+    const Index alike = storage.room(first.at, face_of(2, false)) < 2
+                            ? 1
+                            : storage.room(first.at, face_of(2, true)) - 1;
+    const Index count = std::clamp<Index>(alike, 1, end - next);
+    visit(Run{first, count, Reach(storage, first.at)});
+    next += count;
+  }
+}
+
+}  // namespace amarch::solver
