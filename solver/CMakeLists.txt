@@ -28,6 +28,9 @@ add_library(amarch_solver STATIC
   src/geometry/storage.cpp
   src/nodes/solve_nodes.cpp
   src/operators/residual.cpp
+  src/operators/row_update.cpp
+  src/operators/strict_order.cpp
+  src/problem/cone.cpp
   src/problem/contour.cpp
   src/problem/instance.cpp
   src/problem/point_sources.cpp
@@ -50,7 +53,7 @@ add_library(amarch_solver STATIC
   src/work/shot_plan.cpp)
 # Highway includes each of these again for each target.
 set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/refine/kernels.cpp
-                   src/tiles/kernel.cpp)
+                   src/operators/row_update.cpp src/tiles/kernel.cpp)
 # With the node schedules, they are half of the time to build.
 set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)
 set_source_files_properties(${hot_sources} src/simd/targets.cpp PROPERTIES

@@ -1,4 +1,5 @@
 amarch_add_test(solver_operators SOURCES exact_operator_test.cpp formula_operators_test.cpp
+                accurate_operator_test.cpp
                 LIBRARIES amarch_internal amarch::solver)
 amarch_add_test(solver_tiles SOURCES tiles_test.cpp subdomains_test.cpp
                 LIBRARIES amarch_subdomains TIMEOUT 900)

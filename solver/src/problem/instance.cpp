@@ -50,12 +50,13 @@ Real time_limit(double max_time) {
 }  // namespace
 
 template <class Real>
-Instance<Real>::Instance(const Problem& problem, std::size_t time_count, int order,
+Instance<Real>::Instance(const Problem& problem, std::size_t time_count, int scheme_order,
                          unsigned threads, const std::optional<Subdomain>& subdomain)
     : grid(problem, subdomain),
       storage(checked_storage<Real>(grid, count_of(problem.speed), time_count)),
       speeds(problem.speed, storage.spacing),
-      max_time(time_limit<Real>(problem.max_time)) {
+      max_time(time_limit<Real>(problem.max_time)),
+      order(scheme_order) {
   const std::vector<NodeTime> contour = contour_distances(grid, problem, order, threads);
   meets_contour = !contour.empty();
   seeds = make_seeds(*this, problem, contour);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -11,6 +12,7 @@
 
 #include "geometry/grid.hpp"
 #include "geometry/storage.hpp"
+#include "problem/cone.hpp"
 #include "problem/speeds.hpp"
 
 namespace amarch::solver {
@@ -28,8 +30,8 @@ struct Seed {
 template <class Real>
 struct Instance {
   /// `threads` look for the level set's contour. Throws `InputError`.
-  Instance(const Problem& problem, std::size_t time_count, int order = 1, unsigned threads = 1,
-           const std::optional<Subdomain>& subdomain = {});
+  Instance(const Problem& problem, std::size_t time_count, int scheme_order = 1,
+           unsigned threads = 1, const std::optional<Subdomain>& subdomain = {});
 
   /// Null if the node has none.
   [[nodiscard]] const Seed<Real>* seed_at(Index index) const {
@@ -63,6 +65,20 @@ struct Instance {
     return time <= max_time ? time : std::numeric_limits<Real>::infinity();
   }
 
+  [[nodiscard]] bool is_plain() const { return order == 1 && !cone; }
+
+  /// What a node holds during a march under an accurate scheme, given the operator's result and the
+  /// node's seed, if any. A seed that keeps its time is negated.
+  [[nodiscard]] Real as_stored(Real update, const Seed<Real>* seed) const {
+    if (seed == nullptr || (!seed->fixed && update < seed->time)) return limited(update);
+    return seed->time <= max_time ? -seed->time : std::numeric_limits<Real>::infinity();
+  }
+
+  /// Ends that.
+  void unmark_seeds(Real* times) const {
+    for (const Seed<Real>& seed : seeds) times[seed.index] = std::abs(times[seed.index]);
+  }
+
   Grid grid;
   Storage storage;
   Speeds<Real> speeds;
@@ -71,6 +87,9 @@ struct Instance {
   /// Sorted by index, one for each owned node that has any.
   std::vector<Seed<Real>> seeds;
   bool meets_contour = false;
+  /// The scheme. It is factored if there is a cone.
+  int order;
+  std::optional<Cone<Real>> cone;
   /// All the times are +inf already and the speeds are valid, so a solve need not look at the nodes
   /// that it does not reach.
   bool starts_blank = false;

@@ -1,0 +1,360 @@
+// The factored and second-order operator. The march, the residual and the derivatives all use this
+// one definition. Every operation is correctly rounded and none is fused, so all vector targets
+// give the same bits.
+//
+// On each axis, the upwind side is that of the earlier neighbour, `near`, and `far` lies beyond it.
+// Write t = r * tau, where r is the distance to the source. The upwind slope is then c * (t - a):
+//
+//   first order    c = 1 + e      a = r * tau_near / c
+//   second order   c = 3/2 + e    a = r * (2 tau_near - tau_far / 2) / c       if far < near
+//
+// Here e is the slope of r, over r. Without factoring, r is 1 and e is 0. For a set of axes, the
+// root is the larger t at which the squares of their slopes add up to the square of the step. A
+// root counts only if it is later than each of its axes' gates, max(a, near). The result is the
+// earliest root that counts.
+//
+// The operator is not monotone: an earlier `far` gives a later result. But it is causal: a
+// neighbour at or after the result has no effect on it. So the earliest time depends on no other,
+// the next only on that one, and by induction the equations have one solution, however it is found.
+// That holds to the last bit because a root is rejected rather than clamped to a gate, and is
+// strictly later than every time that it used.
+//
+// While a march runs, a seed that keeps its time is stored negated. No `far` is then less than it,
+// so no stencil reaches through a seed, and the two sides of a contour stay apart.
+#if defined(AMARCH_OPERATORS_ACCURATE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef AMARCH_OPERATORS_ACCURATE_INL
+#undef AMARCH_OPERATORS_ACCURATE_INL
+#else
+#define AMARCH_OPERATORS_ACCURATE_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+#include <cstddef>
+#include <limits>
+
+#include "problem/instance.hpp"
+#include "simd/lanes-inl.hpp"
+#include "support/float_bits.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace amarch::solver::HWY_NAMESPACE {
+
+template <class V, std::size_t Dims>
+HWY_INLINE V squared_length(const std::array<V, Dims>& offset) {
+  V sum = hn::Add(hn::Mul(offset[0], offset[0]), hn::Mul(offset[1], offset[1]));
+  if constexpr (Dims == 3) sum = hn::Add(sum, hn::Mul(offset[2], offset[2]));
+  return sum;
+}
+
+/// 1 / r, from r^2. In float64, one step from the float32 answer is faster than a root and a
+/// division, and within two ulps.
+template <class V>
+HWY_INLINE V inverse_root(V square) {
+  const hn::DFromV<V> d;
+  using Real = hn::TFromV<V>;
+  const auto narrow = converted<float>(square);
+  const V rough =
+      converted<Real>(hn::Div(hn::Set(hn::DFromV<decltype(narrow)>(), 1), hn::Sqrt(narrow)));
+  if constexpr (sizeof(Real) == sizeof(float)) return rough;
+  const V error = hn::Sub(hn::Set(d, 1), hn::Mul(square, hn::Mul(rough, rough)));
+  const V series = hn::Add(hn::Set(d, 0.5), hn::Mul(hn::Set(d, 0.375), error));
+  return hn::Add(rough, hn::Mul(hn::Mul(rough, error), series));
+}
+
+/// t / r for a time that is not negated. At the source, where both are 0, it is the step.
+template <class V>
+HWY_INLINE V tau_of(V time, V squared_r, V inverse_r, V source_step) {
+  return hn::IfThenElse(hn::Gt(squared_r, hn::Zero(hn::DFromV<V>())), hn::Mul(time, inverse_r),
+                        hn::Add(time, source_step));
+}
+
+/// A `Stencil` gives it, for term k and for `nodes` of 1 or 2:
+///
+///   time(k, high, nodes)    a time as it is stored; +inf where there is no node
+///   low_wins_ties(k)        the integer 1 where its low side is the grid's, and 0 where flipped
+///   offset(k)               from the source to the node, towards its high side
+///   inverse_r()             at the node
+///   tau(k, low, nodes, t)   of the node on the side that the mask `low` says, whose time is t
+template <class D, std::size_t Dims, bool Factored, bool SecondOrder>
+class AccurateOperator {
+ public:
+  using Real = hn::TFromD<D>;
+  using V = hn::Vec<D>;
+  using M = hn::Mask<D>;
+  using PerAxis = std::array<V, Dims>;
+
+  /// What one axis adds to the equation: weight * (t - a)^2.
+  struct Term {
+    V gate;
+    V a;
+    V weight;
+  };
+
+  /// How a term came about, which the derivatives need.
+  struct Upwind {
+    M low;
+    V near;
+    V far;
+    M second_order;
+    M factored;
+    /// a over the time, or tau, that is extrapolated from `near` and `far`.
+    V gain;
+    Term term;
+    /// The root for this axis alone, and the least that it may be.
+    V alone;
+    V floor;
+  };
+  using Upwinds = std::array<Upwind, Dims>;
+
+  /// An update half done.
+  struct Trial {
+    /// In a volume, the one with the latest gate is last.
+    std::array<Term, Dims> terms;
+    V earliest_alone;
+    /// The square of the step, and what of it the first two terms must make up by themselves.
+    V square;
+    V pair_square;
+  };
+
+  /// Each is +inf unless it counts.
+  struct Roots {
+    V pair;
+    V triple;
+  };
+
+  HWY_INLINE explicit AccurateOperator(const Instance<Real>& instance)
+      : ratio_(instance.template ratios<Dims>()),
+        has_idle_axes_(instance.cone && instance.cone->is_between_nodes) {
+    for (std::size_t k = 0; k < Dims; ++k) length_[k] = 1 / ratio_[k];
+  }
+
+  /// The first half of an update. For a closed node the result is anything.
+  template <class Stencil>
+  HWY_INLINE Trial start(const Stencil& stencil, V step, Upwinds& upwind) const {
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < Dims; ++k) choose_side(stencil, k, upwind[k]);
+    PerAxis steps;
+    steps.fill(step);
+    PerAxis lengths;
+    Trial trial;
+    trial.square = trial.pair_square = hn::Mul(step, step);
+    if constexpr (Factored) {
+      const Place place = place_of(stencil, step, upwind);
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k)
+        lengths[k] = set_factored_term(stencil, k, place, upwind[k]);
+      if (has_idle_axes_) spare_idle_axes(place, upwind, steps, trial.pair_square);
+    } else {
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k) lengths[k] = set_term(k, upwind[k]);
+    }
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < Dims; ++k) {
+      Upwind& own = upwind[k];
+      own.floor = hn::Mul(own.near, all(1 + std::numeric_limits<Real>::epsilon()));
+      own.alone = hn::Max(hn::Add(own.term.a, hn::Mul(steps[k], lengths[k])), own.floor);
+      trial.earliest_alone = k == 0 ? own.alone : hn::Min(trial.earliest_alone, own.alone);
+      trial.terms[k] = own.term;
+    }
+    if constexpr (Dims == 3) {
+      put_in_order(trial.terms[0], trial.terms[1]);
+      put_in_order(trial.terms[1], trial.terms[2]);
+    }
+    return trial;
+  }
+
+  /// Terms join one by one into a total weight, a mean of their a, and a spread around that.
+  static HWY_INLINE Roots roots(const Trial& trial) {
+    const V base = trial.terms[0].a;
+    V weight = trial.terms[0].weight;
+    V gate = trial.terms[0].gate;
+    V mean = all(0);
+    V spread = all(0);
+    std::array<V, 2> found = {all(infinity<Real>), all(infinity<Real>)};
+#pragma GCC unroll 2
+    for (std::size_t k = 1; k < Dims; ++k) {
+      const Term& term = trial.terms[k];
+      const V total = hn::Add(weight, term.weight);
+      const V inverse = hn::Div(all(1), total);
+      const V gap = k == 1 ? hn::Sub(term.a, base) : hn::Sub(hn::Sub(term.a, base), mean);
+      const V shift = hn::Mul(hn::Mul(term.weight, gap), inverse);
+      const V added = hn::Mul(hn::Mul(weight, gap), shift);
+      mean = k == 1 ? shift : hn::Add(mean, shift);
+      spread = k == 1 ? added : hn::Add(spread, added);
+      weight = total;
+      gate = hn::Max(gate, term.gate);
+      const V left = hn::Sub(k + 1 < Dims ? trial.pair_square : trial.square, spread);
+      // Where there is no root this is NaN, which is later than no gate.
+      const V root = hn::Add(base, hn::Add(mean, hn::Sqrt(hn::Mul(left, inverse))));
+      found[k - 1] = hn::IfThenElse(hn::Gt(root, gate), root, found[k - 1]);
+    }
+    return {found[0], found[1]};
+  }
+
+  /// The second half.
+  static HWY_INLINE V finish(const Trial& trial) {
+    const Roots found = roots(trial);
+    const V earliest = hn::Min(trial.earliest_alone, found.pair);
+    return Dims == 3 ? hn::Min(earliest, found.triple) : earliest;
+  }
+
+  /// In a volume, the lanes in which each axis is the one left out of the pair.
+  static HWY_INLINE std::array<M, 3> left_out(const Upwinds& upwind) {
+    const V first = upwind[0].term.gate;
+    const V second = upwind[1].term.gate;
+    const M not_last = hn::Lt(upwind[Dims - 1].term.gate, hn::Max(first, second));
+    const M first_later = hn::Lt(second, first);
+    return {hn::And(first_later, not_last), hn::AndNot(first_later, not_last), hn::Not(not_last)};
+  }
+
+ private:
+  static constexpr D d{};
+  /// Where the path so far was this much slower than the medium here, the front no longer curves as
+  /// the distance does, and factoring would add more error than it removes.
+  static constexpr Real most_detour = 4;
+  /// In nodes. A little over a half, so that rounding never decides between two nearest rows.
+  static constexpr Real idle_within = Real{0.51F};
+
+  /// A node as the source sees it.
+  struct Place {
+    PerAxis offset;
+    V r;
+    V inverse_square;
+    M is_direct;
+  };
+
+  static HWY_INLINE V all(Real value) {
+    return hn::Set(d, value);
+  }
+
+  template <class Stencil>
+  static HWY_INLINE void choose_side(const Stencil& stencil, std::size_t k, Upwind& own) {
+    const hn::RebindToSigned<D> di;
+    const V below = stencil.time(k, false, 1);
+    const V above = stencil.time(k, true, 1);
+    // As integers, "less or equal" is "less than one more".
+    own.low = hn::RebindMask(
+        d, hn::Lt(hn::BitCast(di, hn::Abs(below)),
+                  hn::Add(hn::BitCast(di, hn::Abs(above)), stencil.low_wins_ties(k))));
+    own.near = hn::Min(hn::Abs(below), hn::Abs(above));
+    own.far = own.near;
+    own.second_order = own.factored = hn::FirstN(d, 0);
+    if constexpr (SecondOrder) {
+      own.far =
+          hn::Abs(hn::IfThenElse(own.low, stencil.time(k, false, 2), stencil.time(k, true, 2)));
+      own.second_order = hn::Lt(own.far, hn::IfThenElse(own.low, below, above));
+    }
+  }
+
+  static HWY_INLINE V by_order(const Upwind& own, V first_order, V second_order) {
+    return SecondOrder ? hn::IfThenElse(own.second_order, second_order, first_order) : first_order;
+  }
+
+  static HWY_INLINE V extrapolated(const Upwind& own, V near, V far) {
+    return by_order(own, near, hn::Add(near, hn::Mul(hn::Sub(near, far), all(Real{1} / 3))));
+  }
+
+  /// These two return the axis's spacing over c.
+  HWY_INLINE V set_term(std::size_t k, Upwind& own) const {
+    const V a = extrapolated(own, own.near, own.far);
+    const Real steeper = Real{1.5} * ratio_[k];
+    own.gain = all(1);
+    own.term = {a, a, by_order(own, all(ratio_[k] * ratio_[k]), all(steeper * steeper))};
+    return by_order(own, all(length_[k]), all(length_[k] * (Real{2} / 3)));
+  }
+
+  template <class Stencil>
+  HWY_INLINE V set_factored_term(const Stencil& stencil, std::size_t k, const Place& place,
+                                 Upwind& own) const {
+    const V towards_high = hn::Mul(hn::Mul(place.offset[k], all(length_[k])), place.inverse_square);
+    const V e = hn::IfThenElse(own.low, towards_high, hn::Neg(towards_high));
+    // A front that comes back to the source would make c vanish.
+    own.factored = hn::And(place.is_direct, hn::Gt(e, all(-0.5)));
+    const V unfactored_c = by_order(own, all(1), all(1.5));
+    const V c = hn::IfThenElse(own.factored, hn::Add(unfactored_c, e), unfactored_c);
+    // One division for all axes would let a later neighbour change the rounding.
+    const V share = hn::Div(unfactored_c, c);
+    const V near = hn::IfThenElse(own.factored, stencil.tau(k, own.low, 1, own.near), own.near);
+    V far = near;
+    if constexpr (SecondOrder)
+      far = hn::IfThenElse(own.factored, stencil.tau(k, own.low, 2, own.far), own.far);
+    own.gain = hn::IfThenElse(own.factored, hn::Mul(place.r, share), share);
+    const V a = hn::Mul(extrapolated(own, near, far), own.gain);
+    const V slope = hn::Mul(c, all(ratio_[k]));
+    own.term = {hn::Max(a, own.near), a, hn::Mul(slope, slope)};
+    return hn::Mul(share, by_order(own, all(length_[k]), all(length_[k] * (Real{2} / 3))));
+  }
+
+  template <class Stencil>
+  static HWY_INLINE Place place_of(const Stencil& stencil, V step, const Upwinds& upwind) {
+    Place place;
+    V earliest = upwind[0].near;
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < Dims; ++k) {
+      place.offset[k] = stencil.offset(k);
+      if (k > 0) earliest = hn::Min(earliest, upwind[k].near);
+    }
+    const V inverse = stencil.inverse_r();
+    place.r = hn::Mul(squared_length(place.offset), inverse);
+    place.inverse_square = hn::Mul(inverse, inverse);
+    place.is_direct = hn::Le(earliest, hn::Mul(hn::Mul(all(most_detour), step), place.r));
+    return place;
+  }
+
+  /// On the row nearest to a source between nodes, both neighbours across the row are later, and
+  /// yet the time slopes that way as r does. A root without that axis has less of the step to make
+  /// up. Elsewhere this changes no bit, so it is skipped.
+  HWY_INLINE void spare_idle_axes(const Place& place, const Upwinds& upwind, PerAxis& steps,
+                                  V& pair_square) const {
+    std::array<M, Dims> is_idle;
+    M any = hn::FirstN(d, 0);
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < Dims; ++k) {
+      is_idle[k] = hn::Le(hn::Abs(place.offset[k]), all(idle_within * length_[k]));
+      any = hn::Or(any, is_idle[k]);
+    }
+    if (HWY_LIKELY(hn::AllFalse(d, any))) return;
+    PerAxis shares;
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < Dims; ++k) {
+      const V share = hn::Mul(hn::Mul(place.offset[k], place.offset[k]), place.inverse_square);
+      shares[k] = hn::IfThenElseZero(hn::And(is_idle[k], place.is_direct), share);
+    }
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < Dims; ++k) {
+      V left = hn::Sub(all(1), shares[(k + 1) % Dims]);
+      if constexpr (Dims == 3) left = hn::Sub(left, shares[(k + 2) % Dims]);
+      steps[k] = hn::Mul(steps[k], hn::Sqrt(hn::Max(left, all(0))));
+    }
+    if constexpr (Dims == 3) {
+      const std::array<M, 3> out = left_out(upwind);
+      const V share =
+          hn::IfThenElse(out[0], shares[0], hn::IfThenElse(out[1], shares[1], shares[2]));
+      pair_square = hn::Mul(pair_square, hn::Sub(all(1), share));
+    }
+  }
+
+  static HWY_INLINE void put_in_order(Term& first, Term& second) {
+    const M swap = hn::Lt(second.gate, first.gate);
+    const Term was = first;
+    first.gate = hn::Min(was.gate, second.gate);
+    second.gate = hn::Max(was.gate, second.gate);
+    // Without factoring, a is the gate.
+    first.a = Factored ? hn::IfThenElse(swap, second.a, was.a) : first.gate;
+    second.a = Factored ? hn::IfThenElse(swap, was.a, second.a) : second.gate;
+    first.weight = hn::IfThenElse(swap, second.weight, was.weight);
+    second.weight = hn::IfThenElse(swap, was.weight, second.weight);
+  }
+
+  /// The smallest spacing over each axis's, and the reverse.
+  std::array<Real, Dims> ratio_;
+  std::array<Real, Dims> length_ = {};
+  bool has_idle_axes_;
+};
+
+}  // namespace amarch::solver::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

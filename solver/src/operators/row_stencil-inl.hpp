@@ -1,0 +1,97 @@
+// The accurate operator's stencil for neighbouring nodes of a row, straight from the grid's arrays.
+#if defined(AMARCH_OPERATORS_ROW_STENCIL_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef AMARCH_OPERATORS_ROW_STENCIL_INL
+#undef AMARCH_OPERATORS_ROW_STENCIL_INL
+#else
+#define AMARCH_OPERATORS_ROW_STENCIL_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+#include <cstddef>
+
+#include "geometry/reach.hpp"
+#include "operators/accurate-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace amarch::solver::HWY_NAMESPACE {
+
+/// At first order it hides the far nodes, so one compiled operator serves both orders.
+template <class D, std::size_t Dims>
+class RowStencil {
+ public:
+  using Real = hn::TFromD<D>;
+  using V = hn::Vec<D>;
+  using M = hn::Mask<D>;
+
+  /// For the vector that starts at node `next` of the run.
+  HWY_INLINE RowStencil(const Instance<Real>& instance, const Real* times, const Run& run,
+                        Index next)
+      : instance_(instance), run_(run), next_(next), times_(times + run.first.index + next) {}
+
+  [[nodiscard]] HWY_INLINE V time(std::size_t k, bool high, Index nodes) const {
+    const std::size_t face = face_of(axis_of<Dims>(k), high);
+    const Index near = run_.reach.near[face];
+    const Index far =
+        instance_.order == 2 && run_.reach.far[face] != near ? run_.reach.far[face] : 0;
+    const Index step = nodes == 1 ? near : far;
+    return step != 0 ? hn::LoadU(d, times_ + step) : hn::Set(d, infinity<Real>);
+  }
+
+  static HWY_INLINE auto low_wins_ties(std::size_t /*k*/) {
+    return hn::Set(hn::RebindToSigned<D>(), 1);
+  }
+
+  [[nodiscard]] HWY_INLINE V offset(std::size_t k, Index moved = 0) const {
+    const std::size_t axis = axis_of<Dims>(k);
+    const Real* const own = instance_.cone->offsets(axis) + run_.first.at[axis] + moved;
+    return axis == 2 ? hn::LoadU(d, own + next_) : hn::Set(d, *own);
+  }
+
+  [[nodiscard]] HWY_INLINE V inverse_r() const { return inverse_root(squared_r(0, offset(0))); }
+
+  [[nodiscard]] HWY_INLINE V tau(std::size_t k, M low, Index nodes, V time) const {
+    const V square = squared_r(k, low, nodes);
+    return tau_of(time, square, inverse_root(square), hn::Set(d, instance_.cone->source_step));
+  }
+
+  /// At an upwind node.
+  [[nodiscard]] HWY_INLINE V squared_r(std::size_t k, M low, Index nodes) const {
+    return squared_r(k, hn::IfThenElse(low, offset(k, -nodes), offset(k, nodes)));
+  }
+
+  /// +inf at an obstacle. The speeds are valid.
+  [[nodiscard]] HWY_INLINE V step() const {
+    const Speeds<Real>& speeds = instance_.speeds;
+    HWY_ALIGN std::array<Real, hn::MaxLanes(d)> given;
+    const auto copy = [&](const auto* all) HWY_ATTR {
+      for (std::size_t lane = 0; lane < given.size(); ++lane)
+        given[lane] = static_cast<Real>((all + run_.first.index + next_)[lane]);
+    };
+    speeds.floats != nullptr ? copy(speeds.floats) : copy(speeds.doubles);
+    // A speed of -0 is an obstacle too.
+    return hn::Div(hn::Set(d, speeds.spacing), hn::Abs(hn::Load(d, given.data())));
+  }
+
+ private:
+  static constexpr D d{};
+
+  /// With another offset on one axis.
+  [[nodiscard]] HWY_INLINE V squared_r(std::size_t k, V moved) const {
+    std::array<V, Dims> offsets;
+#pragma GCC unroll 3
+    for (std::size_t j = 0; j < Dims; ++j) offsets[j] = j == k ? moved : offset(j);
+    return squared_length(offsets);
+  }
+
+  const Instance<Real>& instance_;
+  const Run& run_;
+  Index next_;
+  const Real* times_;
+};
+
+}  // namespace amarch::solver::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
