@@ -48,12 +48,13 @@ add_library(amarch_solver STATIC
   src/tiles/march_plan.cpp
   src/tiles/tile_march.cpp
   src/tiles/tile_views.cpp
+  src/tiles/transfers.cpp
   src/work/memory.cpp
   src/work/options.cpp
   src/work/shot_plan.cpp)
 # Highway includes each of these again for each target.
 set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/refine/kernels.cpp
-                   src/operators/row_update.cpp src/tiles/kernel.cpp)
+                   src/operators/row_update.cpp src/tiles/kernel.cpp src/tiles/transfers.cpp)
 # With the node schedules, they are half of the time to build.
 set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)
 set_source_files_properties(${hot_sources} src/simd/targets.cpp PROPERTIES

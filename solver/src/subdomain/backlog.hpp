@@ -83,8 +83,8 @@ class Backlog final : public Pacer<Real> {
     budget_.fetch_sub(1, std::memory_order_relaxed);
     // The kernel does not watch the far faces of a tile that the border cuts short.
     Note note = {visit.tile.id, march_.tiling().ghost_faces(visit.tile), !visit.stored, 0};
-    for (const Real fallen : visit.fallen)
-      if (fallen < infinity<Real>) note.crossing = std::max(note.crossing, fallen - priority);
+    for (const Real news : visit.news)
+      if (news < infinity<Real>) note.crossing = std::max(note.crossing, news - priority);
     notes_[worker].visits.push_back(note);
   }
 

@@ -1,7 +1,8 @@
-// Compiles the tile kernels for each vector target. simd/targets.hpp explains how.
+// Compiles the plain scheme's tile kernels for each vector target. simd/targets.hpp explains how.
 #include "tiles/kernel.hpp"
 
 #include <array>
+#include <utility>
 
 #include "simd/targets.hpp"
 
@@ -10,23 +11,32 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "tiles/kernels-inl.hpp"
+#include "tiles/plain_kernel-inl.hpp"
 
 #if HWY_ONCE
 
 namespace amarch::solver {
 
 template <class Real>
-const VectorTarget<Real>& find_target(const std::string& name) {
+VectorTarget find_target(const std::string& name) {
   // Only constants, so that it is safe to set up on any CPU.
-#define AMARCH_ENTRY(label, space, needs) \
-  VectorTarget<Real>{label, space::lanes_of<Real>, &space::make_kernel<Real>},
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[target_number(name)];
+#define AMARCH_LANES(label, space, needs) std::pair(label, space::lanes_of<Real>),
+  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_LANES)};
+  const std::size_t number = target_number(name);
+  return {number, targets[number].first, targets[number].second};
 }
 
-template const VectorTarget<float>& find_target(const std::string&);
-template const VectorTarget<double>& find_target(const std::string&);
+template <class Real>
+std::unique_ptr<TileKernel<Real>> make_plain_kernel(const KernelSetup<Real>& setup) {
+#define AMARCH_ENTRY(label, space, needs) &space::make_kernel<Real>,
+  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
+  return targets[setup.target](setup);
+}
+
+template VectorTarget find_target<float>(const std::string&);
+template VectorTarget find_target<double>(const std::string&);
+template std::unique_ptr<TileKernel<float>> make_plain_kernel(const KernelSetup<float>&);
+template std::unique_ptr<TileKernel<double>> make_plain_kernel(const KernelSetup<double>&);
 
 }  // namespace amarch::solver
 

@@ -1,4 +1,4 @@
-// The vector code behind a plain interface. Highway's macros go no further than kernel.cpp.
+// The vector code behind a plain interface. Highway's macros go no further than its sources.
 #pragma once
 
 #include <array>
@@ -28,10 +28,10 @@ struct Visit {
   FaceSet stored_halos;
   std::span<const Seed<Real>> seeds;
 
-  /// The results, which are +inf if there is no such time. For each face, the earliest time that
-  /// fell below the node across from it.
-  std::array<Real, face_count> fallen;
-  /// For each axis, the earliest time that can lower a node which the sweep had already passed.
+  /// The results, which are +inf if there is no such time. For each face, the earliest change that
+  /// may matter to a node across it.
+  std::array<Real, face_count> news;
+  /// For each axis, the earliest that may matter to a node which the sweep had already passed.
   std::array<Real, 3> overtaking;
 };
 
@@ -53,17 +53,22 @@ struct KernelSetup {
   Real* times;
   /// Null unless work is counted.
   Tally* tally;
+  /// The vector target's number.
+  std::size_t target;
 };
 
-template <class Real>
 struct VectorTarget {
+  std::size_t number;
   const char* name;
   Index lanes;
-  std::unique_ptr<TileKernel<Real>> (*make_kernel)(const KernelSetup<Real>&);
 };
 
 /// The best for an empty name. Throws `InputError` if this CPU cannot run the target.
 template <class Real>
-const VectorTarget<Real>& find_target(const std::string& name);
+VectorTarget find_target(const std::string& name);
+
+/// Its visits only lower times.
+template <class Real>
+std::unique_ptr<TileKernel<Real>> make_plain_kernel(const KernelSetup<Real>& setup);
 
 }  // namespace amarch::solver

@@ -36,23 +36,27 @@ void LaneLayout::for_each_piece(std::size_t part, const Visit& visit) const {
   const std::size_t axis = axis_of_face(part);
   if (axis == 1 && !volume_) return;
   Box box = {{}, {shape[0], shape[1], width / lanes}};
-  if (part != interior) box = box.layer(axis, is_high(part) ? shape[axis] : -1);
+  if (part != interior) {
+    box.first[axis] = is_high(part) ? shape[axis] : -depth;
+    box.extent[axis] = depth;
+  }
   const Index length = axis == 2 ? 1 : lanes;
   box.for_each([&](const Index3& at) { visit(Index3{at[0], at[1], at[2] * length}, length); });
 }
 
-LaneLayout::LaneLayout(const Index3& tile_shape, Index lane_count, bool volume)
+LaneLayout::LaneLayout(const Index3& tile_shape, Index lane_count, bool volume, Index halo_depth)
     : shape(tile_shape),
       lanes(lane_count),
+      depth(halo_depth),
       width(ceil_div(shape[2], lanes) * lanes),
       volume_(volume) {
   stride[2] = 2 * lanes;
   // An odd number of slots, so that the rows spread over the cache's sets.
-  stride[1] = ((width + 2) | 1) * stride[2];
-  stride[0] = (volume ? (shape[1] + 2) | 1 : 1) * stride[1];
-  // A sweep looks two nodes back, so there is one more layer before the halo.
-  origin = 2 * stride[0] + (volume ? stride[1] : 0) + stride[2];
-  size = (shape[0] + 3) * stride[0];
+  stride[1] = ((width + 2 * depth) | 1) * stride[2];
+  stride[0] = (volume ? (shape[1] + 2 * depth) | 1 : 1) * stride[1];
+  // A sweep looks back from the halo's first layer, so there is one more layer before the halo.
+  origin = (depth + 1) * stride[0] + depth * ((volume ? stride[1] : 0) + stride[2]);
+  size = (shape[0] + 2 * depth + 1) * stride[0];
 
   const auto slot = [this](const Index3& at) { return static_cast<std::uint32_t>(offset(at)); };
   pieces.reserve(static_cast<std::size_t>(size / stride[2]));

@@ -12,7 +12,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "geometry/storage.hpp"
+#include "geometry/tiling.hpp"
 
 namespace amarch::solver {
 
@@ -25,11 +25,20 @@ struct LaneLayout {
   /// How many updates a sweep starts before it finishes the first.
   static constexpr std::size_t overlap = 4;
 
-  LaneLayout(const Index3& tile_shape, Index lane_count, bool volume);
+  LaneLayout(const Index3& tile_shape, Index lane_count, bool volume, Index halo_depth);
 
-  /// Indices may be -1 or one past the end: the halo.
+  /// Indices may lie up to `depth` outside the shape: in the halo.
   [[nodiscard]] Index offset(const Index3& at) const {
     return origin + at[0] * stride[0] + at[1] * stride[1] + at[2] * stride[2];
+  }
+
+  /// Of a node of the grid, in a tile that is loaded with some axes flipped.
+  [[nodiscard]] Index slot_of(Index3 at, const Tile& tile, AxisSet flipped) const {
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      at[axis] -= tile.origin[axis];
+      if (contains(flipped, axis)) at[axis] = shape[axis] - 1 - at[axis];
+    }
+    return offset(at);
   }
 
   /// For each of the `pieces`, how far its nodes are from the first node of a flipped tile, in an
@@ -38,6 +47,8 @@ struct LaneLayout {
 
   Index3 shape;
   Index lanes;
+  /// The halo's layers: 1 or 2.
+  Index depth;
   /// A row's length, rounded up to whole vectors.
   Index width;
   Index3 stride;

@@ -21,7 +21,7 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
       target_(find_target<Real>(options.simd)),
       plan_(plan_march(instance, options, target_.lanes)),
       tiling_(instance.storage, plan_.tile_shape),
-      layout_(tiling_.shape(), target_.lanes, instance.storage.is_volume()),
+      layout_(tiling_.shape(), target_.lanes, instance.storage.is_volume(), 1),
       states_(tiling_),
       tallies_(tallies),
       progress_(progress),
@@ -121,8 +121,9 @@ template <class Real>
 TileKernel<Real>& TileMarch<Real>::kernel_of(unsigned worker) {
   auto& kernel = kernels_[worker];
   if (!kernel) {
-    kernel = target_.make_kernel(
-        {instance_, layout_, times_, tallies_.empty() ? nullptr : &tallies_[worker]});
+    kernel =
+        make_plain_kernel<Real>({instance_, layout_, times_,
+                                 tallies_.empty() ? nullptr : &tallies_[worker], target_.number});
   }
   return *kernel;
 }
@@ -142,7 +143,7 @@ bool TileMarch<Real>::can_lower(const Visit<Real>& visit, std::size_t face) cons
   const Index behind = deep ? 2 * across : across;
   const std::size_t inner = axis == 2 ? 0 : 2;
   const std::size_t outer = 3 - axis - inner;
-  const Real since = visit.fallen[face];
+  const Real since = visit.news[face];
   for (Index row = 0; row < tile.extent[outer]; ++row) {
     Index node = storage.site(corner).index + row * storage.stride[outer];
     for (Index left = tile.extent[inner]; left > 0; --left, node += storage.stride[inner]) {
@@ -174,7 +175,7 @@ void TileMarch<Real>::add_falls_at_far_edges(Visit<Real>& visit) const {
           if (!has_halo || times_[node.index] < times_[storage.across(node, face).index])
             earliest = std::min(earliest, times_[node.index]);
         });
-    visit.fallen[face] = earliest;
+    visit.news[face] = earliest;
   });
 }
 
@@ -184,12 +185,12 @@ void TileMarch<Real>::pass_on(const Visit<Real>& visit, FaceSet neighbours) {
   const Real limit = std::min(instance_.max_time, std::numeric_limits<Real>::max());
   FaceSet fallen = 0;
   for (std::size_t face = 0; face < face_count; ++face)
-    fallen |= static_cast<FaceSet>(visit.fallen[face] <= limit) << face;
+    fallen |= static_cast<FaceSet>(visit.news[face] <= limit) << face;
   for_each_face(fallen & neighbours, [&](std::size_t face) {
     if (contains(visit.stored_halos, face) && !can_lower(visit, face)) return;
     const AxisSet axis = 1U << axis_of_face(face);
     const AxisSet flipped = is_high(face) ? visit.flipped & ~axis : visit.flipped | axis;
-    states_.wake(tiling_.across(visit.tile.id, face), {visit.fallen[face], flipped, axis});
+    states_.wake(tiling_.across(visit.tile.id, face), {visit.news[face], flipped, axis});
   });
 
   // Turning on one axis at a time takes fewer sweeps than turning on all that ask for it.

@@ -67,7 +67,7 @@ class TileMarch {
 
   const Instance<Real>& instance_;
   Real* times_;
-  const VectorTarget<Real>& target_;
+  const VectorTarget target_;
   const MarchPlan plan_;
   const Tiling tiling_;
   const LaneLayout layout_;

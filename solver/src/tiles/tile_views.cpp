@@ -16,12 +16,13 @@ TileViews<Real, Speed>::TileViews(const KernelSetup<Real>& setup, const Speed* g
   unreached_.fill(infinity<Real>);
   const Index3& shape = layout_.shape;
   // A row's last vector overhangs it at one end or, when flipped, at the other.
-  const Index margin = layout_.width - shape[2] + 1;
-  const Index halo_rows = storage_.is_volume() ? 1 : 0;
+  const Index depth = layout_.depth;
+  const Index margin = layout_.width - shape[2] + depth;
+  const Index halo_rows = storage_.is_volume() ? depth : 0;
   const Index pitch = shape[2] + 2 * margin;
   copy_stride_ = {(shape[1] + 2 * halo_rows) * pitch, pitch, 1};
-  copy_origin_ = copy_stride_[0] + halo_rows * pitch + margin;
-  copy_size_ = (shape[0] + 2) * copy_stride_[0];
+  copy_origin_ = depth * copy_stride_[0] + halo_rows * pitch + margin;
+  copy_size_ = (shape[0] + 2 * depth) * copy_stride_[0];
 }
 
 template <class Real, class Speed>
@@ -59,7 +60,7 @@ void TileViews<Real, Speed>::open(std::span<const Visit<Real>> group) {
       in_any |= has << part;
     }
   }
-  for (std::size_t part = 0; part < part_count; ++part) has_times[part] = contains(in_any, part);
+  with_times = in_any;
 }
 
 template <class Real, class Speed>
@@ -75,6 +76,8 @@ void TileViews<Real, Speed>::close(std::span<const Visit<Real>> group) {
 
 template <class Real, class Speed>
 bool TileViews<Real, Speed>::needs_copy(const Tile& tile) const {
+  for (std::size_t axis = 0; layout_.depth == 2 && axis < 3; ++axis)
+    if (tile.origin[axis] + tile.extent[axis] + 1 == storage_.extent[axis]) return true;
   return tile.extent[0] != layout_.shape[0] || tile.extent[1] != layout_.shape[1] ||
          tile.extent[2] != layout_.width || wrapping_faces(storage_, tile) != 0;
 }
@@ -110,12 +113,19 @@ void TileViews<Real, Speed>::copy_in(const Visit<Real>& visit, std::size_t lane)
   for_each_face(visit.stored_halos, [&](std::size_t face) {
     const std::size_t axis = axis_of_face(face);
     const IndexedNode corner = storage_.site(tile.corner_on(face));
-    const Index wrap =
-        storage_.across(corner, face).index - corner.index - storage_.step_across(face);
-    for_each_row(tile, own.layer(axis, is_high(face) ? tile.extent[axis] : -1), lane,
-                 [&](Index in_grid, Index in_copy, Index count) {
-                   copy_times(in_grid + wrap, in_copy, count);
-                 });
+    // On a ring of three nodes or fewer, the second layer is never upwind.
+    const bool is_short_ring = contains(storage_.periodic, axis) && storage_.extent[axis] <= 3;
+    IndexedNode last = corner;
+    for (Index layer = 1; layer <= (is_short_ring ? 1 : layout_.depth); ++layer) {
+      const IndexedNode next = storage_.across(last, face);
+      if (next.index == last.index) break;
+      last = next;
+      const Index wrap = next.index - corner.index - layer * storage_.step_across(face);
+      for_each_row(tile, own.layer(axis, is_high(face) ? tile.extent[axis] - 1 + layer : -layer),
+                   lane, [&](Index in_grid, Index in_copy, Index count) {
+                     copy_times(in_grid + wrap, in_copy, count);
+                   });
+    }
   });
 }
 

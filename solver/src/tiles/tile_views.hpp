@@ -2,8 +2,8 @@
 //
 // That code knows only whole tiles whose rows are whole vectors, and has no branches. So a tile
 // that the edge of the grid cuts short is first copied to a spare one of the full shape, among
-// obstacles. So is one whose halo lies at the far edge of a periodic axis. A part that has no times
-// yet is read from one vector of +inf, over and over.
+// obstacles. So is one whose halo is cut short, or lies at the far edge of a periodic axis. A part
+// that has no times yet is read from one vector of +inf, over and over.
 #pragma once
 
 #include <array>
@@ -34,8 +34,8 @@ class TileViews {
 
   LaneViews<const Speed> speeds = {};
   std::array<LaneViews<const Real>, part_count> times = {};
-  /// Whether any lane has times in a part.
-  std::array<bool, part_count> has_times = {};
+  /// A bit for each part in which some lane has times.
+  unsigned with_times = 0;
   LaneViews<Real> results = {};
 
  private:

@@ -1,10 +1,10 @@
-// One visit to a group of tiles: load them into the lanes, sweep once, see what that leaves for the
-// tiles and their neighbours to do, and store them.
-#if defined(AMARCH_TILES_KERNELS_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef AMARCH_TILES_KERNELS_INL
-#undef AMARCH_TILES_KERNELS_INL
+// One visit to a group of tiles under the plain scheme: load them into the lanes, sweep once, see
+// what that leaves for the tiles and their neighbours to do, and store them.
+#if defined(AMARCH_TILES_PLAIN_KERNEL_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef AMARCH_TILES_PLAIN_KERNEL_INL
+#undef AMARCH_TILES_PLAIN_KERNEL_INL
 #else
-#define AMARCH_TILES_KERNELS_INL
+#define AMARCH_TILES_PLAIN_KERNEL_INL
 #endif
 
 #include <hwy/highway.h>
@@ -18,9 +18,9 @@
 #include <vector>
 
 #include "tiles/kernel.hpp"
+#include "tiles/plain_sweep-inl.hpp"
 #include "tiles/prefetch.hpp"
-#include "tiles/sweep-inl.hpp"
-#include "tiles/transfer-inl.hpp"
+#include "tiles/transfers.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
@@ -70,12 +70,8 @@ class Kernel final : public TileKernel<Real> {
   /// Gives a tile's seeds their times, and closes the fixed ones.
   void plant(const Visit<Real>& visit, std::size_t lane) {
     for (const Seed<Real>& seed : visit.seeds) {
-      Index3 at = storage_.site(seed.index).at;
-      for (std::size_t axis = 0; axis < 3; ++axis) {
-        at[axis] -= visit.tile.origin[axis];
-        if (contains(visit.flipped, axis)) at[axis] = layout_.shape[axis] - 1 - at[axis];
-      }
-      Real* const time = scratch_.data() + layout_.offset(at) + lane;
+      Real* const time = scratch_.data() + lane +
+                         layout_.slot_of(storage_.site(seed.index).at, visit.tile, visit.flipped);
       *time = std::min(*time, seed.time);
       if (seed.fixed) time[lanes] = infinity<Real>;
     }
@@ -107,7 +103,7 @@ class Kernel final : public TileKernel<Real> {
       }
       const auto times = spilled<Real>(earliest);
       for (std::size_t lane = 0; lane < group.size(); ++lane)
-        group[lane].fallen[flipped_face(face, group[lane].flipped)] = times[lane];
+        group[lane].news[flipped_face(face, group[lane].flipped)] = times[lane];
     }
   }
 

@@ -1,38 +1,27 @@
-// Moves a group of tiles between the caller's arrays and a worker's lanes.
-//
 // The grid has a tile's nodes side by side in a row, and the sweep wants one node of each tile side
 // by side. So a vector is read from each tile, and the square that they make is transposed.
-#if defined(AMARCH_TILES_TRANSFER_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef AMARCH_TILES_TRANSFER_INL
-#undef AMARCH_TILES_TRANSFER_INL
-#else
-#define AMARCH_TILES_TRANSFER_INL
-#endif
+//
+// Compiled for each vector target. simd/targets.hpp explains how.
+#include "tiles/transfers.hpp"
 
-#include <hwy/highway.h>
-
+#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
-#include <span>
 #include <type_traits>
 
-#include "simd/lanes-inl.hpp"
+#include "simd/targets.hpp"
 #include "support/float_bits.hpp"
 #include "tiles/tile_views.hpp"
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "tiles/transfers.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "simd/lanes-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
-
-template <class Real>
-class Transfers {
- public:
-  virtual ~Transfers() = default;
-
-  /// Throws `InputError` on meeting a bad speed.
-  virtual void load(std::span<const Visit<Real>> group) = 0;
-  virtual void store(std::span<const Visit<Real>> group) = 0;
-};
 
 template <class Real, class Speed>
 class TransfersFrom final : public Transfers<Real> {
@@ -43,7 +32,7 @@ class TransfersFrom final : public Transfers<Real> {
         scratch_(scratch),
         views_(setup, speeds) {}
 
-  void load(std::span<const Visit<Real>> group) override {
+  FaceSet load(std::span<const Visit<Real>> group) override {
     views_.open(group);
     reversed_ = 0;
     for (std::size_t lane = 0; lane < group.size(); ++lane)
@@ -56,6 +45,7 @@ class TransfersFrom final : public Transfers<Real> {
       load_times(part);
     load_row_ends(face_of(2, false));
     load_row_ends(face_of(2, true));
+    return views_.with_times & ~(1U << interior);
   }
 
   HWY_FLATTEN void store(std::span<const Visit<Real>> group) override {
@@ -147,7 +137,7 @@ class TransfersFrom final : public Transfers<Real> {
   }
 
   HWY_NOINLINE HWY_FLATTEN void load_times(std::size_t part) {
-    if (views_.has_times[part]) {
+    if (contains(views_.with_times, part)) {
       load_part(part, views_.times[part], 0,
                 [](const Real* times) HWY_ATTR { return hn::LoadU(d, times); });
     } else {
@@ -204,7 +194,7 @@ class TransfersFrom final : public Transfers<Real> {
 };
 
 template <class Real>
-std::unique_ptr<Transfers<Real>> make_transfers(const KernelSetup<Real>& setup, Real* scratch) {
+std::unique_ptr<Transfers<Real>> transfers_for(const KernelSetup<Real>& setup, Real* scratch) {
   const Speeds<Real>& speeds = setup.instance.speeds;
   if (speeds.floats != nullptr)
     return std::make_unique<TransfersFrom<Real, float>>(setup, speeds.floats, scratch);
@@ -213,5 +203,21 @@ std::unique_ptr<Transfers<Real>> make_transfers(const KernelSetup<Real>& setup, 
 
 }  // namespace amarch::solver::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+
+namespace amarch::solver {
+
+template <class Real>
+std::unique_ptr<Transfers<Real>> make_transfers(const KernelSetup<Real>& setup, Real* scratch) {
+#define AMARCH_ENTRY(label, space, needs) &space::transfers_for<Real>,
+  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
+  return targets[setup.target](setup, scratch);
+}
+
+template std::unique_ptr<Transfers<float>> make_transfers(const KernelSetup<float>&, float*);
+template std::unique_ptr<Transfers<double>> make_transfers(const KernelSetup<double>&, double*);
+
+}  // namespace amarch::solver
 
 #endif

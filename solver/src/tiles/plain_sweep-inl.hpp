@@ -2,11 +2,11 @@
 //
 // A sweep is final wherever the front runs its way. It has missed a node only if a neighbour that
 // came after it fell below it. Then the tile needs another sweep, reversed on that axis.
-#if defined(AMARCH_TILES_SWEEP_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef AMARCH_TILES_SWEEP_INL
-#undef AMARCH_TILES_SWEEP_INL
+#if defined(AMARCH_TILES_PLAIN_SWEEP_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef AMARCH_TILES_PLAIN_SWEEP_INL
+#undef AMARCH_TILES_PLAIN_SWEEP_INL
 #else
-#define AMARCH_TILES_SWEEP_INL
+#define AMARCH_TILES_PLAIN_SWEEP_INL
 #endif
 
 #include <hwy/highway.h>
