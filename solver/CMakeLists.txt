@@ -26,6 +26,7 @@ add_library(amarch_solver STATIC
   src/geometry/grid.cpp
   src/geometry/metric.cpp
   src/geometry/storage.cpp
+  src/march.cpp
   src/nodes/solve_nodes.cpp
   src/operators/residual.cpp
   src/operators/row_update.cpp
@@ -37,23 +38,25 @@ add_library(amarch_solver STATIC
   src/problem/seeds.cpp
   src/problem/snap.cpp
   src/problem/speeds.cpp
-  src/refine/kernels.cpp
-  src/refine/refine.cpp
+  src/residual.cpp
   src/signed_distance.cpp
   src/simd/targets.cpp
   src/solve.cpp
   src/survey.cpp
+  src/tiles/accurate_kernel.cpp
   src/tiles/kernel.cpp
   src/tiles/lane_layout.cpp
   src/tiles/march_plan.cpp
+  src/tiles/rescue.cpp
   src/tiles/tile_march.cpp
   src/tiles/tile_views.cpp
   src/tiles/transfers.cpp
+  src/work/factored_sources.cpp
   src/work/memory.cpp
   src/work/options.cpp
   src/work/shot_plan.cpp)
 # Highway includes each of these again for each target.
-set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/refine/kernels.cpp
+set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/tiles/accurate_kernel.cpp
                    src/operators/row_update.cpp src/tiles/kernel.cpp src/tiles/transfers.cpp)
 # With the node schedules, they are half of the time to build.
 set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)

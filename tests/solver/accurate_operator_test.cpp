@@ -14,7 +14,7 @@ template <class Real>
 struct Patch {
   Patch(Model given, int order, const std::optional<solver::FractionalNode>& source)
       : model(std::move(given)),
-        instance(model.problem, model.speed.size(), order),
+        instance(model.problem, model.speed.size(), {order, source.has_value()}),
         times(model.speed.size(), INFINITY) {
     if (source) instance.cone.emplace(instance.storage, *source, 1);
   }

@@ -1,4 +1,4 @@
-// The traversal in the frozen order, with kernels that check what it promises them.
+// The traversal in the order of arrival, with kernels that check what it promises them.
 #include "causal/arrival_order.hpp"
 
 #include <algorithm>
@@ -89,23 +89,13 @@ TEST_CASE("A kernel gets each node once, after those that it depends on, forward
   for (std::size_t axis = 0; axis < model.problem.shape.size(); ++axis)
     options.tile.push_back(random.between(1, 20));
   options = solver::resolved(options, storage);
-  solver::Region region(storage, options.scheduling);
-  if (random.chance(0.5)) region.shrink_to_reached<double>(times);
   std::vector<Links> links(times.size());
-  solver::ArrivalOrder<double> order(storage, region, times.data(), kept, links.data(), options);
+  solver::ArrivalOrder<double> order(storage, times.data(), kept, links.data(), options);
 
   for (const Pass pass : {Pass::forward, Pass::backward, Pass::backward, Pass::forward}) {
-    const bool along_rows = random.chance(0.5);
-    CAPTURE(seed, pass, along_rows);
+    CAPTURE(seed, pass);
     Depths depths(storage, pass);
-    if (along_rows) {
-      order.traverse_rows(pass, [&](Index node, Links own) { depths.add(node, own); });
-    } else {
-      order.traverse_fronts(pass, [&](const solver::ReadyNodes& nodes) {
-        for (std::size_t slot = 0; slot < nodes.count; ++slot)
-          depths.add(nodes.indices[slot], nodes.links[slot]);
-      });
-    }
+    order.traverse_rows(pass, [&](Index node, Links own) { depths.add(node, own); });
     CHECK(depths.values == expected_depths(storage, times, is_kept, pass));
   }
 }

@@ -58,6 +58,10 @@ struct Model {
   std::vector<float> floats;
 };
 
+inline std::vector<SolveOptions> all_schemes() {
+  return {{}, {.order = 2}, {.factored = true}, {.factored = true, .order = 2}};
+}
+
 template <class Real>
 bool same_bits(const std::vector<Real>& a, const std::vector<Real>& b) {
   return a.size() == b.size() && std::memcmp(a.data(), b.data(), a.size() * sizeof(Real)) == 0;

@@ -13,10 +13,6 @@
 
 namespace amarch::test {
 
-inline std::array<SolveOptions, 4> all_schemes() {
-  return {{{}, {.order = 2}, {.factored = true}, {.factored = true, .order = 2}}};
-}
-
 inline double time_at(const Model& model, const std::vector<double>& times,
                       const Position& receiver) {
   return times_at(model.problem, times, std::span(&receiver, 1)).at(0);

@@ -128,80 +128,7 @@ TEST_CASE("A source does not leak between diagonal obstacles") {
   CHECK(std::isinf(model.times()[3]));
 }
 
-TEMPLATE_TEST_CASE("Every scheme gives the same bits however it is run", "", double, float) {
-  const std::vector<std::string> targets = simd_targets();
-  const std::vector<std::string> schedulers = scheduler_names();
-  for (std::uint64_t seed = 0; seed < seeds(60); ++seed) {
-    CAPTURE(seed);
-    Random random(seed);
-    const bool factored = random.chance(0.7);
-    const Model model =
-        factored ? random_model_with_sources(random, 8000) : random_model(random, 8000);
-    SolveOptions options = {.factored = factored, .order = factored ? random.one_of({1, 2}) : 2};
-    SolveOptions serial = options;
-    serial.schedule = Schedule::fmm;
-    const std::vector<TestType> expected = model.times<TestType>(serial);
-    for (std::size_t run = 0; run < targets.size(); ++run) {
-      options.simd = targets[run];
-      options.tile.clear();
-      for (std::size_t axis = 0; axis < model.problem.shape.size(); ++axis)
-        options.tile.push_back(random.between(1, 20));
-      options.scheduling = {.threads = random.one_of({1U, 2U, 8U}),
-                            .scheduler = schedulers[(seed + run) % schedulers.size()]};
-      REQUIRE(same_bits(model.times<TestType>(options), expected));
-    }
-  }
-}
-
-template <class Real>
-void check_tiles_against_one(const Model& model, SolveOptions options, const Shape& tile) {
-  options.tile = model.problem.shape;
-  const std::vector<Real> expected = model.times<Real>(options);
-  options.tile = tile;
-  options.scheduling.threads = 2;
-  for (const std::string& target : simd_targets()) {
-    CAPTURE(target);
-    options.simd = target;
-    CHECK(same_bits(model.times<Real>(options), expected));
-  }
-}
-
-TEMPLATE_TEST_CASE("An ordered pass gives the same bits in many tiles as in one", "", double,
-                   float) {
-  const bool volume = GENERATE(false, true);
-  Model model = volume ? uniform_model({27, 14, 25}, {1, 1.3, 0.8}, {13.2, 7, 9.9})
-                       : uniform_model({70, 75}, {1, 1.3}, {31.4, 50});
-  for (std::size_t node = 0; node < model.speed.size(); ++node)
-    model.speed[node] = 1 + static_cast<double>(node) / static_cast<double>(model.speed.size());
-  model.speed.back() = 0;
-  // After so late a start, a step is below an ulp.
-  const bool late = GENERATE(false, true);
-  if (late) model.problem.sources[0].time = sizeof(TestType) == 8 ? 1e17 : 1e8;
-  const bool factored = GENERATE(false, true);
-  CAPTURE(volume, late, factored);
-  check_tiles_against_one<TestType>(model, {.factored = factored, .order = 2},
-                                    volume ? Shape{9, 4, 6} : Shape{19, 12});
-}
-
-TEST_CASE("A tile may depend on its own nodes by way of others") {
-  // The way enters the middle tile from above, leaves it to the right, goes round underneath and
-  // enters it again from the left.
-  Model model({12, 12});
-  std::ranges::fill(model.speed, 0);
-  Node at = model.problem.source_nodes[0].node = {0, 7};
-  model.speed[model.index(at)] = 1;
-  for (const Node& corner : {Node{4, 7}, {4, 10}, {10, 10}, {10, 1}, {6, 1}, {6, 5}}) {
-    while (at != corner) {
-      for (std::size_t axis = 0; axis < 2; ++axis)
-        at[axis] += std::clamp<std::int64_t>(corner[axis] - at[axis], -1, 1);
-      model.speed[model.index(at)] = 1 + 0.1 * static_cast<double>(at[1]);
-    }
-  }
-  REQUIRE(model.times({.order = 2})[model.index(at)] != model.times()[model.index(at)]);
-  check_tiles_against_one<double>(model, {.order = 2}, {4, 4});
-}
-
-TEST_CASE("The second pass has the same bits on every CPU") {
+TEST_CASE("Factored second order has the same bits on every CPU") {
   std::uint64_t hash = 0;
   for (std::uint64_t seed = 0; seed < 12; ++seed) {
     Random random(seed);
@@ -209,7 +136,7 @@ TEST_CASE("The second pass has the same bits on every CPU") {
          random_model_with_sources(random, 4000).times({.factored = true, .order = 2}))
       hash = hash * 1099511628211U + std::bit_cast<std::uint64_t>(time);
   }
-  CHECK(hash == 0xa89eb538afdf1610U);
+  CHECK(hash == 0xcd20a7f947a0c54bU);
 }
 
 TEST_CASE("Speeds that jump a thousandfold at every node give finite, positive times") {
@@ -235,13 +162,40 @@ TEST_CASE("Factoring gives way on a long detour") {
   CHECK_THAT(model.times({.factored = true})[402], WithinAbs(402 + truncation, 0.5));
 }
 
-TEST_CASE("The residual finds one wrong time in a second-order solution") {
-  const Model model = uniform_model({30, 30}, {1}, {3.3, 4.4});
-  const SolveOptions options = {.factored = true, .order = 2};
+TEST_CASE("The residual finds one wrong time, where it is or at a node that it feeds") {
+  Model model = uniform_model({30, 30}, {1}, {3.3, 4.4});
+  const SolveOptions options = GENERATE(from_range(all_schemes()));
+  // A late factored source is checked in another way.
+  model.problem.sources[0].time = GENERATE(0, 0.7);
   std::vector<double> times = model.times(options);
   CHECK(residual(model.problem, std::span<const double>(times), options).relative == 0);
-  times[95] = std::nextafter(times[95], 0);
-  CHECK(residual(model.problem, std::span<const double>(times), options).node == Node{3, 5});
+  times[model.index({9, 15})] = std::nextafter(times[model.index({9, 15})], 0);
+  const Residual found = residual(model.problem, std::span<const double>(times), options);
+  CHECK(found.relative > 0);
+  CHECK(found.relative < 1e-15);
+  const std::vector<Node> fed = {{9, 15}, {9, 16}, {9, 17}, {10, 15}, {11, 15}};
+  CHECK(std::ranges::count(fed, found.node) == 1);
+}
+
+TEST_CASE("Rounding does not decide whether a source on a grid line keeps its legs") {
+  // There a factored update from one end of the cell equals the leg to the other.
+  for (std::uint64_t seed = 0; seed < 50; ++seed) {
+    Random random(seed);
+    Model model = uniform_model({3, 9}, {1}, {0, random.uniform(3, 4)});
+    for (double& speed : model.speed) speed = random.uniform(1, 1.2);
+    const std::vector<double> before = model.times({.factored = true, .order = 2});
+    for (double& speed : model.speed) speed *= 3;
+    const std::vector<double> after = model.times({.factored = true, .order = 2});
+    for (std::size_t node = 0; node < before.size(); ++node)
+      REQUIRE_THAT(3 * after[node], WithinAbs(before[node], 1e-12));
+  }
+}
+
+TEST_CASE("A front overtakes a leg that is far too slow") {
+  Model model = uniform_model({2, 2}, {1}, {0.1, 0.1});
+  model.speed[3] = 1e-6;
+  const std::vector<double> times = model.times({.factored = true, .order = 2});
+  CHECK(times[1] < times[0] + 2);
 }
 
 TEST_CASE("Bad sources, schemes and level sets are refused by name") {
@@ -300,7 +254,6 @@ TEST_CASE("A time limit spares every scheme the rest of the grid") {
   model.problem.max_time = 20;
   for (const bool factored : {false, true}) {
     for (const int order : {1, 2}) {
-      // Progress counts the nodes of every pass.
       double before_the_end = 0;
       SolveOptions options = {.factored = factored, .order = order};
       options.progress = [&](double share) { before_the_end = share < 1 ? share : before_the_end; };

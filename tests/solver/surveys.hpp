@@ -13,10 +13,6 @@
 
 namespace amarch::test {
 
-inline std::vector<SolveOptions> all_schemes() {
-  return {{}, {.order = 2}, {.factored = true}, {.factored = true, .order = 2}};
-}
-
 struct RandomSurvey {
   /// Smooth or rough, with obstacles, snapping, late starts, and periodic axes where the scheme
   /// allows.

@@ -1,5 +1,6 @@
 #include "engine/run.hpp"
 
+#include <amarch/internal/groups.hpp>
 #include <amarch/internal/threads.hpp>
 
 #include <algorithm>
@@ -181,6 +182,15 @@ bool WorkerLoop::discard_some() {
   const Entries queued = handle_->try_pop();
   run_.job.discard(queued);
   return !queued.empty();
+}
+
+void add_later_run(RunReport& report, const RunReport& later) {
+  for (std::size_t worker = 0; worker < std::min(report.workers.size(), later.workers.size());
+       ++worker)
+    report.workers[worker] = sum({report.workers[worker], later.workers[worker]});
+  report.total = sum(report.workers);
+  report.workers_ran = std::max(report.workers_ran, later.workers_ran);
+  if (later.bin_width != 0) report.bin_width = later.bin_width;
 }
 
 }  // namespace amarch::runtime

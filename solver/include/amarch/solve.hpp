@@ -34,8 +34,8 @@ struct SolveOptions {
   /// Takes each point source's cone out of the times, and with it most of the error that it causes.
   /// Each source then costs a solve of its own; a boundary or a level set is refused.
   bool factored = false;
-  /// 1 or 2. Order 2, like `factored`, adds further passes, which need `Operator::exact` and four
-  /// bytes a node.
+  /// 1 or 2. Order 2, like `factored`, needs `Operator::exact`. Both run on tiles under `amm`,
+  /// whatever the schedule, grain and tracking say, unless the schedule is `fmm`.
   int order = 1;
   Schedule schedule = Schedule::amm;
   /// Unset: tiles where the other options allow them.
@@ -66,7 +66,7 @@ struct UpdateCounts {
   std::uint64_t bad = 0;
 };
 
-/// Of the first pass; with several factored sources, of the earliest source's.
+/// With several factored sources, of the march from the earliest.
 struct SolveStats {
   /// Workers used. They are fewer than were asked for if TBB or the system allows no more. Left to
   /// choose, the library gives a short front fewer than there are CPUs.
@@ -77,8 +77,10 @@ struct SolveStats {
   std::string simd;
   /// With `count_work`.
   std::optional<UpdateCounts> updates;
-  /// For `amm`. Its `simulated_seconds` cover the whole solve, with every pass.
+  /// For `amm`. Its `simulated_seconds` cover the whole solve.
   std::optional<RunReport> scheduling;
+  /// The one that ran.
+  Schedule schedule = Schedule::amm;
 };
 
 /// `Tracking::change` kept raising and lowering times without reaching a fixed point.
@@ -88,7 +90,7 @@ class NotConverged : public std::runtime_error {
 };
 
 /// Writes each node's time, +inf where no front arrives, into `times`, whose type is also that
-/// of the plain scheme's updates. `times` must not overlap the speeds.
+/// of the updates. `times` must not overlap the speeds.
 ///
 /// Throws `InputError`, `std::invalid_argument` (its base) for a bad scheduler option, `Stopped`,
 /// `NotConverged` or `std::bad_alloc`, after which `times` holds nothing useful.
@@ -128,10 +130,10 @@ struct Residual {
   Node node = {};
 };
 
-/// Applies `options.update_operator` once more at every node. With the exact operator the residual
-/// is 0 for the solution and for nothing else. A factored or second-order scheme has no such local
-/// test, so it is solved again on the portable kernels and compared. Throws `InputError` or
-/// `Stopped`.
+/// Applies the scheme's operator once more at every node. With `Operator::exact` the residual is 0
+/// for the solution and for nothing else. Factored sources that are several, or late, are each
+/// solved again and checked that way, and the times are compared with the earliest of them. Throws
+/// `InputError` or `Stopped`.
 Residual residual(const Problem& problem, Values times, const SolveOptions& options = {});
 
 /// The vector targets that this CPU can run, best first.

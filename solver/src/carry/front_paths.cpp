@@ -61,9 +61,8 @@ FrontPaths<Real>::FrontPaths(const Problem& problem, std::span<const Real> times
       times_(times.data()),
       storage_(grid),
       options_(resolved(for_one_pass(options), storage_, {1, starts.size()})),
-      region_(storage_, options_.scheduling),
       links_(times.size()),
-      order_(storage_, region_, times_, as_seeds<Real>(starts), links_.data(), options_) {
+      order_(storage_, times_, as_seeds<Real>(starts), links_.data(), options_) {
   refuse_false_starts();
 }
 

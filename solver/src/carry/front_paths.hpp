@@ -10,6 +10,7 @@
 
 #include "arrivals/origins.hpp"
 #include "causal/arrival_order.hpp"
+#include "work/ranges.hpp"
 
 namespace amarch::solver {
 
@@ -39,7 +40,8 @@ class FrontPaths {
   /// Calls `fill(first, end)` on ranges that cover the grid, in parallel.
   template <class Fill>
   void for_each_part(const Fill& fill) const {
-    region_.for_each_part([&](Index first, Index end, unsigned /*worker*/) { fill(first, end); });
+    for_each_range(storage_.size(), options_.scheduling,
+                   [&](Index first, Index end, unsigned /*worker*/) { fill(first, end); });
   }
 
   /// Calls `carry(node, inflow)` for every node that was reached but is no start, after the calls
@@ -78,7 +80,6 @@ class FrontPaths {
   const Real* times_;
   const Storage storage_;
   const SolveOptions options_;
-  const Region region_;
   Buffer<Links> links_;
   ArrivalOrder<Real> order_;
 };

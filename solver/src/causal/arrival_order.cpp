@@ -6,11 +6,13 @@
 
 #include "causal/link_kernel.hpp"
 #include "causal/traversal.hpp"
+#include "support/float_bits.hpp"
+#include "work/ranges.hpp"
 
 namespace amarch::solver {
 namespace {
 
-/// A batch is at most as long as a tile is high, so tiles are as large as leaves every worker some.
+/// As large as leaves every worker some.
 Tiling tiling_for(const Storage& storage, const SolveOptions& options) {
   Index3 shape = storage.is_volume() ? Index3{16, 8, 32} : Index3{128, 1, 128};
   const Index threads = options.scheduling.threads;
@@ -40,22 +42,17 @@ bool is_start(Links links) {
 }  // namespace
 
 template <class Real>
-ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Region& region, const Real* times,
-                                 Links* links, const SolveOptions& options)
+ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Real* times,
+                                 std::span<const Seed<Real>> kept, Links* links,
+                                 const SolveOptions& options)
     : storage_(storage),
-      region_(region),
       times_(times),
       links_(links),
       options_(options.scheduling),
-      tiling_(tiling_for(storage, options)) {}
-
-template <class Real>
-ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Region& region, const Real* times,
-                                 std::span<const Seed<Real>> kept, Links* links,
-                                 const SolveOptions& options)
-    : ArrivalOrder(storage, region, times, links, options) {
+      tiling_(tiling_for(storage, options)) {
   const LinkKernel<Real> link = link_kernel<Real>(options.simd);
-  region.for_each_run([&](const Reach& reach, const IndexedNode& first, Index count) {
+  for_each_run(storage, options_, [&](const Run& run) {
+    const IndexedNode& first = run.first;
     Links constant = reached_flag;
     for (std::size_t axis = 0; axis < 2; ++axis) {
       const Index size = tiling_.shape()[axis];
@@ -64,8 +61,8 @@ ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Region& region, c
       if (within == size - 1 || first.at[axis] == storage.extent[axis] - 1)
         constant |= 1U << (tile_face_shift + face_of(axis, true));
     }
-    link(times + first.index, reach, count, constant, links + first.index);
-    mark_tile_faces(first, count);
+    link(times + first.index, run.reach, run.count, constant, links + first.index);
+    mark_tile_faces(first, run.count);
   });
   fresh_starts_.reserve(kept.size());
   for (const Seed<Real>& seed : kept) {
@@ -89,8 +86,7 @@ void ArrivalOrder<Real>::mark_tile_faces(const IndexedNode& first, Index count) 
     links[count - 1] |= 1U << (tile_face_shift + face_of(2, true));
 }
 
-/// A kept seed depends on no neighbour. No stencil reaches through it either, which keeps the two
-/// sides of a contour apart.
+/// A kept seed depends on no neighbour.
 template <class Real>
 void ArrivalOrder<Real>::detach_seed(Index seed) {
   Links& own = links_[seed];
@@ -98,7 +94,7 @@ void ArrivalOrder<Real>::detach_seed(Index seed) {
   for (std::size_t face = 0; face < face_count; ++face) {
     const Index neighbour = seed + reach.near[face];
     if (neighbour != seed && times_[neighbour] < infinity<Real>)
-      links_[neighbour] &= ~(((1U << later_shift) | (1U << beyond_shift)) << opposite(face));
+      links_[neighbour] &= ~(1U << (later_shift + opposite(face)));
   }
   constexpr Links outgoing = (all_faces << later_shift) | (all_faces << tile_face_shift);
   own = (own & outgoing) | reached_flag | kept_flag;
@@ -108,7 +104,7 @@ void ArrivalOrder<Real>::detach_seed(Index seed) {
 template <class Real>
 std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
   std::vector<std::vector<Index>> found(options_.threads);
-  region_.for_each_part([&](Index first, Index end, unsigned worker) {
+  for_each_range(storage_.size(), options_, [&](Index first, Index end, unsigned worker) {
     const unsigned shift = pass == Pass::forward ? earlier_shift : later_shift;
     // In blocks, so that the counting runs in vectors and only a block with a start is searched.
     for (Index block = first; block < end; block += 256) {
@@ -130,7 +126,7 @@ std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
 }
 
 template <class Real>
-void ArrivalOrder<Real>::traverse(Pass pass, const WalkTile& walk_tile, const Upcoming& upcoming) {
+void ArrivalOrder<Real>::traverse(Pass pass, const WalkTile& walk_tile) {
   const bool forward = pass == Pass::forward;
   std::vector<Index> starts = std::exchange(fresh_starts_, {});
   if (!forward || starts.empty()) starts = count_waits(pass);
@@ -139,9 +135,9 @@ void ArrivalOrder<Real>::traverse(Pass pass, const WalkTile& walk_tile, const Up
     const double time = std::min<double>(times_[node], std::numeric_limits<double>::max());
     return forward ? time : -time;
   };
-  follow_links({storage_, tiling_, links_, forward ? later_shift : earlier_shift, walk_tile,
-                priority, upcoming},
-               starts, options_);
+  follow_links(
+      {storage_, tiling_, links_, forward ? later_shift : earlier_shift, walk_tile, priority},
+      starts, options_);
 }
 
 template class ArrivalOrder<float>;

@@ -9,12 +9,10 @@
 #include <amarch/solve.hpp>
 
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <vector>
 
 #include "causal/links.hpp"
-#include "causal/region.hpp"
 #include "causal/tile_walk.hpp"
 #include "geometry/tiling.hpp"
 #include "problem/instance.hpp"
@@ -26,42 +24,27 @@ enum class Pass { forward, backward };
 template <class Real>
 class ArrivalOrder {
  public:
-  /// Freezes the order of `times`, whose finite values all lie in the region. The `kept` seeds are
+  /// Freezes the order of `times`. The `kept` seeds are
   /// the nodes that have their times from no neighbour. `links` is room for a word at each node.
   /// The options are resolved, and all the arguments must outlive the order.
-  ArrivalOrder(const Storage& storage, const Region& region, const Real* times,
-               std::span<const Seed<Real>> kept, Links* links, const SolveOptions& options);
+  ArrivalOrder(const Storage& storage, const Real* times, std::span<const Seed<Real>> kept,
+               Links* links, const SolveOptions& options);
 
-  /// Takes over the links of another order that had the same storage and options.
-  ArrivalOrder(const Storage& storage, const Region& region, const Real* times, Links* links,
-               const SolveOptions& options);
-
-  /// May prefetch a run of nodes.
-  using Upcoming = std::function<void(Index first, Index count)>;
-
-  /// Gives the kernel each node that was reached, once, in batches that it can compute in vectors.
-  /// Workers call it at the same time. It may change the times, which now serve only as priorities.
-  void traverse_fronts(Pass pass, const FrontKernel& kernel, const Upcoming& upcoming = {}) {
-    traverse(
-        pass, [&](TileWalk& walk, const Notices& notices) { walk.in_fronts(notices, kernel); },
-        upcoming);
-  }
-
-  /// The same for a `kernel(node, links)` that takes one node at a time and does little but load.
+  /// Calls `kernel(node, links)` once for each node that was reached. Workers call it at the same
+  /// time.
   template <class Kernel>
   void traverse_rows(Pass pass, const Kernel& kernel) {
     traverse(pass,
-             [&](TileWalk& walk, const Notices& notices) { walk.along_rows(notices, kernel); }, {});
+             [&](TileWalk& walk, const Notices& notices) { walk.along_rows(notices, kernel); });
   }
 
  private:
-  void traverse(Pass pass, const WalkTile& walk_tile, const Upcoming& upcoming);
+  void traverse(Pass pass, const WalkTile& walk_tile);
   void mark_tile_faces(const IndexedNode& first, Index count);
   void detach_seed(Index seed);
   [[nodiscard]] std::vector<Index> count_waits(Pass pass);
 
   const Storage& storage_;
-  const Region& region_;
   const Real* times_;
   Links* links_;
   const SchedulerOptions& options_;

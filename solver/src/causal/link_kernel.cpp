@@ -4,6 +4,7 @@
 #include <array>
 
 #include "simd/targets.hpp"
+#include "support/float_bits.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "causal/link_kernel.cpp"
@@ -33,7 +34,6 @@ HWY_INLINE void link_nodes(D d, const Real* times, const Reach& reach, Links con
     const std::size_t face = face_of(axis_of<Dims>(side / 2), side % 2 == 1);
     const auto near = hn::LoadU(d, times + reach.near[face]);
     add_where(hn::Lt(near, here), one_waiting + (1U << (earlier_shift + face)));
-    add_where(hn::Lt(hn::LoadU(d, times + reach.far[face]), near), 1U << (beyond_shift + face));
     add_where(hn::And(hn::Gt(near, here), hn::Lt(near, unreached)), 1U << (later_shift + face));
   }
   found = hn::IfThenElseZero(hn::RebindMask(du, hn::Lt(here, unreached)), found);

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "causal/links.hpp"
-#include "causal/region.hpp"
+#include "geometry/reach.hpp"
 
 namespace amarch::solver {
 

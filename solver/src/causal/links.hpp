@@ -1,8 +1,7 @@
-// The frozen order of arrival, stored as one word for each node.
+// The order of arrival, stored as one word for each node.
 //
-// A kernel may overwrite the times as it goes, so a traversal cannot ask them which neighbour came
-// first. Each node therefore records the answers beforehand, as its links. A link joins a node to a
-// strictly earlier one, so the links form a graph without cycles, and every way of following it
+// A node's links say which of its neighbours came before it and which after. A link joins a node to
+// a strictly earlier one, so the links form a graph without cycles, and every way of following it
 // computes the same values.
 //
 //   bits 28-31   how many neighbours the node still waits for; it is ready at 0
@@ -10,7 +9,6 @@
 //   bit  24      the node is a seed that keeps its time, and has no earlier neighbours
 //   bits 18-23   for each face: it is also a face of the node's tile
 //   bits 12-17   for each face: the neighbour is later
-//   bits  6-11   for each face: the node beyond the neighbour is earlier still, for second order
 //   bits  0-5    for each face: the neighbour is earlier
 //
 // The count is at the top so that one subtraction counts down, and `links < one_waiting` tests it.
@@ -23,7 +21,6 @@ namespace amarch::solver {
 using Links = std::uint32_t;
 
 inline constexpr unsigned earlier_shift = 0;
-inline constexpr unsigned beyond_shift = 6;
 inline constexpr unsigned later_shift = 12;
 inline constexpr unsigned tile_face_shift = 18;
 inline constexpr Links all_faces = 63;

@@ -13,30 +13,14 @@
 
 namespace amarch::solver {
 
-/// Nodes that do not depend on each other.
-struct ReadyNodes {
-  static constexpr std::size_t most = 64;
-  /// Both arrays go on with copies of the first node, up to a multiple of this.
-  static constexpr std::size_t padding = 16;
-
-  const Index* indices;
-  const Links* links;
-  std::size_t count;
-};
-
-using FrontKernel = std::function<void(const ReadyNodes&)>;
-
 /// Nodes that each have one neighbour less to wait for.
 using Notices = std::vector<Index>;
 
-/// Either way of walking does every node that the notices set free, directly or not.
+/// A walk does every node that the notices set free, directly or not.
 class TileWalk {
  public:
   /// `onward_shift` is that of the links to the neighbours that wait for a node.
   TileWalk(const Storage& storage, const Tiling& tiling, Links* links, unsigned onward_shift);
-
-  /// Breadth first, for a kernel that computes in vectors.
-  void in_fronts(const Notices& notices, const FrontKernel& kernel);
 
   /// Depth first, for a `kernel(node, links)` that does little but load. The next node of a row
   /// does not pass through the stack, so the CPU can run ahead along the row. The kernel is
@@ -46,7 +30,7 @@ class TileWalk {
     constexpr FaceSet forth = 1U << face_of(2, true);
     constexpr FaceSet back = 1U << face_of(2, false);
     const unsigned onward_shift = onward_shift_;
-    Queue stack = set_free(notices);
+    Stack stack = set_free(notices);
     while (stack.end > 0) {
       Index node = stack.indices[--stack.end];
       for (Links own = stack.ready_links[stack.end]; own < one_waiting;
@@ -76,8 +60,8 @@ class TileWalk {
   std::array<Notices, face_count> outbox;
 
  private:
-  /// The nodes set free in this visit, in that order. A local, which the stores cannot alias.
-  struct Queue {
+  /// The nodes set free and not yet done. A local, which the stores cannot alias.
+  struct Stack {
     void count_down(Index node) {
       const Links left = links[node] -= one_waiting;
       indices[end] = node;
@@ -91,22 +75,19 @@ class TileWalk {
     std::size_t end = 0;
   };
 
-  /// From a node to its neighbours across some faces, and then 0.
+  /// From a node to its neighbours across some faces.
   struct Moves {
     std::array<Index, face_count> steps = {};
     std::size_t count = 0;
   };
 
-  Queue set_free(const Notices& notices) {
-    Queue queue = {indices_.data(), ready_links_.data(), links_};
-    for (const Index node : notices) queue.count_down(node);
-    return queue;
+  Stack set_free(const Notices& notices) {
+    Stack stack = {indices_.data(), ready_links_.data(), links_};
+    for (const Index node : notices) stack.count_down(node);
+    return stack;
   }
 
   [[gnu::noinline]] void send(Index node, FaceSet leaving);
-
-  template <std::size_t Dims>
-  std::size_t pass_on(ReadyNodes batch, Queue queue);
 
   const Storage& storage_;
   Links* links_;
@@ -116,7 +97,7 @@ class TileWalk {
   Buffer<Links> ready_links_;
 };
 
-/// Walks a tile one way or the other. Workers call it at the same time.
+/// Walks a tile with some kernel. Workers call it at the same time.
 using WalkTile = std::function<void(TileWalk&, const Notices&)>;
 
 }  // namespace amarch::solver

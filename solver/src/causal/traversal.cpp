@@ -14,7 +14,6 @@
 #include <vector>
 
 #include "support/float_bits.hpp"
-#include "support/prefetch.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -48,24 +47,12 @@ class Inbox {
     return priority_;
   }
 
-  /// For the holder.
-  bool visited = false;
-
  private:
   runtime::SpinLock lock_;
   bool held_ = false;
   double priority_ = infinity<double>;
   Notices notices_;
 };
-
-/// A front crosses too many rows at once for the hardware to see the pattern.
-void prefetch(const Traversal& traversal, const Tile& tile) {
-  Box{tile.origin, tile.extent}.layer(2, tile.origin[2]).for_each([&](const Index3& at) {
-    const Index first = traversal.storage.site(at).index;
-    prefetch_run(traversal.links + first, tile.extent[2]);
-    traversal.upcoming(first, tile.extent[2]);
-  });
-}
 
 }  // namespace
 
@@ -92,8 +79,6 @@ void follow_links(const Traversal& traversal, std::span<const Index> starts,
     if (!walk)
       walk = std::make_unique<TileWalk>(traversal.storage, tiling, traversal.links,
                                         traversal.onward_shift);
-    if (traversal.upcoming && !std::exchange(inbox.visited, true))
-      prefetch(traversal, tiling.tile(id));
     traversal.walk_tile(*walk, notices);
 
     for (std::size_t face = 0; face < face_count; ++face) {

@@ -19,7 +19,6 @@ struct Traversal {
   const WalkTile& walk_tile;
   /// Of the work that follows from a node which is done.
   std::function<double(Index node)> priority;
-  const std::function<void(Index first, Index count)>& upcoming;
 };
 
 /// Walks over `starts`, which wait for nothing, and over all the nodes that this sets free.

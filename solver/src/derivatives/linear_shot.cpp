@@ -1,13 +1,14 @@
 #include "derivatives/linear_shot.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "derivatives/substitution.hpp"
-#include "refine/idle_axes.hpp"
-#include "solve_for_derivatives.hpp"
 #include "support/float_mode.hpp"
+#include "work/factored_sources.hpp"
 #include "work/options.hpp"
+#include "work/ranges.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -18,12 +19,6 @@ std::size_t terms_of(const Storage& storage) {
 
 std::size_t weight_arrays(const Storage& storage, const SolveOptions& options) {
   return 1 + terms_of(storage) * (options.order == 2 ? 2 : 1);
-}
-
-/// As the solver would change it.
-Problem as_solved(const Problem& problem, const SolveOptions& options) {
-  return is_refined(options) ? without_idle_spacings(problem, Grid(problem)).value_or(problem)
-                             : problem;
 }
 
 template <std::size_t Dims, bool SecondOrder>
@@ -53,15 +48,14 @@ void LinearShot::check(const Problem& model, const SolveOptions& options) {
 
 LinearShot::LinearShot(Problem model, const SolveOptions& options)
     : problem_(std::move(model)),
-      storage_(Grid(as_solved(problem_, options))),
+      storage_(Grid(problem_), scheme_of(options).is_plain()),
       options_(resolved(options, storage_)),
-      region_(storage_, options_.scheduling),
       times_(static_cast<std::size_t>(storage_.size())),
-      links_(is_refined(options) ? 0 : times_.size() * sizeof(Links)) {
+      links_(times_.size()) {
   options_.progress = nullptr;
-  // Odd multiples of the padding keep the arrays off each other's cache sets.
-  const auto length = static_cast<std::size_t>((ceil_div(storage_.size(), Weights::padding) | 1) *
-                                               Weights::padding);
+  // Odd multiples of two cache lines keep the arrays off each other's cache sets.
+  constexpr Index padding = 16;
+  const auto length = static_cast<std::size_t>((ceil_div(storage_.size(), padding) | 1) * padding);
   weight_arrays_ = Buffer<double>(length * weight_arrays(storage_, options));
   weights_.own = weight_arrays_.data();
   for (std::size_t k = 0; k < terms_of(storage_); ++k) {
@@ -79,28 +73,20 @@ void LinearShot::solve(const Source& source, std::span<const Position> receivers
   // A factored scheme solves from time 0, and adds the start afterwards.
   const double delay = options_.factored ? source.time : 0;
   problem_.sources = {{source.at, source.time - delay}};
-  if (is_refined(options_)) links_ = {};
-  const Problem solved = as_solved(problem_, options_);
-  LastPass last = solve_for_derivatives(solved, times_, watched);
+  solve_into(problem_, times_, watched);
 
-  const Instance<double> instance(solved, times_.size());
-  std::vector<Seed<double>> kept = instance.seeds_kept_in(times_);
-  const PassInputs<double> inputs = {storage_, instance.speeds, last.scheme, times_.data()};
-  if (is_refined(options_)) {
-    links_ = std::move(last.links);
-    weigh_refined_nodes(inputs);
-    // An overtaken seed may have got its own time back from the stencil.
-    std::erase_if(
-        kept, [this](const Seed<double>& seed) { return (links()[seed.index] & kept_flag) == 0; });
-  } else {
-    weigh_plain_nodes(inputs, kept);
-  }
-  seeds_ = seed_terms(solved, instance.grid, kept);
+  const Instance<double> whole(problem_, times_.size(), scheme_of(options_));
+  std::optional<FactoredSources<double>> factored;
+  if (options_.factored) factored.emplace(problem_, whole, times_);
+  const std::vector<Seed<double>> kept =
+      weigh_nodes(factored && factored->next() ? factored->instance() : whole);
+  seeds_ = seed_terms(problem_, whole.grid, kept);
 
   if (delay != 0) {
-    region_.for_each_part([&](Index first, Index end, unsigned /*worker*/) {
-      for (Index node = first; node < end; ++node) times_.data()[node] += delay;
-    });
+    for_each_range(storage_.size(), options_.scheduling,
+                   [&](Index first, Index end, unsigned /*worker*/) {
+                     for (Index node = first; node < end; ++node) times_.data()[node] += delay;
+                   });
   }
   problem_.sources = {source};
   receivers_ = receiver_terms(TimeField(problem_, std::span<const double>(times_)), receivers);
@@ -110,31 +96,24 @@ void LinearShot::solve(const Source& source, std::span<const Position> receivers
   }
 }
 
-void LinearShot::weigh_plain_nodes(const PassInputs<double>& inputs,
-                                   std::span<const Seed<double>> kept) {
-  order_ = std::make_unique<ArrivalOrder<double>>(storage_, region_, times_.data(), kept, links(),
-                                                  options_);
-  const auto weigh = weight_kernels(options_.simd).plain;
-  region_.for_each_run([&](const Reach& reach, const IndexedNode& first, Index count) {
-    weigh(inputs, reach, first.index, count, weights_);
-  });
+std::vector<Seed<double>> LinearShot::weigh_nodes(const Instance<double>& instance) {
+  double* const times = times_.data();
+  std::vector<Seed<double>> kept = instance.seeds_kept_in(times_);
+  order_ = std::make_unique<ArrivalOrder<double>>(storage_, times, kept, links_.data(), options_);
+  if (!instance.is_plain())
+    for (const Seed<double>& seed : kept) times[seed.index] = -seed.time;
+  const WeighRun weigh = weigh_run(instance, options_.simd);
+  for_each_run(storage_, options_.scheduling,
+               [&](const Run& run) { weigh(instance, times, run, weights_); });
+  instance.unmark_seeds(times);
   for (const Seed<double>& seed : kept) {
     weights_.own[seed.index] = 0;
-    for (std::size_t k = 0; k < terms_of(storage_); ++k) weights_.near[k][seed.index] = 0;
+    for (std::size_t k = 0; k < terms_of(storage_); ++k) {
+      weights_.near[k][seed.index] = 0;
+      if (instance.order == 2) weights_.far[k][seed.index] = 0;
+    }
   }
-}
-
-void LinearShot::weigh_refined_nodes(const PassInputs<double>& inputs) {
-  order_ =
-      std::make_unique<ArrivalOrder<double>>(storage_, region_, times_.data(), links(), options_);
-  const auto weigh = weight_kernels(options_.simd).refined;
-  // Whole vectors, so that no two workers write the same node.
-  const auto rounded = [](Index node) {
-    return ceil_div(node, Weights::padding) * Weights::padding;
-  };
-  region_.for_each_part([&](Index first, Index end, unsigned /*worker*/) {
-    weigh(inputs, links(), rounded(first), std::min(rounded(end), storage_.size()), weights_);
-  });
+  return kept;
 }
 
 /// At a source on a node the time is constant, and a factored stencil reads the step there instead.
@@ -158,12 +137,13 @@ void LinearShot::multiply(std::span<const double> by_node, std::span<double> by_
   options_.scheduling.stop = stop;
   const double* const slowness = by_node.data();
   double* const times = scratch.data();
-  region_.for_each_part([&](Index first, Index end, unsigned /*worker*/) {
-    const double* const own = weights_.own;
-    // An obstacle's entry may be anything.
-    for (Index node = first; node < end; ++node)
-      times[node] = own[node] != 0 ? own[node] * slowness[node] : 0;
-  });
+  for_each_range(storage_.size(), options_.scheduling,
+                 [&](Index first, Index end, unsigned /*worker*/) {
+                   const double* const own = weights_.own;
+                   // An obstacle's entry may be anything.
+                   for (Index node = first; node < end; ++node)
+                     times[node] = own[node] != 0 ? own[node] * slowness[node] : 0;
+                 });
   for (const auto& [row, column, factor] : seeds_) times[row] += factor * slowness[column];
   substitute(Pass::forward, times);
   std::ranges::fill(by_receiver, 0);
@@ -179,9 +159,10 @@ void LinearShot::multiply_transposed(std::span<const double> by_receiver, std::s
   options_.scheduling.stop = stop;
   const double* const given = by_receiver.data();
   double* const values = by_node.data();
-  region_.for_each_part([&](Index first, Index end, unsigned /*worker*/) {
-    std::fill(values + first, values + end, 0);
-  });
+  for_each_range(storage_.size(), options_.scheduling,
+                 [&](Index first, Index end, unsigned /*worker*/) {
+                   std::fill(values + first, values + end, 0);
+                 });
   for (const auto& [row, column, factor] : receivers_.by_time)
     values[column] += factor * given[row];
   substitute(Pass::backward, values);
@@ -189,10 +170,11 @@ void LinearShot::multiply_transposed(std::span<const double> by_receiver, std::s
   // The multipliers turn into the result in place, so the seeds' are read first.
   std::vector<Term> from_seeds = seeds_;
   for (Term& term : from_seeds) term.factor *= values[term.row];
-  region_.for_each_part([&](Index first, Index end, unsigned /*worker*/) {
-    const double* const own = weights_.own;
-    for (Index node = first; node < end; ++node) values[node] *= own[node];
-  });
+  for_each_range(storage_.size(), options_.scheduling,
+                 [&](Index first, Index end, unsigned /*worker*/) {
+                   const double* const own = weights_.own;
+                   for (Index node = first; node < end; ++node) values[node] *= own[node];
+                 });
   for (const Term& term : from_seeds) values[term.column] += term.factor;
   for (const auto& [row, column, factor] : receivers_.by_slowness)
     values[column] += factor * given[row];

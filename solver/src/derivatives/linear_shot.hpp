@@ -8,6 +8,7 @@
 #include <stop_token>
 #include <vector>
 
+#include "causal/arrival_order.hpp"
 #include "derivatives/end_terms.hpp"
 #include "derivatives/weights.hpp"
 
@@ -43,19 +44,17 @@ class LinearShot {
                            const std::stop_token& stop);
 
  private:
-  [[nodiscard]] Links* links() { return reinterpret_cast<Links*>(links_.data()); }
-  void weigh_plain_nodes(const PassInputs<double>& inputs, std::span<const Seed<double>> kept);
-  void weigh_refined_nodes(const PassInputs<double>& inputs);
+  /// Returns the seeds that kept their times.
+  std::vector<Seed<double>> weigh_nodes(const Instance<double>& instance);
   void carry_tau_at(Index source);
   void substitute(Pass pass, double* values);
 
   Problem problem_;
   const Storage storage_;
   SolveOptions options_;
-  const Region region_;
   std::unique_ptr<ArrivalOrder<double>> order_;
   Buffer<double> times_;
-  Buffer<std::byte> links_;
+  Buffer<Links> links_;
   Buffer<double> weight_arrays_;
   Weights weights_;
   std::vector<Term> seeds_;

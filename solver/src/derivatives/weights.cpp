@@ -1,7 +1,6 @@
 // Compiled for each vector target. simd/targets.hpp explains how.
 #include "derivatives/weights.hpp"
 
-#include <algorithm>
 #include <array>
 
 #include "simd/targets.hpp"
@@ -11,8 +10,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "refine/implied-inl.hpp"
-#include "refine/update-inl.hpp"
+#include "operators/row_stencil-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
@@ -43,7 +41,8 @@ HWY_FLATTEN void weigh_plain_run(const Storage& storage, const double* times, co
       pulls[k] = hn::IfThenElse(hn::Lt(high, low), hn::Neg(pull), pull);
     }
     // One division serves for the step and for the total.
-    const auto speed = load_as_double(d, speeds + node);
+    const auto speed =
+        converted<double>(hn::LoadU(hn::Rebind<Speed, decltype(d)>(), speeds + node));
     const auto both = hn::IfThenElseZero(hn::Gt(total, hn::Zero(d)),
                                          hn::Div(hn::Set(d, 1), hn::Mul(speed, total)));
     hn::StoreU(hn::Mul(hn::Mul(both, hn::Set(d, spacing)), hn::Set(d, spacing)), d,
@@ -54,87 +53,108 @@ HWY_FLATTEN void weigh_plain_run(const Storage& storage, const double* times, co
   });
 }
 
-void weigh_plain(const PassInputs<double>& inputs, const Reach& reach, Index first, Index count,
+void weigh_plain(const Instance<double>& instance, const double* times, const Run& run,
                  const Weights& weights) {
   const auto weigh = [&]<class Speed>(const Speed* speeds) HWY_ATTR {
-    (inputs.storage.is_volume() ? weigh_plain_run<3, Speed>
-                                : weigh_plain_run<2, Speed>)(inputs.storage, inputs.times, speeds,
-                                                             reach, first, count, weights);
+    (instance.storage.is_volume() ? weigh_plain_run<3, Speed>
+                                  : weigh_plain_run<2, Speed>)(instance.storage, times, speeds,
+                                                               run.reach, run.first.index,
+                                                               run.count, weights);
   };
-  inputs.speeds.floats != nullptr ? weigh(inputs.speeds.floats) : weigh(inputs.speeds.doubles);
+  const Speeds<double>& speeds = instance.speeds;
+  speeds.floats != nullptr ? weigh(speeds.floats) : weigh(speeds.doubles);
 }
 
-/// For one vector of nodes, from `node` on.
-template <std::size_t Dims, bool Factored, bool SecondOrder>
-HWY_INLINE void weigh_refined_nodes(const PassInputs<double>& inputs, const Index* indices,
-                                    const Links* links, const Weights& weights) {
-  const Tag<double> d;
-  const auto zero = hn::Zero(d);
-  Stencils<Dims> stencils;
-  fetch_stencils<Dims, true, SecondOrder>(inputs, indices, links, stencils);
-  RefinedUpdate<Dims, Factored, SecondOrder, true> update;
-  update.set_terms(inputs.scheme, stencils);
-
-  const auto time = gathered(inputs.times, indices);
-  std::array<Vec<double>, Dims> pulls;
-  auto total = zero;
+/// For each axis, half the slope of its term by the time, up to a common factor. That is 0 for the
+/// axes that are not in the root which gave the time.
+template <class Accurate, std::size_t Dims, class V>
+HWY_INLINE std::array<V, Dims> pulls_of(const typename Accurate::Trial& trial,
+                                        const std::array<typename Accurate::Upwind, Dims>& upwind,
+                                        V time) {
+  const hn::DFromV<V> d;
+  const auto reached = hn::Lt(time, hn::Set(d, infinity<double>));
+  const auto roots = Accurate::roots(trial);
+  const auto by_triple = hn::And(reached, hn::Eq(time, roots.triple));
+  const auto by_pair = hn::And(reached, hn::Eq(time, roots.pair));
+  auto by_one = hn::AndNot(hn::Or(by_triple, by_pair), reached);
+  std::array<V, Dims> pulls;
+#pragma GCC unroll 3
   for (std::size_t k = 0; k < Dims; ++k) {
-    const auto term = update.linear_term(k);
+    const auto in_pair = Dims == 2 ? by_pair : hn::AndNot(Accurate::left_out(upwind)[k], by_pair);
+    const auto alone = hn::And(by_one, hn::Eq(time, upwind[k].alone));
+    by_one = hn::AndNot(alone, by_one);
+    const V pull = hn::Mul(upwind[k].term.weight, hn::Sub(time, upwind[k].term.a));
     pulls[k] =
-        hn::IfThenElseZero(hn::Gt(time, term.a), hn::Mul(term.weight, hn::Sub(time, term.a)));
-    total = hn::Add(total, pulls[k]);
+        hn::IfThenElse(alone, hn::Set(d, 1), hn::IfThenElseZero(hn::Or(by_triple, in_pair), pull));
   }
-  // The update keeps a node later than its earliest neighbour. Where that decided, it follows that
-  // one.
-  const auto linked = hn::Lt(stencils.earliest, hn::Set(d, infinity<double>));
-  const auto usual =
-      hn::And(hn::And(linked, hn::Gt(total, zero)), hn::Gt(time, nudged(stencils.earliest, 1)));
-  auto unfollowed = hn::AndNot(usual, linked);
-  const auto share = hn::Div(hn::Set(d, 1), total);
-  const Index node = indices[0];
-  hn::StoreU(hn::IfThenElseZero(
-                 usual, hn::Mul(hn::Mul(stencils.step, share), hn::Set(d, inputs.storage.spacing))),
-             d, weights.own + node);
+  return pulls;
+}
+
+template <std::size_t Dims, bool Factored, class D>
+HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, const double* times,
+                                     const Run& run, Index next, const Weights& weights) {
+  using Accurate = AccurateOperator<D, Dims, Factored, true>;
+  using V = hn::Vec<D>;
+  const V zero = hn::Zero(d);
+  const V one = hn::Set(d, 1);
+  const Index node = run.first.index + next;
+  const RowStencil<D, Dims> stencil(instance, times, run, next);
+  const V step = stencil.step();
+  const V time = hn::LoadU(d, times + node);
+  typename Accurate::Upwinds upwind;
+  const auto trial = Accurate(instance).start(stencil, step, upwind);
+  const std::array<V, Dims> pulls = pulls_of<Accurate>(trial, upwind, time);
+  V total = hn::Add(pulls[0], pulls[1]);
+  if constexpr (Dims == 3) total = hn::Add(total, pulls[2]);
+  const V per_total = hn::Div(one, total);
+
+  V ahead = zero;
+#pragma GCC unroll 3
   for (std::size_t k = 0; k < Dims; ++k) {
-    const auto term = update.linear_term(k);
-    const auto pull = hn::Mul(hn::Mul(pulls[k], share), stencils.side[k]);
-    const auto follows = hn::And(unfollowed, hn::Eq(stencils.near[k], stencils.earliest));
-    unfollowed = hn::AndNot(follows, unfollowed);
-    hn::StoreU(hn::IfThenElse(usual, hn::Mul(pull, term.by_near),
-                              hn::IfThenElseZero(follows, stencils.side[k])),
+    const auto& own = upwind[k];
+    // How `a` changes with an upwind time. A factored source's node carries tau instead.
+    const auto slope_by = [&](Index nodes, V upwind_time) HWY_ATTR {
+      if constexpr (!Factored) return one;
+      const V square = stencil.squared_r(k, own.low, nodes);
+      const V per_time = hn::IfThenElse(hn::Gt(square, zero), inverse_root(square), one);
+      return hn::IfThenElse(own.factored, hn::Mul(own.gain, per_time),
+                            hn::IfThenElseZero(hn::Gt(upwind_time, zero), one));
+    };
+    const auto is_used = hn::Gt(pulls[k], zero);
+    // A node that the operator only kept later than its neighbour follows that one.
+    const auto follows = hn::And(hn::Eq(pulls[k], total), hn::Eq(time, own.floor));
+    const auto is_solved = hn::AndNot(follows, is_used);
+    const V share = hn::Mul(pulls[k], per_total);
+    ahead =
+        hn::Add(ahead, hn::IfThenElseZero(is_solved, hn::Mul(share, hn::Sub(time, own.term.a))));
+    const V side = hn::IfThenElse(own.low, share, hn::Neg(share));
+    const V by_near =
+        hn::Mul(slope_by(1, own.near), hn::IfThenElse(own.second_order, hn::Set(d, 4.0 / 3), one));
+    hn::StoreU(hn::IfThenElseZero(is_used, hn::IfThenElse(follows, side, hn::Mul(side, by_near))),
                d, weights.near[k] + node);
-    if constexpr (SecondOrder)
-      hn::StoreU(hn::IfThenElseZero(usual, hn::Mul(pull, term.by_far)), d, weights.far[k] + node);
+    if (instance.order == 1) continue;
+    const V by_far = hn::Mul(slope_by(2, own.far), hn::Set(d, 1.0 / 3));
+    hn::StoreU(hn::IfThenElseZero(hn::And(is_solved, own.second_order), hn::Mul(side, by_far)), d,
+               weights.far[k] + node);
   }
+  // With `a` fixed, the time less the mean `a` grows as the step does.
+  hn::StoreU(hn::Div(hn::Mul(ahead, hn::Set(d, instance.storage.spacing)), step), d,
+             weights.own + node);
 }
 
-template <std::size_t Dims, bool Factored, bool SecondOrder>
-HWY_FLATTEN void weigh_refined_range(const PassInputs<double>& inputs, const Links* links,
-                                     Index first, Index end, const Weights& weights) {
-  constexpr auto lanes = static_cast<std::size_t>(lanes_of<double>);
-  for (; first < end; first += lanes_of<double>) {
-    std::array<Index, lanes> indices;
-    std::array<Links, lanes> words;
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      indices[lane] = std::min(first + static_cast<Index>(lane), end - 1);
-      words[lane] = links[indices[lane]];
-    }
-    weigh_refined_nodes<Dims, Factored, SecondOrder>(inputs, indices.data(), words.data(), weights);
-  }
+template <std::size_t Dims, bool Factored>
+HWY_FLATTEN void weigh_accurate(const Instance<double>& instance, const double* times,
+                                const Run& run, const Weights& weights) {
+  for_each_vector<double>(run.count, [&](auto d, Index next) HWY_ATTR {
+    weigh_accurate_nodes<Dims, Factored>(d, instance, times, run, next, weights);
+  });
 }
 
-template <std::size_t Dims>
-auto refined_range_for(const Scheme& scheme) {
-  if (!scheme.factored) return &weigh_refined_range<Dims, false, true>;
-  return scheme.second_order ? &weigh_refined_range<Dims, true, true>
-                             : &weigh_refined_range<Dims, true, false>;
-}
-
-void weigh_refined(const PassInputs<double>& inputs, const Links* links, Index first, Index end,
-                   const Weights& weights) {
-  const Scheme& scheme = inputs.scheme;
-  (inputs.storage.is_volume() ? refined_range_for<3>(scheme) : refined_range_for<2>(scheme))(
-      inputs, links, first, end, weights);
+WeighRun weigh_run_for(const Instance<double>& instance) {
+  if (instance.is_plain()) return &weigh_plain;
+  if (instance.storage.is_volume())
+    return instance.cone ? &weigh_accurate<3, true> : &weigh_accurate<3, false>;
+  return instance.cone ? &weigh_accurate<2, true> : &weigh_accurate<2, false>;
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE
@@ -144,10 +164,10 @@ HWY_AFTER_NAMESPACE();
 
 namespace amarch::solver {
 
-const WeightKernels& weight_kernels(const std::string& name) {
-#define AMARCH_ENTRY(label, space, needs) WeightKernels{&space::weigh_plain, &space::weigh_refined},
+WeighRun weigh_run(const Instance<double>& instance, const std::string& simd) {
+#define AMARCH_ENTRY(label, space, needs) &space::weigh_run_for,
   static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[target_number(name)];
+  return targets[target_number(simd)](instance);
 }
 
 }  // namespace amarch::solver

@@ -13,32 +13,24 @@
 #include <array>
 #include <string>
 
-#include "refine/kernels.hpp"
+#include "geometry/reach.hpp"
+#include "problem/instance.hpp"
 
 namespace amarch::solver {
 
 /// Each points to a value for every node, by term of the operator. `far` is null at first order.
 struct Weights {
-  /// Each array has room for a multiple of this many nodes.
-  static constexpr Index padding = 16;
-
   double* own = nullptr;
   std::array<double*, 3> near = {};
   std::array<double*, 3> far = {};
 };
 
-/// One vector target's code for finding them. All targets give the same bits.
-struct WeightKernels {
-  /// The plain scheme's, for `count` nodes of a row from `first`, which all have the same reach. It
-  /// knows nothing of seeds.
-  void (*plain)(const PassInputs<double>& inputs, const Reach& reach, Index first, Index count,
-                const Weights& weights);
-  /// The other schemes', from the links of their last pass. `first` is a multiple of the padding.
-  void (*refined)(const PassInputs<double>& inputs, const Links* links, Index first, Index end,
-                  const Weights& weights);
-};
+/// Finds them for a run of nodes, and knows nothing of those nodes' own seeds. The times are as the
+/// march holds them. All vector targets give the same bits.
+using WeighRun = void (*)(const Instance<double>& instance, const double* times, const Run& run,
+                          const Weights& weights);
 
-/// The best target's for an empty name. Throws `InputError` if this CPU cannot run the target.
-const WeightKernels& weight_kernels(const std::string& name);
+/// For the instance's scheme, on the best vector target if `simd` is empty.
+WeighRun weigh_run(const Instance<double>& instance, const std::string& simd);
 
 }  // namespace amarch::solver

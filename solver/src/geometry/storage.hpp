@@ -29,7 +29,9 @@ inline Index quick_quotient(Index a, Index b) {
 /// nothing to the operator, so such axes are moved: a plane is n0 x 1 x n2, and a line is 1 x 1 x
 /// n2. That leaves the order in memory unchanged, and keeps the last axis long for the vectors.
 struct Storage {
-  explicit Storage(const Grid& grid);
+  /// The spacing of an axis with one node means nothing, and should change no bit. But the plain
+  /// scheme's bits are defined with the smallest spacing of any axis.
+  explicit Storage(const Grid& grid, bool for_plain_scheme = true);
 
   /// What the arrays cover, in the caller's axes: the whole grid, unless this is one subdomain of
   /// it.

@@ -1,16 +1,15 @@
-// The check of a solution. It uses the scalar operators and no schedule, so it shares nothing with
-// the tile kernels but the operator's definition.
+// The check of a solution. It uses no schedule, and shares nothing with the tile kernels but the
+// operators' definitions.
 #include "operators/residual.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <mutex>
-#include <variant>
+#include <vector>
 
 #include "operators/choose.hpp"
+#include "operators/row_update.hpp"
 #include "operators/stencil.hpp"
-#include "support/float_mode.hpp"
-#include "work/options.hpp"
 #include "work/ranges.hpp"
 
 namespace amarch::solver {
@@ -70,72 +69,96 @@ Worst worst_in(const Instance<Real>& instance, const Op& op, const Real* times, 
   return worst;
 }
 
+/// The times as the march holds them, and +inf for those that are no input for an operator.
 template <class Real>
-Worst difference_from_fresh_solve(const Problem& problem, std::span<const Real> times,
-                                  const SolveOptions& options) {
-  // A copy, so that it keeps whatever decides the results, on the simplest way to reach them.
-  SolveOptions plain = options;
-  plain.schedule = Schedule::amm;
-  plain.grain = Grain::tile;
-  plain.tracking = Tracking::decrease;
-  plain.fim_epsilon = 0;
-  plain.tile.clear();
-  plain.simd = simd_targets().back();
-  plain.count_work = false;
-  plain.scheduling = {.threads = options.scheduling.threads, .stop = options.scheduling.stop};
-  plain.progress = nullptr;
-  const Buffer<Real> expected = solve<Real>(problem, plain).times;
-  Worst worst;
-  for (std::size_t node = 0; node < times.size(); ++node)
-    worst.include({relative_error(times[node], expected[node]), static_cast<Index>(node)});
-  return worst;
+Buffer<Real> as_marched(const Instance<Real>& instance, std::span<const Real> times,
+                        std::span<const Index> kept_ghosts, const SchedulerOptions& options) {
+  Buffer<Real> copy(times.size());
+  Real* const marched = copy.data();
+  for_each_range(std::ssize(times), options, [&](Index first, Index end, unsigned /*worker*/) {
+    std::transform(times.begin() + first, times.begin() + end, marched + first,
+                   [](Real time) { return time >= 0 ? std::abs(time) : infinity<Real>; });
+  });
+  for (const Seed<Real>& seed : instance.seeds_kept_in(times)) marched[seed.index] = -seed.time;
+  for (const Index ghost : kept_ghosts) marched[ghost] = -marched[ghost];
+  return copy;
 }
 
 template <class Real>
-Residual residual_in(const Problem& problem, std::span<const Real> times,
-                     const SolveOptions& given) {
-  const Instance<Real> instance(problem, times.size());
-  SolveOptions options = resolved(given, instance.storage);
-  options.scheduling.threads = threads_for_passes(given, instance.storage.size());
-  if (is_refined(options)) {
-    const Worst worst = difference_from_fresh_solve(problem, times, options);
-    return {worst.error, instance.storage.node(worst.index)};
+Worst worst_accurate_in(const Instance<Real>& instance, RowUpdate<Real> update, const Real* times,
+                        const Real* marched, Index first, Index end) {
+  Worst worst;
+  std::vector<Real> updates(static_cast<std::size_t>(end - first));
+  for_each_run(instance.storage, first, end, [&](const Run& run) {
+    update(instance, marched, run, updates.data() + (run.first.index - first));
+  });
+  auto seed = std::ranges::lower_bound(instance.seeds, first, {}, &Seed<Real>::index);
+  for (Index node = first; node < end; ++node) {
+    const bool is_seed = seed != instance.seeds.end() && seed->index == node;
+    const Real expected =
+        instance.as_stored(updates.data()[node - first], is_seed ? &*seed++ : nullptr);
+    const double error = relative_error(times[node], std::abs(expected));
+    if (error > worst.error) worst = {error, node};
   }
-  return local_residual(instance, times, options);
+  return worst;
+}
+
+/// `in_row(first, end)` gives the worst of some of a row's own nodes.
+template <class InRow>
+Residual worst_of_rows(const Storage& storage, const SchedulerOptions& options,
+                       const InRow& in_row) {
+  std::mutex mutex;
+  Worst worst;
+  for_each_range(storage.size(), options, [&](Index first, Index end, unsigned /*worker*/) {
+    Worst here;
+    storage.for_each_own_row(first, end,
+                             [&](Index from, Index to) { here.include(in_row(from, to)); });
+    const std::lock_guard lock(mutex);
+    worst.include(here);
+  });
+  return {worst.error, storage.node(worst.index)};
 }
 
 }  // namespace
 
 template <class Real>
 Residual local_residual(const Instance<Real>& instance, std::span<const Real> times,
-                        const SolveOptions& options) {
+                        const SolveOptions& options, std::span<const Index> kept_ghosts) {
   check_speeds(instance, options.scheduling);
-  std::mutex mutex;
-  Worst worst;
+  if (!instance.is_plain()) {
+    const Buffer<Real> marched = as_marched(instance, times, kept_ghosts, options.scheduling);
+    const RowUpdate<Real> update = row_update(instance, options.simd);
+    return worst_of_rows(instance.storage, options.scheduling, [&](Index first, Index end) {
+      return worst_accurate_in(instance, update, times.data(), marched.data(), first, end);
+    });
+  }
+  Residual found;
   with_operator(options.update_operator, instance, [&](const auto& op) {
-    for_each_range(instance.storage.size(), options.scheduling,
-                   [&](Index first, Index end, unsigned) {
-                     Worst here;
-                     instance.storage.for_each_own_row(first, end, [&](Index from, Index to) {
-                       here.include(worst_in(instance, op, times.data(), from, to));
-                     });
-                     const std::lock_guard lock(mutex);
-                     worst.include(here);
-                   });
+    found = worst_of_rows(instance.storage, options.scheduling, [&](Index first, Index end) {
+      return worst_in(instance, op, times.data(), first, end);
+    });
   });
-  return {worst.error, instance.storage.node(worst.index)};
+  return found;
+}
+
+template <class Real>
+Residual largest_difference(const Storage& storage, std::span<const Real> times,
+                            std::span<const Real> expected) {
+  return worst_of_rows(storage, {.threads = 1}, [&](Index first, Index end) {
+    Worst worst;
+    for (Index node = first; node < end; ++node)
+      worst.include({relative_error(times.data()[node], expected.data()[node]), node});
+    return worst;
+  });
 }
 
 template Residual local_residual(const Instance<float>&, std::span<const float>,
-                                 const SolveOptions&);
+                                 const SolveOptions&, std::span<const Index>);
 template Residual local_residual(const Instance<double>&, std::span<const double>,
-                                 const SolveOptions&);
+                                 const SolveOptions&, std::span<const Index>);
+template Residual largest_difference(const Storage&, std::span<const float>,
+                                     std::span<const float>);
+template Residual largest_difference(const Storage&, std::span<const double>,
+                                     std::span<const double>);
 
 }  // namespace amarch::solver
-
-amarch::Residual amarch::residual(const Problem& problem, Values times,
-                                  const SolveOptions& options) {
-  const solver::DefaultFloatMode float_mode;
-  return std::visit([&](auto values) { return solver::residual_in(problem, values, options); },
-                    times);
-}

@@ -21,7 +21,8 @@ bool is_normal_in(double value) {
 }
 
 template <class Real>
-Storage checked_storage(const Grid& grid, std::size_t speed_count, std::size_t time_count) {
+Storage checked_storage(const Grid& grid, std::size_t speed_count, std::size_t time_count,
+                        const Scheme& scheme) {
   grid.expect_count(speed_count, "speeds");
   grid.expect_count(time_count, "times");
   const auto [smallest, largest] =
@@ -34,7 +35,7 @@ Storage checked_storage(const Grid& grid, std::size_t speed_count, std::size_t t
     throw InputError(Cause::spacing, "the spacings " + text(smallest) + " and " + text(largest) +
                                          " differ too much for " + precision_name<Real>);
   }
-  return Storage(grid);
+  return Storage(grid, scheme.is_plain());
 }
 
 template <class Real>
@@ -50,13 +51,13 @@ Real time_limit(double max_time) {
 }  // namespace
 
 template <class Real>
-Instance<Real>::Instance(const Problem& problem, std::size_t time_count, int scheme_order,
+Instance<Real>::Instance(const Problem& problem, std::size_t time_count, const Scheme& scheme,
                          unsigned threads, const std::optional<Subdomain>& subdomain)
     : grid(problem, subdomain),
-      storage(checked_storage<Real>(grid, count_of(problem.speed), time_count)),
+      storage(checked_storage<Real>(grid, count_of(problem.speed), time_count, scheme)),
       speeds(problem.speed, storage.spacing),
       max_time(time_limit<Real>(problem.max_time)),
-      order(scheme_order) {
+      order(scheme.order) {
   const std::vector<NodeTime> contour = contour_distances(grid, problem, order, threads);
   meets_contour = !contour.empty();
   seeds = make_seeds(*this, problem, contour);

@@ -25,12 +25,19 @@ struct Seed {
   bool fixed;
 };
 
+struct Scheme {
+  int order = 1;
+  bool factored = false;
+
+  [[nodiscard]] bool is_plain() const { return order == 1 && !factored; }
+};
+
 /// A problem that has been checked and rounded to `Real`. The speeds alone are not yet checked,
 /// because that is cheaper where they are first read.
 template <class Real>
 struct Instance {
   /// `threads` look for the level set's contour. Throws `InputError`.
-  Instance(const Problem& problem, std::size_t time_count, int scheme_order = 1,
+  Instance(const Problem& problem, std::size_t time_count, const Scheme& scheme = {},
            unsigned threads = 1, const std::optional<Subdomain>& subdomain = {});
 
   /// Null if the node has none.
@@ -67,10 +74,16 @@ struct Instance {
 
   [[nodiscard]] bool is_plain() const { return order == 1 && !cone; }
 
+  /// A front overtakes a seed that is not fixed if it comes before this share of the seed's time.
+  /// A factored update agrees with a source's legs, often to the last bits, but is less accurate.
+  /// So it must win clearly, or rounding would decide.
+  [[nodiscard]] Real overtaking_share() const { return cone ? Real{0.875} : 1; }
+
   /// What a node holds during a march under an accurate scheme, given the operator's result and the
   /// node's seed, if any. A seed that keeps its time is negated.
   [[nodiscard]] Real as_stored(Real update, const Seed<Real>* seed) const {
-    if (seed == nullptr || (!seed->fixed && update < seed->time)) return limited(update);
+    if (seed == nullptr || (!seed->fixed && update < overtaking_share() * seed->time))
+      return limited(update);
     return seed->time <= max_time ? -seed->time : std::numeric_limits<Real>::infinity();
   }
 
@@ -87,12 +100,9 @@ struct Instance {
   /// Sorted by index, one for each owned node that has any.
   std::vector<Seed<Real>> seeds;
   bool meets_contour = false;
-  /// The scheme. It is factored if there is a cone.
   int order;
+  /// For the march from one factored source.
   std::optional<Cone<Real>> cone;
-  /// All the times are +inf already and the speeds are valid, so a solve need not look at the nodes
-  /// that it does not reach.
-  bool starts_blank = false;
 };
 
 }  // namespace amarch::solver

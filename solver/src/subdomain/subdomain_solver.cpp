@@ -21,7 +21,7 @@ struct SubdomainSolver<Real>::State {
   State(const Problem& whole, Subdomain part, std::span<Real> output, const SolveOptions& given)
       : problem(whole),
         subdomain(std::move(part)),
-        instance(whole, output.size(), 1, solver::threads_for_passes(given, std::ssize(output)),
+        instance(whole, output.size(), {}, solver::threads_for_passes(given, std::ssize(output)),
                  subdomain),
         options(solver::resolved(given, storage)),
         times(output),

@@ -71,4 +71,8 @@ VectorTarget find_target(const std::string& name);
 template <class Real>
 std::unique_ptr<TileKernel<Real>> make_plain_kernel(const KernelSetup<Real>& setup);
 
+/// Its visits replace times, and store the seeds that keep theirs negated. The halo is two deep.
+template <class Real>
+std::unique_ptr<TileKernel<Real>> make_accurate_kernel(const KernelSetup<Real>& setup);
+
 }  // namespace amarch::solver

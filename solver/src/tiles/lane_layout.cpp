@@ -74,6 +74,16 @@ LaneLayout::LaneLayout(const Index3& tile_shape, Index lane_count, bool volume, 
   order = sweep_order(*this);
 }
 
+Index3 LaneLayout::node_of(Index slot) const {
+  Index3 at = {-depth - 1, volume_ ? -depth : 0, -depth};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const Index steps = quick_quotient(slot, stride[axis]);
+    at[axis] += steps;
+    slot -= steps * stride[axis];
+  }
+  return at;
+}
+
 std::vector<Index> LaneLayout::places(const Index3& array_stride, AxisSet flipped) const {
   std::vector<Index> found;
   found.reserve(pieces.size());

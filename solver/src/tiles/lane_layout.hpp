@@ -32,6 +32,9 @@ struct LaneLayout {
     return origin + at[0] * stride[0] + at[1] * stride[1] + at[2] * stride[2];
   }
 
+  /// The reverse.
+  [[nodiscard]] Index3 node_of(Index slot) const;
+
   /// Of a node of the grid, in a tile that is loaded with some axes flipped.
   [[nodiscard]] Index slot_of(Index3 at, const Tile& tile, AxisSet flipped) const {
     for (std::size_t axis = 0; axis < 3; ++axis) {

@@ -132,6 +132,17 @@ Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
   return shape;
 }
 
+/// A halo two nodes deep must lie in one tile. Only at an edge of the grid may a tile be thinner.
+Index thick_enough(const Storage& storage, std::size_t axis, Index size, Index lanes) {
+  const Index extent = storage.owned.extent[axis];
+  const bool is_ring = contains(storage.periodic, axis);
+  size = std::min(std::max<Index>(size, 2), extent);
+  if (!is_ring && storage.owned.end(axis) == storage.extent[axis]) return size;
+  const Index step = axis == 2 && size % lanes == 0 ? lanes : 1;
+  while (size < extent && extent % size == 1) size += step;
+  return std::min(size, extent);
+}
+
 }  // namespace
 
 template <class Real>
@@ -143,10 +154,13 @@ MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options
                         ? default_shape(storage, samples, instance.max_time, lanes, threads)
                         : checked_shape(storage, options.tile),
                     options.scheduling};
-  // A tile cannot be its own neighbour: it would wait for itself.
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    if (contains(storage.periodic, axis) && plan.tile_shape[axis] == storage.extent[axis])
-      plan.tile_shape[axis] = ceil_div(storage.extent[axis], 2);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    Index& size = plan.tile_shape[axis];
+    if (!instance.is_plain()) size = thick_enough(storage, axis, size, lanes);
+    // A tile cannot be its own neighbour: it would wait for itself.
+    if (contains(storage.periodic, axis) && size == storage.extent[axis])
+      size = ceil_div(storage.extent[axis], 2);
+  }
 
   // The tiles of a chunk lie near each other, so long chunks make good use of the cache. But every
   // worker needs several, and where tiles are scarce a full group would leave another worker idle.

@@ -21,8 +21,10 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
       target_(find_target<Real>(options.simd)),
       plan_(plan_march(instance, options, target_.lanes)),
       tiling_(instance.storage, plan_.tile_shape),
-      layout_(tiling_.shape(), target_.lanes, instance.storage.is_volume(), 1),
+      layout_(tiling_.shape(), target_.lanes, instance.storage.is_volume(),
+              instance.is_plain() ? 1 : 2),
       states_(tiling_),
+      patience_(instance.is_plain() ? 0 : tiling_.size()),
       tallies_(tallies),
       progress_(progress),
       kernels_(plan_.scheduling.threads) {
@@ -36,7 +38,7 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
     seeds_.push_back(instance.seeds[position]);
   }
 
-  if (!instance.starts_blank) fault_in<Real>(times, plan_.scheduling);
+  fault_in<Real>(times, plan_.scheduling);
 }
 
 template <class Real>
@@ -75,6 +77,7 @@ void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
     const auto work = worker.take();
     if (!work) break;
     if (pacer != nullptr && !pacer->admits(*work, worker.index())) continue;
+    if (patience_.is_lost()) continue;
     const auto claim = states_.claim(*work, push);
     if (!claim) continue;
     visits[count] = visit_for(work->item, *claim);
@@ -94,7 +97,11 @@ void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
 
   for (std::size_t lane = 0; lane < count; ++lane) {
     Visit<Real>& visit = visits[lane];
-    if (instance_.storage.periodic != 0) add_falls_at_far_edges(visit);
+    if (!instance_.is_plain()) {
+      patience_.count_visit(visit.tile.id);
+    } else if (instance_.storage.periodic != 0) {
+      add_falls_at_far_edges(visit);
+    }
     if (!visit.stored) progress_.reach(Box{{}, visit.tile.extent}.size());
     if (pacer != nullptr) pacer->visited(visit, priorities[lane], worker.index());
     pass_on(visit, neighbours[lane]);
@@ -121,15 +128,15 @@ template <class Real>
 TileKernel<Real>& TileMarch<Real>::kernel_of(unsigned worker) {
   auto& kernel = kernels_[worker];
   if (!kernel) {
-    kernel =
-        make_plain_kernel<Real>({instance_, layout_, times_,
-                                 tallies_.empty() ? nullptr : &tallies_[worker], target_.number});
+    Tally* const tally = tallies_.empty() ? nullptr : &tallies_[worker];
+    const KernelSetup<Real> setup = {instance_, layout_, times_, tally, target_.number};
+    kernel = instance_.is_plain() ? make_plain_kernel(setup) : make_accurate_kernel(setup);
   }
   return *kernel;
 }
 
 /// Whether a node beyond the face is open, and has its earlier neighbour on that axis in this tile.
-/// The kernel sees neither the halo's speeds nor the nodes behind it.
+/// The plain kernel sees neither the halo's speeds nor the nodes behind it.
 template <class Real>
 bool TileMarch<Real>::can_lower(const Visit<Real>& visit, std::size_t face) const {
   const Storage& storage = instance_.storage;
@@ -156,9 +163,9 @@ bool TileMarch<Real>::can_lower(const Visit<Real>& visit, std::size_t face) cons
   return false;
 }
 
-/// The kernel watches the faces of a whole tile, and so misses those of one that the edge cuts
-/// short. This cannot tell what fell in this visit, so it may wake the first tile of the axis for
-/// nothing.
+/// The plain kernel watches the faces of a whole tile, and so misses those of one that the edge
+/// cuts short. This cannot tell what fell in this visit, so it may wake the first tile of the axis
+/// for nothing.
 template <class Real>
 void TileMarch<Real>::add_falls_at_far_edges(Visit<Real>& visit) const {
   const Storage& storage = instance_.storage;
@@ -179,15 +186,16 @@ void TileMarch<Real>::add_falls_at_far_edges(Visit<Real>& visit) const {
   });
 }
 
-/// Wakes the neighbours whose halo fell, and releases the tile.
+/// Wakes the neighbours that have news, and releases the tile.
 template <class Real>
 void TileMarch<Real>::pass_on(const Visit<Real>& visit, FaceSet neighbours) {
   const Real limit = std::min(instance_.max_time, std::numeric_limits<Real>::max());
-  FaceSet fallen = 0;
+  FaceSet with_news = 0;
   for (std::size_t face = 0; face < face_count; ++face)
-    fallen |= static_cast<FaceSet>(visit.news[face] <= limit) << face;
-  for_each_face(fallen & neighbours, [&](std::size_t face) {
-    if (contains(visit.stored_halos, face) && !can_lower(visit, face)) return;
+    with_news |= static_cast<FaceSet>(visit.news[face] <= limit) << face;
+  for_each_face(with_news & neighbours, [&](std::size_t face) {
+    if (instance_.is_plain() && contains(visit.stored_halos, face) && !can_lower(visit, face))
+      return;
     const AxisSet axis = 1U << axis_of_face(face);
     const AxisSet flipped = is_high(face) ? visit.flipped & ~axis : visit.flipped | axis;
     states_.wake(tiling_.across(visit.tile.id, face), {visit.news[face], flipped, axis});
@@ -200,8 +208,21 @@ void TileMarch<Real>::pass_on(const Visit<Real>& visit, FaceSet neighbours) {
 }
 
 template <class Real>
+void TileMarch<Real>::note_written(Index tile) {
+  if (!patience_.was_visited(tile)) patience_.count_visit(tile);
+  if (states_.is_stored(tile)) return;
+  states_.mark_stored(tile);
+  progress_.reach(Box{{}, tiling_.tile(tile).extent}.size());
+}
+
+template <class Real>
 void TileMarch<Real>::finish() {
-  if (instance_.starts_blank) return;
+  fill_unreached();
+  if (!instance_.is_plain()) instance_.unmark_seeds(times_);
+}
+
+template <class Real>
+void TileMarch<Real>::fill_unreached() {
   const auto is_stored = [&](Index tile) { return states_.is_stored(tile); };
   if (std::ranges::all_of(std::views::iota(Index{0}, tiling_.size()), is_stored)) return;
   for_each_range(instance_.storage.size(), plan_.scheduling,

@@ -2,7 +2,7 @@
 //
 // A tile's priority is the earliest time that woke it. A worker takes as many tiles as a vector has
 // lanes, and sweeps each once, in the direction of its own front. It then wakes the neighbours that
-// this could improve, and any of the tiles that needs a sweep in another direction. So no lane
+// this could change, and any of the tiles that needs a sweep in another direction. So no lane
 // waits for another to settle.
 //
 // The output is never filled beforehand: a tile's first visit writes it and checks its speeds, and
@@ -18,6 +18,7 @@
 
 #include "tiles/kernel.hpp"
 #include "tiles/march_plan.hpp"
+#include "tiles/patience.hpp"
 #include "tiles/tile_states.hpp"
 #include "work/progress.hpp"
 
@@ -33,7 +34,7 @@ class Pacer {
   virtual void visited(const Visit<Real>& visit, double priority, unsigned worker) = 0;
 };
 
-/// The exact operator on the instance's own nodes. The options are resolved.
+/// The instance's scheme on its own nodes. The options are resolved.
 template <class Real>
 class TileMarch {
  public:
@@ -43,15 +44,22 @@ class TileMarch {
   /// The work that the march starts with.
   [[nodiscard]] std::vector<Work<Index>> wake_seeds();
 
-  /// Runs until no work is left but what the pacer, if any, has kept.
+  /// Runs until no work is left but what the pacer, if any, has kept. Under an accurate
+  /// scheme it also stops when its patience is lost, and then needs a `Rescue`.
   RunReport run(const std::vector<Work<Index>>& work, Pacer<Real>* pacer = nullptr);
 
-  /// Writes the tiles that nothing reached.
+  /// Writes the tiles that nothing has reached.
+  void fill_unreached();
+  /// After that, and between runs, others may write to a tile if they say so.
+  void note_written(Index tile);
+
+  /// Leaves the times as the caller is to see them.
   void finish();
 
   [[nodiscard]] const char* simd() const { return target_.name; }
   [[nodiscard]] const Tiling& tiling() const { return tiling_; }
   [[nodiscard]] TileStates& states() { return states_; }
+  [[nodiscard]] Patience& patience() { return patience_; }
 
  private:
   using Worker = runtime::GroupWorker<Index>;
@@ -72,6 +80,7 @@ class TileMarch {
   const Tiling tiling_;
   const LaneLayout layout_;
   TileStates states_;
+  Patience patience_;
   std::span<Tally> tallies_;
   Progress& progress_;
   /// Sorted by tile, and the tile of each.

@@ -3,7 +3,8 @@
 // Two rules decide when a tile that has been woken may be visited:
 //
 //   1. No neighbour is held. So a holder has the tile and its halo to itself, and the kernels use
-//      plain vector loads and stores, without a lock and without a data race.
+//      plain vector loads and stores, without a lock and without a data race. Nor does a
+//      halo go stale during a visit, which matters where times can rise.
 //   2. No neighbour has earlier work, which would only wake the tile again. The earliest tile never
 //      waits for that reason, so some tile can always run.
 //
@@ -61,6 +62,19 @@ class TileStates {
 
   void mark_seeded(Index tile) { word(tile) |= seeded; }
   [[nodiscard]] bool is_stored(Index tile) const { return (word(tile) & stored) != 0; }
+
+  /// These five are for between runs. Times are +inf if there is no work.
+  void mark_stored(Index tile) { word(tile) |= stored; }
+  void unqueue(Index tile) { word(tile) &= ~queued; }
+  void put_to_sleep(Index tile) {
+    word(tile) = asleep | (word(tile) & (all_neighbours | stored | seeded));
+  }
+  [[nodiscard]] double woken_at(Index tile) const { return time_of(word(tile)); }
+  [[nodiscard]] double earliest() const {
+    Word least = asleep;
+    for (const std::atomic<Word>& each : words_) least = std::min(least, each.load());
+    return time_of(least);
+  }
 
   /// For the holder of a neighbour, or between runs.
   void wake(Index tile, const Wake& why) {

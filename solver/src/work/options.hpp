@@ -4,7 +4,7 @@
 
 #include <cstddef>
 
-#include "geometry/storage.hpp"
+#include "problem/instance.hpp"
 
 namespace amarch::solver {
 
@@ -14,8 +14,8 @@ struct Starts {
   std::size_t seeds = 1;
 };
 
-/// The options with `grain` and `scheduling.threads` chosen. Throws `InputError` for a combination
-/// that is not offered.
+/// The options as they will run, with `grain` and `scheduling.threads` chosen. Throws `InputError`
+/// for a combination that is not offered.
 SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts& starts = {});
 
 /// The threads for a pass over the grid, before the options are resolved or after.
@@ -24,9 +24,8 @@ unsigned threads_for_passes(const SolveOptions& options, Index nodes);
 /// How many of the resolved workers can run together.
 unsigned working_threads(const SchedulerOptions& options);
 
-/// Whether further passes follow the plain first-order solve.
-inline bool is_refined(const SolveOptions& options) {
-  return options.factored || options.order == 2;
+inline Scheme scheme_of(const SolveOptions& options) {
+  return {options.order, options.factored};
 }
 
 }  // namespace amarch::solver

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <span>
 
+#include "geometry/reach.hpp"
 #include "problem/instance.hpp"
 
 namespace amarch::solver {
@@ -23,6 +24,14 @@ void for_each_range(Index size, const SchedulerOptions& options, const Visit& vi
                         const Index first = static_cast<Index>(piece) * range_size;
                         visit(first, std::min(first + range_size, size), worker);
                       });
+}
+
+/// Calls `visit(run)` in parallel on runs that cover the grid.
+template <class Visit>
+void for_each_run(const Storage& storage, const SchedulerOptions& options, const Visit& visit) {
+  for_each_range(storage.size(), options, [&](Index first, Index end, unsigned /*worker*/) {
+    for_each_run(storage, first, end, visit);
+  });
 }
 
 /// Shares out the page faults of a new array evenly, where they would otherwise stall the few first

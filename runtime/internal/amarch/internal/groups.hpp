@@ -55,4 +55,7 @@ RunReport for_each_group(const std::vector<Work<Item>>& initial, const Body& bod
   return detail::run(job, options);
 }
 
+/// Makes `report` cover a later run too, which had the same options.
+void add_later_run(RunReport& report, const RunReport& later);
+
 }  // namespace amarch::runtime

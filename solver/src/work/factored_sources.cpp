@@ -1,0 +1,87 @@
+#include "work/factored_sources.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "support/float_bits.hpp"
+#include "work/ranges.hpp"
+
+namespace amarch::solver {
+
+template <class Real>
+FactoredSources<Real>::FactoredSources(const Problem& problem, const Instance<Real>& whole,
+                                       std::span<Real> times)
+    : speeds_(problem.speed), whole_(whole), times_(times), alone_(whole) {
+  if (!problem.boundary.empty() || count_of(problem.level_set) != 0) {
+    throw InputError(InputError::Cause::option,
+                     "a factored scheme takes point sources only, and no boundary or level set");
+  }
+  sources_ = point_sources(whole.grid, problem);
+  std::ranges::stable_sort(sources_, {}, &PointSource::time);
+}
+
+template <class Real>
+bool FactoredSources<Real>::next() {
+  while (taken_ < sources_.size()) {
+    const PointSource& source = sources_[taken_++];
+    if (!is_first() && is_overtaken(source)) continue;
+    if (!is_first() && scratch_.size() == 0) scratch_ = Buffer<Real>(times_.size());
+    isolate(source);
+    return true;
+  }
+  return false;
+}
+
+/// Whether a front comes back along one of the source's legs by the time that it starts.
+template <class Real>
+bool FactoredSources<Real>::is_overtaken(const PointSource& source) const {
+  std::array arrival = {infinity<double>};
+  for_each_leg(whole_.grid, speeds_, source, [&](const Node& node, double duration) {
+    arrival[0] = std::min(arrival[0], times_.data()[whole_.grid.index(node)] + duration);
+  });
+  whole_.grid.take_least(arrival);
+  return arrival[0] <= source.time || source.time > whole_.max_time;
+}
+
+template <class Real>
+void FactoredSources<Real>::isolate(const PointSource& source) {
+  const Grid& grid = whole_.grid;
+  alone_.seeds.clear();
+  for_each_leg(grid, speeds_, source, [&](const Node& node, double duration) {
+    alone_.seeds.push_back({grid.index(node), static_cast<Real>(duration), false});
+  });
+  std::ranges::sort(alone_.seeds, {}, &Seed<Real>::index);
+
+  std::array slowness = {grid.owned.contains(source.anchor.node)
+                             ? slowness_at(grid, speeds_, source)
+                             : infinity<double>};
+  grid.take_least(slowness);
+  alone_.cone.emplace(whole_.storage, source.place, slowness[0]);
+
+  // Adding the start may round a time down to the limit.
+  alone_.max_time = whole_.max_time;
+  if (source.time != 0 && whole_.max_time < infinity<Real>)
+    alone_.stop_at(std::max(0.0, successor(whole_.max_time) - source.time));
+}
+
+template <class Real>
+void FactoredSources<Real>::merge(const SchedulerOptions& options) {
+  const double start = sources_[taken_ - 1].time;
+  const bool in_place = is_first();
+  if (in_place && start == 0) return;
+  const Real* const own = own_times().data();
+  Real* const times = times_.data();
+  for_each_range(std::ssize(times_), options, [&](Index first, Index end, unsigned /*worker*/) {
+    const Real limit = whole_.max_time;
+    for (Index node = first; node < end; ++node) {
+      const auto delayed = static_cast<Real>(own[node] + start);
+      const Real time = delayed <= limit ? delayed : infinity<Real>;
+      times[node] = in_place ? time : std::min(times[node], time);
+    }
+  });
+}
+
+template class FactoredSources<float>;
+template class FactoredSources<double>;
+
+}  // namespace amarch::solver
