@@ -19,7 +19,7 @@ SOUND = {
     [
         ({}, ""),
         ({"solver/src/geometry/a.cpp": '#include "tiles/kernel.hpp"'}, "not in a lower layer"),
-        ({"solver/src/refine/a.cpp": '#include "tiles/kernel.hpp"'}, "not in a lower layer"),
+        ({"solver/src/carry/a.cpp": '#include "tiles/kernel.hpp"'}, "not in a lower layer"),
         ({"tools/mpi/job.cpp": '#include "cli/plot/plot.hpp"'}, "which is private"),
         ({"solver/src/extras/a.cpp": ""}, "no place among the layers"),
         ({f"runtime/src/{n}.cpp": "" for n in range(13)}, "13 files lie loose"),
