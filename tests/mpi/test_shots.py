@@ -127,7 +127,7 @@ def test_a_failing_survey_leaves_nothing(ranks):
     assert not list(Path().glob("*picks*"))
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_only_an_older_releases_shots_get_a_warning(ranks, version):
     np.save("model.npy", np.ones(9))
     Path("sources.txt").write_text("0\n2\n4\n")
@@ -137,7 +137,7 @@ def test_only_an_older_releases_shots_get_a_warning(ranks, version):
     JOURNAL.write_bytes(header + entry(2, 77.0))
     report = ranks.report(2, f"{SURVEY} --receiver-times picks.csv")
     assert report["mpi"]["resumed"] == 1
-    assert ["earlier release" in each for each in report["warnings"]] == [True] * (version == 1)
+    assert ["earlier release" in each for each in report["warnings"]] == [True] * (version < 3)
 
 
 @pytest.mark.parametrize(

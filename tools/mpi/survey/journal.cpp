@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <span>
@@ -22,10 +23,11 @@ namespace {
 
 using formats::FileError;
 
-/// Both versions have one layout. The number goes up when a release changes the results that a
+/// All versions have one layout. The number goes up when a release changes the results that a
 /// journal holds, so that it can tell the user of a mixture.
-constexpr std::string_view first_line = "amarch survey journal 2\n";
-constexpr std::string_view older_first_line = "amarch survey journal 1\n";
+constexpr std::string_view first_line = "amarch survey journal 3\n";
+constexpr std::array<std::string_view, 2> older_first_lines = {"amarch survey journal 1\n",
+                                                               "amarch survey journal 2\n"};
 constexpr std::size_t length_size = sizeof(std::uint64_t);
 constexpr std::size_t digest_size = frontend::Checksum::length;
 
@@ -57,8 +59,9 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
   const std::string header = std::string(first_line) + fingerprint + '\n';
   // A crash can leave a file its length but not its contents.
   std::string found = is_all_zeros() ? "" : read_at(0, header.size());
-  is_older_ = found.starts_with(older_first_line);
-  if (is_older_) found.replace(0, older_first_line.size(), first_line);
+  is_older_ = std::ranges::any_of(older_first_lines,
+                                  [&](std::string_view line) { return found.starts_with(line); });
+  if (is_older_) found.replace(0, first_line.size(), first_line);
   if (!header.starts_with(found)) {
     throw FileError(
         path_,

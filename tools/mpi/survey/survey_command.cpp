@@ -58,8 +58,8 @@ class SharedSurvey {
       report.axes = loaded_.geometry.axes;
       if (journal_->has_older_results())
         frontend::warn(fmt::format(
-            "{} holds shots that an earlier release of amarch computed, so their last digits "
-            "and their rays may differ from the others'; delete it to solve them again",
+            "{} holds shots that an earlier release of amarch computed. They keep that "
+            "release's results, which may differ a little; delete it to solve them again",
             path.string()));
       frontend::show_warnings();
     });
