@@ -59,6 +59,17 @@ def test_options_are_reported_and_keep_the_bits(amarch, solve, flags, options):
     assert report["checksum"] == amarch.report(solve)["checksum"]
 
 
+def test_an_accurate_scheme_reports_the_method_that_ran(amarch, solve):
+    usual = amarch.report(f"{solve} --order 2")
+    asked = f"{solve} --order 2 --schedule fim --fim-epsilon 0.5 --tracking change"
+    report = amarch.report(asked)
+    assert (report["checksum"], report["options"]) == (usual["checksum"], usual["options"])
+    assert report["schedule"] == "amm"
+    assert f"(amm on {report['simd']} tiles" in amarch.run(asked).stderr
+    serial = amarch.report(f"{solve} --order 2 --schedule fmm")
+    assert (serial["checksum"], serial["schedule"]) == (usual["checksum"], "fmm")
+
+
 def test_each_node_has_one_good_update(amarch, solve):
     updates = amarch.report(f"{solve} --schedule fmm --count-work")["updates"]
     assert updates.keys() == {"good", "empty", "bad"}

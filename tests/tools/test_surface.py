@@ -34,6 +34,7 @@ def within(prefix, keys):
 
 SOLVE = f"solve_seconds threads simd checksum shape spacing {within('options', OPTIONS)}"
 SOLVE += " receivers unreachable"
+SOLVE += " schedule"
 SOLVE += " warnings options.snap"
 SCHEDULING = f"workers_ran pinned bin_width simulated_seconds {within('total', COUNTERS)}"
 SCHEDULING += f" {within('workers', COUNTERS)}"

@@ -1,5 +1,7 @@
 #include "frontend/options.hpp"
 
+#include <amarch/internal/method.hpp>
+
 #include <amarch/scheduler.hpp>
 
 #include <fmt/format.h>
@@ -68,6 +70,7 @@ std::vector<OptionValue> values_of(const Settings& settings) {
 }
 
 Tree options_tree(Settings settings, Grain grain) {
+  settings.options = with_method_that_runs(settings.options);
   settings.options.grain = grain;
   Tree tree = Tree::Object();
   for (const OptionValue& row : values_of(settings)) {

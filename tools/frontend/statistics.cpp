@@ -1,7 +1,10 @@
 #include "frontend/statistics.hpp"
 
+#include <amarch/internal/names.hpp>
+
 #include <algorithm>
 #include <cmath>
+#include <string>
 
 namespace amarch::frontend {
 namespace {
@@ -63,6 +66,7 @@ Snapping snapping_of(std::span<const double> of_sources, std::span<const double>
 
 Tree tree_of(const SolveStats& stats, double seconds, bool simulated) {
   Tree tree = time_and_threads(seconds, stats.threads);
+  tree.add("schedule", std::string(name_of(stats.schedule)));
   tree.add("simd", stats.simd);
   if (const auto& updates = stats.updates)
     tree.add("updates",

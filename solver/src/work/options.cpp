@@ -1,11 +1,13 @@
 #include "work/options.hpp"
 
+#include <amarch/internal/method.hpp>
 #include <amarch/internal/names.hpp>
 #include <amarch/internal/threads.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <utility>
 
 #include "support/text.hpp"
 
@@ -61,16 +63,6 @@ Grain choose_grain(const SolveOptions& options) {
   return grain;
 }
 
-/// The node schedules rely on times that only fall. Under an accurate scheme, the tile march stands
-/// in for all of them but serial fast marching.
-void keep_to_schedules_that_replace(SolveOptions& options) {
-  options.tracking = Tracking::decrease;
-  options.fim_epsilon = 0;
-  if (options.schedule == Schedule::fmm) return;
-  options.schedule = Schedule::amm;
-  options.grain = Grain::tile;
-}
-
 unsigned choose_threads(const SolveOptions& options, Index nodes) {
   // Asking for the number of CPUs is a system call, which a tiny solve would notice.
   const bool tiny = options.scheduling.threads == 0 && nodes < 2 * nodes_per_thread;
@@ -121,7 +113,7 @@ SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts
     refuse(scheduler_option + (" is not offered with " + schedule_name(options.schedule)));
   }
   options.grain = choose_grain(options);
-  if (!scheme_of(options).is_plain()) keep_to_schedules_that_replace(options);
+  options = with_method_that_runs(std::move(options));
   unsigned threads = choose_threads(options, storage.size());
   if (options.scheduling.threads == 0 && options.schedule == Schedule::amm)
     threads = static_cast<unsigned>(std::min<double>(threads, workers_for_front(storage, starts)));

@@ -72,6 +72,7 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
     for (const std::string& warning : shot.warnings) warn(warning);
     // Nothing can be refused any more, and the survey may take hours.
     show_warnings();
+    report.stats.schedule = shot.stats.schedule;
     report.stats.grain = shot.stats.grain;
     report.stats.simd = shot.stats.simd;
   };

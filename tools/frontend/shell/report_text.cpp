@@ -10,7 +10,7 @@ std::string method_line(const SolveReport& report) {
   const SolveStats& stats = report.stats;
   const std::string grain = stats.grain == Grain::tile ? stats.simd + " tiles" : "nodes";
   const std::string method =
-      fmt::format("{} on {}, {}, {}{}{}", name_of(options.schedule), grain,
+      fmt::format("{} on {}, {}, {}{}{}", name_of(stats.schedule), grain,
                   name_of(options.update_operator), name_of(report.command.settings.precision),
                   options.factored ? ", factored" : "", options.order == 2 ? ", order 2" : "");
   const std::string solved = fmt::format(

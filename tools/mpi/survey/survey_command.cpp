@@ -1,4 +1,5 @@
 #include <amarch/internal/local_pages.hpp>
+#include <amarch/internal/method.hpp>
 #include <amarch/internal/shots.hpp>
 
 #include <fmt/format.h>
@@ -147,6 +148,7 @@ class SharedSurvey {
               {[this](std::size_t source) { return journal_->read(source); }, format, write});
     job_.together([&] {
       if (!job_.is_root()) return;
+      report.stats.schedule = with_method_that_runs(options).schedule;
       report.stats.grain = report.stats.simd == "none" ? Grain::node : Grain::tile;
       report.reception = tables->commit();
       report.checksum = sum.finish();

@@ -22,8 +22,8 @@ class Solution:
     times : ndarray of the grid's shape
         The array that the solver wrote, with inf where no front arrives.
     stats : dict
-        `solve_seconds`, `threads`, `simd`, and where they apply `scheduling`, `updates`,
-        `snapped`, `residual` and `residual_node`, as in the command line's JSON.
+        `solve_seconds`, `threads`, `schedule`, `simd`, and where they apply `scheduling`,
+        `updates`, `snapped`, `residual` and `residual_node`, as in the command line's JSON.
     """
 
     def __init__(self, problem: Problem, times: Reals, stats: dict[str, Any]) -> None:
