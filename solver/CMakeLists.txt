@@ -96,7 +96,8 @@ if(AMARCH_BUILD_TOOLS OR AMARCH_BUILD_PYTHON OR AMARCH_BUILD_TESTS OR AMARCH_BUI
   add_library(amarch_internal INTERFACE)
   target_include_directories(amarch_internal INTERFACE internal ../runtime/internal)
 
-  add_library(amarch_subdomains STATIC EXCLUDE_FROM_ALL src/subdomain/subdomain_solver.cpp)
+  add_library(amarch_subdomains STATIC EXCLUDE_FROM_ALL
+    src/subdomain/borders.cpp src/subdomain/subdomain_solver.cpp)
   target_include_directories(amarch_subdomains PRIVATE src)
   target_link_libraries(amarch_subdomains PUBLIC amarch_internal amarch::solver)
 endif()

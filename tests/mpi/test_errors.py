@@ -32,7 +32,6 @@ def test_a_bad_speed_on_the_last_rank(amarch, ranks, solve, limit):
     [
         ("--no-such-option", "--no-such-option"),
         ("--source-node 70,0", "source node 70,0 is outside the 70 x 90 grid"),
-        ("--order 2", "--order 2 is not offered for one grid across ranks"),
         ("--schedule fmm", "--schedule fmm is not offered for one grid"),
         ("--grain node", "--grain node is not offered for one grid"),
         ("--periodic yes", "--periodic true is not offered for one grid"),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 SHAPES = {"2D": (132, 204), "3D": (36, 48, 60)}
+ACCURATE = "--factored --order 2"
 
 
 def listed(values):
@@ -31,8 +32,11 @@ def same_as_one_process(amarch, ranks, count, problem, ours="", name="times.npy"
 
 
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
-@pytest.mark.parametrize("count", [1, 2, 3, 4])
-def test_sources_and_receivers_on_the_borders(amarch, ranks, shape, count):
+@pytest.mark.parametrize(
+    ("count", "scheme"),
+    [(1, ""), (2, ""), (3, ""), (4, ""), (2, "--factored"), (3, "--order 2"), (4, ACCURATE)],
+)
+def test_sources_and_receivers_on_the_borders(amarch, ranks, shape, count, scheme):
     speed = rough(shape)
     # Whichever axes are cut, they are cut at these nodes.
     cuts = np.array([np.array(shape) // parts for parts in (2, 3, 4)])
@@ -42,15 +46,15 @@ def test_sources_and_receivers_on_the_borders(amarch, ranks, shape, count):
     np.savetxt("receivers.txt", [*cuts - 0.3, *cuts - 0.7, *cuts, np.array(shape) - 1])
     sources = f"--source-node {listed(cuts[0])} --source {listed(cuts[0] - 0.4)}"
     sources += f" --source {listed(cuts[1] - 0.5)}@1.5 --source-node {listed(cuts[2] - 1)}"
-    problem = f"model.npy --spacing 1 {sources} --receivers receivers.txt --count-work"
+    problem = f"model.npy --spacing 1 {sources} --receivers receivers.txt --count-work {scheme}"
     report, single = same_as_one_process(amarch, ranks, count, problem, "--threads 2")
     assert report["updates"]["good"] == single["updates"]["good"]
     assert (report["mpi"]["messages"] > 0) == (count > 1)
 
 
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
-@pytest.mark.parametrize("count", [2, 4])
-def test_snapped_stations_and_their_sources_in_other_blocks(amarch, ranks, shape, count):
+@pytest.mark.parametrize(("count", "scheme"), [(2, ""), (4, ""), (4, ACCURATE)])
+def test_snapped_stations_and_their_sources_in_other_blocks(amarch, ranks, shape, count, scheme):
     random = np.random.default_rng(2)
     nodes, middle = np.indices(shape), np.array(shape) // 2
     speed = random.uniform(1, 1.05, shape)
@@ -63,7 +67,7 @@ def test_snapped_stations_and_their_sources_in_other_blocks(amarch, ranks, shape
     np.savetxt("receivers.txt", [*stations, *middle + random.uniform(-3, 3, (50, len(shape)))])
     sources = f"--source {listed(middle - 0.5)}@3 --source {listed(stations[0])}"
     sources += f" --source-node {listed(middle - 1)}@2"
-    problem = f"model.npy --spacing 1 {sources} --receivers receivers.txt --snap 3.9"
+    problem = f"model.npy --spacing 1 {sources} --receivers receivers.txt --snap 3.9 {scheme}"
     report, single = same_as_one_process(amarch, ranks, count, problem)
     assert (report["snapped"], report["warnings"]) == (single["snapped"], single["warnings"])
     assert report["snapped"]["receivers"] > 50
@@ -91,7 +95,27 @@ def test_ranks_that_are_all_obstacle(amarch, ranks, shape, count):
     same_as_one_process(amarch, ranks, count, problem)
 
 
-def test_every_way_to_state_a_problem(amarch, ranks):
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+@pytest.mark.parametrize(("count", "scheme"), [(2, "--order 2"), (4, ACCURATE)])
+def test_fast_pockets_on_the_borders(amarch, ranks, shape, count, scheme):
+    random = np.random.default_rng(4)
+    speed = random.uniform(1, 3, shape)
+    pockets = random.random([extent // 4 + 1 for extent in shape]) < 0.15
+    speed[pockets[np.ix_(*((np.arange(extent) + 1) // 4 for extent in shape))]] = 1e12
+    np.save("model.npy", speed)
+    problem = f"model.npy --spacing 1 --source {listed([1.5] * len(shape))} {scheme}"
+    same_as_one_process(amarch, ranks, count, problem)
+
+
+def test_an_accurate_scheme_needs_blocks_two_nodes_thick(amarch, ranks):
+    np.save("model.npy", np.ones((3, 7)))
+    problem = "model.npy --spacing 1 --source 1,1 --order 2"
+    same_as_one_process(amarch, ranks, 3, problem)
+    assert "cannot be cut into 4 blocks" in ranks.refusal(4, f"solve {problem}")
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_every_way_to_state_a_problem(amarch, ranks, order):
     speed = rough((21, 17, 26)) * 10
     np.save("model.npy", np.asfortranarray(np.where(speed == 0, -9, speed).astype(">i2")))
     boundary = np.full(speed.shape, np.nan, "f4")
@@ -101,6 +125,7 @@ def test_every_way_to_state_a_problem(amarch, ranks):
     (np.sqrt((z - 30) ** 2 + (y - 25) ** 2 + (x - 40) ** 2) - 14.3).tofile("levels.f64")
     problem = "model.npy --nodata=-9 --slowness --upsample 3 --spacing 3,2,1 --origin 5,6,7"
     problem += " --boundary boundary.npy --level-set levels.f64 --max-time 300 --precision f32"
+    problem += f" --order {order}"
     same_as_one_process(amarch, ranks, 4, problem, "--tile 5,6,7", "times.f32")
 
 

@@ -117,9 +117,9 @@ void for_each_option(auto& settings, const auto& row) {
        model, In::problems}, settings.upsample);
 
   row({"factored", "", "Scheme", "Remove the error that a point source causes",
-       results, In::whole_grids | In::verify | In::gradient}, options.factored);
+       results, In::problems | In::gradient}, options.factored);
   row({"order", "1|2", "Scheme", "The order of accuracy (default: 1)",
-       results, In::whole_grids | In::verify | In::signed_distance | In::gradient}, options.order);
+       results, In::problems | In::signed_distance | In::gradient}, options.order);
 
   row({"verify", "", "Output", "Check that no further update changes a time",
        results, In::solves & ~In::python_survey, no}, settings.verify);

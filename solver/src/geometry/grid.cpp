@@ -51,7 +51,7 @@ Grid::Grid(const Problem& problem, const std::optional<Subdomain>& subdomain)
       periodic(periodic_axes(problem)) {
   owned = subdomain ? subdomain->owned : Box::whole(problem.shape);
   if (subdomain) take_least_ = subdomain->take_least;
-  stored = held = amarch::held(owned, problem.shape);
+  stored = held = amarch::held(owned, problem.shape, subdomain ? subdomain->ghost_layers : 0);
   if (subdomain && periodic != 0)
     throw InputError(Cause::option, "periodic axes are not offered for a grid in subdomains");
   for (std::size_t axis = 0; axis < axes; ++axis) {

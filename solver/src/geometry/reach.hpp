@@ -12,7 +12,13 @@ namespace amarch::solver {
 struct Reach {
   Reach(const Storage& storage, const Index3& at) {
     const IndexedNode here = storage.site(at);
-    for (std::size_t face = 0; face < near.size(); ++face) {
+#pragma GCC unroll 6
+    for (std::size_t face = 0; face < face_count; ++face) {
+      if (storage.room(at, face) >= 2) {
+        near[face] = storage.step_across(face);
+        far[face] = 2 * near[face];
+        continue;
+      }
       const IndexedNode next = storage.across(here, face);
       near[face] = next.index - here.index;
       far[face] = storage.across(next, face).index - here.index;

@@ -27,6 +27,18 @@ class Backlog final : public Pacer<Real> {
 
   void add(const Work<Index>& work) { waiting_.emplace(work.priority, work.item); }
 
+  /// After a rescue, whose writes count as visits.
+  void start_again(const std::vector<Work<Index>>& work) {
+    waiting_ = {};
+    for (const Work<Index>& each : work) add(each);
+    const Tiling& tiling = march_.tiling();
+    for (Index tile = 0; tile < tiling.size(); ++tile) {
+      if (!march_.patience().was_visited(tile)) continue;
+      for_each_face(tiling.ghost_faces(tiling.tile(tile)),
+                    [&](std::size_t face) { border_tiles[face].push_back(tile); });
+    }
+  }
+
   /// +inf if nothing waits.
   [[nodiscard]] double earliest() {
     while (!waiting_.empty() &&

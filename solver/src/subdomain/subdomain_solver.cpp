@@ -1,122 +1,74 @@
 #include <amarch/internal/subdomain_solver.hpp>
 
-#include <cmath>
 #include <optional>
 #include <utility>
 
 #include "arrivals/receivers.hpp"
 #include "operators/residual.hpp"
-#include "subdomain/backlog.hpp"
+#include "subdomain/borders.hpp"
 #include "support/float_mode.hpp"
+#include "tiles/rescue.hpp"
+#include "work/factored_sources.hpp"
 #include "work/options.hpp"
 #include "work/update_counts.hpp"
 
 namespace amarch {
+namespace solver {
+
+/// All that lasts for one march.
+template <class Real>
+struct SubdomainMarch {
+  SubdomainMarch(const Instance<Real>& own_instance, std::span<Real> own_times,
+                 const SolveOptions& options, Progress& progress)
+      : instance(own_instance),
+        times(own_times),
+        tallies(options.count_work ? options.scheduling.threads : 0),
+        tiles(instance, times, options, tallies, progress),
+        backlog(tiles, options.scheduling.threads),
+        borders(instance, times, tiles, backlog) {}
+
+  const Instance<Real>& instance;
+  const std::span<Real> times;
+  std::vector<Tally> tallies;
+  TileMarch<Real> tiles;
+  Backlog<Real> backlog;
+  Borders<Real> borders;
+  std::optional<Rescue<Real>> rescue;
+};
+
+}  // namespace solver
 
 template <class Real>
 struct SubdomainSolver<Real>::State {
-  using Index = solver::Index;
-  static constexpr Real never = solver::infinity<Real>;
-
   State(const Problem& whole, Subdomain part, std::span<Real> output, const SolveOptions& given)
       : problem(whole),
         subdomain(std::move(part)),
-        instance(whole, output.size(), {}, solver::threads_for_passes(given, std::ssize(output)),
-                 subdomain),
-        options(solver::resolved(given, storage)),
+        instance(whole, output.size(), solver::scheme_of(given),
+                 solver::threads_for_passes(given, std::ssize(output)), subdomain),
+        options(solver::resolved(given, instance.storage)),
         times(output),
-        tallies(options.count_work ? options.scheduling.threads : 0),
-        progress(options.progress, storage.owned.size()),
-        march(instance, times, options, tallies, progress),
-        backlog(march, options.scheduling.threads) {
-    for (std::size_t face = 0; face < solver::face_count; ++face) {
-      if (storage.room(border(face).first, face) == 0) continue;
-      const std::size_t axis = solver::axis_of_face(face);
-      const Index ghosts = border(face).first[axis] + solver::outward(face);
-      const Box layer = Box{{}, storage.extent}.layer(axis, ghosts);
-      layer.for_each([&](const Node& at) { time(at) = never; });
-      sent_times[face].assign(static_cast<std::size_t>(border(face).size()), never);
-    }
-  }
-
-  /// The subdomain's own nodes on a face, in the grid's axes as all boxes and faces here.
-  [[nodiscard]] Box border(std::size_t face) const {
-    const std::size_t axis = solver::axis_of_face(face);
-    const Box& owned = storage.owned;
-    return owned.layer(axis, solver::is_high(face) ? owned.end(axis) - 1 : owned.first[axis]);
-  }
-
-  [[nodiscard]] Real& time(const Node& at) const {
-    return times[static_cast<std::size_t>(storage.site(at).index)];
-  }
+        progress(options.progress, instance.storage.owned.size()) {}
 
   /// Nothing on an axis of one node.
   [[nodiscard]] std::optional<std::size_t> face_of(std::size_t side) const {
     for (std::size_t axis = 0; axis < 3; ++axis)
-      if (std::cmp_equal(storage.callers_axis[axis], side / 2)) return 2 * axis + side % 2;
+      if (std::cmp_equal(instance.storage.callers_axis[axis], side / 2)) return 2 * axis + side % 2;
     return std::nullopt;
-  }
-
-  std::vector<BorderUpdate> collect_updates(std::size_t face) {
-    std::vector<BorderUpdate> updates;
-    const Box layer = border(face);
-    const std::size_t axis = solver::axis_of_face(face);
-    const std::size_t u = (axis + 1) % 3;
-    const std::size_t v = (axis + 2) % 3;
-    const Index across = storage.step_across(face);
-    for (const Index id : std::exchange(backlog.border_tiles[face], {})) {
-      const solver::Tile tile = march.tiling().tile(id);
-      layer.overlap({tile.origin, tile.extent}).for_each([&](const Node& at) {
-        Real& known = sent_times[face][static_cast<std::size_t>(layer.index(at))];
-        // There is no use in sending a time that is later than the node across the border.
-        const Real* const own = &time(at);
-        if (!(*own < known && *own < own[across])) return;
-        known = *own;
-        updates.push_back({{static_cast<std::int32_t>(at[u] - layer.first[u]),
-                            static_cast<std::int32_t>(at[v] - layer.first[v])},
-                           known});
-      });
-    }
-    return updates;
-  }
-
-  void lower_ghosts(std::size_t face, std::span<const BorderUpdate> updates) {
-    const Node corner = border(face).first;
-    const std::size_t axis = solver::axis_of_face(face);
-    // Updates arrive grouped by tile, so the last tile is remembered: finding a node's tile takes
-    // three divisions.
-    solver::Tile tile = {0, {}, {}};
-    std::vector<Index> woken;
-    for (const BorderUpdate& update : updates) {
-      Node at = corner;
-      at[(axis + 1) % 3] += update.at[0];
-      at[(axis + 2) % 3] += update.at[1];
-      Real* const own = &time(at);
-      Real& ghost = own[storage.step_across(face)];
-      if (!(update.time < ghost)) continue;
-      ghost = static_cast<Real>(update.time);
-      if (!Box{tile.origin, tile.extent}.contains(at))
-        tile = march.tiling().tile(march.tiling().id_at(at));
-      if (march.states().is_stored(tile.id) && *own <= ghost) continue;
-      const solver::AxisSet across = 1U << axis;
-      march.states().wake(tile.id, {update.time, solver::is_high(face) ? across : 0, across});
-      woken.push_back(tile.id);
-    }
-    for (const Index id : woken) backlog.offer(id);
   }
 
   const Problem& problem;
   const Subdomain subdomain;
   const solver::Instance<Real> instance;
-  const solver::Storage& storage = instance.storage;
   const SolveOptions options;
   const std::span<Real> times;
-  std::vector<solver::Tally> tallies;
   solver::Progress progress;
-  solver::TileMarch<Real> march;
-  solver::Backlog<Real> backlog;
-  /// For each face with a neighbour, the times that it has been sent.
-  std::array<std::vector<Real>, solver::face_count> sent_times;
+  std::unique_ptr<solver::FactoredSources<Real>> sources;
+  std::unique_ptr<solver::SubdomainMarch<Real>> march;
+  /// Of the marches that have ended.
+  std::optional<SolveStats> stats;
+  Residual worst;
+  std::uint64_t visits = 0;
+  std::uint64_t first_visits = 0;
 };
 
 template <class Real>
@@ -135,60 +87,107 @@ bool SubdomainSolver<Real>::meets_contour() const {
 }
 
 template <class Real>
+bool SubdomainSolver<Real>::begin_march() {
+  const solver::DefaultFloatMode float_mode;
+  State& state = *state_;
+  if (state.options.factored && !state.sources)
+    state.sources =
+        std::make_unique<solver::FactoredSources<Real>>(state.problem, state.instance, state.times);
+  if (state.sources ? !state.sources->next() : state.stats.has_value()) return false;
+  state.march = std::make_unique<solver::SubdomainMarch<Real>>(
+      state.sources ? state.sources->instance() : state.instance,
+      state.sources ? state.sources->own_times() : state.times, state.options, state.progress);
+  return true;
+}
+
+template <class Real>
 double SubdomainSolver<Real>::earliest() {
-  return state_->backlog.earliest();
+  // A march that is stuck has dropped its queue.
+  return is_stuck() ? state_->march->tiles.states().earliest() : state_->march->backlog.earliest();
 }
 
 template <class Real>
 double SubdomainSolver<Real>::tile_crossing() const {
-  return state_->backlog.crossing;
+  return state_->march->backlog.crossing;
 }
 
 template <class Real>
 void SubdomainSolver<Real>::advance(double horizon) {
   const solver::DefaultFloatMode float_mode;
-  state_->backlog.run_some(horizon);
+  state_->march->backlog.run_some(horizon);
 }
 
 template <class Real>
 std::vector<BorderUpdate> SubdomainSolver<Real>::take_updates(std::size_t side) {
   const solver::DefaultFloatMode float_mode;
   const auto face = state_->face_of(side);
-  return face ? state_->collect_updates(*face) : std::vector<BorderUpdate>();
+  return face ? state_->march->borders.take_updates(*face) : std::vector<BorderUpdate>();
 }
 
 template <class Real>
 void SubdomainSolver<Real>::receive(std::size_t side, std::span<const BorderUpdate> updates) {
   const solver::DefaultFloatMode float_mode;
-  if (const auto face = state_->face_of(side)) state_->lower_ghosts(*face, updates);
+  if (const auto face = state_->face_of(side)) state_->march->borders.receive(*face, updates);
 }
 
 template <class Real>
-SolveStats SubdomainSolver<Real>::finish() {
+bool SubdomainSolver<Real>::is_stuck() const {
+  return state_->march->tiles.patience().is_lost();
+}
+
+template <class Real>
+void SubdomainSolver<Real>::rescue(double from) {
+  const solver::DefaultFloatMode float_mode;
+  solver::SubdomainMarch<Real>& march = *state_->march;
+  if (!march.rescue)
+    march.rescue.emplace(march.tiles, march.instance, march.times, state_->options, march.tallies);
+  march.borders.forget(static_cast<Real>(from));
+  march.backlog.start_again(march.rescue->run(static_cast<Real>(from)));
+}
+
+template <class Real>
+void SubdomainSolver<Real>::end_march(bool verify) {
   const solver::DefaultFloatMode float_mode;
   State& state = *state_;
-  state.march.finish();
-  SolveStats stats;
-  stats.threads = solver::working_threads(state.options.scheduling);
-  stats.simd = state.march.simd();
-  if (state.options.count_work)
-    stats.updates = solver::count_updates<Real>(state.instance, state.times, state.tallies,
-                                                state.options.scheduling);
-  return stats;
+  const auto march = std::move(state.march);
+  march->tiles.finish();
+  const std::vector<solver::Index> kept_ghosts = march->borders.unmark_ghosts();
+  if (verify && !march->instance.is_plain()) {
+    state.worst = solver::worse_of(
+        state.worst,
+        solver::local_residual<Real>(march->instance, march->times, state.options, kept_ghosts));
+  }
+  state.visits += march->backlog.visits;
+  state.first_visits += march->backlog.first_visits;
+  if (!state.stats) {
+    SolveStats& stats = state.stats.emplace();
+    stats.threads = solver::working_threads(state.options.scheduling);
+    stats.simd = march->tiles.simd();
+    if (state.options.count_work)
+      stats.updates = solver::count_updates<Real>(march->instance, march->times, march->tallies,
+                                                  state.options.scheduling);
+  }
+  if (state.sources) state.sources->merge(state.options.scheduling);
+}
+
+template <class Real>
+SolveStats SubdomainSolver<Real>::stats() const {
+  return state_->stats.value_or(SolveStats());
 }
 
 template <class Real>
 std::uint64_t SubdomainSolver<Real>::tile_visits() const {
-  return state_->backlog.visits;
+  return state_->visits;
 }
 
 template <class Real>
 std::uint64_t SubdomainSolver<Real>::tiles_reached() const {
-  return state_->backlog.first_visits;
+  return state_->first_visits;
 }
 
 template <class Real>
 Residual SubdomainSolver<Real>::residual() const {
+  if (!solver::scheme_of(state_->options).is_plain()) return state_->worst;
   const solver::DefaultFloatMode float_mode;
   return solver::local_residual<Real>(state_->instance, state_->times, state_->options);
 }

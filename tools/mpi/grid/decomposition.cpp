@@ -93,17 +93,20 @@ double cost_of(const Box& subdomains, const Box& grid, const std::vector<Shell>&
 
 }  // namespace
 
-Decomposition::Decomposition(const Problem& problem, int ranks, unsigned threads_each)
+Decomposition::Decomposition(const Problem& problem, int ranks, unsigned threads_each,
+                             std::int64_t thinnest)
     : grid_(Box::whole(problem.shape)) {
   if (std::ranges::max(grid_.extent) > std::numeric_limits<int>::max())
     throw std::invalid_argument("MPI cannot describe an axis of more than 2147483647 nodes");
   const std::vector<Shell> shells = shells_of(problem, ranks);
+  Node most = grid_.extent;
+  for (std::int64_t& count : most) count = std::max<std::int64_t>(1, count / thinnest);
   double least = std::numeric_limits<double>::infinity();
-  for (std::int64_t first = std::min<std::int64_t>(ranks, grid_.extent[0]); first > 0; --first) {
+  for (std::int64_t first = std::min<std::int64_t>(ranks, most[0]); first > 0; --first) {
     if (ranks % first != 0) continue;
-    for (std::int64_t second = std::min(ranks / first, grid_.extent[1]); second > 0; --second) {
+    for (std::int64_t second = std::min(ranks / first, most[1]); second > 0; --second) {
       const Box subdomains = {{}, {first, second, ranks / first / second}};
-      if (subdomains.size() != ranks || subdomains.extent[2] > grid_.extent[2]) continue;
+      if (subdomains.size() != ranks || subdomains.extent[2] > most[2]) continue;
       const double cost = cost_of(subdomains, grid_, shells, threads_each);
       if (cost >= least) continue;
       least = cost;

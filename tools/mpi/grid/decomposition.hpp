@@ -11,8 +11,8 @@ namespace amarch::mpi {
 class Decomposition {
  public:
   /// Of the problem, only the geometry and the point sources count. Throws if the grid has too few
-  /// nodes.
-  Decomposition(const Problem& problem, int ranks, unsigned threads_each);
+  /// nodes to leave `thinnest` between cuts.
+  Decomposition(const Problem& problem, int ranks, unsigned threads_each, std::int64_t thinnest);
 
   /// The number of subdomains along each axis.
   [[nodiscard]] const Node& counts() const { return subdomains_.extent; }

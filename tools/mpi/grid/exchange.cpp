@@ -5,10 +5,14 @@
 // elsewhere might undo more. It also ends the march, by Mattern's four counters: if two in a row
 // find no work, and the first found as many messages received as the second found sent, then at any
 // moment between them no rank had work and no message was on its way.
+//
+// When the census finds a rank stuck, all stop marching, and the same test tells them when the mail
+// has drained. They then rescue the march together, and go on.
 #include "grid/exchange.hpp"
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 #include <list>
 #include <optional>
@@ -53,12 +57,13 @@ class Mail {
                 static_cast<int>(side), world_, &message.request);
       ++sent.messages;
       sent.bytes += some.size_bytes();
-      for (const BorderUpdate& update : some) earliest_sent = std::min(earliest_sent, update.time);
+      for (const BorderUpdate& update : some)
+        earliest_sent = std::min(earliest_sent, std::abs(update.time));
       updates = updates.subspan(some.size());
     }
   }
 
-  /// Nothing if none has arrived whole.
+  /// In the order in which they were sent; nothing if the next has not arrived whole.
   std::optional<Message> receive() {
     outgoing_.remove_if([](Message& message) { return message.is_done(); });
     for (int found = 1; found != 0;) {
@@ -66,10 +71,9 @@ class Mail {
       MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, world_, &found, &status);
       if (found != 0) start_receiving(status);
     }
-    const auto whole = std::ranges::find_if(incoming_, &Message::is_done);
-    if (whole == incoming_.end()) return std::nullopt;
-    Message message = std::move(*whole);
-    incoming_.erase(whole);
+    if (incoming_.empty() || !incoming_.front().is_done()) return std::nullopt;
+    Message message = std::move(incoming_.front());
+    incoming_.pop_front();
     ++received;
     return message;
   }
@@ -108,16 +112,17 @@ struct Count {
   std::uint64_t received = 0;
   std::uint64_t busy = 1;
   std::uint64_t failed = 0;
+  std::uint64_t stuck = 0;
 };
 
 class Census {
  public:
   void start(const Count& own) {
     earliest_ = own.earliest;
-    sums_ = {own.sent, own.received, own.busy, own.failed};
+    sums_ = {own.sent, own.received, own.busy, own.failed, own.stuck};
     MPI_Iallreduce(MPI_IN_PLACE, &earliest_, 1, MPI_DOUBLE, MPI_MIN, MPI_COMM_WORLD,
                    requests_.data());
-    MPI_Iallreduce(MPI_IN_PLACE, sums_.data(), 4, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD,
+    MPI_Iallreduce(MPI_IN_PLACE, sums_.data(), 5, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD,
                    &requests_[1]);
   }
 
@@ -125,12 +130,12 @@ class Census {
     int done = 0;
     MPI_Testall(2, requests_.data(), &done, MPI_STATUSES_IGNORE);
     if (done == 0) return std::nullopt;
-    return Count{earliest_, sums_[0], sums_[1], sums_[2], sums_[3]};
+    return Count{earliest_, sums_[0], sums_[1], sums_[2], sums_[3], sums_[4]};
   }
 
  private:
   double earliest_ = 0;
-  std::array<std::uint64_t, 4> sums_ = {};
+  std::array<std::uint64_t, 5> sums_ = {};
   std::array<MPI_Request, 2> requests_ = {};
 };
 
@@ -143,16 +148,15 @@ class March {
       : job_(job), decomposition_(decomposition), solver_(solver) {}
 
   Traffic run() {
-    start_census();
-    for (;;) {
-      const bool received = receive();
-      if (!advance() && !received) std::this_thread::yield();
-      const std::optional<Count> all = census_.result();
-      if (!all) continue;
-      if (all_.busy == 0 && all->busy == 0 && all_.received == all->sent) break;
-      all_ = *all;
-      alone_ = all_.busy == 1 && own_.busy == 1;
-      start_census();
+    march_until_quiet();
+    while (all_.stuck > 0 && all_.failed == 0) {
+      const double from = -largest(-solver_.earliest());
+      attempt([&] {
+        solver_.rescue(from);
+        send_updates();
+      });
+      all_ = {from};
+      march_until_quiet();
     }
     mail_.close();
     job_.agree(failure_);
@@ -160,16 +164,34 @@ class March {
   }
 
  private:
+  void march_until_quiet() {
+    start_census();
+    for (;;) {
+      const bool received = receive();
+      if (!advance() && !received) std::this_thread::yield();
+      const std::optional<Count> all = census_.result();
+      if (!all) continue;
+      const Count before = std::exchange(all_, *all);
+      alone_ = all_.busy == 1 && own_.busy == 1;
+      if (before.busy == 0 && all_.busy == 0 && before.received == all_.sent) return;
+      start_census();
+    }
+  }
+
   /// After a failure, ranks only drain the mail, and so come to the usual end.
   [[nodiscard]] bool given_up() const { return failure_ || all_.failed > 0; }
+  [[nodiscard]] bool is_halted() const {
+    return given_up() || all_.stuck > 0 || solver_.is_stuck();
+  }
 
   void start_census() {
     // What is on its way is work too, which its receiver does not yet know of.
     const double sent = std::exchange(mail_.earliest_sent, never);
-    const double earliest = given_up() ? never : std::min(solver_.earliest(), sent);
+    const double earliest = is_halted() ? never : std::min(solver_.earliest(), sent);
     if (sent < never) alone_ = false;
-    own_ = {earliest, mail_.sent.messages, mail_.received, earliest < never ? 1U : 0U,
-            failure_ ? 1U : 0U};
+    own_ = {earliest,           mail_.sent.messages,
+            mail_.received,     earliest < never ? 1U : 0U,
+            failure_ ? 1U : 0U, solver_.is_stuck() ? 1U : 0U};
     census_.start(own_);
   }
 
@@ -181,7 +203,7 @@ class March {
   }
 
   bool advance() {
-    if (given_up()) return false;
+    if (is_halted()) return false;
     // The only rank with work need not wait for a census, as in a maze.
     const bool free = alone_ && mail_.earliest_sent == never;
     const double horizon = free ? never : all_.earliest + lead * solver_.tile_crossing();
@@ -189,11 +211,15 @@ class March {
       return false;
     attempt([&] {
       solver_.advance(horizon);
-      for (std::size_t side = 0; side < 6; ++side)
-        if (const auto rank = decomposition_.neighbour(job_.rank(), side))
-          mail_.send(*rank, side ^ 1U, solver_.take_updates(side));
+      send_updates();
     });
     return true;
+  }
+
+  void send_updates() {
+    for (std::size_t side = 0; side < 6; ++side)
+      if (const auto rank = decomposition_.neighbour(job_.rank(), side))
+        mail_.send(*rank, side ^ 1U, solver_.take_updates(side));
   }
 
   void attempt(const auto& step) {

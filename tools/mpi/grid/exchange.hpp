@@ -15,8 +15,8 @@ struct Traffic {
   std::uint64_t bytes = 0;
 };
 
-/// Collective, and fails on all ranks. Takes every rank's subdomain to the fixed point of the whole
-/// grid.
+/// Collective, and fails on all ranks. Takes the march that the solvers have begun to the fixed
+/// point of the whole grid.
 template <class Real>
 Traffic march_together(const Job& job, const Decomposition& decomposition,
                        SubdomainSolver<Real>& solver);

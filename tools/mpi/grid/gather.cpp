@@ -17,15 +17,18 @@ constexpr int slab_tag = 3;
 
 void complete_ghosts(const Job& job, const SubdomainProblem& subdomain,
                      std::span<std::byte> times) {
-  const Box all = held(subdomain.owned, subdomain.problem.shape);
+  const Box all = subdomain.held;
   const std::size_t value_size = times.size() / static_cast<std::size_t>(all.size());
   // Each axis passes on the ghosts that the axes before it brought.
   for (std::size_t side = 0; side < 6; ++side) {
     const std::size_t axis = side / 2;
     const bool high = side % 2 == 1;
-    const Box own =
-        all.layer(axis, high ? subdomain.owned.end(axis) - 1 : subdomain.owned.first[axis]);
-    const Box ghosts = all.layer(axis, high ? all.first[axis] : all.end(axis) - 1);
+    const Box& owned = subdomain.owned;
+    const std::int64_t layers = std::max(
+        {owned.first[axis] - all.first[axis], all.end(axis) - owned.end(axis), std::int64_t{1}});
+    Box own = all.layer(axis, high ? owned.end(axis) - layers : owned.first[axis]);
+    Box ghosts = all.layer(axis, high ? all.first[axis] : all.end(axis) - layers);
+    own.extent[axis] = ghosts.extent[axis] = layers;
     const int to = subdomain.decomposition.neighbour(job.rank(), side).value_or(MPI_PROC_NULL);
     const int from =
         subdomain.decomposition.neighbour(job.rank(), side ^ 1U).value_or(MPI_PROC_NULL);
@@ -41,7 +44,7 @@ void complete_ghosts(const Job& job, const SubdomainProblem& subdomain,
 std::string whole_checksum(const Job& job, const SubdomainProblem& subdomain,
                            std::span<const std::byte> times) {
   const Box grid = Box::whole(subdomain.problem.shape);
-  const Box all = held(subdomain.owned, subdomain.problem.shape);
+  const Box all = subdomain.held;
   const std::size_t value_size = times.size() / static_cast<std::size_t>(all.size());
   // A slab is part of one layer of the axes before `axis`, and the whole of those after it.
   constexpr std::int64_t slab_nodes = std::int64_t{1} << 20;

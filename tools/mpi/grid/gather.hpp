@@ -9,7 +9,7 @@
 
 namespace amarch::mpi {
 
-/// Gives the whole ghost layer, with its edges and corners, the times of the ranks that own it.
+/// Gives the ghost layers, with their edges and corners, the times of the ranks that own it.
 void complete_ghosts(const Job& job, const SubdomainProblem& subdomain, std::span<std::byte> times);
 
 /// On the root, that of the whole grid's times in C order. They pass through it a slab at a time.

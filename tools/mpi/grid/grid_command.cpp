@@ -39,7 +39,7 @@ frontend::Verdict worst_of(const Residual& own, const formats::Shape& shape) {
 
 template <class Real>
 frontend::Arrivals arrivals_of(const SubdomainProblem& subdomain, std::span<const Real> times) {
-  const Box all = held(subdomain.owned, subdomain.problem.shape);
+  const Box all = subdomain.held;
   const std::size_t last = subdomain.problem.shape.size() - 1;
   frontend::Arrivals own;
   subdomain.owned.layer(last, subdomain.owned.first[last]).for_each([&](const Node& row) {
@@ -81,7 +81,7 @@ class GridSolve {
     if (command_.reporting.json)
       report_.checksum = whole_checksum(job_, subdomain_, std::as_bytes(times));
     if (!command_.output.empty())
-      write_subdomains(job_, command_.output, problem_.shape, subdomain_.owned,
+      write_subdomains(job_, command_.output, problem_.shape, subdomain_.owned, subdomain_.held,
                        std::span<const Real>(times));
 
     frontend::ExitStatus status = frontend::ExitStatus::done;
@@ -100,22 +100,26 @@ class GridSolve {
   void solve() {
     const frontend::Stopwatch stopwatch;
     job_.together([&] {
-      times_ =
-          Buffer<Real>(static_cast<std::size_t>(held(subdomain_.owned, problem_.shape).size()));
+      times_ = Buffer<Real>(static_cast<std::size_t>(subdomain_.held.size()));
       const Subdomain subdomain = {subdomain_.owned,
-                                   [this](std::span<double> values) { job_.take_least(values); }};
+                                   [this](std::span<double> values) { job_.take_least(values); },
+                                   ghost_layers(command_.settings.options)};
       solver_ = std::make_unique<SubdomainSolver<Real>>(problem_, subdomain, times_,
                                                         command_.settings.options);
     });
     const bool has_boundary = reduce(problem_.boundary.size()) > 0;
     const bool meets_contour = reduce(solver_->meets_contour() ? 1 : 0) > 0;
     job_.together([&] { require_start(problem_, has_boundary, meets_contour); });
-    if (job_.is_root()) frontend::show_warnings();
-    const Traffic traffic = march_together(job_, subdomain_.decomposition, *solver_);
-    SolveStats& stats = report_.stats;
-    job_.together([&] { stats = solver_->finish(); });
+    Traffic traffic;
+    for (bool first = true; begin_march(); first = false) {
+      if (first && job_.is_root()) frontend::show_warnings();
+      const Traffic more = march_together(job_, subdomain_.decomposition, *solver_);
+      traffic = {traffic.messages + more.messages, traffic.bytes + more.bytes};
+      job_.together([&] { solver_->end_march(command_.settings.verify); });
+    }
     report_.seconds = stopwatch.seconds();
 
+    SolveStats& stats = report_.stats = solver_->stats();
     stats.threads = static_cast<unsigned>(reduce(stats.threads));
     if (auto& updates = stats.updates)
       updates = {reduce(updates->good), reduce(updates->empty), reduce(updates->bad)};
@@ -126,6 +130,12 @@ class GridSolve {
                           reduce(traffic.bytes),
                           reduce(solver_->tiles_reached()),
                           reduce(solver_->tile_visits())};
+  }
+
+  bool begin_march() {
+    bool has_begun = false;
+    job_.together([&] { has_begun = solver_->begin_march(); });
+    return has_begun;
   }
 
   void verify() {

@@ -131,7 +131,7 @@ formats::Array read_box(const Job& job, const formats::Layout& layout, const Box
 }
 
 void write_subdomains(const Job& job, const fs::path& path, const formats::Shape& shape,
-                      const Box& owned, const Values& values) {
+                      const Box& owned, const Box& held, const Values& values) {
   const std::size_t value_size = std::visit([](auto all) { return sizeof all[0]; }, values);
   std::string preamble;
   std::optional<formats::OutputFile> output;
@@ -154,7 +154,7 @@ void write_subdomains(const Job& job, const fs::path& path, const formats::Shape
 
   const BoxType part(owned, Box::whole(shape), value_size);
   const auto write = [&](MPI_File file, std::size_t first, int count, MPI_Status* status) {
-    pack(formats::bytes_of(values), held(owned, shape), owned, shape.size() - 1, first,
+    pack(formats::bytes_of(values), held, owned, shape.size() - 1, first,
          std::span(packed).first(static_cast<std::size_t>(count)));
     return MPI_File_write_all(file, packed.data(), count, MPI_BYTE, status);
   };

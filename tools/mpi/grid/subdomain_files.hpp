@@ -14,8 +14,9 @@ namespace amarch::mpi {
 /// In C order, whatever the file's.
 formats::Array read_box(const Job& job, const formats::Layout& layout, const Box& box);
 
-/// `values` cover `owned` and its ghost layer. The file appears whole or not at all.
+/// `values` cover `held`, and `owned` is written. The file appears whole or not at all.
 void write_subdomains(const Job& job, const std::filesystem::path& path,
-                      const formats::Shape& shape, const Box& owned, const Values& values);
+                      const formats::Shape& shape, const Box& owned, const Box& held,
+                      const Values& values);
 
 }  // namespace amarch::mpi

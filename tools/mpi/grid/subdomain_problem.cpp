@@ -1,6 +1,7 @@
 #include "grid/subdomain_problem.hpp"
 
 #include <amarch/formats/memory.hpp>
+#include <amarch/internal/subdomain_solver.hpp>
 
 #include <fmt/format.h>
 
@@ -45,15 +46,17 @@ SubdomainProblem plan(const Job& job, const frontend::SolveCommand& command,
   frontend::apply_geometry(model, arguments.model);
   Problem problem = frontend::problem_without_arrays(arguments, command.settings, model);
   formats::node_count(problem.shape);
-  const Decomposition decomposition(problem, job.size(), threads);
+  const std::int64_t layers = ghost_layers(command.settings.options);
+  const Decomposition decomposition(problem, job.size(), threads, layers);
   const Box owned = decomposition.subdomain(job.rank());
+  const Box all = held(owned, problem.shape, layers);
   const double speed_size = layout.element_size <= 4 ? 4 : 8;
   formats::require_memory(
-      static_cast<double>(held(owned, problem.shape).size()) *
+      static_cast<double>(all.size()) *
           (speed_size + bytes_per_node + (arguments.level_set.empty() ? 0 : 4)),
       fmt::format("a block of a problem of {} nodes", fmt::join(problem.shape, " x ")),
       job.memory());
-  return {std::move(problem), decomposition, owned, {frontend::table_options(model)}};
+  return {std::move(problem), decomposition, owned, all, {frontend::table_options(model)}};
 }
 
 }  // namespace
@@ -76,7 +79,7 @@ SubdomainProblem load_subdomain(const Job& job, const frontend::SolveCommand& co
   SubdomainProblem subdomain =
       std::move(planned).value();  // NOLINT(bugprone-unchecked-optional-access)
   Problem& problem = subdomain.problem;
-  const Box all = held(subdomain.owned, problem.shape);
+  const Box all = subdomain.held;
 
   const Box stored = coarser(all, command.settings.upsample);
   frontend::Model model = {{.array = read_box(job, layout, stored), .type = {}}};

@@ -18,6 +18,8 @@ struct SubdomainProblem {
   Problem problem;
   Decomposition decomposition;
   Box owned;
+  /// With the ghost layers.
+  Box held;
   frontend::StationRules tables;
   formats::Array speeds = {};
   formats::Array level_set = {};

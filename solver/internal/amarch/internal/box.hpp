@@ -73,15 +73,16 @@ struct Box {
 struct Subdomain {
   Box owned;
   /// Replaces each value by the least that any subdomain gives in its place. Every subdomain makes
-  /// the same calls in the same order. Only snapping, and receivers among several starts, need it.
+  /// the same calls in the same order. Only snapping, factoring and receivers need it.
   std::function<void(std::span<double>)> take_least = {};
+  std::int64_t ghost_layers = 1;
 };
 
-/// A subdomain of a grid together with its ghost layer.
-inline Box held(Box owned, std::span<const std::int64_t> shape) {
+/// A subdomain of a grid together with its ghost layers.
+inline Box held(Box owned, std::span<const std::int64_t> shape, std::int64_t layers = 1) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    owned.first[axis] -= 1;
-    owned.extent[axis] += 2;
+    owned.first[axis] -= layers;
+    owned.extent[axis] += 2 * layers;
   }
   return owned.overlap(Box::whole(shape));
 }
