@@ -21,8 +21,9 @@ SolveStats march_tiles(const Instance<Real>& instance, std::span<Real> times,
   stats.scheduling = tiles.run(tiles.wake_seeds());
   if (tiles.patience().is_lost()) {
     Rescue<Real> rescue(tiles, instance, times, options, tallies);
-    for (Real not_final = 0; tiles.patience().is_lost(); not_final = successor(rescue.crossed())) {
-      const Real from = std::max(not_final, static_cast<Real>(tiles.states().earliest()));
+    while (tiles.patience().is_lost()) {
+      const Real from =
+          std::max(rescue.final_before(), static_cast<Real>(tiles.states().earliest()));
       runtime::add_later_run(*stats.scheduling, tiles.run(rescue.run(from)));
     }
   }
@@ -39,7 +40,8 @@ SolveStats march_in_strict_order(const Instance<Real>& instance, std::span<Real>
   StrictOrder<Real> order(instance, times.data(), options,
                           tallies.empty() ? nullptr : tallies.data());
   for (const Seed<Real>& seed : instance.seeds) order.consider(instance.storage.site(seed.index));
-  order.settle_until(infinity<Real>, [&](const IndexedNode&, Real) { progress.reach(1); });
+  order.settle(infinity<Real>, std::ssize(times),
+               [&](const IndexedNode&, Real) { progress.reach(1); });
   instance.unmark_seeds(times.data());
   SolveStats stats;
   stats.simd = "none";

@@ -80,6 +80,18 @@ TEST_CASE("Fast pockets cost a bounded number of updates a node") {
   }
 }
 
+TEST_CASE("A slow node does not leave the rest of the grid to a rescue") {
+  Random random(1);
+  const Model corner = model_with_pockets(random, {60, 60}, 1e12);
+  Model model = uniform_model({600, 600}, {1}, {0, 0});
+  for (std::size_t node = 0; node < corner.speed.size(); ++node)
+    model.speed[node / 60 * 600 + node % 60] = corner.speed[node];
+  model.speed[2] = 1e-6;
+  // Strict order goes round the scheduler, so nearly every tile must still be an item of work.
+  const SolveOptions options = {.order = 2, .tile = {10, 10}, .scheduling = {.threads = 1}};
+  CHECK(solve(model.problem, options).stats.scheduling->total.pops > 60 * 60);
+}
+
 TEST_CASE("Every schedule is taken, and the statistics say which ran") {
   Random random(5);
   const Model model = model_with_pockets(random, {40, 50}, 3);

@@ -12,7 +12,8 @@ inline SolveOptions random_accurate_scheme(Random& random) {
   return {.factored = factored, .order = factored ? random.one_of({1, 2, 2}) : 2};
 }
 
-/// Rough speeds near 1, with specks and balls that are `contrast` times as fast. One source.
+/// Rough speeds near 1, with specks and balls that are `contrast` times as fast, and a few very
+/// slow nodes. One source.
 inline Model model_with_pockets(Random& random, const Shape& shape, double contrast) {
   Model model = uniform_model(shape, {1}, {});
   const double specks = random.one_of({0.0, 0.05, 0.3});
@@ -24,6 +25,7 @@ inline Model model_with_pockets(Random& random, const Shape& shape, double contr
     for (std::size_t node = 0; node < model.speed.size(); ++node)
       if (distance(position_of(model.problem, node), centre) < radius) model.speed[node] = contrast;
   }
+  for (double& speed : model.speed) speed = random.chance(0.002) ? 1e-6 : speed;
   model.problem.sources[0].at = random_position(random, model.problem);
   return model;
 }

@@ -32,8 +32,8 @@ void StrictOrder<Real>::consider(const IndexedNode& node) {
 }
 
 template <class Real>
-void StrictOrder<Real>::settle_until(Real until, const Notice& settled) {
-  while (!heap_.empty() && heap_.top().time <= until) {
+void StrictOrder<Real>::settle(Real until, Index most, const Notice& settled) {
+  while (most > 0 && !heap_.empty() && heap_.top().time <= until) {
     if (stop_.stop_requested()) throw Stopped();
     const auto [time, index] = heap_.pop();
     if (times_[index] != infinity<Real>) continue;
@@ -41,6 +41,7 @@ void StrictOrder<Real>::settle_until(Real until, const Notice& settled) {
     const Real stored = candidate(node);
     if (std::abs(stored) != time) continue;
     times_[index] = stored;
+    --most;
     if (tally_ != nullptr && !std::signbit(stored)) ++tally_->written;
     settled(node, time);
     for_each_neighbour<3>(instance_.storage, node,

@@ -28,8 +28,12 @@ class StrictOrder {
   /// For each owned node that has a seed or a neighbour with a time.
   void consider(const IndexedNode& node);
 
-  /// Gives the nodes their times up to `until`, with kept seeds negated. Throws `Stopped`.
-  void settle_until(Real until, const Notice& settled);
+  /// Gives up to `most` nodes their times, none after `until`, with kept seeds negated. Throws
+  /// `Stopped`.
+  void settle(Real until, Index most, const Notice& settled);
+
+  /// No node that is still to settle is earlier.
+  [[nodiscard]] Real earliest() const { return heap_.empty() ? infinity<Real> : heap_.top().time; }
 
   /// Empties the heap into `waiting`, which hears each node at or before its candidate.
   void hand_over(const Notice& waiting);

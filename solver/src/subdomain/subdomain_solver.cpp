@@ -141,7 +141,7 @@ void SubdomainSolver<Real>::rescue(double from) {
   solver::SubdomainMarch<Real>& march = *state_->march;
   if (!march.rescue)
     march.rescue.emplace(march.tiles, march.instance, march.times, state_->options, march.tallies);
-  march.borders.forget(static_cast<Real>(from));
+  march.borders.forget(march.rescue->forgets_from(static_cast<Real>(from)));
   march.backlog.start_again(march.rescue->run(static_cast<Real>(from)));
 }
 

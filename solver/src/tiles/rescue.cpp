@@ -23,18 +23,18 @@ std::vector<Work<Index>> Rescue<Real>::run(Real from) {
   if (from_ < 0) march_.fill_unreached();
   // Otherwise a march that truly needs its visits could be sent back to the same time for ever.
   if (from <= from_) patience.double_it();
-  from_ = std::max(from, from_);
+  from_ = forgets_from(from);
 
   std::vector<bool> forgot(static_cast<std::size_t>(tiling.size()));
   Real until = -infinity<Real>;
+  Index forgotten = 0;
   for (Index tile = 0; tile < tiling.size(); ++tile) {
     if (!patience.was_visited(tile)) continue;
-    const Real latest = forget(tiling.tile(tile), from_);
-    forgot[static_cast<std::size_t>(tile)] = latest >= 0;
-    until = std::max(until, latest);
+    const Index count = forget(tiling.tile(tile), until);
+    forgot[static_cast<std::size_t>(tile)] = count > 0;
+    forgotten += count;
   }
   patience.renew();
-  crossed_ = std::max(crossed_, until);
 
   for (Index tile = 0; tile < tiling.size(); ++tile) {
     states.unqueue(tile);
@@ -42,9 +42,11 @@ std::vector<Work<Index>> Rescue<Real>::run(Real from) {
     consider_around(tiling.tile(tile));
     states.put_to_sleep(tile);
   }
-  order_.settle_until(until, [&](const IndexedNode& node, Real /*time*/) {
+  // One slow node would put `until` beyond the whole grid, so the number of nodes is limited too.
+  order_.settle(until, 4 * forgotten, [&](const IndexedNode& node, Real /*time*/) {
     march_.note_written(tiling.id_at(node.at));
   });
+  final_before_ = std::max(from_, std::min(until, order_.earliest()));
   order_.hand_over(
       [&](const IndexedNode& node, Real time) { states.wake(tiling.id_at(node.at), {time}); });
 
@@ -55,15 +57,16 @@ std::vector<Work<Index>> Rescue<Real>::run(Real from) {
 }
 
 template <class Real>
-Real Rescue<Real>::forget(const Tile& tile, Real from) {
-  Real latest = -infinity<Real>;
+Index Rescue<Real>::forget(const Tile& tile, Real& latest) {
+  Index count = 0;
   Box{tile.origin, tile.extent}.for_each([&](const Index3& at) {
     Real& time = times_[instance_.storage.site(at).index];
-    if (std::abs(time) < from || time == infinity<Real>) return;
+    if (std::abs(time) < from_ || time == infinity<Real>) return;
     latest = std::max(latest, std::abs(time));
     time = infinity<Real>;
+    ++count;
   });
-  return latest;
+  return count;
 }
 
 /// The halo too: with fewer neighbours, a node there may come within the time limit.

@@ -9,6 +9,7 @@
 // sees a wrong time. Then the march goes on.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "operators/strict_order.hpp"
@@ -27,12 +28,15 @@ class Rescue {
   /// before is void.
   std::vector<Work<Index>> run(Real from);
 
-  /// The latest time that a run has crossed.
-  [[nodiscard]] Real crossed() const { return crossed_; }
+  /// The time from which a run would forget, which never goes back.
+  [[nodiscard]] Real forgets_from(Real from) const { return std::max(from, from_); }
+
+  /// On a whole grid, the last run left every earlier time final.
+  [[nodiscard]] Real final_before() const { return final_before_; }
 
  private:
-  /// Returns the latest time that it forgot, or -inf.
-  Real forget(const Tile& tile, Real from);
+  /// Returns how many times it forgot, and raises `latest` to the latest of them.
+  Index forget(const Tile& tile, Real& latest);
   void consider_around(const Tile& tile);
 
   TileMarch<Real>& march_;
@@ -41,7 +45,7 @@ class Rescue {
   StrictOrder<Real> order_;
   /// The last run's, and negative before the first.
   Real from_ = -1;
-  Real crossed_ = 0;
+  Real final_before_ = 0;
 };
 
 }  // namespace amarch::solver
