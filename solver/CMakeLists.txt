@@ -34,6 +34,7 @@ add_library(amarch_solver STATIC
   src/problem/cone.cpp
   src/problem/contour.cpp
   src/problem/instance.cpp
+  src/problem/near_contour.cpp
   src/problem/point_sources.cpp
   src/problem/seeds.cpp
   src/problem/snap.cpp
@@ -57,7 +58,8 @@ add_library(amarch_solver STATIC
   src/work/shot_plan.cpp)
 # Highway includes each of these again for each target.
 set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/tiles/accurate_kernel.cpp
-                   src/operators/row_update.cpp src/tiles/kernel.cpp src/tiles/transfers.cpp)
+                   src/operators/row_update.cpp src/problem/near_contour.cpp
+                   src/tiles/kernel.cpp src/tiles/transfers.cpp)
 # With the node schedules, they are half of the time to build.
 set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)
 set_source_files_properties(${hot_sources} src/simd/targets.cpp PROPERTIES

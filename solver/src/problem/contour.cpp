@@ -8,14 +8,13 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <exception>
 #include <optional>
 #include <span>
 
+#include "problem/near_contour.hpp"
 #include "problem/seeds.hpp"
-#include "support/float_bits.hpp"
 #include "support/text.hpp"
 
 namespace amarch::solver {
@@ -104,78 +103,14 @@ class Contour {
   int order_;
 };
 
-/// Most of a level set is far from its contour. This rules those parts out at the speed of memory.
-template <class Real>
-class Sides {
- public:
-  static constexpr Index run_length = 64;
-
-  Sides(const Grid& grid, std::span<const Real> levels) : levels_(levels) {
-    Index stride = 1;
-    for (std::size_t axis = grid.axes; axis-- > 0; stride *= grid.stored.extent[axis]) {
-      steps_.insert(steps_.end(), {-stride, stride});
-      const Index around = (grid.shape[axis] - 1) * stride;
-      if (contains(grid.periodic, axis)) steps_.insert(steps_.end(), {-around, around});
-    }
-  }
-
-  /// Whether the nodes of a run, and their neighbours, are all on one side.
-  [[nodiscard]] bool is_far(Index first, Index end) const {
-    // As integers, because GCC does not vectorise a reduction over comparisons of doubles.
-    using Word = Bits<Real>;
-    constexpr Word sign = Word{1} << (8 * sizeof(Word) - 1);
-    constexpr auto largest = std::bit_cast<Word>(infinity<Real>);
-    const auto side = std::bit_cast<Word>(at(first));
-    Word odd = 0;
-    for (const Real level : part(first - 1, end + 1)) {
-      const auto word = std::bit_cast<Word>(level);
-      // The sign bit says: another sign, zero, or NaN.
-      odd |= (word ^ side) | ((word & ~sign) - 1) | (largest - (word & ~sign));
-    }
-    for (const Index step : std::span(steps_).subspan(2))
-      for (const Real level : part(first + step, end + step))
-        odd |= std::bit_cast<Word>(level) ^ side;
-    return (odd & sign) == 0;
-  }
-
-  /// The same for one node.
-  [[nodiscard]] bool is_far(Index index) const {
-    const Real here = at(index);
-    const Real side = std::copysign(Real{1}, here);
-    bool far = std::abs(here) > 0;
-    for (const Index step : steps_)
-      far &= !(side * at(std::clamp<Index>(index + step, 0, std::ssize(levels_) - 1)) < 0);
-    return far;
-  }
-
- private:
-  [[nodiscard]] Real at(Index index) const { return levels_[static_cast<std::size_t>(index)]; }
-
-  [[nodiscard]] std::span<const Real> part(Index first, Index end) const {
-    return {levels_.begin() + std::clamp<Index>(first, 0, std::ssize(levels_)),
-            levels_.begin() + std::clamp<Index>(end, 0, std::ssize(levels_))};
-  }
-
-  std::span<const Real> levels_;
-  /// In memory, to the neighbours. Where one leads to another node instead, that is only too
-  /// cautious.
-  std::vector<Index> steps_;
-};
-
 template <class Real>
 void scan(const Grid& grid, const Problem& problem, std::span<const Real> levels, int order,
           Index first, Index end, std::vector<NodeTime>& found) {
-  const Sides<Real> sides(grid, levels);
   const Contour<Real> contour(grid, problem.speed, levels, order);
-  for (; first < end; first += sides.run_length) {
-    const Index run_end = std::min(first + sides.run_length, end);
-    if (sides.is_far(first, run_end)) continue;
-    for (Index index = first; index < run_end; ++index) {
-      if (sides.is_far(index) || value_at(problem.speed, index) == 0) continue;
-      const Node node = grid.stored.node(index);
-      if (!grid.owned.contains(node)) continue;
-      if (const auto distance = contour.distance(node)) found.push_back({node, *distance});
-    }
+  for (const Index index : nodes_near_contour(grid, problem, first, end)) {
+    const Node node = grid.stored.node(index);
+    if (!grid.owned.contains(node)) continue;
+    if (const auto distance = contour.distance(node)) found.push_back({node, *distance});
   }
 }
 

@@ -1,0 +1,104 @@
+// Compiled for each vector target. simd/targets.hpp explains how.
+#include "problem/near_contour.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <span>
+#include <variant>
+
+#include "simd/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "problem/near_contour.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "simd/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace amarch::solver::HWY_NAMESPACE {
+
+/// A bit for each lane of the vector at `node` that is 0 or NaN, or has a neighbour of the other
+/// sign. Where a step leads to some other node instead, or partly out of the array, that is only
+/// too cautious.
+template <class Real>
+HWY_INLINE std::uint32_t lanes_near(std::span<const Real> levels, std::span<const Index> steps,
+                                    Index node) {
+  constexpr Index lanes = lanes_of<Real>;
+  constexpr std::uint32_t all = (1U << lanes) - 1;
+  const Tag<Real> d;
+  const Index last = std::ssize(levels) - lanes;
+  if (node > last) return all;
+  const auto zero = hn::Zero(d);
+  const auto here = hn::LoadU(d, levels.data() + node);
+  auto far_outside = hn::Gt(here, zero);
+  auto far_inside = hn::Lt(here, zero);
+  for (const Index step : steps) {
+    const Index next = node + step;
+    if (next < 0 || next > last) {
+      if (next > -lanes && next < last + lanes) return all;
+      continue;
+    }
+    const auto there = hn::LoadU(d, levels.data() + next);
+    far_outside = hn::AndNot(hn::Lt(there, zero), far_outside);
+    far_inside = hn::AndNot(hn::Gt(there, zero), far_inside);
+  }
+  return all & ~lane_bits<Real>(hn::Or(far_outside, far_inside));
+}
+
+template <class Speed>
+HWY_INLINE std::uint32_t open_lanes(const Speed* speeds, Index count) {
+  std::uint32_t open = 0;
+  for (Index lane = 0; lane < count; ++lane)
+    open |= static_cast<std::uint32_t>(speeds[lane] != 0) << lane;
+  return open;
+}
+
+template <class Real, class Speed>
+HWY_FLATTEN void scan_levels(std::span<const Real> levels, const Speed* speeds,
+                             std::span<const Index> steps, Index first, Index end,
+                             std::vector<Index>& found) {
+  for (; first < end; first += lanes_of<Real>) {
+    std::uint32_t near = lanes_near(levels, steps, first);
+    // Masked nodes are NaN, and may be most of the grid.
+    if (near != 0) near &= open_lanes(speeds + first, std::min(lanes_of<Real>, end - first));
+    for (; near != 0; near &= near - 1) found.push_back(first + std::countr_zero(near));
+  }
+}
+
+std::vector<Index> scan_problem(const Problem& problem, std::span<const Index> steps, Index first,
+                                Index end) {
+  std::vector<Index> found;
+  std::visit([&](auto levels, auto speeds)
+                 HWY_ATTR { scan_levels(levels, speeds.data(), steps, first, end, found); },
+             problem.level_set, problem.speed);
+  return found;
+}
+
+}  // namespace amarch::solver::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+
+namespace amarch::solver {
+
+std::vector<Index> nodes_near_contour(const Grid& grid, const Problem& problem, Index first,
+                                      Index end) {
+  // In memory, to the neighbours.
+  std::vector<Index> steps;
+  Index stride = 1;
+  for (std::size_t axis = grid.axes; axis-- > 0; stride *= grid.stored.extent[axis]) {
+    steps.insert(steps.end(), {-stride, stride});
+    const Index around = (grid.shape[axis] - 1) * stride;
+    if (contains(grid.periodic, axis)) steps.insert(steps.end(), {-around, around});
+  }
+#define AMARCH_ENTRY(label, space, needs) &space::scan_problem,
+  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
+  return targets[target_number({})](problem, steps, first, end);
+}
+
+}  // namespace amarch::solver
+
+#endif
