@@ -30,7 +30,9 @@ def distance(
     The arguments and the result are as for `travel_time`.
     """
     keywords = _keywords(self_test, order, narrow, periodic)
-    return _times(_arrays.field("phi", phi), None, _arrays.mask_of(phi), dx, keywords)
+    blocked = _arrays.mask_of(phi)
+    levels = _arrays.field("phi", phi if blocked is None else np.ma.getdata(phi))
+    return _times(levels, None, blocked, dx, keywords)
 
 
 def travel_time(

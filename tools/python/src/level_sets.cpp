@@ -1,10 +1,10 @@
 // Distances and times from a contour, for the calls that return a bare array. They are often made
 // on small grids, many times over, so they skip the problem object and the statistics.
-#include <amarch/formats/array.hpp>
 #include <amarch/internal/signs.hpp>
 
 #include <nanobind/stl/vector.h>
 
+#include <optional>
 #include <utility>
 
 #include "arguments.hpp"
@@ -26,19 +26,14 @@ Found solve_from_contour(frontend::Settings settings, bool is_distance,
                          std::span<const bool> blocked, bool masks) {
   Problem& problem = settings.problem;
   const SolveOptions& options = settings.options;
-  Buffer<float> unit;
-  if (is_distance) {
-    unit = unit_speeds(formats::node_count(problem.shape), blocked, options);
-    problem.speed = std::span<const float>(unit);
-  }
+  std::optional<UnitMedium> medium;
+  if (is_distance) medium.emplace(problem.level_set, blocked, options).fill_in(problem);
   Found found = {solve(problem, options).times, {}, {}};
   if (settings.verify)
     found.residual = residual(problem, std::span<const double>(found.times), options);
-  if (is_distance) give_signs(found.times, problem.level_set, options);
-  if (masks) {
-    Buffer<bool> unreached(found.times.size());
-    if (mask_unreached(found.times, unreached, options)) found.unreached = std::move(unreached);
-  }
+  Buffer<bool> unreached(masks ? found.times.size() : 0);
+  if (sign_and_mask(found.times, is_distance ? problem.level_set : Values(), unreached, options))
+    found.unreached = std::move(unreached);
   return found;
 }
 

@@ -9,14 +9,25 @@
 
 namespace amarch {
 
-/// 1 at each node, or 0 where `blocked`, which may be empty, is set.
-Buffer<float> unit_speeds(std::size_t size, std::span<const bool> blocked,
-                          const SolveOptions& options);
+/// Speed 1, and 0 at the `blocked` nodes, if any. Those also lose their levels, so that no contour
+/// lies between them and their neighbours.
+class UnitMedium {
+ public:
+  /// The level set must outlive it.
+  UnitMedium(const Values& level_set, std::span<const bool> blocked, const SolveOptions& options);
 
-/// Negates the distances where the level set is negative.
-void give_signs(std::span<double> distances, const Values& level_set, const SolveOptions& options);
+  /// Points the problem's speeds and level set at its own.
+  void fill_in(Problem& problem) const;
 
-/// Marks the infinite times in `mask`, and replaces them by 0. Returns whether there were any.
-bool mask_unreached(std::span<double> times, std::span<bool> mask, const SolveOptions& options);
+ private:
+  Buffer<float> speeds_;
+  Buffer<double> masked_;
+  Values given_;
+};
+
+/// Negates the times where the level set, unless empty, is negative. Unless `mask` is empty, moves
+/// the infinite ones into it, leaves 0, and returns whether there were any.
+bool sign_and_mask(std::span<double> times, const Values& level_set, std::span<bool> mask,
+                   const SolveOptions& options);
 
 }  // namespace amarch
