@@ -49,17 +49,18 @@ class AccurateSweep {
     const AccurateSweep sweep(tiles);
     const std::uint32_t* const order = tiles.layout.order.data();
     const std::size_t size = tiles.layout.order.size();
+    const std::uint32_t gap = order[size - 1];
     // An update is too long a chain for a CPU to overlap it with others by itself. So each turn
     // finishes one node, and starts a later one.
-    std::array<Trial, overlap> trials;
+    std::array<Trial, overlap> trials = {};
     for (std::size_t next = 0; next < size; ++next) {
       Trial& trial = trials[next % overlap];
-      if (next >= overlap) {
+      if (next >= overlap && order[next - overlap] != gap) {
         // Too irregular to branch on.
         *suspects = order[next - overlap];
         suspects += sweep.finish(order[next - overlap], trial) ? 1 : 0;
       }
-      trial = sweep.start(order[next], next);
+      if (order[next] != gap) trial = sweep.start(order[next], next);
       if (next % overlap == 0) prefetcher.step();
     }
     return suspects;

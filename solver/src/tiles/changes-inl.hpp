@@ -13,6 +13,7 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -124,16 +125,23 @@ class Changes {
     const std::size_t axis = axis_of_face(face);
     const Index out = outward(flipped_face(face, visit.flipped)) * layout_.stride[axis];
     const IndexedNode corner = storage.site(tile.corner_on(face));
-    const Index across = storage.across(corner, face).index - corner.index;
+    const Real* const first = scratch_ + layout_.slot_of(corner.at, tile, visit.flipped) + lane;
+    const auto stride_on = [&](std::size_t along) HWY_ATTR {
+      return contains(visit.flipped, along) ? -layout_.stride[along] : layout_.stride[along];
+    };
+    const std::size_t inner = axis == 2 ? 0 : 2;
+    const std::size_t outer = 3 - axis - inner;
     Real earliest = unchanged<Real>;
-    Box{tile.origin, tile.extent}
-        .layer(axis, corner.at[axis])
-        .for_each([&](const Index3& at) HWY_ATTR {
-          const Real* const slot = scratch_ + layout_.slot_of(at, tile, visit.flipped) + lane;
-          const Real news = hn::GetLane(news_at(hn::CappedTag<Real, 1>(), slot, out));
-          if (news < earliest && !instance_.speeds.is_obstacle(storage.site(at).index + across))
-            earliest = news;
-        });
+    for (Index row = 0; row < tile.extent[outer]; ++row) {
+      const Real* slot = first + row * stride_on(outer);
+      Index node = storage.across(corner, face).index + row * storage.stride[outer];
+      for (Index left = tile.extent[inner]; left > 0; --left) {
+        if (!instance_.speeds.is_obstacle(node))
+          earliest = std::min(earliest, hn::GetLane(news_at(hn::CappedTag<Real, 1>(), slot, out)));
+        slot += stride_on(inner);
+        node += storage.stride[inner];
+      }
+    }
     return earliest < unchanged<Real> ? earliest : infinity<Real>;
   }
 

@@ -46,7 +46,7 @@ void TileViews<Real, Speed>::open(std::span<const Visit<Real>> group) {
       results.first[lane] = (in_copy ? copied_times_.data() : grid_times_) + first;
       speeds.places[lane] = results.places[lane] = places(in_copy, visit.flipped);
       // In a copy, ghosts may lie within the full shape.
-      parts = in_copy ? ~0U : visit.stored_halos | static_cast<unsigned>(visit.stored) << interior;
+      parts = visit.stored_halos | static_cast<unsigned>(visit.stored || in_copy) << interior;
       flipped = visit.flipped;
     }
     // Indexed, because which parts have times is too irregular to branch on.
