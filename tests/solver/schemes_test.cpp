@@ -68,6 +68,13 @@ TEST_CASE("Errors fall at the scheme's order, in 3D and with a source between no
   }
 }
 
+TEST_CASE("A source nearly midway between rows is as accurate as any other") {
+  const auto rms = [](double across) {
+    return analytic_errors(2, {1, 1, 1}, 30, {0.282, (15 + across) / 30, 0.533}, 2).rms;
+  };
+  for (const double across : {0.45, 0.485, 0.5, 0.52}) CHECK(rms(across) < 2 * rms(0.2));
+}
+
 TEST_CASE("In a uniform medium a factored time is the distance, wherever the source is") {
   const auto check = [](const Model& model) {
     const Position source = model.problem.sources[0].at;
@@ -136,7 +143,7 @@ TEST_CASE("Factored second order has the same bits on every CPU") {
          random_model_with_sources(random, 4000).times({.factored = true, .order = 2}))
       hash = hash * 1099511628211U + std::bit_cast<std::uint64_t>(time);
   }
-  CHECK(hash == 0xcd20a7f947a0c54bU);
+  CHECK(hash == 0x19383e8c8aac31aaU);
 }
 
 TEST_CASE("Speeds that jump a thousandfold at every node give finite, positive times") {

@@ -9,9 +9,10 @@
 //   second order   c = 3/2 + e    a = r * (2 tau_near - tau_far / 2) / c       if far < near
 //
 // Here e is the slope of r, over r. Without factoring, r is 1 and e is 0. For a set of axes, the
-// root is the larger t at which the squares of their slopes add up to the square of the step. A
-// root counts only if it is later than each of its axes' gates, max(a, near). The result is the
-// earliest root that counts.
+// root is the larger t at which the squares of their slopes add up to the square of the step. The
+// result starts as the earliest root of one axis alone. The root of the two earliest axes replaces
+// it, and then that of three, if the old and the new are both later than each axis's gate,
+// max(a, near).
 //
 // The operator is not monotone: an earlier `far` gives a later result. But it is causal: a
 // neighbour at or after the result has no effect on it. So the earliest time depends on no other,
@@ -118,10 +119,11 @@ class AccurateOperator {
     V pair_square;
   };
 
-  /// Each is +inf unless it counts.
+  /// The first two are +inf unless they count.
   struct Roots {
     V pair;
     V triple;
+    V result;
   };
 
   HWY_INLINE explicit AccurateOperator(const Instance<Real>& instance)
@@ -172,6 +174,7 @@ class AccurateOperator {
     V gate = trial.terms[0].gate;
     V mean = all(0);
     V spread = all(0);
+    V result = trial.earliest_alone;
     std::array<V, 2> found = {all(infinity<Real>), all(infinity<Real>)};
 #pragma GCC unroll 2
     for (std::size_t k = 1; k < Dims; ++k) {
@@ -188,16 +191,16 @@ class AccurateOperator {
       const V left = hn::Sub(k + 1 < Dims ? trial.pair_square : trial.square, spread);
       // Where there is no root this is NaN, which is later than no gate.
       const V root = hn::Add(base, hn::Add(mean, hn::Sqrt(hn::Mul(left, inverse))));
-      found[k - 1] = hn::IfThenElse(hn::Gt(root, gate), root, found[k - 1]);
+      const M counts = hn::And(hn::Gt(root, gate), hn::Gt(result, gate));
+      found[k - 1] = hn::IfThenElse(counts, root, found[k - 1]);
+      result = hn::IfThenElse(counts, root, result);
     }
-    return {found[0], found[1]};
+    return {found[0], found[1], result};
   }
 
   /// The second half.
   static HWY_INLINE V finish(const Trial& trial) {
-    const Roots found = roots(trial);
-    const V earliest = hn::Min(trial.earliest_alone, found.pair);
-    return Dims == 3 ? hn::Min(earliest, found.triple) : earliest;
+    return roots(trial).result;
   }
 
   /// In a volume, the lanes in which each axis is the one left out of the pair.
@@ -214,8 +217,8 @@ class AccurateOperator {
   /// Where the path so far was this much slower than the medium here, the front no longer curves as
   /// the distance does, and factoring would add more error than it removes.
   static constexpr Real most_detour = 4;
-  /// In nodes. A little over a half, so that rounding never decides between two nearest rows.
-  static constexpr Real idle_within = Real{0.51F};
+  /// In nodes. Well over a half, since of two rows that are about as near, either may be the first.
+  static constexpr Real idle_within = 0.75;
 
   /// A node as the source sees it.
   struct Place {
