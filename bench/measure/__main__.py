@@ -89,7 +89,8 @@ def study_sections(arguments: argparse.Namespace, session: Session) -> Sections:
 def performance_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     large = session.models.standard(arguments.inputs)
     calls = field.Calls(session, session.models.field(arguments.inputs), large, arguments.baseline)
-    whole = [field.field_suite, field.accurate_scheme, field.distances, field.small_calls]
+    whole = [field.accurate_scheme, field.field_suite, field.scheme_costs]
+    whole += [field.distances, field.small_calls]
     sections: Sections = {p.__name__: partial(p, calls) for p in [*whole, field.large_models]}
     setup = performance.Performance(session, large)
     parts = [performance.threads_and_precision, performance.variants]

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -171,12 +172,44 @@ def circle(size: int) -> peers.Times:
     return levels
 
 
+def masked_map(size: int) -> peers.Times:
+    """A goal in the middle, among square obstacles that cover a fifth of the map."""
+    blocks = np.random.default_rng(0).random((size // 4, size // 4)) < 0.2
+    blocks[size // 8, size // 8] = False
+    levels = np.ones((size, size))
+    levels[size // 2, size // 2] = 0
+    return np.ma.MaskedArray(levels, blocks.repeat(4, 0).repeat(4, 1))
+
+
 def field_suite(calls: Calls) -> str:
     return calls.compared("Model", "scikit-fmm", map(plain_case, calls.field))
 
 
 def accurate_scheme(calls: Calls) -> str:
     return calls.compared("Model", "eikonalfm", map(accurate_case, calls.field[:3]))
+
+
+def scheme_costs(calls: Calls) -> str:
+    """In plain solves. With a baseline, each cell also says how much faster this build is."""
+    schemes: list[Json] = [{}, {"order": 2}, {"factored": True}, {"factored": True, "order": 2}]
+    rows = []
+    for model in calls.field:
+        case, speed = plain_case(model), np.array(model.speeds())
+        trials = {}
+        for build in calls.builds():
+            for scheme in schemes:
+                name = f"{build.__name__} {scheme}"
+                call = partial(
+                    build.solve, speed, model.spacing, source_node=model.sources[0], **scheme
+                )
+                trials[name] = calls.timed(name, case, call, [])
+        runs = list(calls.session.medians(trials).values())
+        ours, older = runs[: len(schemes)], runs[len(schemes) :]
+        cells = [duration(ours[0]["seconds"]), *(ratio(run, ours[0]) for run in ours[1:])]
+        for column, run in enumerate(older):
+            cells[column] += f" ({ratio(run, ours[column])} faster)"
+        rows.append([f"`{model.name}`", *cells])
+    return table(["Model", "Plain", "`order=2`", "`factored=True`", "Both"], rows)
 
 
 def large_models(calls: Calls) -> str:
@@ -205,4 +238,7 @@ def small_calls(calls: Calls) -> str:
         for order in 1, 2:
             name = f"`travel_time` at order {order}, {grid}"
             cases.append(drop_in_case(name, "travel_time", circle(size), speed, order=order))
+    for size in 32, 64:
+        name = f"`distance` on a masked map, {size} {CROSS} {size}"
+        cases.append(drop_in_case(name, "distance", masked_map(size)))
     return calls.compared("Call", "scikit-fmm", cases, mean=False)

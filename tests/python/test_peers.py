@@ -152,6 +152,14 @@ def test_infinite_phi_away_from_the_contour(shape, order):
     assert_agree(ours, skfmm.distance(padded, dx, order=order), max(dx))
 
 
+@pytest.mark.parametrize("shape", SHAPES[1:])
+def test_scattered_infinite_speeds_end_at_second_order(shape):
+    random = np.random.default_rng(6)
+    speed = np.where(random.random(shape) < 0.25, np.inf, random.uniform(1, 3, shape))
+    ours = amarch.skfmm.travel_time(sphere(shape), speed, self_test=True)
+    assert ours.max() < amarch.skfmm.travel_time(sphere(shape), np.minimum(speed, 3)).max()
+
+
 @pytest.mark.parametrize("shape", [(40,), (40, 9), (40, 6, 7)])
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize(("free", "dtype"), [(np.inf, "f4"), (np.inf, "f8"), (1e300, "f8")])
