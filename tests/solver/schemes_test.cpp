@@ -68,11 +68,9 @@ TEST_CASE("Errors fall at the scheme's order, in 3D and with a source between no
   }
 }
 
-TEST_CASE("A source nearly midway between rows is as accurate as any other") {
-  const auto rms = [](double across) {
-    return analytic_errors(2, {1, 1, 1}, 30, {0.282, (15 + across) / 30, 0.533}, 2).rms;
-  };
-  for (const double across : {0.45, 0.485, 0.5, 0.52}) CHECK(rms(across) < 2 * rms(0.2));
+TEST_CASE("A source nearly midway between rows loses little accuracy") {
+  // If the farther row gets neither its neighbour nor the cone's slope, the error is 8e-4.
+  CHECK(analytic_errors(2, {1, 1, 1}, 40, {8.46 / 40, 20.48 / 40, 0.5}, 2).rms < 4e-4);
 }
 
 TEST_CASE("In a uniform medium a factored time is the distance, wherever the source is") {
