@@ -58,7 +58,7 @@ def travel_time(
     self_test : bool
         Verifies the result.
     order : 1 or 2
-        The order of accuracy. First order is several times as fast.
+        The order of accuracy.
     narrow : number
         Unless 0, the front stops at this time.
     periodic : bool, or one for each axis
