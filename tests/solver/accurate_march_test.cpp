@@ -75,7 +75,8 @@ TEST_CASE("Fast pockets cost a bounded number of updates a node") {
     options.count_work = true;
     options.scheduling.threads = 1;
     const Model model = model_with_pockets(random, shape, contrast);
-    const UpdateCounts counts = *solve(model.problem, options).stats.updates;
+    const UpdateCounts counts =
+        solve(model.problem, options).stats.updates.value_or(UpdateCounts());
     CHECK(counts.empty + counts.bad < 15 * counts.good);
   }
 }
@@ -89,7 +90,7 @@ TEST_CASE("A slow node does not leave the rest of the grid to a rescue") {
   model.speed[2] = 1e-6;
   // Strict order goes round the scheduler, so nearly every tile must still be an item of work.
   const SolveOptions options = {.order = 2, .tile = {10, 10}, .scheduling = {.threads = 1}};
-  CHECK(solve(model.problem, options).stats.scheduling->total.pops > 60 * 60);
+  CHECK(solve(model.problem, options).stats.scheduling.value_or(RunReport()).total.pops > 60 * 60);
 }
 
 TEST_CASE("Every schedule is taken, and the statistics say which ran") {

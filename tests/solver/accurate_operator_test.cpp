@@ -16,7 +16,7 @@ struct Patch {
       : model(std::move(given)),
         instance(model.problem, model.speed.size(), {order, source.has_value()}),
         times(model.speed.size(), INFINITY) {
-    if (source) instance.cone.emplace(instance.storage, *source, 1);
+    if (source) instance.cone = std::make_shared<solver::Cone<Real>>(instance.storage, *source, 1);
   }
 
   [[nodiscard]] Real at_middle(const std::string& simd = {}) const {

@@ -113,6 +113,7 @@ class Network {
   void begin_together() {
     meeting_ = std::make_unique<std::barrier<>>(places_.size());
     std::vector<std::future<bool>> begun;
+    begun.reserve(parts_.size());
     for (Part<Real>& part : parts_)
       begun.push_back(
           std::async(std::launch::async, [&part] { return part.solver.begin_march(); }));

@@ -28,7 +28,7 @@ namespace {
 /// In cells. Steps from a node then never end half-way, where the nearest node is in doubt.
 constexpr double step_length = 0.4;
 /// Steps allowed without meeting a cell that has an earlier corner.
-constexpr int patience = 12;
+constexpr int most_idle_steps = 12;
 
 class RayTracer {
  public:
@@ -62,7 +62,7 @@ class RayTracer {
         earliest_met = corner;
         idle = 0;
       }
-      if (idle >= patience || !follow_gradient()) {
+      if (idle >= most_idle_steps || !follow_gradient()) {
         if (!move_to_earlier_node()) break;
         idle = 0;
       }

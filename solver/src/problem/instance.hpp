@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -101,8 +102,8 @@ struct Instance {
   std::vector<Seed<Real>> seeds;
   bool meets_contour = false;
   int order;
-  /// For the march from one factored source.
-  std::optional<Cone<Real>> cone;
+  /// Null but for the march from one factored source.
+  std::shared_ptr<const Cone<Real>> cone;
 };
 
 }  // namespace amarch::solver

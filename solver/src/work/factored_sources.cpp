@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
+#include <utility>
 
 #include "support/float_bits.hpp"
 #include "work/ranges.hpp"
@@ -17,7 +19,8 @@ FactoredSources<Real>::FactoredSources(const Problem& problem, const Instance<Re
                      "a factored scheme takes point sources only, and no boundary or level set");
   }
   sources_ = point_sources(whole.grid, problem);
-  std::ranges::stable_sort(sources_, {}, &PointSource::time);
+  std::ranges::sort(sources_, {},
+                    [](const PointSource& source) { return std::pair(source.time, source.place); });
 }
 
 template <class Real>
@@ -56,7 +59,7 @@ void FactoredSources<Real>::isolate(const PointSource& source) {
                              ? slowness_at(grid, speeds_, source)
                              : infinity<double>};
   grid.take_least(slowness);
-  alone_.cone.emplace(whole_.storage, source.place, slowness[0]);
+  alone_.cone = std::make_shared<Cone<Real>>(whole_.storage, source.place, slowness[0]);
 
   // Adding the start may round a time down to the limit.
   alone_.max_time = whole_.max_time;
