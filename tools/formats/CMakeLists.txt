@@ -24,6 +24,8 @@ add_library(amarch_formats STATIC
   src/matrix.cpp
   src/matrix_review.cpp
   src/memory.cpp
+  src/nonlinloc_control.cpp
+  src/nonlinloc_layers.cpp
   src/nonlinloc_read.cpp
   src/nonlinloc_stations.cpp
   src/nonlinloc_write.cpp
@@ -46,6 +48,7 @@ add_library(amarch_formats STATIC
   src/segy_write.cpp
   src/station_columns.cpp
   src/stations.cpp
+  src/take_off_angles.cpp
   src/text_cells.cpp
   src/text_decoding.cpp
   src/text_number.cpp
@@ -54,6 +57,9 @@ add_library(amarch_formats STATIC
   src/values.cpp
   src/vti.cpp
   src/write_array.cpp)
+# Nothing reads the floating-point flags, and without this GCC does not vectorise its choices.
+set_source_files_properties(src/take_off_angles.cpp PROPERTIES
+  COMPILE_OPTIONS -fno-trapping-math SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(amarch::formats ALIAS amarch_formats)
 # Of the solver it needs only types, so the fuzzers need not build it.
 target_include_directories(amarch_formats

@@ -8,8 +8,10 @@
 
 #include <set>
 #include <stdexcept>
+#include <utility>
 
 #include "frontend/shell/round_earth.hpp"
+#include "frontend/shell/warnings.hpp"
 
 namespace amarch::cli {
 namespace {
@@ -19,6 +21,10 @@ std::filesystem::path with_source(std::string pattern, const std::string& name) 
        at = pattern.find(source_mark, at + name.size()))
     pattern.replace(at, source_mark.size(), name);
   return pattern;
+}
+
+bool is_plain(const SolveOptions& options) {
+  return !options.factored && options.order == 1;
 }
 
 void require_file_names(const Stations& sources) {
@@ -39,7 +45,10 @@ void require_file_names(const Stations& sources) {
 }  // namespace
 
 FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
-    : shape_(loaded.problem.shape), flatten_(loaded.tables.flatten), geometry_(loaded.geometry) {
+    : shape_(loaded.problem.shape),
+      flatten_(loaded.tables.flatten),
+      is_plain_(is_plain(command.settings.options)),
+      geometry_(loaded.geometry) {
   const std::vector<Position> sources = source_positions(loaded.problem);
   const bool has_one =
       sources.size() == 1 && command.problem.boundary.empty() && command.problem.level_set.empty();
@@ -50,7 +59,10 @@ FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
 
 FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded,
                        const Stations& sources, Files& files)
-    : shape_(loaded.problem.shape), flatten_(loaded.tables.flatten), geometry_(loaded.geometry) {
+    : shape_(loaded.problem.shape),
+      flatten_(loaded.tables.flatten),
+      is_plain_(is_plain(command.settings.options)),
+      geometry_(loaded.geometry) {
   const std::string times =
       command.is_for_each_source(command.output) ? command.output.string() : "";
   const std::string angles = command.derived.angles;
@@ -82,6 +94,14 @@ void FieldFiles::add(Field field, const std::string& name, const std::optional<P
       field.station = formats::station_at(path, shape_, geometry_, name, *source);
       field.station->on_map = on_map.value_or(field.station->on_map);
     }
+    if (formats::names_nonlinloc_grid(path) && is_plain_)
+      warn(
+          "the plain scheme's times are several times less accurate than Grid2Time's; for a "
+          "locator, add --factored --order 2");
+    if (formats::names_nonlinloc_grid(path) && formats::is_default_grid(path))
+      warn(
+          "a DEFAULT grid is written big-endian, as NLLoc expects; end its LOCFILES line with 1, "
+          "which swaps the bytes of every grid");
     formats::check_array_writable(path);
     formats::check_grid_storable(path, shape_, geometry_of(field));
   }
@@ -95,7 +115,7 @@ formats::Geometry FieldFiles::geometry_of(const Field& field) const {
 }
 
 void FieldFiles::write_field(const Field& field, const Problem& problem, Values times,
-                             const auto& write_times) const {
+                             unsigned threads, const auto& write_times) const {
   if (field.times.empty() && field.angles.empty()) return;
   formats::Array table = {shape_, {}};
   if (flatten_) {
@@ -104,22 +124,24 @@ void FieldFiles::write_field(const Field& field, const Problem& problem, Values 
   }
   const formats::Geometry geometry = geometry_of(field);
   if (!field.times.empty()) write_times(table.shape, times, geometry);
-  if (!field.angles.empty()) formats::write_angles(field.angles, table.shape, times, geometry);
+  if (!field.angles.empty())
+    formats::write_angles(field.angles, table.shape, times, geometry, threads);
 }
 
-void FieldFiles::write(const Files& files, const Problem& problem, const Values& times) const {
-  write_field(fields_[0], problem, times,
+void FieldFiles::write(const Files& files, const Problem& problem, const Values& times,
+                       unsigned threads) const {
+  write_field(fields_[0], problem, times, threads,
               [&](const auto& shape, const Values& values, const auto& geometry) {
                 files.write(fields_[0].times, shape, values, {geometry});
               });
 }
 
 std::vector<std::string> FieldFiles::write(std::size_t source, const Problem& problem,
-                                           const Values& times) const {
+                                           const Values& times, unsigned threads) const {
   std::vector<std::string> warnings;
   if (fields_.empty()) return warnings;
   const Field& field = fields_[source];
-  write_field(field, problem, times,
+  write_field(field, problem, times, threads,
               [&](const auto& shape, const Values& values, const auto& geometry) {
                 warnings = formats::write_array(field.times, shape, values, {geometry}).warnings;
               });

@@ -21,11 +21,12 @@ class FieldFiles {
              Files& files);
 
   /// With a progress bar.
-  void write(const Files& files, const Problem& problem, const Values& times) const;
+  void write(const Files& files, const Problem& problem, const Values& times,
+             unsigned threads) const;
 
   /// Returns warnings. Several threads may call it, for different sources.
   [[nodiscard]] std::vector<std::string> write(std::size_t source, const Problem& problem,
-                                               const Values& times) const;
+                                               const Values& times, unsigned threads) const;
 
  private:
   struct Field {
@@ -37,11 +38,12 @@ class FieldFiles {
   void add(Field field, const std::string& name, const std::optional<Position>& source,
            const std::optional<Position>& on_map);
   [[nodiscard]] formats::Geometry geometry_of(const Field& field) const;
-  void write_field(const Field& field, const Problem& problem, Values times,
+  void write_field(const Field& field, const Problem& problem, Values times, unsigned threads,
                    const auto& write_times) const;
 
   const formats::Shape& shape_;
   bool flatten_;
+  bool is_plain_;
   formats::Geometry geometry_;
   std::vector<Field> fields_;
 };

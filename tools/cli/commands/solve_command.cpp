@@ -26,7 +26,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
 
   const Values times = std::span<const Real>(solution.times);
   if (command.settings.verify) report.verdict = verify(problem, times, command.settings.options);
-  field_files.write(files, problem, times);
+  field_files.write(files, problem, times, options.scheduling.threads);
   carried.write(times, options);
   const std::vector<double> receiver_times = times_at(problem, times, receivers.positions);
   report.snapping = review_snapping(problem, receivers, receiver_times, [&](auto positions) {

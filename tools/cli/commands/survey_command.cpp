@@ -43,8 +43,10 @@ std::string fields_header(const SolveCommand& command, formats::Shape shape, std
 ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedProblem& loaded,
                         const Stations& receivers) {
   const Problem& model = loaded.problem;
-  const Stations sources =
-      read_stations(files, command.sources, Role::source, model, loaded.tables);
+  StationRules rules = loaded.tables;
+  rules.as_grid2time =
+      command.is_for_each_source(command.output) || !command.derived.angles.empty();
+  const Stations sources = read_stations(files, command.sources, Role::source, model, rules);
   const Survey survey = survey_of(command, sources, receivers);
 
   const FieldFiles field_files(command, loaded, sources, files);
@@ -90,7 +92,7 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
         std::move(derived_rows),
         std::move(shot.receiver_times),
         std::move(shot.stats),
-        field_files.write(shot.source, shot.problem, shot.times)};
+        field_files.write(shot.source, shot.problem, shot.times, options.scheduling.threads)};
     if (command.settings.verify) results.verdict = verify(shot.problem, shot.times, options);
     return OrderedStep{[&write, kept = std::move(results)] { write(kept); }, fields || sums_fields};
   };

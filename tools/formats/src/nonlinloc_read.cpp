@@ -113,6 +113,16 @@ void convert_to_slowness(const InputFile& file, const GridHeader& header, const 
   std::visit(convert, cells.data);
 }
 
+/// Grid2Time writes a second sheet, which its header does not count and NLLoc does not read.
+Array read_first_sheet(InputFile& buffer, const GridHeader& header) {
+  const Shape sheet = {1, header.shape[1], header.shape[2]};
+  if (buffer.remaining() != 2 * stored_size(buffer, sheet, header.element.size))
+    return read_values(buffer, sheet, header.element, {});
+  Array values = allocate(buffer, sheet, header.element, {});
+  read_into(buffer, header.element, values, 0, node_count(sheet));
+  return values;
+}
+
 void keep_distance_and_depth(Shape& shape, Geometry& geometry) {
   shape.erase(shape.begin());
   geometry.spacing.erase(geometry.spacing.begin());
@@ -130,13 +140,22 @@ StoredArray read_nonlinloc(InputFile& file, const ReadOptions& options) {
   if (!is_model && header.type != "TIME" && header.type != "TIME2D")
     file.fail("is a NonLinLoc grid of type {}, but amarch reads only its models and times",
               excerpt(header.type));
-  if (header.type == "TIME2D" && header.shape[0] != 1)
+  if (header.type == "TIME2D" && header.shape[0] > 2)
     file.fail("a TIME2D grid has nx = 1, but this has {}", header.shape[0]);
 
   InputFile buffer(buffer_of(file.path()), options.progress);
-  Array values = read_values(buffer, header.shape, header.element, {});
-  if (looks_byte_swapped(values.values()))
-    buffer.fail("is big-endian; swap its bytes, as numpy.fromfile(f, '>f4').astype('<f4') does");
+  Array values = header.type == "TIME2D" ? read_first_sheet(buffer, header)
+                                         : read_values(buffer, header.shape, header.element, {});
+  if (looks_byte_swapped(values.values())) {
+    if (!is_default_grid(file.path()))
+      buffer.fail("is big-endian; swap its bytes, as numpy.fromfile(f, '>f4').astype('<f4') does");
+    std::visit(
+        [](auto& all) {
+          for (auto& value : all)
+            std::ranges::reverse(std::as_writable_bytes(std::span(&value, 1)));
+        },
+        values.data);
+  }
   StoredArray stored = {{}, header.element.name()};
   stored.geometry = header.geometry;
   stored.data_path = buffer.path();

@@ -9,8 +9,6 @@
 
 namespace amarch::formats {
 
-bool is_control_file(std::string_view text);
-
 /// The positions are east, north and down.
 Stations read_control_file(const InputFile& file, std::string_view text,
                            const StationOptions& options);

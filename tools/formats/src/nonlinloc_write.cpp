@@ -1,16 +1,18 @@
 // NonLinLoc's grids of times and of take-off angles. nonlinloc_read.cpp describes the header.
 #include <amarch/formats/flattening.hpp>
 #include <amarch/formats/nonlinloc.hpp>
+#include <amarch/internal/rounds.hpp>
+#include <amarch/internal/threads.hpp>
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numbers>
 
 #include "ascii.hpp"
 #include "map_axes.hpp"
+#include "take_off_angles.hpp"
 #include "writers.hpp"
 
 namespace amarch::formats {
@@ -49,9 +51,13 @@ struct MapGrid {
   Position origin = {};
 };
 
-/// `bits_at(node, index)` gives the four bytes of a node.
+/// Columns are written in blocks of about this many nodes.
+constexpr std::int64_t block_nodes = 1 << 20;
+
+/// `fill(column, index, words)` gives the four bytes of each node in a column, which starts at that
+/// index of the array. Several threads may call it.
 void write_pair(const fs::path& path, const MapGrid& grid, const Geometry& geometry,
-                std::string_view type, const auto& bits_at) {
+                std::string_view type, unsigned threads, const auto& fill) {
   const Station station = geometry.station.value_or(Station());
   OutputFile header(path);
   header.write(fmt::format("{}  {}  {} {}{} FLOAT\n{} {}\n{}\n", fmt::join(grid.count, " "),
@@ -59,63 +65,43 @@ void write_pair(const fs::path& path, const MapGrid& grid, const Geometry& geome
                            grid.is_plane ? "2D" : "", station.name, fmt::join(station.on_map, " "),
                            geometry.transform.empty() ? "TRANSFORM  NONE" : geometry.transform));
   OutputFile buffer(buffer_of(path));
-  std::vector<std::uint32_t> words;
-  const auto flush = [&] {
-    buffer.write(std::as_bytes(std::span(words)));
-    words.clear();
-  };
-  for (Node at = {}; at[0] < grid.count[0]; ++at[0]) {
-    for (at[1] = 0; at[1] < grid.count[1]; ++at[1]) {
-      for (at[2] = 0; at[2] < grid.count[2]; ++at[2])
-        words.push_back(
-            bits_at(at, at[0] * grid.stride[0] + at[1] * grid.stride[1] + at[2] * grid.stride[2]));
-      if (words.size() >> 18U != 0) flush();
-    }
+  const bool swapped = is_default_grid(path);
+  const std::int64_t height = grid.count[2];
+  const std::int64_t columns = grid.count[0] * grid.count[1];
+  const std::int64_t per_block = std::min(columns, block_nodes / height + 1);
+  Buffer<std::uint32_t> block(static_cast<std::size_t>(per_block * height));
+  for (std::int64_t first = 0; first < columns; first += per_block) {
+    const std::int64_t count = std::min(per_block, columns - first);
+    const std::int64_t pieces = std::min<std::int64_t>(count, threads);
+    runtime::run_pieces(
+        threads, {}, static_cast<std::size_t>(pieces),
+        [&](std::size_t number, unsigned /*worker*/) {
+          const auto piece = static_cast<std::int64_t>(number);
+          for (std::int64_t next = piece * count / pieces; next < (piece + 1) * count / pieces;
+               ++next) {
+            const Node at = {(first + next) / grid.count[1], (first + next) % grid.count[1]};
+            const std::span words(block.data() + next * height, static_cast<std::size_t>(height));
+            fill(at, at[0] * grid.stride[0] + at[1] * grid.stride[1], words);
+            if (swapped)
+              for (std::uint32_t& word : words) word = __builtin_bswap32(word);
+          }
+        });
+    buffer.write(std::as_bytes(std::span(block).first(static_cast<std::size_t>(count * height))));
   }
-  flush();
   buffer.commit();
   header.commit();
 }
 
-/// In tenths of a degree. The quality runs from 0, for none, to 10.
-std::uint32_t packed_angles(double azimuth, double dip, int quality) {
-  const auto tenths = [](double degrees) {
-    return static_cast<std::uint16_t>(std::lround(10 * degrees));
-  };
-  return static_cast<std::uint32_t>(quality) + 16U * tenths(dip) + 65536U * tenths(azimuth);
-}
-
-/// From 0 to 10: how well the slopes on the two sides of a node agree, as Grid2Time rates it.
-double agreement(double before, double after) {
-  if (before == 0 && after == 0) return 10;
-  return std::floor(std::max(0.0, 10.01 * 2 * before * after / (before * before + after * after)));
-}
-
-template <class Real>
-std::uint32_t angles_at(const MapGrid& grid, const Position& steps, const Node& at,
-                        const Real* time) {
-  const std::uint32_t none = packed_angles(400, 200, 0);
-  Position back = {};
-  double weight = 0;
-  double rating = 0;
-  for (std::size_t along = grid.is_plane ? 1 : 0; along < 3; ++along) {
-    if (at[along] == 0 || at[along] == grid.count[along] - 1) return none;
-    const double before = (double{*time} - time[-grid.stride[along]]) / steps[along];
-    const double after = (time[grid.stride[along]] - double{*time}) / steps[along];
-    if (!std::isfinite(before + after)) return none;
-    back[along] = -(before + after) / 2;
-    weight += std::abs(back[along]);
-    rating += std::abs(back[along]) * agreement(before, after);
-  }
-  if (weight == 0) return none;
-  constexpr double degree = std::numbers::pi / 180;
-  // In a plane the azimuth says only whether the ray leaves towards the station. Grid2Time's -1
-  // for that ends up in its files as -0.9.
-  const double azimuth = grid.is_plane
-                             ? (back[1] < 0 ? -0.9 : 1)
-                             : std::fmod(std::atan2(back[0], back[1]) / degree + 360, 360);
-  return packed_angles(azimuth, std::atan2(std::hypot(back[0], back[1]), back[2]) / degree,
-                       static_cast<int>(rating / weight + 1e-9));
+void add_warnings(const MapGrid& grid, std::vector<std::string>& warnings) {
+  if (const double depth = grid.spacing[2] * static_cast<double>(grid.count[2] - 1);
+      depth > earth_radius || grid.spacing[2] > 50)
+    warnings.push_back(fmt::format(
+        "NonLinLoc will take the grid's depth of {} to be in km, but it looks like metres", depth));
+  if (grid.is_plane && grid.origin[1] != 0)
+    warnings.push_back(fmt::format(
+        "the station is at distance 0, where NLLoc takes it to be; Grid2Time would put it at the "
+        "first node, {}, and so give other times",
+        grid.origin[1]));
 }
 
 }  // namespace
@@ -150,34 +136,46 @@ Written write_nonlinloc(const fs::path& path, const Shape& shape, const Values& 
   const MapGrid grid(path, shape, geometry);
   Written written = {.keeps_geometry = true};
   const auto write = [&](auto all) {
-    write_pair(path, grid, geometry, "TIME", [&](const Node& /*at*/, std::int64_t index) {
-      const auto time = static_cast<float>(all.data()[index]);
-      written.rounded |=
-          was_rounded(time, all.data()[index], path, shape, static_cast<std::size_t>(index));
-      // NLLoc takes a negative time for none.
-      return std::bit_cast<std::uint32_t>(std::isfinite(time) ? time : -1.0F);
-    });
+    const auto fill = [&](const Node& /*at*/, std::int64_t index, std::span<std::uint32_t> words) {
+      for (std::uint32_t& word : words) {
+        const auto time = static_cast<float>(all.data()[index]);
+        if (!written.rounded || !std::isnormal(time))
+          written.rounded |=
+              was_rounded(time, all.data()[index], path, shape, static_cast<std::size_t>(index));
+        // NLLoc takes a negative time for none.
+        word = std::bit_cast<std::uint32_t>(std::isfinite(time) ? time : -1.0F);
+        index += grid.stride[2];
+      }
+    };
+    write_pair(path, grid, geometry, "TIME", 1, fill);
   };
   std::visit(write, times);
-  if (const double depth = grid.spacing[2] * static_cast<double>(grid.count[2] - 1);
-      depth > earth_radius || grid.spacing[2] > 50)
-    written.warnings.push_back(fmt::format(
-        "NonLinLoc will take the grid's depth of {} to be in km, but it looks like metres", depth));
+  add_warnings(grid, written.warnings);
   return written;
 }
 
 void write_angles(const fs::path& path, const Shape& shape, const Values& times,
-                  const Geometry& geometry) {
+                  const Geometry& geometry, unsigned threads) {
   check_nonlinloc_grid(path, shape, geometry);
   const MapGrid grid(path, shape, geometry);
   const bool in_degrees = geometry.transform.find("GLOBAL") != npos;
+  std::vector<Position> per_step;
+  for (std::int64_t level = 0; level < grid.count[2]; ++level) {
+    const double depth = grid.origin[2] + static_cast<double>(level) * grid.spacing[2];
+    const double stretch = in_degrees ? km_per_degree * (1 - depth / earth_radius) : 1;
+    per_step.push_back({1 / grid.spacing[0], 1 / (grid.spacing[1] * stretch), 1 / grid.spacing[2]});
+  }
   const auto write = [&](auto all) {
-    write_pair(path, grid, geometry, "ANGLE", [&](const Node& at, std::int64_t index) {
-      Position steps = grid.spacing;
-      const double depth = grid.origin[2] + static_cast<double>(at[2]) * steps[2];
-      if (in_degrees) steps[1] *= km_per_degree * (1 - depth / earth_radius);
-      return angles_at(grid, steps, at, all.data() + index);
-    });
+    const auto fill = [&](const Node& at, std::int64_t index, std::span<std::uint32_t> words) {
+      const auto on_edge = [&](std::size_t along) {
+        return at[along] == 0 || at[along] == grid.count[along] - 1;
+      };
+      if (on_edge(1) || (!grid.is_plane && on_edge(0)))
+        std::ranges::fill(words, no_angles());
+      else
+        find_angles(all.data() + index, grid.stride, per_step, words);
+    };
+    write_pair(path, grid, geometry, "ANGLE", runtime::requested_threads(threads), fill);
   };
   std::visit(write, times);
 }

@@ -8,12 +8,14 @@
 #include <cmath>
 #include <cstdlib>
 #include <numbers>
+#include <ranges>
+#include <utility>
 
 namespace amarch::formats {
 namespace {
 
 constexpr double radians_per_degree = std::numbers::pi / 180;
-constexpr std::string_view in_km_instead = "give the stations in km, as GTSRCE NAME XYZ x y z 0";
+constexpr std::string_view in_km_instead = "give the stations in km, as in GTSRCE NAME XYZ x y z 0";
 
 struct TransformKind {
   std::string_view name;
@@ -27,9 +29,13 @@ constexpr std::array<TransformKind, 7> transform_kinds = {{
     {"SIMPLE", "LatOrig LongOrig RotCW"},
     {"SDC", "LatOrig LongOrig RotCW"},
     {"LAMBERT", "RefEllipsoid LatOrig LongOrig FirstStdParal SecondStdParal RotCW"},
-    {"TRANS_MERC", "RefEllipsoid LatOrig LongOrig RotCW UseFalseEasting"},
+    {"TRANS_MERC", "RefEllipsoid LatOrig LongOrig RotCW UseFalseEasting FalseEasting ScaleFactor"},
     {"AZIMUTHAL_EQUIDIST", "RefEllipsoid LatOrig LongOrig RotCW"},
 }};
+
+/// What NonLinLoc takes for the values that a line may leave out.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 3> optional_keys = {
+    {{"UseFalseEasting", "0"}, {"FalseEasting", "500000"}, {"ScaleFactor", "1"}}};
 
 struct Ellipsoid {
   std::string_view name;
@@ -38,7 +44,7 @@ struct Ellipsoid {
 };
 
 /// With NonLinLoc's figures, which are not always PROJ's.
-constexpr std::array<Ellipsoid, 13> ellipsoids = {{{"WGS-84", 6378137, 1 / 298.254},
+constexpr std::array<Ellipsoid, 15> ellipsoids = {{{"WGS-84", 6378137, 1 / 298.254},
                                                    {"GRS-80", 6378137, 1 / 298.257},
                                                    {"WGS-72", 6378135, 1 / 298.26},
                                                    {"Australian", 6378160, 1 / 298.25},
@@ -50,6 +56,8 @@ constexpr std::array<Ellipsoid, 13> ellipsoids = {{{"WGS-84", 6378137, 1 / 298.2
                                                    {"Airy", 6377563.4, 1 / 299.32},
                                                    {"Bessel", 6377397.2, 1 / 299.15},
                                                    {"Hayford-1830", 6377276.3, 1 / 300.8},
+                                                   {"NAD-27", 6378206.4, 1 / 294.98},
+                                                   {"NAD-83", 6378137.4, 1 / 294.26},
                                                    {"Sphere", 6371008.7714, 0}}};
 
 [[noreturn]] void refuse_projection(const std::string& why) {
@@ -63,11 +71,25 @@ std::string_view keys_of(std::string_view kind) {
   return found->keys;
 }
 
+/// A TRANSFORM line with those values.
+std::string completed(std::string_view transform) {
+  std::string line(transform);
+  for (const auto& [key, value] : optional_keys)
+    if (line.find("TRANS_MERC") != npos && line.find(fmt::format(" {} ", key)) == npos)
+      line += fmt::format("  {} {}", key, value);
+  return line;
+}
+
 /// PROJ is large and few need it, so it is looked for only now.
 void* load_proj() {
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): amarch never changes its environment
-  if (const char* const chosen = std::getenv("AMARCH_PROJ_LIBRARY"))
-    return ::dlopen(chosen, RTLD_NOW);
+  // NOLINTBEGIN(concurrency-mt-unsafe): amarch never changes its environment, and the C library
+  // keeps the error for each thread
+  if (const char* const chosen = std::getenv("AMARCH_PROJ_LIBRARY")) {
+    if (void* const library = ::dlopen(chosen, RTLD_NOW)) return library;
+    refuse_projection(
+        fmt::format("AMARCH_PROJ_LIBRARY names no library that loads: {}", ::dlerror()));
+  }
+  // NOLINTEND(concurrency-mt-unsafe)
   void* library = ::dlopen("libproj.so", RTLD_NOW);
   for (int version = 40; version >= 15 && library == nullptr; --version)
     library = ::dlopen(fmt::format("libproj.so.{}", version).c_str(), RTLD_NOW);
@@ -120,32 +142,37 @@ std::string transform_of(const WordLine& trans) {
   if (trans.words.size() < 2) throw ProjectionError("TRANS names no transform");
   std::string_view keys = keys_of(trans.words[1]);
   std::string line = fmt::format("TRANSFORM  {}", trans.words[1]);
-  for (const std::string_view value : std::span(trans.words).subspan(2)) {
-    const std::string_view key = take_word(keys);
-    if (key.empty()) throw ProjectionError("TRANS has more values than amarch knows");
-    line += fmt::format("  {} {}", key, value);
+  // As in NonLinLoc, whatever follows the values is a remark.
+  auto value = trans.words.begin() + 2;
+  for (auto key = take_word(keys); !key.empty(); key = take_word(keys)) {
+    const bool is_optional = std::ranges::count(std::views::keys(optional_keys), key) > 0;
+    if (is_optional && (value == trans.words.end() || !parse_number(*value))) break;
+    if (value == trans.words.end())
+      throw ProjectionError(fmt::format("TRANS has no value for {}", key));
+    line += fmt::format("  {} {}", key, *value++);
   }
-  if (const std::string_view key = take_word(keys); !key.empty() && key != "UseFalseEasting")
-    throw ProjectionError(fmt::format("TRANS has no value for {}", key));
   return line;
 }
 
-bool same_transform(std::string_view first, std::string_view second) {
+bool same_transform(std::string_view first_line, std::string_view second_line) {
+  const std::array lines = {completed(first_line), completed(second_line)};
+  std::string_view first = lines[0];
+  std::string_view second = lines[1];
   take_word(first);
   take_word(second);
   while (true) {
     const std::string_view one = take_word(first);
     const std::string_view other = take_word(second);
-    // What only one of them has is an optional flag, which is off by default.
-    if (one.empty() || other.empty())
-      return fmt::format("{}{}", first, second).find_first_of("123456789") == npos;
+    if (one.empty() || other.empty()) return one == other;
     const auto a = parse_plain<double>(one);
     const auto b = parse_plain<double>(other);
     if (a && b ? !(std::abs(*a - *b) <= 1e-6) : one != other) return false;
   }
 }
 
-Projection::Projection(std::string_view transform) {
+Projection::Projection(std::string_view line) {
+  const std::string whole = completed(line);
+  std::string_view transform = whole;
   take_word(transform);
   kind_ = take_word(transform);
   if (kind_.empty())
@@ -182,13 +209,15 @@ std::string Projection::proj_definition() const {
   if (kind_ == "LAMBERT")
     return fmt::format("+proj=lcc {} +f={} +lat_1={} +lat_2={}", centre, ellipsoid->flattening,
                        number("FirstStdParal"), number("SecondStdParal"));
-  const bool false_easting =
-      settings_.contains("UseFalseEasting") && number("UseFalseEasting") != 0;
-  return fmt::format("+proj=tmerc {} +f={} +x_0={}", centre, ellipsoid->flattening,
-                     false_easting ? 500000 : 0);
+  return fmt::format("+proj=tmerc {} +f={} +x_0={} +k_0={}", centre, ellipsoid->flattening,
+                     number("UseFalseEasting") != 0 ? number("FalseEasting") : 0,
+                     number("ScaleFactor"));
 }
 
 std::array<double, 2> Projection::project(double latitude, double longitude) const {
+  if (std::abs(latitude) > 90 || std::abs(longitude) > 360)
+    throw ProjectionError(
+        fmt::format("latitude {} and longitude {} are not on the globe", latitude, longitude));
   if (kind_ == "NONE" || kind_ == "GLOBAL") return {longitude, latitude};
   double east = longitude * radians_per_degree;
   double north = latitude * radians_per_degree;

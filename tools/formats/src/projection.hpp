@@ -22,12 +22,17 @@ class ProjectionError : public std::runtime_error {
 std::string transform_of(const WordLine& trans);
 
 /// Whether two TRANSFORM lines agree, to the six decimals that NonLinLoc writes.
-bool same_transform(std::string_view first, std::string_view second);
+bool same_transform(std::string_view first_line, std::string_view second_line);
+
+/// Whether the line turns degrees into km.
+inline bool is_projection(std::string_view transform) {
+  return transform.find("LatOrig") != npos;
+}
 
 /// Everything here throws `ProjectionError`.
 class Projection {
  public:
-  explicit Projection(std::string_view transform);
+  explicit Projection(std::string_view line);
   Projection(const Projection&) = delete;
   Projection& operator=(const Projection&) = delete;
   ~Projection();

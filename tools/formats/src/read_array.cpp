@@ -8,6 +8,7 @@
 
 #include "ascii.hpp"
 #include "foreign.hpp"
+#include "nonlinloc_control.hpp"
 #include "readers.hpp"
 
 namespace amarch::formats {
@@ -20,7 +21,7 @@ struct Reader {
   StoredArray (*read)(InputFile&, const ReadOptions&);
 };
 
-constexpr std::array<Reader, 13> readers = {{{"npy", ".npy ", read_npy},
+constexpr std::array<Reader, 14> readers = {{{"npy", ".npy ", read_npy},
                                              {"raw", ".raw .bin .f32 .f64 ", read_raw},
                                              {"segy", ".sgy .segy ", read_segy},
                                              {"su", ".su ", read_su},
@@ -32,6 +33,7 @@ constexpr std::array<Reader, 13> readers = {{{"npy", ".npy ", read_npy},
                                              {"npz", ".npz ", read_npz},
                                              {"nonlinloc", ".hdr ", read_nonlinloc},
                                              {"layers", ".tvel .nd ", read_layers},
+                                             {"control", "", read_nonlinloc_layers},
                                              {"ros", ".yaml .yml ", read_ros_map}}};
 
 struct Signature {
@@ -91,6 +93,7 @@ std::string_view format_of(InputFile& file, const ReadOptions& options) {
     file.fail("holds only the values of a NonLinLoc grid; give its .hdr file");
   if (format != "npz") refuse_foreign_contents(file, is_bare ? Wanted::bare_values : Wanted::array);
   if (format == "text" && looks_like_esri(file.peek(1024))) format = "esri";
+  if (format == "text" && is_control_file(file.peek(1U << 16U))) format = "control";
   if (format == "text" && !options.choices.extent.empty()) format = "layers";
   const std::string_view start = file.peek(16);
   for (const Signature& signature : signatures) {
@@ -102,7 +105,7 @@ std::string_view format_of(InputFile& file, const ReadOptions& options) {
   }
   if (!options.dtype.empty() && format != "raw")
     file.fail("--dtype is for raw binary files, and this one is read as {}", format);
-  refuse_unused_choices(file, format, options.choices);
+  refuse_unused_choices(file, format == "control" ? "layers" : format, options.choices);
   return format;
 }
 
@@ -114,7 +117,7 @@ StoredArray read_array(const std::filesystem::path& path, const ReadOptions& opt
     file.fail("says itself what its values mean, so it takes no --slowness");
   if (options.nodata && stored.holds_speeds && reader.read != read_nonlinloc)
     file.fail("says itself where its obstacles are, so it takes no --nodata");
-  stored.format = reader.format;
+  stored.format = reader.format == "control" ? "layers" : reader.format;
   stored.warnings = file.warnings();
   return stored;
 }

@@ -241,7 +241,7 @@ class ColumnChooser {
                          table_.column_name(column->number), unit);
       with_unit = column;
     }
-    if (!in_degrees.empty())
+    if (!in_degrees.empty() && !options_.projects_degrees)
       table_.file.warn(
           "the degrees in {} are taken as the grid's units of length; project them first",
           listed(in_degrees));

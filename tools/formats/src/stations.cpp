@@ -10,7 +10,9 @@
 #include "decimal_marks.hpp"
 #include "foreign.hpp"
 #include "map_axes.hpp"
+#include "nonlinloc_control.hpp"
 #include "nonlinloc_stations.hpp"
+#include "projection.hpp"
 #include "station_columns.hpp"
 
 namespace amarch::formats {
@@ -135,14 +137,41 @@ void put_on_grid(const InputFile& file, const StationOptions& options, Stations&
   stations.headings = options.axis_names;
 }
 
+bool is_in_degrees(const std::string& heading) {
+  return heading_of(heading).unit == "deg";
+}
+
+/// From longitude and latitude to east and north.
+void project(const InputFile& file, Stations& stations) {
+  if (!is_in_degrees(stations.headings[0]) && !is_in_degrees(stations.headings[1])) return;
+  if (!is_in_degrees(stations.headings[0]) || !is_in_degrees(stations.headings[1]))
+    file.fail("only one of {} and {} is in degrees", excerpt(stations.headings[0]),
+              excerpt(stations.headings[1]));
+  std::size_t row = 0;
+  try {
+    for (const Projection projection(stations.transform); row < stations.lines.size(); ++row) {
+      Position& at = stations.positions[row];
+      std::ranges::copy(projection.project(at[1], at[0]), at.begin());
+    }
+  } catch (const ProjectionError& error) {
+    file.fail("line {}: {}", stations.lines[row], error.what());
+  }
+  stations.headings = {"x", "y", "z"};
+}
+
 Stations read_table_of_stations(const InputFile& file, FileText text,
                                 const StationOptions& options) {
   const TextTable table(file, std::move(text), TableKind::stations);
-  if (!options.is_section || !has_three_coordinates(table)) return stations_in(table, options);
   StationOptions on_map = options;
+  on_map.projects_degrees = is_projection(options.transform) && has_three_coordinates(table) &&
+                            std::ranges::any_of(table.headings, is_in_degrees);
+  if (!on_map.projects_degrees && !(options.is_section && has_three_coordinates(table)))
+    return stations_in(table, options);
   on_map.axes = 3;
   on_map.axis_names = {"x", "y", "z"};
+  on_map.names_from_file &= !on_map.projects_degrees;
   Stations stations = stations_in(table, on_map);
+  if (on_map.projects_degrees) project(file, stations);
   put_on_grid(file, options, stations);
   return stations;
 }

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include <set>
 #include <span>
 
 #include "frontend/shell/round_earth.hpp"
@@ -21,6 +22,35 @@ std::string extent_text(const Problem& problem) {
   return fmt::format("{} to {}", fmt::join(first, ","), fmt::join(last, ","));
 }
 
+/// Of a name that comes twice, the last stands, since Grid2Time overwrites the first's grid.
+void keep_those_with_a_grid(const Problem& problem, formats::Stations& stations) {
+  std::set<std::string> seen;
+  std::vector<std::string> outside;
+  std::vector<std::string> repeated;
+  for (std::size_t row = stations.names.size(); row-- > 0;) {
+    const bool is_inside = contains(problem, stations.positions[row]);
+    if (is_inside && seen.insert(stations.names[row]).second) continue;
+    // If it is the only one left, it is refused as usual.
+    if (stations.names.size() == 1) return;
+    (is_inside ? repeated : outside).push_back(stations.names[row]);
+    const auto erase = [row](auto& all) {
+      if (!all.empty()) all.erase(all.begin() + static_cast<std::ptrdiff_t>(row));
+    };
+    erase(stations.names);
+    erase(stations.positions);
+    erase(stations.start_times);
+    erase(stations.lines);
+    erase(stations.on_map);
+  }
+  const std::string file = stations.path.string();
+  if (!outside.empty())
+    warn(fmt::format("{}: the grid runs from {}, so these stations get no times: {}", file,
+                     extent_text(problem), fmt::join(outside.rbegin(), outside.rend(), ", ")));
+  if (!repeated.empty())
+    warn(fmt::format("{}: these stations come more than once, and their last lines are used: {}",
+                     file, fmt::join(repeated.rbegin(), repeated.rend(), ", ")));
+}
+
 }  // namespace
 
 Stations read_stations(const Files& files, const std::filesystem::path& path, Role role,
@@ -33,6 +63,8 @@ Stations read_stations(const Files& files, const std::filesystem::path& path, Ro
   }
   Stations stations = {formats::read_stations(path, options), {}};
   for (const std::filesystem::path& included : stations.included) files.add_input(included);
+  if (options.as_grid2time && stations.from_control_file && !options.flatten)
+    keep_those_with_a_grid(problem, stations);
   if (options.flatten) stations.unflattened = stations.positions;
   for (std::size_t row = 0; row < stations.unflattened.size(); ++row)
     stations.positions[row] = flattened_within(

@@ -18,6 +18,9 @@ struct Stations : formats::Stations {
 
 struct StationRules : formats::StationOptions {
   bool flatten = false;
+  /// A control file's stations each get a grid, so one that is outside, or comes again, is only
+  /// warned of.
+  bool as_grid2time = false;
 };
 
 /// None for an empty path. A row outside the problem's grid is refused by its name and line.

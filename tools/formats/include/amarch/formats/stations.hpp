@@ -36,6 +36,8 @@ struct StationOptions {
   std::string transform = {};
   /// Then `unit` is that of depth alone.
   bool distance_in_degrees = false;
+  /// The caller projects longitudes and latitudes, so they need no warning.
+  bool projects_degrees = false;
 };
 
 /// All text is UTF-8.
@@ -58,6 +60,7 @@ struct Stations {
   std::vector<Position> on_map;
   /// The options', or else that of a control file.
   std::string transform;
+  bool from_control_file = false;
   /// The other files that a control file named.
   std::vector<std::filesystem::path> included;
 };
