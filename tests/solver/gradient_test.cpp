@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <vector>
 
 #include "models.hpp"
@@ -73,6 +74,81 @@ TEST_CASE("Where the speed rises with depth, the gradient converges to the close
   };
   CHECK(error_at(40) < 2e-3);
   CHECK(error_at(160) < error_at(40) / 4);
+}
+
+TEST_CASE("Where two fronts meet, the gradient is that of one of them") {
+  Random random(GENERATE(range<std::uint64_t>(0, seeds(12))));
+  Model model =
+      random.chance(0.6) ? uniform_model({60, 80}, {1}, {}) : uniform_model({24, 26, 30}, {1}, {});
+  std::vector<Source>& sources = model.problem.sources;
+  sources = {{{2.3, 3.1}}, {{random.uniform(15, 23), random.uniform(15, 25)}}};
+  std::vector<Position> points(20000);
+  // On the edge of the grid, a node may have no neighbour of its own front.
+  for (Position& point : points)
+    for (std::size_t axis = 0; axis < model.problem.shape.size(); ++axis)
+      point[axis] = random.uniform(2, static_cast<double>(model.problem.shape[axis] - 3));
+  const std::vector<double> times = model.times({.factored = true, .order = 2});
+  const auto found = gradient_at(model.problem, std::span(times), points);
+  double worst = 0;
+  for (std::size_t next = 0; next < points.size(); ++next) {
+    double least = INFINITY;
+    for (const Source& source : sources) {
+      Position outwards = points[next];
+      const double way = distance(outwards, source.at);
+      for (std::size_t axis = 0; axis < 3; ++axis)
+        outwards[axis] = (outwards[axis] - source.at[axis]) / way;
+      least = std::min(least, way < 1e-6 ? 0 : distance(found[next], outwards));
+    }
+    worst = std::max(worst, least);
+  }
+  CHECK(worst < 0.15);
+}
+
+TEST_CASE("On the ground, under obstacles, the gradient is that of the wave from below") {
+  const double slope = GENERATE(0.0, 0.15, -0.3);
+  const SolveOptions scheme = GENERATE(SolveOptions{}, SolveOptions{.factored = true, .order = 2});
+  const Position source = {65, 50.3};
+  const auto speed_at = [](const Position& at) { return 3 + 0.1 * at[0]; };
+  const auto ground = [&](double x) { return 20 + slope * (x - 50); };
+  Model model = uniform_model({100, 100}, {1}, source);
+  model.problem.snap = 2;
+  for (std::size_t node = 0; node < model.speed.size(); ++node) {
+    const Position at = position_of(model.problem, node);
+    model.speed[node] = at[0] >= ground(at[1]) ? speed_at(at) : 0;
+  }
+  const auto time_at = [&](const Position& at) {
+    return 10 * std::acosh(1 + std::pow(distance(at, source), 2) /
+                                   (200 * speed_at(at) * speed_at(source)));
+  };
+  std::vector<Position> stations;
+  for (int step = 0; step < 115; ++step)
+    stations.push_back({ground(10 + 0.7 * step), 10 + 0.7 * step});
+  const std::vector<double> times = model.times(scheme);
+  const auto found = gradient_at(model.problem, std::span(times), stations);
+  double worst = 0;
+  for (std::size_t next = 0; next < stations.size(); ++next) {
+    const auto [z, x, unused] = stations[next];
+    const double exact = std::atan2(time_at({z, x + 1e-5}) - time_at({z, x - 1e-5}),
+                                    time_at({z - 1e-5, x}) - time_at({z + 1e-5, x}));
+    worst = std::max(worst, std::abs(std::atan2(found[next][1], -found[next][0]) - exact));
+  }
+  CAPTURE(slope, scheme.order);
+  CHECK(worst * 180 / std::numbers::pi < (scheme.order == 2 ? 1.5 : 4));
+}
+
+TEST_CASE("On either side of a boundary or a contour, the gradient points away from it") {
+  Model model({7, 9});
+  model.problem.source_nodes.clear();
+  std::vector<double> levels(63);
+  if (GENERATE(false, true)) {
+    for (std::int64_t row = 0; row < 7; ++row) model.problem.boundary.push_back({{row, 4}});
+  } else {
+    for (std::size_t node = 0; node < levels.size(); ++node)
+      levels[node] = position_of(model.problem, node)[1] - 4.1;
+    model.problem.level_set = std::span<const double>(levels);
+  }
+  const auto away = [](const Position& at) { return Position{0, at[1] < 4 ? -1.0 : 1.0}; };
+  CHECK(gradient_error(model, {}, {{3, 3.8}, {2.5, 4.3}, {0, 2.9}, {6, 4.9}}, away) < 1e-12);
 }
 
 TEST_CASE("A gradient is finite just where there is a time") {

@@ -18,8 +18,8 @@ bool is_walled_in(const TimeField& field, const Node& node, std::size_t axis) {
   });
 }
 
-}  // namespace
-
+/// The time's change per cell along an axis. Differences are taken of what is left without the
+/// source's cone.
 double slope(const TimeField& field, const Sample& centre, const PointSource* source,
              std::size_t axis) {
   if (is_walled_in(field, nearest_node(centre.place), axis)) return 0;
@@ -49,6 +49,8 @@ double slope(const TimeField& field, const Sample& centre, const PointSource* so
   return smooth + centre.cone_slope * spacing *
                       ((centre.place[axis] - centre.apex[axis]) * spacing / distance);
 }
+
+}  // namespace
 
 std::optional<Direction> descent(const TimeField& field, const Sample& from,
                                  const PointSource* source) {

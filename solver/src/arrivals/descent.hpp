@@ -6,11 +6,6 @@
 
 namespace amarch::solver {
 
-/// The time's change per cell along an axis. Differences are taken of what is left without the
-/// source's cone.
-double slope(const TimeField& field, const Sample& centre, const PointSource* source,
-             std::size_t axis);
-
 /// The way down the times, scaled to one cell along the axis that it crosses fastest. Nothing where
 /// the time is level. `source` is the one whose front reached the place, or null.
 std::optional<Direction> descent(const TimeField& field, const Sample& from,
