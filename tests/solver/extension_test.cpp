@@ -121,6 +121,20 @@ TEMPLATE_TEST_CASE("Whatever is carried reaches every node, with the same bits",
   }
 }
 
+TEST_CASE("Labels cross the level ground that adding a late start leaves") {
+  Model model({20, 41});
+  // In float32 at this time, several neighbours in a row round to one value.
+  std::ranges::fill(model.speed, 1000);
+  model.problem.source_nodes = {{{10, 0}, 43200}, {{10, 40}, 43200}};
+  const std::vector<float> times = model.times<float>({.factored = true});
+  REQUIRE(times[model.index({10, 4})] == times[model.index({10, 5})]);
+  const Buffer<std::int32_t> found = labels(model.problem, std::span(times));
+  for (std::int64_t row = 0; row < 20; ++row) {
+    CHECK(found[model.index({row, 12})] == 0);
+    CHECK(found[model.index({row, 28})] == 1);
+  }
+}
+
 TEST_CASE("Times that cannot be the problem's are refused") {
   const Model model({4, 5});
   std::vector<double> times = model.times();

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <mutex>
+#include <utility>
 
+#include "operators/stencil.hpp"
 #include "problem/seeds.hpp"
 #include "support/text.hpp"
 #include "work/options.hpp"
@@ -63,27 +65,53 @@ FrontPaths<Real>::FrontPaths(const Problem& problem, std::span<const Real> times
       options_(resolved(for_one_pass(options), storage_, {1, starts.size()})),
       links_(times.size()),
       order_(storage_, times_, as_seeds<Real>(starts), links_.data(), options_) {
-  refuse_false_starts();
+  cross_level_ground();
 }
 
-/// Nothing could be carried to such a node, nor to any beyond it.
 template <class Real>
-void FrontPaths<Real>::refuse_false_starts() const {
+std::vector<Index> FrontPaths<Real>::false_starts() const {
   std::mutex mutex;
-  Index found = storage_.size();
+  std::vector<Index> found;
   for_each_part([&](Index first, Index end) {
-    const Links* const stray =
-        std::find_if(links_.data() + first, links_.data() + end, [](Links links) {
-          return (links & (reached_flag | kept_flag | all_faces << earlier_shift)) == reached_flag;
-        });
-    const std::lock_guard lock(mutex);
-    if (stray != links_.data() + end) found = std::min(found, stray - links_.data());
+    for (Index node = first; node < end; ++node) {
+      if (!is_false_start(node)) continue;
+      const std::lock_guard lock(mutex);
+      found.push_back(node);
+    }
   });
-  if (found == storage_.size()) return;
+  std::ranges::sort(found);
+  return found;
+}
+
+/// Adding a start time to a factored solution can round neighbours to one time. Such a node follows
+/// the nearest of them that leads on. Nothing could be carried to any other without an earlier
+/// neighbour.
+template <class Real>
+void FrontPaths<Real>::cross_level_ground() {
+  const std::vector<Index> all = false_starts();
+  for (std::vector<Index> next = all; !next.empty();) {
+    std::vector<std::pair<Index, std::size_t>> found;
+    for (const Index node : next) {
+      for (std::size_t face = 0; face < face_count && is_false_start(node); ++face) {
+        const Index beside = storage_.across(storage_.site(node), face).index;
+        if (times_[beside] != times_[node] || is_false_start(beside)) continue;
+        found.emplace_back(node, face);
+        break;
+      }
+    }
+    next.clear();
+    for (const auto& [node, face] : found) {
+      if (!is_false_start(node)) continue;
+      order_.add_link(node, face);
+      for_each_neighbour<3>(storage_, storage_.site(node),
+                            [&](const IndexedNode& beside) { next.push_back(beside.index); });
+    }
+  }
+  const auto left = std::ranges::find_if(all, [this](Index node) { return is_false_start(node); });
+  if (left == all.end()) return;
   throw InputError(InputError::Cause::option,
-                   "no front starts at node " + node_text(storage_.node(found), grid.axes) +
-                       ", and yet no neighbour is earlier: these times are not the problem's, or "
-                       "a late start has left them too few digits");
+                   "no front starts at node " + node_text(storage_.node(*left), grid.axes) +
+                       ", and yet no neighbour is earlier: these times are not the problem's");
 }
 
 template class FrontPaths<float>;

@@ -65,17 +65,25 @@ class FrontPaths {
       if (earlier == 0) continue;
       Index from = node;
       for_each_face(earlier, [&](std::size_t face) {
-        if (const Index next = storage_.across(node, face); times_[next] < times_[from])
+        if (const Index next = storage_.across(node, face);
+            from == node || times_[next] < times_[from])
           from = next;
       });
       found.from[found.count] = from;
+      // On level ground, a node has only this one.
+      const double rise = double{times_[node]} - times_[from];
       found.weight[found.count++] =
-          (double{times_[node]} - times_[from]) * storage_.ratio[axis] * storage_.ratio[axis];
+          rise > 0 ? rise * storage_.ratio[axis] * storage_.ratio[axis] : 1;
     }
     return found;
   }
 
-  void refuse_false_starts() const;
+  [[nodiscard]] bool is_false_start(Index node) const {
+    return (links_.data()[node] & (reached_flag | kept_flag | all_faces << earlier_shift)) ==
+           reached_flag;
+  }
+  [[nodiscard]] std::vector<Index> false_starts() const;
+  void cross_level_ground();
 
   const Real* times_;
   const Storage storage_;

@@ -30,6 +30,13 @@ class ArrivalOrder {
   ArrivalOrder(const Storage& storage, const Real* times, std::span<const Seed<Real>> kept,
                Links* links, const SolveOptions& options);
 
+  /// Before any traversal: makes a node that has no earlier neighbour wait for the one across a
+  /// face, which has the same time and must not wait for it.
+  void add_link(Index node, std::size_t face) {
+    links_[node] += one_waiting + (1U << (earlier_shift + face));
+    links_[storage_.across(node, face)] |= 1U << (later_shift + opposite(face));
+  }
+
   /// Calls `kernel(node, links)` once for each node that was reached. Workers call it at the same
   /// time.
   template <class Kernel>
