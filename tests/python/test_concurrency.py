@@ -99,3 +99,23 @@ def test_ctrl_c_interrupts_and_leaves_the_solver_usable(call):
     """)
     assert done.stderr.endswith("KeyboardInterrupt\n")
     assert (done.returncode, done.stdout) == (-signal.SIGINT, "True\n")
+
+
+def test_a_child_that_is_forked_during_a_product_can_take_products():
+    assert passes("""
+        jacobian = amarch.jacobian(speed, 1, sources=[(0, 0), (9, 9)], receivers=[(399, 499)])
+        ones = np.ones(speed.size)
+        product = jacobian.matvec(ones)
+
+        def keep_multiplying():
+            while True:
+                jacobian.matvec(ones)
+
+        threading.Thread(target=keep_multiplying, daemon=True).start()
+        for _ in range(5):
+            time.sleep(0.02)
+            if (child := os.fork()) == 0:
+                signal.alarm(60)
+                os._exit(int(not np.array_equal(jacobian.matvec(ones), product)))
+            assert os.waitpid(child, 0)[1] == 0
+    """)

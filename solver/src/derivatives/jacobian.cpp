@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "derivatives/linear_shot.hpp"
+#include "derivatives/process_lock.hpp"
 #include "derivatives/sum.hpp"
 #include "problem/survey_check.hpp"
 #include "support/text.hpp"
@@ -88,8 +89,8 @@ struct Jacobian::State {
   std::vector<double> times;
   /// The first shots.
   std::vector<std::unique_ptr<LinearShot>> kept;
-  /// A traversal counts in its shot's links.
-  std::mutex mutex;
+  /// A traversal counts in its shot's links, and each counts afresh.
+  solver::ProcessLock mutex;
 };
 
 Jacobian::Jacobian(const Problem& model, const Survey& survey, const SolveOptions& options,
