@@ -1,4 +1,5 @@
 import os
+import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
@@ -77,3 +78,20 @@ def test_svg_is_well_formed_whatever_the_title(amarch, name):
     amarch.run(f"solve '{name}' --spacing 1 --source-node 3,4 --plot t.SVG")
     tags = {element.tag.split("}")[1] for element in ElementTree.parse("t.SVG").iter()}
     assert {"svg", "image", "path"} <= tags
+
+
+@pytest.mark.skipif("AMARCH_SANITIZED" in os.environ, reason="the sanitizer holds freed memory")
+def test_many_rays_take_little_memory_and_leave_their_receivers_visible(amarch):
+    np.save("v.npy", np.linspace(1, 3, 100)[:, None] * np.ones(200))
+    np.savetxt("r.txt", [(0, x) for x in np.linspace(0, 199, 1000)])
+
+    def peak_kilobytes(more):
+        solve = f"solve v.npy --spacing 1 --source 90,100 --receivers r.txt -q --plot p.png {more}"
+        command = ["time", "--format=%M", amarch.path, *solve.split()]
+        return int(subprocess.run(command, capture_output=True, check=True).stderr)
+
+    assert peak_kilobytes("--rays r.csv") < peak_kilobytes("--receiver-times t.csv") + 80_000
+    with Image.open("p.png") as picture:
+        is_dark = np.asarray(picture.convert("L")) < 60
+    # The frame's top edge is one such row.
+    assert np.count_nonzero(is_dark[: len(is_dark) // 4].mean(axis=1) > 0.3) > 4

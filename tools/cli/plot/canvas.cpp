@@ -89,12 +89,17 @@ void Canvas::image(const Box& box, Image picture) {
 
 void Canvas::lines(std::span<const Segment> segments, double width, Colour colour) {
   cairo_t* const context = context_.get();
-  for (const auto& [from, to] : segments) {
-    cairo_move_to(context, from.x, from.y);
-    cairo_line_to(context, to.x, to.y);
-  }
   use(colour);
   cairo_set_line_width(context, width);
+  // The time and memory of a stroke grow faster than its path, where lines cross.
+  constexpr std::size_t most_per_stroke = 512;
+  for (std::size_t next = 0; next < segments.size(); ++next) {
+    const auto& [from, to] = segments[next];
+    if (next % most_per_stroke == 0) cairo_stroke(context);
+    if (next % most_per_stroke == 0 || from != segments[next - 1].to)
+      cairo_move_to(context, from.x, from.y);
+    cairo_line_to(context, to.x, to.y);
+  }
   cairo_stroke(context);
 }
 

@@ -15,6 +15,8 @@ namespace amarch::cli {
 struct Point {
   double x = 0;
   double y = 0;
+
+  bool operator==(const Point&) const = default;
 };
 
 struct Segment {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -64,17 +65,24 @@ Point projected(const Frame& frame, const Slice& slice, const Position& at) {
   return frame.place({at[slice.across.axis], at[slice.down.axis]});
 }
 
-/// Without the points that are too close to the last to show.
+/// A segment ends only where the ray has strayed visibly from the way that it set out on.
 std::vector<Segment> ray_segments(const Frame& frame, const Slice& slice,
                                   std::span<const Ray> rays) {
+  constexpr double shortest = 1.5;
+  constexpr double most_stray = 0.4;
   std::vector<Segment> segments;
   for (const Ray& ray : rays) {
     if (ray.empty()) continue;
     Point last = projected(frame, slice, ray.front().at);
+    Point aim = last;
     for (const RayPoint& point : ray) {
       const Point next = projected(frame, slice, point.at);
-      if (distance(last, next) >= 1.5 || &point == &ray.back())
-        segments.push_back({std::exchange(last, next), next});
+      if (distance(last, aim) < shortest) aim = next;
+      const Point ahead = {aim.x - last.x, aim.y - last.y};
+      const double stray = (next.x - last.x) * ahead.y - (next.y - last.y) * ahead.x;
+      if (std::abs(stray) <= most_stray * distance(last, aim) && &point != &ray.back()) continue;
+      segments.push_back({std::exchange(last, next), next});
+      aim = next;
     }
   }
   return segments;
@@ -99,8 +107,13 @@ void draw_map(Canvas& canvas, const Panel& panel, const Contents& contents,
   draw_frame(canvas, frame);
   canvas.text({frame.box.left + frame.box.width / 2, frame.box.top - 17}, panel.caption);
   draw_rays(canvas, ray_segments(frame, slice, overlay.rays));
-  for (const Position& receiver : overlay.receivers)
-    draw_receiver(canvas, projected(frame, slice, receiver));
+  // In a dense line, each receiver's white edge would cover the one before.
+  std::set<std::pair<long, long>> taken;
+  for (const Position& receiver : overlay.receivers) {
+    const Point at = projected(frame, slice, receiver);
+    if (taken.emplace(std::lround(at.x / 6), std::lround(at.y / 6)).second)
+      draw_receiver(canvas, at);
+  }
   for (const Position& source : overlay.sources)
     if (slice.cut.nearest(source[slice.cut.axis]) == slice.cut_at)
       draw_source(canvas, projected(frame, slice, source));
