@@ -105,3 +105,13 @@ def test_a_second_build_works_in_the_same_process(tmp_path):
     shutil.copytree(Path(amarch.__file__).parent, tmp_path / "amarch")
     ours, theirs = (build.jacobian(SPEED, 1, **SURVEY) for build in (amarch, other_build(tmp_path)))
     assert np.array_equal(ours.matvec(SPEED), theirs.matvec(SPEED))
+
+
+def test_a_negative_pick_is_refused_unless_it_could_be_noise():
+    def misfit(pick):
+        return amarch.misfit(np.ones(9), 1, sources=[0], receivers=[0, 8], observed=[pick, 8])[0]
+
+    assert misfit(-0.25) == 0.25**2 / 2
+    for mark in -1, -999.25:
+        with pytest.raises(ValueError, match="negative"):
+            misfit(mark)

@@ -76,7 +76,9 @@ def test_errors_weigh_by_their_inverse_square_and_other_columns_are_named(amarch
         ("A 1 3 0.1\n", "no header says which are which"),
         ("A 1 3\nA 0 soon\nB 0 1\n", "line 2: 'soon' is not a number"),
         ("A 1\nA 0 3\n", "line 1 has 2 columns"),
-        ("A 1 -999\n", "the time -999 is negative"),
+        ("A 1 -999\n", "is -999, which is negative"),
+        ("A 0 -1\nA 1 10\n", "is -1, which is negative"),
+        ("shot,station,P,S\nA,1,3,5\n", "no column is headed time"),
         ("A 1 nan\n", "has no pick"),
         ("s,g,t (ms)\nA,1,3\n", "is not in seconds"),
         ("s,g,t,weight\nA,1,3,\n", "line 2: the weight is nan"),
@@ -96,3 +98,17 @@ def test_a_pick_behind_a_wall_and_an_output_over_the_picks(amarch):
     Path("picks.npy").write_text("A 0 3\n")
     over = f"gradient model.npy {STATIONS} --picks picks.npy -o picks.npy"
     assert "is an input" in amarch.refusal(over)
+
+
+def test_a_pick_that_is_a_spreadsheets_error_is_named(amarch):
+    report = amarch.report(picks("shot,station,arrival_time\nA,0,4\nA,1,#DIV/0!\n"))
+    assert report["picks"] == 1
+    assert "takes '#DIV/0!', first on line 3" in report["warnings"][0]
+
+
+def test_picks_must_include_the_start_times(amarch):
+    Path("shots.csv").write_text("name,x,time\nA,0,100\n")
+    assert "must include the start time" in amarch.refusal(picks("s,g,t\nA,0,4\nA,1,10\n"))
+    report = amarch.report(picks("s,g,traveltime\nA,0,104\nA,1,110\n"))
+    assert report["misfit"] == 0
+    assert "are taken to include the sources' start times" in report["warnings"][0]

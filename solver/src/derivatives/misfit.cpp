@@ -1,5 +1,6 @@
 #include <amarch/internal/shot_misfit.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -31,6 +32,37 @@ double weight_of(const Picks& picks, std::size_t row) {
                        " (at " + grid.name(survey.receivers[receiver]) + ") " + why);
 }
 
+/// Files write -1 or -999 for no pick. Only noise beside a source gives a true one below 0.
+void refuse_negative_picks(const Problem& model, const Survey& survey, const Picks& picks) {
+  double latest = 0;
+  for (std::size_t row = 0; row < picks.times.size(); ++row)
+    if (weight_of(picks, row) > 0) latest = std::max(latest, picks.times[row]);
+  for (std::size_t row = 0; row < picks.times.size(); ++row) {
+    const double time = picks.times[row];
+    const bool is_noise = -time < latest / 4 && time != std::round(time);
+    if (time < 0 && weight_of(picks, row) > 0 && !is_noise)
+      refuse_pick(model, survey, row,
+                  "is " + text(time) + ", which is negative; NaN means that there is none");
+  }
+}
+
+/// Noise may put a pick before its source's start, but not most of them.
+void refuse_picks_without_starts(const Problem& model, const Survey& survey, const Picks& picks) {
+  std::vector<std::size_t> early;
+  std::size_t of_late_sources = 0;
+  for (std::size_t row = 0; row < picks.times.size(); ++row) {
+    const double start = survey.sources[row / survey.receivers.size()].time;
+    if (start == 0 || weight_of(picks, row) == 0) continue;
+    ++of_late_sources;
+    if (picks.times[row] < start) early.push_back(row);
+  }
+  if (4 * early.size() <= 3 * of_late_sources) return;
+  refuse_pick(
+      model, survey, early[0],
+      "is " + text(picks.times[early[0]]) +
+          ", and like most it comes before its source starts; a pick must include the start time");
+}
+
 solver::Storage check_all(const Problem& model, const Survey& survey, const Picks& picks,
                           const SolveOptions& options) {
   const solver::Storage storage = solver::check_and_lay_out<double>(model, survey);
@@ -48,6 +80,8 @@ solver::Storage check_all(const Problem& model, const Survey& survey, const Pick
       refuse_pick(model, survey, row,
                   "has weight " + text(weight) + ", but a weight must be finite and not negative");
   }
+  refuse_negative_picks(model, survey, picks);
+  refuse_picks_without_starts(model, survey, picks);
   return storage;
 }
 

@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <set>
 
 #include "csv.hpp"
 #include "decimal_marks.hpp"
@@ -24,12 +25,14 @@ struct PickColumns {
   /// 0 without a header.
   std::size_t header_line = 0;
   std::size_t count = 0;
+  bool says_travel_time = false;
 };
 
 std::optional<PickColumns::Role> pick_role_of(const std::string& word) {
   static constexpr std::array<std::string_view, PickColumns::role_count> words = {
       " source src shot event s ", " receiver rec rcv station sta geophone g r ",
-      " time t pick traveltime tt observed ", " weight w ", " error err sigma uncertainty "};
+      " time t pick traveltime tt observed arrival arrivaltime ", " weight w ",
+      " error err sigma uncertainty "};
   for (std::size_t role = 0; role < words.size(); ++role)
     for (const std::string_view ending : {"", "name", "id"})
       if (word.size() > ending.size() && word.ends_with(ending) &&
@@ -61,6 +64,7 @@ std::optional<PickColumns> as_pick_header(const InputFile& file, const TextLine&
   for (std::size_t column = 0; column < texts.size(); ++column) {
     const Heading heading = heading_of(texts[column]);
     if (const auto role = pick_role_of(heading.word)) {
+      columns.says_travel_time |= heading.word == "traveltime" || heading.word == "tt";
       if (std::exchange(columns.of[*role], column)) repeated.push_back(excerpt(texts[column]));
     } else if (!heading.is_coordinate() && heading.meaning != Meaning::comment &&
                !texts[column].empty()) {
@@ -97,6 +101,16 @@ PickColumns find_pick_columns(const InputFile& file, const TextLines& lines) {
   const TextLine& last = lines.content.back();
   const char delimiter = choose_delimiter(lines.content);
   const std::size_t count = split_cells(last.text, delimiter, 2).size();
+  const TextLine& line = lines.content.front();
+  const std::vector<std::string> texts = pick_headings(line.text, delimiter);
+  const auto has = [&](PickColumns::Role role) {
+    return std::ranges::any_of(texts, [&](const std::string& text) {
+      return pick_role_of(heading_of(text).word) == role;
+    });
+  };
+  if (has(PickColumns::source) && has(PickColumns::receiver) &&
+      count_numbers(split_cells(line.text, delimiter)) == 0)
+    file.fail("line {}: no column is headed time; it has {}", line.number, fmt::join(texts, ", "));
   if (count != 3)
     file.fail(
         "line {} has {} columns, and no header says which are which; head them source, receiver, "
@@ -136,6 +150,7 @@ PickTable read_picks(const std::filesystem::path& path) {
   PickTable table;
   std::vector<double> numbers;
   DecimalMarks marks;
+  std::set<std::string> placeholders;
   const auto spread =
       columns.of[columns.weight] ? columns.of[columns.weight] : columns.of[columns.error];
   for (const TextLine& line : std::span(body, lines.content.end())) {
@@ -153,6 +168,9 @@ PickTable read_picks(const std::filesystem::path& path) {
       const auto number = cell.text.empty() || is_placeholder(cell.text) ? TextNumber{NAN}
                                                                          : parse_number(cell.text);
       if (!number) file.fail("line {}: {} is not a number", line.number, excerpt(cell.text));
+      if (is_placeholder(cell.text) && placeholders.emplace(cell.text).second)
+        file.warn("takes {}, first on line {}, to mean that there is no value", excerpt(cell.text),
+                  line.number);
       marks.note(*number, cell.text, line.number, numbers.size());
       numbers.push_back(number->value);
     }
@@ -164,11 +182,9 @@ PickTable read_picks(const std::filesystem::path& path) {
   for (std::size_t row = 0; row < table.rows.size(); ++row) {
     Pick& pick = table.rows[row];
     pick.time = numbers[2 * row];
-    if (pick.time < 0)
-      file.fail("line {}: the time {} is negative; leave the cell empty where there is no pick",
-                pick.line, pick.time);
     pick.weight = weight_from(file, columns, pick, numbers[2 * row + 1]);
   }
+  table.says_travel_time = columns.says_travel_time;
   table.warnings = file.warnings();
   return table;
 }

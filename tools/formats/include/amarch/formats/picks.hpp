@@ -25,6 +25,8 @@ struct PickTable {
   /// At least one.
   std::vector<Pick> rows;
   std::vector<std::string> warnings;
+  /// The heading suggests that the times do not include the sources' starts.
+  bool says_travel_time = false;
 };
 
 /// Throws `FileError`, with the line and the cause.
