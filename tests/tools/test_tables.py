@@ -128,3 +128,28 @@ def test_plots_put_depth_down_and_north_up(amarch):
 
     assert height_of_obstacle(upright) > 0.6
     assert height_of_obstacle(drawn(amarch, model, "--axes y,x --source 2,5")) < 0.3
+
+
+@pytest.mark.parametrize("table", ["x,z (masl)\n70,-30", "East,Up\n70,-30", "down,x\n30,70"])
+def test_a_heading_says_which_way_the_vertical_grows(amarch, table):
+    Path("r.csv").write_text(table)
+    result = amarch.run(f"{SOLVE} --axes z,x --receivers r.csv --receiver-times - -q")
+    assert (result.stdout.splitlines()[1].split(",")[1:3], result.stderr) == (["30", "70"], "")
+
+
+def test_advice_fits_what_was_given(amarch):
+    Path("r.csv").write_text("a,b\n30,70\n")
+    (warning,) = amarch.report(f"{SOLVE} --axes z,x --receivers r.csv")["warnings"]
+    assert "not every axis has a column headed for it" in warning
+    rows = "ST1 XX 70.0 30.0 0.0 0.0\n"
+    Path("STATIONS").write_text(rows)
+    solve = f"{SOLVE} --axes z,x --receivers STATIONS"
+    assert "add a first line that heads every column" in amarch.refusal(solve)
+    Path("STATIONS").write_text(f"name network x z a b\n{rows}")
+    assert ",30,70," in amarch.run(f"{solve} --receiver-times - -q").stdout
+
+
+@pytest.mark.parametrize(("shape", "warns"), [((60, 5), True), ((90, 7), True), ((20, 8), False)])
+def test_a_matrix_as_narrow_as_a_list_of_points_gets_a_warning(amarch, shape, warns):
+    np.savetxt("m.txt", np.random.default_rng(1).uniform(1, 2, shape))
+    assert ("as narrow as a list" in amarch.run("info m.txt").stderr) == warns

@@ -22,8 +22,8 @@ constexpr std::array<std::pair<Meaning, std::string_view>, 9> meanings = {{
     {Meaning::y,
      "y north northing northings lat latitude stla evla sy gy ry ys yr ycoord ypos utmy"},
     {Meaning::z, "z sz gz rz zs zr zcoord zpos"},
-    {Meaning::depth, "depth depths dep evdp tvd tvdss top"},
-    {Meaning::elevation, "elevation elev ele height altitude alt stel"},
+    {Meaning::depth, "depth depths dep evdp tvd tvdss top down"},
+    {Meaning::elevation, "elevation elev ele height altitude alt stel up"},
     {Meaning::numbered_axis, "axis0 axis1 axis2"},
     {Meaning::speed, "v vp vs vel velocity speed pvelocity svelocity"},
     {Meaning::slowness, "slowness"},
@@ -33,7 +33,7 @@ constexpr std::string_view degree_words = "lon long longitude stlo evlo lat lati
 /// What may stand beside a coordinate or a speed without changing its meaning.
 constexpr std::string_view qualifiers =
     "source src shot receiver rec rcv station sta geophone event point utm cdp local coord "
-    "coordinate pos position start p s wave interval layer";
+    "coordinate pos position start p s wave interval layer to of";
 constexpr std::string_view time_words = "t t0 time start delay starttime origintime otime";
 /// Best first. A network or an index names a row only where nothing else does.
 constexpr std::string_view name_words =
@@ -86,7 +86,11 @@ Words words_of(std::string_view text) {
 
 /// As in "x (m)", "x [m]", "x/m", "x_m" and "x in m". Returns the words before it.
 Words take_unit(std::string_view text, std::string& unit) {
-  const std::size_t open = text.find_first_of("([{/");
+  std::size_t open = text.find_first_of("([{/");
+  // In "vp/vs" the second half is a quantity too, and the whole is neither.
+  if (open != npos && text[open] == '/' &&
+      heading_of(text.substr(open + 1)).meaning == Meaning::speed)
+    open = text.find_first_of("([{", open);
   if (open != npos) {
     const std::string_view rest = text.substr(open + 1);
     unit = unit_of(rest.substr(0, rest.find_first_of(")]}")));
@@ -127,10 +131,15 @@ Heading heading_of(std::string_view text) {
 
   Words essence = words;
   std::erase_if(essence, [](const std::string& word) { return is_in(qualifiers, word); });
+  // "Depth to top" says one thing twice.
+  if (std::ranges::is_permutation(essence, Words{"depth", "top"})) essence.pop_back();
   const std::string& key = essence.size() == 1 ? essence[0] : heading.word;
   for (const auto& [meaning, list] : meanings) {
     if (!is_in(list, key) && !is_in(list, heading.word)) continue;
-    heading.meaning = meaning;
+    // Metres above sea level say which way z grows.
+    heading.meaning = meaning == Meaning::z && lower_case(text).find("masl") != npos
+                          ? Meaning::elevation
+                          : meaning;
     if (heading.unit.empty() && is_in(degree_words, key)) heading.unit = "deg";
     return heading;
   }
@@ -143,6 +152,24 @@ Heading heading_of(std::string_view text) {
         place_in(name_words, is_in(name_words, words.front()) ? words.front() : words.back());
   }
   return heading;
+}
+
+std::vector<std::size_t> columns_for_axis(std::span<const Heading> columns, std::size_t axis,
+                                          const Heading& name) {
+  std::vector<std::size_t> same;
+  std::vector<std::size_t> parallel;
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    const std::string& word = columns[column].word;
+    if (word == fmt::format("axis{}", axis) || (!word.empty() && word == name.word))
+      same.push_back(column);
+    if (columns[column].is_parallel_to(name)) parallel.push_back(column);
+  }
+  return same.empty() ? parallel : same;
+}
+
+bool Heading::runs_against(const Heading& axis) const {
+  return axis.is_vertical() &&
+         meaning == (axis.meaning == Meaning::elevation ? Meaning::depth : Meaning::elevation);
 }
 
 bool Heading::is_parallel_to(const Heading& other) const {

@@ -89,7 +89,8 @@ void review_matrix(const InputFile& file, const NumberTable& table, const ReadOp
   if (column == Evidence::weak || row == Evidence::weak)
     file.warn("its first {} is read as speeds, though it looks like coordinates; {}",
               column == Evidence::weak ? "column" : "row", remedy);
-  else if (table.columns <= 4 && table.rows() > 2 * table.columns)
+  else if (table.columns <= 12 &&
+           2 * table.rows() > std::max<std::size_t>(table.columns, 4) * table.columns)
     file.warn(
         "is read as a grid of {} x {} speeds, though it is as narrow as a list of points or "
         "layers; {}",

@@ -121,22 +121,25 @@ class ColumnChooser {
                        found.size() > std::max<std::size_t>(options_.axes, 1)
                            ? "; --axes with the headings to use chooses among them"
                            : "");
-    table_.file.fail(
-        "line {} has {} numbers for a position, but {}{}", table_.pattern_line, found.size(), grid,
-        found.size() < options_.axes      ? ""
-        : options_.role == Role::receiver ? "; a column of numeric names needs the heading 'name'"
-                                          : "; a column of numeric names needs the heading 'name', "
-                                            "and one of start times 'time'");
+    table_.file.fail("line {} has {} numbers for a position, but {}{}", table_.pattern_line,
+                     found.size(), grid,
+                     found.size() < options_.axes ? ""
+                     : options_.role == Role::receiver
+                         ? "; add a first line that heads every column, with the axes' names for "
+                           "the coordinates and 'name' for numeric names"
+                         : "; add a first line that heads every column, with the axes' names for "
+                           "the coordinates, 'name' for numeric names and 'time' for start times");
   }
 
   /// The column whose heading is the axis's name, or else means the same. Null if there is none.
   Column* column_for(std::size_t axis, const Heading& name) {
-    Choice found = where([&](const Column& column) {
-      return column.heading.word == fmt::format("axis{}", axis) ||
-             (!name.word.empty() && column.heading.word == name.word);
-    });
-    if (found.empty())
-      found = where([&](const Column& column) { return column.heading.is_parallel_to(name); });
+    std::vector<Heading> headings;
+    headings.reserve(columns_.size());
+    for (const Column& column : columns_)
+      headings.push_back(column.is_used ? Heading() : column.heading);
+    Choice found;
+    for (const std::size_t number : columns_for_axis(headings, axis, name))
+      found.push_back(&columns_[number]);
     if (found.size() > 1)
       table_.file.fail(
           "columns {} could each be axis {}; give --axes the heading of the one to use",
@@ -193,11 +196,8 @@ class ColumnChooser {
     for (std::size_t axis = 0; axis < chosen.size(); ++axis) {
       Column& column = *chosen[axis];
       column.is_used = true;
-      // An axis called z is depth, but a column called z is whatever its axis is.
-      const bool negated =
-          axis < by_heading.size() && by_heading[axis] != nullptr && names[axis].is_vertical() &&
-          column.means(names[axis].meaning == Meaning::elevation ? Meaning::depth
-                                                                 : Meaning::elevation);
+      const bool negated = axis < by_heading.size() && by_heading[axis] != nullptr &&
+                           column.heading.runs_against(names[axis]);
       result_.coordinates.push_back({column.number, negated});
     }
     if (!result_.matched && !table_.headings.empty() && chosen.size() > 1) warn_of_order();
@@ -213,6 +213,9 @@ class ColumnChooser {
                       table_.column_name(coordinate.column), axis,
                       options_.axis_names.empty() ? "" : " (" + options_.axis_names[axis] + ")"));
     }
+    if (!options_.axis_names.empty() && !options_.names_from_file)
+      return table_.file.warn("not every axis has a column headed for it, so it takes {}",
+                              fmt::join(pairs, ", "));
     table_.file.warn(
         "columns are taken in their order, {}; --axes names the model's axes, so that headings can "
         "be matched",

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -45,9 +46,16 @@ struct Heading {
   }
   /// Whether both measure along one direction, in either sense.
   [[nodiscard]] bool is_parallel_to(const Heading& other) const;
+  /// Whether this column must be negated for an axis. An axis called z is depth, but a column
+  /// called z is whatever its axis is.
+  [[nodiscard]] bool runs_against(const Heading& axis) const;
 };
 
 Heading heading_of(std::string_view text);
+
+/// The columns that are headed with the name of an axis, or else those that mean the same.
+std::vector<std::size_t> columns_for_axis(std::span<const Heading> columns, std::size_t axis,
+                                          const Heading& name);
 
 /// The one spelling of a unit; empty if `text` is not a unit that we know.
 std::string unit_of(std::string_view text);
