@@ -184,3 +184,21 @@ def test_ak135_agrees_with_taup(amarch, data_file):
     ).stdout
     ours = np.loadtxt(io.StringIO(table), delimiter=",", skiprows=1)[:, -1]
     assert ours == pytest.approx([float(row["first_P_s"]) for row in rows], abs=0.06)
+
+
+def test_a_ratio_of_speeds_is_no_speed(amarch):
+    options = "--layers steps --column vp"
+    assert profile(amarch, "Depth to top (km),Vp/Vs,Vp\n0,1.8,5\n", options).tolist() == [5] * 5
+    Path("ratio.csv").write_text("depth,Vp/Vs,Vs\n0,1.8,3\n")
+    assert "no speeds in a column" in amarch.refusal(
+        f"info ratio.csv --spacing 1 --extent 4 {options}"
+    )
+
+
+def test_a_token_speed_for_water_is_an_obstacle(amarch):
+    Path("sea.csv").write_text("depth,vs\n0,0.0001\n2.2,2\n")
+    Path("floor.csv").write_text("20 2.2\n")
+    solve = "solve sea.csv --layers steps --extent 20,8 --spacing 0.5 --factored --order 2 --snap 1"
+    report = amarch.report(f"{solve} --source 0,2.2 --receivers floor.csv")
+    assert report["receiver_times"] == pytest.approx([10], rel=0.01)
+    assert "is taken as 0, an obstacle" in report["warnings"][0]

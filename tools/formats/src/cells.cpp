@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <stdexcept>
 
 #include "values.hpp"
@@ -21,6 +22,20 @@ Sides sides_along(std::int64_t coarse_nodes, std::int64_t upsample, std::int64_t
   for (std::int64_t node = 0; node <= fine_cells; ++node)
     sides.push_back({offset(node - 1), offset(node)});
   return sides;
+}
+
+/// A wave runs along the edge of a token cell at the speed of the others.
+template <class Real>
+Real mean_speed(const std::array<Real, 8>& slownesses) {
+  const double most = token_contrast * std::ranges::min(slownesses);
+  double sum = 0;
+  double count = 0;
+  for (const double slowness : slownesses) {
+    const bool counts = slowness <= most || std::isinf(slowness);
+    sum += counts ? slowness : 0;
+    count += counts ? 1 : 0;
+  }
+  return static_cast<Real>(count / sum);
 }
 
 }  // namespace
@@ -51,10 +66,10 @@ void average_cells(const Array& cells, Array& nodes, std::int64_t upsample) {
     for (const auto& slab : slabs) {
       for (const auto& row : rows) {
         for (const auto& column : columns) {
-          double sum = 0;
+          std::array<Real, 8> around;
           for (std::size_t corner = 0; corner < 8; ++corner)
-            sum += slowness[slab[corner / 4] + row[corner / 2 % 2] + column[corner % 2]];
-          *next++ = static_cast<Real>(8 / sum);
+            around[corner] = slowness[slab[corner / 4] + row[corner / 2 % 2] + column[corner % 2]];
+          *next++ = mean_speed(around);
         }
       }
     }

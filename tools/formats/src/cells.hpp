@@ -7,6 +7,9 @@
 
 namespace amarch::formats {
 
+/// A speed this many times less than that beside it only stands in for 0.
+inline constexpr double token_contrast = 1000;
+
 /// An uninitialised array for a grid of that shape in which each cell is divided
 /// `options.upsample` times along each axis.
 Array allocate_refined(const InputFile& file, const Shape& shape, std::size_t value_size,

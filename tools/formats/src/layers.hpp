@@ -19,6 +19,6 @@ struct LayerPoint {
 using Profile = std::vector<LayerPoint>;
 
 /// On the grid that the options describe.
-StoredArray lay_on_grid(const InputFile& file, const Profile& profile, const ReadOptions& options);
+StoredArray lay_on_grid(const InputFile& file, const Profile& given, const ReadOptions& options);
 
 }  // namespace amarch::formats

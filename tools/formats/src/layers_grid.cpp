@@ -67,6 +67,22 @@ class GridProfile {
   std::vector<double> corners_;
 };
 
+/// TauP's users must give a liquid a tiny S speed. A node beside it would get nearly that speed,
+/// and the times along the floor of the sea would be ruined.
+Profile without_token_speeds(const InputFile& file, Profile profile) {
+  const double least = std::ranges::max(profile, {}, &LayerPoint::speed).speed / token_contrast;
+  const auto is_token = [least](const LayerPoint& point) {
+    return point.speed > 0 && point.speed < least;
+  };
+  if (const auto first = std::ranges::find_if(profile, is_token); first != profile.end())
+    file.warn(
+        "its speed of {} at depth {} is taken as 0, an obstacle; the option snap serves stations "
+        "on its edge",
+        first->speed, first->depth);
+  for (LayerPoint& point : profile) point.speed = is_token(point) ? 0 : point.speed;
+  return profile;
+}
+
 Geometry geometry_for_layers(const InputFile& file, const ReadOptions& options) {
   const std::size_t axes = options.choices.extent.size();
   if (axes == 0 || options.spacing.empty())
@@ -152,7 +168,8 @@ void warn_if_too_shallow(const InputFile& file, const GridProfile& profile, cons
 
 }  // namespace
 
-StoredArray lay_on_grid(const InputFile& file, const Profile& profile, const ReadOptions& options) {
+StoredArray lay_on_grid(const InputFile& file, const Profile& given, const ReadOptions& options) {
+  const Profile profile = without_token_speeds(file, given);
   Geometry geometry = geometry_for_layers(file, options);
   const std::size_t down = depth_axis(geometry.axes);
   StoredArray stored = {
