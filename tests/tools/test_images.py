@@ -68,3 +68,27 @@ def test_black_is_an_obstacle(amarch, flag, step):
 def test_says_why_it_cannot_read(amarch, name, contents, reason):
     Path(name).write_bytes(contents)
     assert reason in amarch.refusal(f"info {name}")
+
+
+MOVING_AI = "type octile\nheight 2\nwidth 4\nmap\n.@GT\nSOW.\n"
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_a_moving_ai_map_is_open_on_ground_and_swamp(amarch, ending):
+    Path("arena.map").write_bytes(MOVING_AI.replace("\n", ending).encode())
+    assert amarch.array("convert arena.map").tolist() == [[1, 0, 1, 0], [1, 0, 0, 1]]
+    assert amarch.array("solve arena.map --source 0,0")[1, 0] == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("height 2", "height 3", "3 rows"),
+        ("width 4", "wide 4", "its width on line 3"),
+        ("SOW.", "SOW", "line 6 is not a row of 4"),
+        ("SOW.", "SOX.", "line 6: 'X' is no kind of cell"),
+    ],
+)
+def test_a_bad_moving_ai_map(amarch, old, new, cause):
+    Path("arena.map").write_text(MOVING_AI.replace(old, new))
+    assert cause in amarch.refusal("info arena.map")

@@ -40,10 +40,17 @@ def test_positions_are_in_the_maps_frame(amarch):
     assert table.endswith(",0.5\n")
 
 
-def test_colours_are_averaged_and_transparent_pixels_are_unknown(amarch):
+def test_colours_become_luma_and_transparent_pixels_are_unknown(amarch):
     pixels = [[(255, 255, 255, 255), (255, 255, 255, 254), (0, 0, 0, 0), (0, 255, 0, 255)]]
+    pixels[0] += [(0, 0, 255, 255), (255, 255, 0, 255)]
     write_map(np.array(pixels, np.uint8), "map.png")
-    assert speeds(amarch, "--unknown 0.5").tolist() == [[1, 0.5, 0.5, 0]]
+    assert speeds(amarch, "--unknown 0.5").tolist() == [[1, 0.5, 0.5, 0.5, 0, 1]]
+
+
+def test_a_shade_on_a_threshold_counts_and_a_rounded_yaw_is_none(amarch):
+    pixels = np.array([[0, 1, 254, 255]], np.uint8)
+    write_map(pixels, free_thresh=0, occupied_thresh=1, origin="[0, 0, -1e-17]")
+    assert speeds(amarch, "--unknown 0.5").tolist() == [[0, 0.5, 0.5, 1]]
 
 
 def test_partly_occupied_cells_are_slow_in_the_other_modes(amarch):

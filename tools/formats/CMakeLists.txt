@@ -24,6 +24,7 @@ add_library(amarch_formats STATIC
   src/matrix.cpp
   src/matrix_review.cpp
   src/memory.cpp
+  src/movingai.cpp
   src/nonlinloc_control.cpp
   src/nonlinloc_layers.cpp
   src/nonlinloc_read.cpp

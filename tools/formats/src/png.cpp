@@ -86,11 +86,8 @@ float grey_level(const Pixel& pixel) {
   return static_cast<float>(grey);
 }
 
-float sum_of_colours(const Pixel& pixel) {
-  if (pixel.alpha() != pixel.white()) return NAN;
-  return static_cast<float>(pixel.channels >= 3
-                                ? pixel.channel(0) + pixel.channel(1) + pixel.channel(2)
-                                : 3 * pixel.channel(0));
+float opaque_grey_level(const Pixel& pixel) {
+  return pixel.alpha() == pixel.white() ? grey_level(pixel) : NAN;
 }
 
 StoredArray decode_png(InputFile& file, const ReadOptions& options,
@@ -149,9 +146,9 @@ StoredArray read_png(InputFile& file, const ReadOptions& options) {
 }
 
 Shades read_png_shades(InputFile& file, const ReadOptions& options) {
-  StoredArray image = decode_png(file, options, sum_of_colours);
+  StoredArray image = decode_png(file, options, opaque_grey_level);
   const double white = image.type == "uint8" ? 255 : 65535;
-  return {std::move(image), 3 * white};
+  return {std::move(image), white};
 }
 
 }  // namespace amarch::formats

@@ -21,7 +21,7 @@ struct Reader {
   StoredArray (*read)(InputFile&, const ReadOptions&);
 };
 
-constexpr std::array<Reader, 14> readers = {{{"npy", ".npy ", read_npy},
+constexpr std::array<Reader, 15> readers = {{{"npy", ".npy ", read_npy},
                                              {"raw", ".raw .bin .f32 .f64 ", read_raw},
                                              {"segy", ".sgy .segy ", read_segy},
                                              {"su", ".su ", read_su},
@@ -34,6 +34,7 @@ constexpr std::array<Reader, 14> readers = {{{"npy", ".npy ", read_npy},
                                              {"nonlinloc", ".hdr ", read_nonlinloc},
                                              {"layers", ".tvel .nd ", read_layers},
                                              {"control", "", read_nonlinloc_layers},
+                                             {"movingai", "", read_movingai},
                                              {"ros", ".yaml .yml ", read_ros_map}}};
 
 struct Signature {
@@ -93,6 +94,7 @@ std::string_view format_of(InputFile& file, const ReadOptions& options) {
     file.fail("holds only the values of a NonLinLoc grid; give its .hdr file");
   if (format != "npz") refuse_foreign_contents(file, is_bare ? Wanted::bare_values : Wanted::array);
   if (format == "text" && looks_like_esri(file.peek(1024))) format = "esri";
+  if (format == "text" && looks_like_movingai(file.peek(64))) format = "movingai";
   if (format == "text" && is_control_file(file.peek(1U << 16U))) format = "control";
   if (format == "text" && !options.choices.extent.empty()) format = "layers";
   const std::string_view start = file.peek(16);

@@ -28,9 +28,10 @@ StoredArray read_npz(InputFile& file, const ReadOptions& options);
 StoredArray read_nonlinloc(InputFile& file, const ReadOptions& options);
 StoredArray read_layers(InputFile& file, const ReadOptions& options);
 StoredArray read_nonlinloc_layers(InputFile& file, const ReadOptions& options);
+StoredArray read_movingai(InputFile& file, const ReadOptions& options);
 StoredArray read_ros_map(InputFile& file, const ReadOptions& options);
 
-/// An image as a map takes it: the sum of each pixel's colours, and NaN where it is not opaque.
+/// An image as a map takes it: each pixel's grey level, and NaN where it is not opaque.
 struct Shades {
   StoredArray image;
   double white = 0;
@@ -40,6 +41,7 @@ Shades read_png_shades(InputFile& file, const ReadOptions& options);
 
 /// By the first bytes of a file, which may have any name.
 bool looks_like_esri(std::string_view start);
+bool looks_like_movingai(std::string_view start);
 
 /// The format that the file will be read as.
 std::string_view format_of(InputFile& file, const ReadOptions& options);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <set>
 #include <stdexcept>
 
@@ -57,7 +58,8 @@ MapDescription describe_map(const InputFile& file, const YAML::Node& map) {
   if (!origin.IsSequence() || origin.size() != 3) file.fail("the origin must be [x, y, yaw]");
   for (std::size_t part = 0; part < 3; ++part)
     found.origin[part] = number_of(file, origin[part], "origin");
-  if (found.origin[2] != 0)
+  // Programs write their rounding errors. This much moves no pixel of any map by a tenth.
+  if (std::abs(std::remainder(found.origin[2], 2 * std::numbers::pi)) > 1e-6)
     file.fail(
         "is turned by a yaw of {}, but a grid follows its axes; set the yaw to 0, and turn "
         "the positions back about the origin",
@@ -82,9 +84,10 @@ double occupancy_of(double shade, const MapDescription& map) {
     const double percent = std::round(255 * shade);
     return percent <= 100 ? percent / 100 : NAN;
   }
-  const double darkness = map.negate ? shade : 1 - shade;
-  if (darkness > map.occupied_above) return 1;
-  if (darkness < map.free_below) return 0;
+  // In float32 and with the thresholds included, as nav2 has it, so that 0.2 and 0.6 fall alike.
+  const float darkness = map.negate ? static_cast<float>(shade) : 1 - static_cast<float>(shade);
+  if (darkness <= static_cast<float>(map.free_below)) return 0;
+  if (darkness >= static_cast<float>(map.occupied_above)) return 1;
   return map.mode == "scale" ? (darkness - map.free_below) / (map.occupied_above - map.free_below)
                              : NAN;
 }
@@ -120,10 +123,7 @@ StoredArray read_ros_map(InputFile& file, const ReadOptions& options) {
     const double occupancy = occupancy_of(value / white, map);
     value = static_cast<float>(std::isnan(occupancy) ? unknown : 1 - occupancy);
   }
-  const auto width = static_cast<std::size_t>(stored.array.shape[1]);
-  for (std::size_t top = 0, bottom = values.size() - width; top < bottom;
-       top += width, bottom -= width)
-    std::ranges::swap_ranges(values.subspan(top, width), values.subspan(bottom, width));
+  turn_over(stored.array);
 
   const double step = map.resolution;
   stored.geometry = {

@@ -135,6 +135,17 @@ Array read_values(InputFile& file, const Shape& shape, Element element, const Re
   return array;
 }
 
+void turn_over(Array& plane) {
+  const auto width = static_cast<std::size_t>(plane.shape[1]);
+  const auto turn = [width]<class Real>(Buffer<Real>& all) {
+    const std::span<Real> values = all;
+    for (std::size_t top = 0, bottom = values.size() - width; top < bottom;
+         top += width, bottom -= width)
+      std::ranges::swap_ranges(values.subspan(top, width), values.subspan(bottom, width));
+  };
+  std::visit(turn, plane.data);
+}
+
 bool looks_byte_swapped(const Values& values) {
   const auto judge = []<class Real>(std::span<const Real> all) {
     std::size_t absurd = 0;

@@ -48,7 +48,7 @@ void add_model(CLI::App& app, ModelArguments& model) {
   group.value(
       "MODEL", "", model.path,
       "Speeds, where 0 is an obstacle: .npy, .npz, raw, .sgy, .su, .rsf, .asc, text, .pgm, .png, "
-      "NonLinLoc's .hdr, a ROS map's .yaml, or layers",
+      "NonLinLoc's .hdr, a ROS map's .yaml, a Moving AI map, or layers",
       Occurs::once);
   add_raw_layout(group, model.raw);
   add_axes(group, model);

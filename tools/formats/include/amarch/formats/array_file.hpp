@@ -60,6 +60,8 @@ struct StoredArray {
   bool is_refined = false;
 
   [[nodiscard]] bool is_image() const { return format == "pgm" || format == "png"; }
+  /// Row 0 is the file's last, so that y rises.
+  [[nodiscard]] bool is_turned_over() const { return format == "esri" || format == "ros"; }
 };
 
 /// What only some formats take. The others refuse it.
@@ -105,6 +107,9 @@ struct ReadOptions {
 /// Reads an array of one to three axes, none empty. The extension names the format; where it names
 /// none, the options and the contents decide.
 StoredArray read_array(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// Reverses the order of a plane's rows.
+void turn_over(Array& plane);
 
 /// Whether the extension names a format that states its own element type.
 bool names_typed_format(const std::filesystem::path& path);
