@@ -103,7 +103,7 @@ def test_another_order_of_axes_is_turned_and_unreached_nodes_are_negative(amarch
     assert (grid.dx, grid.dy, grid.dz, grid.x_orig, grid.z_orig) == (2, 3, 1, 8, 7)
     assert (grid.sta_x, grid.sta_y, grid.sta_z, grid.proj_name) == (10, 15, 7, "NONE")
     assert np.array_equal(amarch.array("convert t.hdr"), times)
-    assert "depth as its last axis" in amarch.refusal(f"{solve} --boundary t.hdr")
+    assert "axes x,y,z, but the model has z,x,y" in amarch.refusal(f"{solve} --boundary t.hdr")
 
 
 @pytest.mark.parametrize(
@@ -310,3 +310,10 @@ def test_vintimiglia_agrees_with_grid2time(amarch, data_file):
     differences = np.abs(ours.dip[:, ::2, ::2] - grid.dip)[good]
     assert np.median(differences) < 0.5
     assert np.mean(differences < 5) > 0.97
+
+
+def test_a_node_on_the_sea_floor_has_the_speed_of_the_rock(amarch):
+    cells = np.full((3, 4, 5), 3.0)
+    cells[:, :, :2] = 1e-3
+    write_model(cells)
+    assert speeds(amarch)[1, 1] == pytest.approx([1e-3, 1e-3, 3, 3, 3])

@@ -156,3 +156,16 @@ def test_periodic_axes(amarch):
     assert "outside the grid" in amarch.refusal(f"{ring} yes,no --receivers station.txt")
     assert "'1' is not yes or no" in amarch.refusal(f"{ring} 1")
     assert "not offered with periodic axes" in amarch.refusal(f"{ring} yes --factored")
+
+
+@pytest.mark.parametrize("start", ["--source 0@43200", "--sources late.csv", "--boundary b.npy"])
+def test_a_start_that_leaves_float32_too_few_digits_is_refused(amarch, start):
+    np.save("model.npy", np.full(101, 5.0))
+    np.save("b.npy", [43200] + [np.nan] * 100)
+    Path("late.csv").write_text("x,time\n0,43200\n")
+    solve = f"solve model.npy --spacing 0.01 {start}"
+    assert "holds a time only to 0.0039" in amarch.refusal(f"{solve} --precision f32 -o t.npy")
+    assert amarch.array(solve).max() == pytest.approx(43200.2, abs=1e-8)
+    if "source" in start:
+        factored = amarch.array(f"{solve} --precision f32 --factored")
+        assert float(factored.max()) == pytest.approx(43200.2, abs=0.002)

@@ -178,3 +178,12 @@ def test_a_level_set(amarch):
 def test_bad_input(amarch, flags, table, words):
     Path("x.csv").write_text(table)
     assert words in amarch.refusal(f"{UNIFORM} {flags}")
+
+
+@pytest.mark.parametrize("flag", ["--plot", "--rays", "--receiver-times", "--receiver-gradients"])
+def test_the_mark_for_a_sources_name_is_never_taken_literally(amarch, flag):
+    solve = "solve v.npy --spacing 1 --receivers one.txt"
+    np.save("v.npy", np.ones((4, 4)))
+    Path("one.txt").write_text("1 1\n")
+    assert "is one file" in amarch.refusal(f"{solve} --sources one.txt {flag} {{source}}.png")
+    assert "is not given" in amarch.refusal(f"{solve} --source 0,0 -o {{source}}.npy")

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <new>
@@ -90,6 +91,43 @@ std::vector<Position> source_positions(const Problem& problem) {
   }
   for (const Source& source : problem.sources) positions.push_back(source.at);
   return positions;
+}
+
+void check_start_digits(const Problem& problem, double start, const Settings& settings) {
+  if (settings.options.factored || !(start > 0) || std::isinf(start) || problem.spacing.empty())
+    return;
+  std::vector<double> speeds;
+  const auto sample = [&](auto all) {
+    for (std::size_t node = 0; node < all.size(); node += (all.size() / 256) | 1U)
+      if (all[node] > 0) speeds.push_back(all[node]);
+  };
+  std::visit(sample, problem.speed);
+  if (speeds.empty()) return;
+  const auto middle = speeds.begin() + std::ssize(speeds) / 2;
+  std::ranges::nth_element(speeds, middle);
+  const double step = std::ranges::min(problem.spacing) / *middle;
+  const bool single = settings.precision == Precision::f32;
+  const double ulp = std::ldexp(
+      single ? std::numeric_limits<float>::epsilon() : std::numeric_limits<double>::epsilon(),
+      std::ilogb(start));
+  // Half an ulp a step, against the most error that could pass for the scheme's own.
+  if (!(step > 0) || ulp / 2 <= 0.002 * step) return;
+  throw InputError(InputError::Cause::source,
+                   fmt::format("after a start at {}, {} holds a time only to {:.2g}, and a step "
+                               "between nodes takes {:.2g}; "
+                               "count the times from the first start{}, or use the factored scheme",
+                               start, single ? "float32" : "float64", ulp, step,
+                               single ? ", use precision f64" : ""));
+}
+
+double earliest_start(const Problem& problem) {
+  const bool has_contour =
+      std::visit([](auto levels) { return !levels.empty(); }, problem.level_set);
+  double earliest = has_contour ? 0 : std::numeric_limits<double>::infinity();
+  for (const Source& source : problem.sources) earliest = std::min(earliest, source.time);
+  for (const auto& starts : {std::span(problem.source_nodes), std::span(problem.boundary)})
+    for (const NodeTime& start : starts) earliest = std::min(earliest, start.time);
+  return earliest;
 }
 
 }  // namespace amarch::frontend

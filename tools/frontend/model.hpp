@@ -42,4 +42,12 @@ std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box);
 /// Those given by indices, and then the others.
 std::vector<Position> source_positions(const Problem& problem);
 
+/// Each step of a march rounds up to the digits that its time has, so after a start on the clock
+/// the error soon outgrows the travel time. Throws `InputError` if a start at `start` would do that
+/// to the problem. A factored scheme adds the start afterwards, and is never refused.
+void check_start_digits(const Problem& problem, double start, const Settings& settings);
+
+/// +inf if it has none.
+double earliest_start(const Problem& problem);
+
 }  // namespace amarch::frontend

@@ -90,7 +90,8 @@ class NotConverged : public std::runtime_error {
 };
 
 /// Writes each node's time, +inf where no front arrives, into `times`, whose type is also that
-/// of the updates. `times` must not overlap the speeds.
+/// of the updates. `times` must not overlap the speeds. Every step rounds its time, so in float,
+/// count the start times from the first start.
 ///
 /// Throws `InputError`, `std::invalid_argument` (its base) for a bad scheduler option, `Stopped`,
 /// `NotConverged` or `std::bad_alloc`, after which `times` holds nothing useful.

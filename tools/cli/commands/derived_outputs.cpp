@@ -78,9 +78,9 @@ CarriedFields::CarriedFields(const DerivedOutputs& outputs, const Files& files,
     : outputs_(outputs), files_(files), loaded_(loaded) {
   const formats::Shape& shape = loaded.problem.shape;
   for (const std::filesystem::path& field : {outputs.labels, outputs.extended})
-    if (!field.empty()) formats::check_grid_storable(field, shape, loaded.geometry);
+    if (!field.empty()) formats::check_grid_storable(field, shape, loaded.grid.geometry);
   if (outputs.extend.empty()) return;
-  values_ = files.read_like(outputs.extend, shape, loaded.geometry.axes);
+  values_ = read_on_grid(files, outputs.extend, loaded.grid);
   require_shape(outputs.extend, "the values have", values_.shape, shape);
 }
 
@@ -89,7 +89,7 @@ void CarriedFields::write(const Values& times, const SolveOptions& options) cons
   if (!outputs_.extended.empty()) {
     const Buffer<double> carried = extend(problem, times, values_.values(), options);
     files_.write(outputs_.extended, problem.shape, std::span<const double>(carried),
-                 {loaded_.geometry});
+                 {loaded_.grid.geometry});
   }
   if (outputs_.labels.empty()) return;
   const Buffer<std::int32_t> numbers = labels(problem, times, options);
@@ -104,7 +104,8 @@ void CarriedFields::write(const Values& times, const SolveOptions& options) cons
   Buffer<float> floats(numbers.size());
   std::ranges::transform(numbers, floats.begin(),
                          [](std::int32_t number) { return static_cast<float>(number); });
-  files_.write(outputs_.labels, problem.shape, std::span<const float>(floats), {loaded_.geometry});
+  files_.write(outputs_.labels, problem.shape, std::span<const float>(floats),
+               {loaded_.grid.geometry});
 }
 
 }  // namespace amarch::cli

@@ -48,7 +48,7 @@ FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
     : shape_(loaded.problem.shape),
       flatten_(loaded.tables.flatten),
       is_plain_(is_plain(command.settings.options)),
-      geometry_(loaded.geometry) {
+      geometry_(loaded.grid.geometry) {
   const std::vector<Position> sources = source_positions(loaded.problem);
   const bool has_one =
       sources.size() == 1 && command.problem.boundary.empty() && command.problem.level_set.empty();
@@ -62,7 +62,7 @@ FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded,
     : shape_(loaded.problem.shape),
       flatten_(loaded.tables.flatten),
       is_plain_(is_plain(command.settings.options)),
-      geometry_(loaded.geometry) {
+      geometry_(loaded.grid.geometry) {
   const std::string times =
       command.is_for_each_source(command.output) ? command.output.string() : "";
   const std::string angles = command.derived.angles;

@@ -13,6 +13,7 @@ template <class Real>
 ExitStatus solve_once(const SolveCommand& command, const Files& files, const LoadedProblem& loaded,
                       const Stations& receivers) {
   const Problem& problem = loaded.problem;
+  check_start_digits(problem, earliest_start(problem), command.settings);
   const FieldFiles field_files(command, loaded);
   const CarriedFields carried(command.derived, files, loaded);
 
@@ -21,7 +22,7 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
   const Stopwatch stopwatch;
   const Solution<Real> solution = solve<Real>(problem, options);
   SolveReport report = {command, problem, solution.stats, stopwatch.seconds()};
-  report.axes = loaded.geometry.axes;
+  report.axes = loaded.grid.geometry.axes;
   bar.reset();
 
   const Values times = std::span<const Real>(solution.times);

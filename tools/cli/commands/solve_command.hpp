@@ -8,7 +8,8 @@
 namespace amarch::cli {
 
 inline PlotLabels labels_of(const SolveCommand& command, const LoadedProblem& loaded) {
-  return {command.problem.model.path.filename().string(), loaded.geometry.axes, loaded.is_image};
+  return {command.problem.model.path.filename().string(), loaded.grid.geometry.axes,
+          loaded.is_image};
 }
 
 /// `solve --sources`.

@@ -47,7 +47,7 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
   rules.as_grid2time =
       command.is_for_each_source(command.output) || !command.derived.angles.empty();
   const Stations sources = read_stations(files, command.sources, Role::source, model, rules);
-  const Survey survey = survey_of(command, sources, receivers);
+  const Survey survey = survey_of(command, model, sources, receivers);
 
   const FieldFiles field_files(command, loaded, sources, files);
   std::optional<formats::OutputFile> fields;
@@ -59,7 +59,7 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
   DerivedTables derived(command.derived, layout);
   SolveReport report = {command, model};
   report.snapping = review_snapping(command, model, sources, receivers);
-  report.axes = loaded.geometry.axes;
+  report.axes = loaded.grid.geometry.axes;
   Checksum sum;
   const bool sums_fields = command.reporting.json && survey.receivers.empty();
   const auto write = [&](const ShotResults& shot) {

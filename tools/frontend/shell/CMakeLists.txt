@@ -19,6 +19,7 @@ add_library(amarch_shell STATIC
   report_json.cpp
   report_text.cpp
   round_earth.cpp
+  second_array.cpp
   snapping.cpp
   solve_line.cpp
   solving.cpp

@@ -1,6 +1,5 @@
 #include "frontend/shell/files.hpp"
 
-#include <amarch/formats/headings.hpp>
 #include <amarch/formats/nonlinloc.hpp>
 #include <amarch/formats/output_file.hpp>
 
@@ -72,22 +71,6 @@ formats::ReadOptions options_like(const fs::path& path, const formats::Shape& sh
 void warn_of_turned_rows(const fs::path& path, const std::string& format) {
   warn(fmt::format("{}: is {}, so y rises along axis 0, and row 0 is the file's last",
                    path.string(), format == "ros" ? "a ROS map" : "an ESRI grid"));
-}
-
-formats::Array Files::read_like(const fs::path& path, const formats::Shape& shape,
-                                const std::vector<std::string>& axes) const {
-  formats::ReadOptions options = options_like(path, shape);
-  options.axes = axes;
-  formats::StoredArray stored = read(path, options);
-  if (stored.format == "esri" && axes != stored.geometry.axes)
-    warn_of_turned_rows(path, stored.format);
-  // Such a grid was put in NonLinLoc's order when it was written.
-  if (stored.holds_times && !axes.empty() && !formats::heading_of(axes.back()).is_vertical())
-    throw formats::FileError(path, "has depth as its last axis, but the model does not");
-  if (stored.holds_times && axes.size() == 3 &&
-      formats::heading_of(axes[0]).meaning != formats::Meaning::x)
-    throw formats::FileError(path, "has x as its first axis, but the model does not");
-  return std::move(stored.array);
 }
 
 formats::Written Files::write(const fs::path& path, const formats::Shape& shape,

@@ -24,11 +24,6 @@ class Files {
   [[nodiscard]] formats::StoredArray read(const std::filesystem::path& path,
                                           formats::ReadOptions options = {}) const;
 
-  /// Reads with `options_like`. `axes` are the names of the grid's, if it has any.
-  [[nodiscard]] formats::Array read_like(const std::filesystem::path& path,
-                                         const formats::Shape& shape,
-                                         const std::vector<std::string>& axes) const;
-
   /// Says so if the format rounds values and `options` did not ask for it.
   formats::Written write(const std::filesystem::path& path, const formats::Shape& shape,
                          const Values& values, formats::WriteOptions options = {}) const;

@@ -24,21 +24,19 @@ Array upsampled_whole(Array coarse, std::int64_t factor) {
 }
 
 /// Repeating its nodes would move its contour, so it must have the grid's own shape.
-Array read_level_set(const Files& files, const std::filesystem::path& path, const Shape& shape,
-                     const std::vector<std::string>& axes) {
-  Array levels = files.read_like(path, shape, axes);
-  require_shape(path, "the level set has", levels.shape, shape);
+Array read_level_set(const Files& files, const std::filesystem::path& path, const ModelGrid& grid) {
+  Array levels = read_on_grid(files, path, grid);
+  require_shape(path, "the level set has", levels.shape, grid.shape);
   return levels;
 }
 
 std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& arguments,
-                                    const Settings& settings, const Shape& shape,
-                                    const std::vector<std::string>& axes) {
-  Array times = files.read_like(arguments.boundary, shape, axes);
-  if (finer_shape(times.shape, settings.upsample) == shape)
+                                    const Settings& settings, const ModelGrid& grid) {
+  Array times = read_on_grid(files, arguments.boundary, grid);
+  if (finer_shape(times.shape, settings.upsample) == grid.shape)
     times = upsampled_whole(std::move(times), settings.upsample);
-  require_shape(arguments.boundary, "the boundary has", times.shape, shape);
-  return fixed_nodes(times.values(), Box::whole(shape));
+  require_shape(arguments.boundary, "the boundary has", times.shape, grid.shape);
+  return fixed_nodes(times.values(), Box::whole(grid.shape));
 }
 
 template <class Number>
@@ -108,19 +106,19 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
   };
   Model model = read_model(files, arguments.model, settings, admit);
   Problem problem = problem_without_arrays(arguments, settings, model);
-  formats::Geometry geometry = model.geometry;
-  geometry.spacing = problem.spacing;
+  ModelGrid grid = {problem.shape, model.geometry, model.in_file, model.is_turned_over()};
+  grid.geometry.spacing = problem.spacing;
+  for (double& spacing : grid.in_file.spacing)
+    spacing /= static_cast<double>(model.is_refined ? 1 : settings.upsample);
   const StationRules tables = {table_options(model), arguments.model.choices.flatten};
   Array speeds = upsampled_whole(std::move(model.array), model.is_refined ? 1 : settings.upsample);
   problem.speed = speeds.values();
   Array levels;
-  if (!arguments.level_set.empty())
-    levels = read_level_set(files, arguments.level_set, problem.shape, geometry.axes);
+  if (!arguments.level_set.empty()) levels = read_level_set(files, arguments.level_set, grid);
   problem.level_set = levels.values();
   if (!arguments.boundary.empty())
-    problem.boundary = read_boundary(files, arguments, settings, problem.shape, geometry.axes);
-  return {std::move(speeds), std::move(levels), std::move(problem), geometry, tables,
-          model.is_image()};
+    problem.boundary = read_boundary(files, arguments, settings, grid);
+  return {std::move(speeds), std::move(levels), std::move(problem), grid, tables, model.is_image()};
 }
 
 }  // namespace amarch::frontend

@@ -9,6 +9,7 @@
 #include "frontend/shell/arguments.hpp"
 #include "frontend/shell/files.hpp"
 #include "frontend/shell/model_input.hpp"
+#include "frontend/shell/second_array.hpp"
 #include "frontend/shell/stations.hpp"
 
 namespace amarch::frontend {
@@ -18,8 +19,7 @@ struct LoadedProblem {
   formats::Array speeds;
   formats::Array level_set;
   Problem problem;
-  /// Of the grid solved.
-  formats::Geometry geometry;
+  ModelGrid grid;
   StationRules tables;
   bool is_image = false;
 };

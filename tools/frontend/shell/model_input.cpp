@@ -42,9 +42,9 @@ Model read_with_geometry(const Files& files, const ModelArguments& arguments,
   options.origin = arguments.origin;
   Model model = {files.read(arguments.path, options)};
   // Whoever lays the grid out by hand may be counting rows as the file has them.
-  if ((model.format == "esri" || model.format == "ros") &&
-      !(arguments.spacing.empty() && arguments.origin.empty()))
+  if (model.is_turned_over() && !(arguments.spacing.empty() && arguments.origin.empty()))
     warn_of_turned_rows(arguments.path, model.format);
+  model.in_file = model.geometry;
   const std::string own_unit = model.unit;
   apply_geometry(model, arguments);
   if (model.format == "layers") model.unit = own_unit;

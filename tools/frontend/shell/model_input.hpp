@@ -17,6 +17,8 @@ struct Model : formats::StoredArray {
   std::uint64_t missing = 0;
   /// Whether the names of the axes are those of --axes.
   bool axes_given = false;
+  /// Before the options changed it.
+  formats::Geometry in_file = {};
 };
 
 /// Reads it and takes the next two steps.

@@ -46,6 +46,10 @@ class StationRows {
 void lay_out_picks(const std::filesystem::path& path, PickedSurvey& all) {
   const formats::PickTable table = formats::read_picks(path);
   for (const std::string& warning : table.warnings) warn(warning);
+  if (table.says_travel_time && std::ranges::max(all.sources.start_times) > 0)
+    warn(path.string() +
+         ": its travel times are taken to include the sources' start times; if they do not, take "
+         "the start times out of the table of sources");
   const std::size_t receivers = all.receivers.names.size();
   const std::size_t pairs = all.sources.names.size() * receivers;
   formats::require_memory(static_cast<double>(pairs) * 2 * sizeof(double),
@@ -84,10 +88,10 @@ PickedSurvey::PickedSurvey(const GradientCommand& given, bool silent,
   loaded = load_problem(files, command.problem, command.settings,
                         static_cast<double>(misfit_bytes_per_node(options)), sharing);
   const Problem& model = loaded.problem;
-  formats::check_grid_storable(command.output, model.shape, loaded.geometry);
+  formats::check_grid_storable(command.output, model.shape, loaded.grid.geometry);
   sources = read_stations(files, command.sources, Role::source, model, loaded.tables);
   receivers = read_stations(files, command.receivers, Role::receiver, model, loaded.tables);
-  survey = survey_of(command, sources, receivers);
+  survey = survey_of(command, model, sources, receivers);
   snapping = review_snapping(command, model, sources, receivers);
   lay_out_picks(given.picks, *this);
   check_misfit(model, survey, picks(), options);
@@ -97,7 +101,7 @@ void conclude(const PickedSurvey& inputs, const Misfit& misfit, double seconds, 
   const SolveCommand& command = inputs.command;
   const Problem& model = inputs.loaded.problem;
   const Values gradient = std::span<const double>(misfit.gradient);
-  inputs.files.write(command.output, model.shape, gradient, {inputs.loaded.geometry});
+  inputs.files.write(command.output, model.shape, gradient, {inputs.loaded.grid.geometry});
   std::size_t picks = 0;
   double weight = 0;
   for (const double each : inputs.weights) {

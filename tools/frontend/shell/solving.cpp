@@ -14,6 +14,24 @@
 #include "frontend/shell/warnings.hpp"
 
 namespace amarch::frontend {
+namespace {
+
+void check_source_marks(const SolveCommand& command) {
+  const DerivedOutputs& derived = command.derived;
+  const auto refuse_in = [](std::initializer_list<std::filesystem::path> paths, const char* why) {
+    for (const std::filesystem::path& path : paths)
+      if (path.string().find(source_mark) != std::string::npos)
+        throw formats::FileError(path, fmt::format("{} {}", source_mark, why));
+  };
+  refuse_in({command.plot, command.receiver_times, command.rays, derived.receiver_gradients,
+             derived.ray_lengths, derived.labels, derived.extended},
+            "stands for a source's name only in -o and --angles; this output is one file");
+  if (command.sources.empty())
+    refuse_in({command.output, derived.angles},
+              "stands for a name from --sources, which is not given");
+}
+
+}  // namespace
 
 Files files_of(const SolveCommand& command, bool silent) {
   const ProblemArguments& problem = command.problem;
@@ -29,6 +47,7 @@ Files files_of(const SolveCommand& command, bool silent) {
 void check_before_solving(const SolveCommand& command) {
   if (command.receivers.empty() && !(command.receiver_times.empty() && command.rays.empty()))
     throw std::invalid_argument("--receiver-times and --rays need --receivers");
+  check_source_marks(command);
   check_flattening(command);
   if (!command.output.empty() && !command.is_for_each_source(command.output))
     formats::check_array_writable(command.output);
@@ -54,11 +73,14 @@ double bytes_per_node(const SolveCommand& command) {
       solve_bytes_per_node(time_size, settings.options, sources, settings.verify));
 }
 
-Survey survey_of(const SolveCommand& command, const Stations& sources, const Stations& receivers) {
+Survey survey_of(const SolveCommand& command, const Problem& model, const Stations& sources,
+                 const Stations& receivers) {
   formats::require_same_axes(sources, receivers);
   Survey survey = {.receivers = receivers.positions, .rays = command.needs_rays()};
   for (std::size_t row = 0; row < sources.names.size(); ++row)
     survey.sources.push_back({sources.positions[row], sources.start_times[row]});
+  if (!sources.start_times.empty())
+    check_start_digits(model, std::ranges::max(sources.start_times), command.settings);
   return survey;
 }
 

@@ -23,7 +23,8 @@ void check_before_solving(const SolveCommand& command);
 double bytes_per_node(const SolveCommand& command);
 
 /// Throws if the headings of the two tables contradict each other.
-Survey survey_of(const SolveCommand& command, const Stations& sources, const Stations& receivers);
+Survey survey_of(const SolveCommand& command, const Problem& model, const Stations& sources,
+                 const Stations& receivers);
 
 /// While the result lives, TBB runs as many threads as were asked for, even with fewer cores.
 tbb::global_control allow_threads(const SchedulerOptions& options);

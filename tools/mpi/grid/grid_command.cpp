@@ -109,7 +109,12 @@ class GridSolve {
     });
     const bool has_boundary = reduce(problem_.boundary.size()) > 0;
     const bool meets_contour = reduce(solver_->meets_contour() ? 1 : 0) > 0;
-    job_.together([&] { require_start(problem_, has_boundary, meets_contour); });
+    double earliest = frontend::earliest_start(problem_);
+    job_.together([&] {
+      job_.take_least({&earliest, 1});
+      require_start(problem_, has_boundary, meets_contour);
+      frontend::check_start_digits(problem_, earliest, command_.settings);
+    });
     Traffic traffic;
     for (bool first = true; begin_march(); first = false) {
       if (first && job_.is_root()) frontend::show_warnings();

@@ -56,7 +56,7 @@ class SharedSurvey {
       report.survey = {survey_.sources.size(), static_cast<unsigned>(job_.size()),
                        journal_->shots()};
       report.snapping = snapping_;
-      report.axes = loaded_.geometry.axes;
+      report.axes = loaded_.grid.geometry.axes;
       if (journal_->has_older_results())
         frontend::warn(fmt::format(
             "{} holds shots that an earlier release of amarch computed. They keep that "
@@ -97,7 +97,7 @@ class SharedSurvey {
                                          loaded_.tables);
     sources_ = frontend::read_stations(files, command_.sources, frontend::Role::source, model,
                                        loaded_.tables);
-    survey_ = frontend::survey_of(command_, sources_, receivers_);
+    survey_ = frontend::survey_of(command_, loaded_.problem, sources_, receivers_);
     snapping_ = frontend::review_snapping(command_, model, sources_, receivers_);
     check_survey<Real>(model, survey_);
     const runtime::LocalPages own_node(has_one_thread());

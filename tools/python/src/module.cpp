@@ -59,6 +59,8 @@ nb::tuple solve_in(const frontend::Settings& settings, nb::handle out) {
 
 nb::tuple solve_once(nb::handle given, nb::handle out) {
   const frontend::Settings settings = settings_with_problem(given);
+  frontend::check_start_digits(settings.problem, frontend::earliest_start(settings.problem),
+                               settings);
   return settings.precision == frontend::Precision::f32 ? solve_in<float>(settings, out)
                                                         : solve_in<double>(settings, out);
 }
@@ -99,6 +101,9 @@ nb::tuple survey_in(const frontend::Settings& settings, const Survey& survey, bo
 nb::tuple solve_survey(nb::handle given, nb::handle receivers, bool keep_times, bool keep_rays) {
   const frontend::Settings settings = settings_with_problem(given, frontend::In::python_survey);
   const Survey survey = {settings.problem.sources, positions_of(receivers), keep_rays};
+  if (!survey.sources.empty())
+    frontend::check_start_digits(
+        settings.problem, std::ranges::max(survey.sources, {}, &Source::time).time, settings);
   const auto run =
       settings.precision == frontend::Precision::f32 ? survey_in<float> : survey_in<double>;
   return run(settings, survey, keep_times);

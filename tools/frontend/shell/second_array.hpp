@@ -1,0 +1,27 @@
+// An array that goes with the model, such as a level set, is on the model's grid or is refused.
+#pragma once
+
+#include <amarch/formats/array_file.hpp>
+
+#include <filesystem>
+
+#include "frontend/shell/files.hpp"
+
+namespace amarch::frontend {
+
+/// What the header of such an array may say.
+struct ModelGrid {
+  formats::Shape shape;
+  /// As it is solved, and as the model's file had it before any option. A copy of that file is on
+  /// the same nodes, whatever the options call them.
+  formats::Geometry geometry;
+  formats::Geometry in_file;
+  /// Whether row 0 is the last row of the model's file.
+  bool is_turned_over = false;
+};
+
+/// The caller checks its shape. A raw file is given the grid's.
+formats::Array read_on_grid(const Files& files, const std::filesystem::path& path,
+                            const ModelGrid& grid);
+
+}  // namespace amarch::frontend
