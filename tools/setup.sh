@@ -9,7 +9,7 @@
     libzip-dev fonts-dejavu-core)
   mpi_packages=(mpi-default-bin mpi-default-dev)
   test_packages=("${mpi_packages[@]}" catch2 ccache git proj-bin python3-dev python3-venv time)
-  test_python_packages=(eikonalfm matplotlib nanobind netCDF4 nllgrid numpy pillow pytest
+  test_python_packages=(eikonalfm matplotlib nanobind netCDF4 nllgrid numpy pandas pillow pytest
     scikit-build-core scikit-fmm scipy segyio xarray)
 }
 

@@ -201,7 +201,8 @@ def _survey(
     """The problem with all the sources, and the receivers in three columns."""
     keywords["periodic"] = _arrays.flags("periodic", keywords["periodic"])
     problem = _problem.medium(speed, spacing, origin, keywords, "gradient")
-    shots = _arrays.points("sources", sources, problem.speed.ndim)
+    shots = problem.stations("sources", sources)
+    receivers = problem.stations("receivers", receivers)
     stations = _arrays.three_columns(problem.points("receivers", receivers))
     return _problem.with_sources(problem, shots, None, start_time, "sources"), stations
 

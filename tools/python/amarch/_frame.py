@@ -20,6 +20,8 @@ class Frame:
     flattened: bool = False
     #: Those of the DataArray that the model came in.
     coordinates: Any = None
+    #: On each axis, how far those may be from the numbers that the user means by them.
+    rounding: tuple[float, ...] = ()
 
     def inward(self, points: NDArray[Any]) -> Doubles:
         found: Doubles = points * np.array(self.signs)

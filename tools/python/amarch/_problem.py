@@ -1,5 +1,6 @@
 """Assembles a problem from keyword arguments. The library checks the values."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core, _xarray
+from . import _arrays, _attributes, _core, _tables, _xarray
 from ._arrays import Doubles, Reals
 from ._files import Model
 from ._frame import Frame
@@ -45,30 +46,74 @@ class Problem:
     axes: tuple[tuple[str, str], ...] = ()
     #: None if the user's positions are the solver's.
     frame: Frame | None = None
+    #: The grid is that of a model's file, which a second DataArray must not contradict.
+    from_file: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "options" not in state:  # pickled by release 0.1.0
             state["options"] = {"max_time": state.pop("max_time")}
         self.__dict__.update(state)
 
+    def in_axis_order(self, name: str, given: ArrayLike) -> NDArray[Any]:
+        """The user's positions, with the coordinates along the last axis."""
+        count = self.speed.ndim
+        return _arrays.points(name, _tables.by_headings(name, given, self.axes, count), count)
+
+    def stations(self, name: str, given: ArrayLike) -> NDArray[Any]:
+        """The same for a survey, which has one list of sources and one of receivers."""
+        points = self.in_axis_order(name, given)
+        if points.ndim > 2:
+            warnings.warn(
+                f"{name} has shape {points.shape}, and is taken as one list of "
+                f"{points[..., 0].size} positions: every receiver serves every source",
+                stacklevel=3,
+            )
+        return points
+
     def points(self, name: str, given: ArrayLike) -> NDArray[Any]:
-        """The user's positions as the solver's, with the coordinates along the last axis."""
-        points = _arrays.points(name, given, self.speed.ndim)
+        """The user's positions as the solver's."""
+        points = self.in_axis_order(name, given)
         if self.frame is None:
             return points
         found = self.frame.inward(points)
         # The library would refuse these too, but in its own coordinates.
         ends = self.corners()
-        margin = 1e-6 * np.array(self.spacing)
+        margin = 1e-6 * np.array(self.spacing) + np.array(self.frame.rounding or 0)
+        periodic = np.resize(self.options.get("periodic", False), self.speed.ndim).astype(bool)
         inside = (found >= ends[0] - margin) & (found <= ends[1] + margin)
-        inside |= np.resize(self.options.get("periodic", False), self.speed.ndim)
+        inside |= periodic
         if not inside.all():
             first, last = self.frame.outward(ends).tolist()
             raise ValueError(
                 f"{name} has the position {points[~inside.all(axis=-1)][0].tolist()}, outside the "
                 f"grid, which runs from {first} to {last}"
             )
-        return found
+        return np.where(periodic, found, np.clip(found, *ends))
+
+    def on_grid(self, name: str, given: ArrayLike) -> Any:  # noqa: ANN401
+        """A second array, such as a level set, in the order of the model's nodes."""
+        if self.from_file and _xarray.has_coordinates(given):
+            self._require_same_nodes(name, _xarray.geometry_of(given), np.shape(given))
+        return _xarray.aligned(name, given, self.frame)
+
+    def _require_same_nodes(
+        self, name: str, grid: _xarray.Geometry, shape: tuple[int, ...]
+    ) -> None:
+        if len(shape) != self.speed.ndim:
+            return
+        lengths = np.multiply(self.speed.shape, self.spacing)
+        own = np.multiply(
+            grid.frame.signs, np.array([grid.origin, np.multiply(shape, grid.spacing)])
+        )
+        ours = [axis for axis, _ in self.axes]
+        matches = _core.columns_for_axes(grid.names, ours, [way for _, way in self.axes])
+        is_turned = any(each not in ([], [(axis, False)]) for axis, each in enumerate(matches))
+        errors = np.abs(own - [self.corners()[0], lengths])
+        if is_turned or np.any(errors > 1e-3 * np.array(self.spacing) + grid.frame.rounding):
+            raise ValueError(
+                f"{name} is not on the model's grid, which has the axes {ours} and runs from "
+                f"{self.corners()[0].tolist()} to {self.corners()[1].tolist()}"
+            )
 
     def paths(self, rays: list[Doubles]) -> list[Doubles]:
         """The solver's rays in the user's positions."""
@@ -102,7 +147,11 @@ def medium(
         if origin is not None:
             raise ValueError("the coordinates give the origin; for another, give spacing too")
         problem = medium(speed, grid.spacing, grid.origin, options, call)
-        return replace(_with_own_axes(problem, grid.names), frame=grid.frame)
+        named = zip(_with_own_axes(problem, grid.names).axes, grid.senses, strict=True)
+        axes = tuple((name, sense or direction) for (name, direction), sense in named)
+        return replace(problem, axes=axes, frame=grid.frame)
+    if _xarray.is_labelled(speed):
+        options, speed = _with_its_units(speed, options), _attributes.decoded(speed)
     given = {key: value for key, value in options.items() if value is not _USUAL.get(key, ...)}
     slowness, upsample = _core.checked_options(given, call) if given else (False, 1)
     values = _arrays.field("speed", speed, masked_as=np.inf if slowness else 0)
@@ -115,6 +164,13 @@ def medium(
         () if origin is None else _arrays.per_axis("origin", origin),
         given,
     )
+
+
+def _with_its_units(array: object, options: dict[str, Any]) -> dict[str, Any]:
+    slowness = _attributes.holds_slowness(array)
+    if slowness is False and options.get("slowness"):
+        raise ValueError("slowness is given, but the array's units are those of a speed")
+    return options | {"slowness": True} if slowness else options
 
 
 def labelled_geometry(given: object) -> _xarray.Geometry:
@@ -132,6 +188,7 @@ def _from_model(
 ) -> Problem:
     if model.flattened and not (spacing is None and origin is None):
         raise ValueError("a flattened model takes no other spacing or origin")
+    from_file = spacing is None and origin is None and not model.flattened
     spacing = model.spacing if spacing is None else spacing
     if spacing is None:
         raise TypeError("give spacing, the distance between nodes; the model's file does not say")
@@ -139,7 +196,7 @@ def _from_model(
         model.speed, spacing, model.origin if origin is None else origin, options, call
     )
     frame = Frame((1.0, 1.0), flattened=True) if model.flattened else None
-    return replace(_with_own_axes(problem, model.axes or ()), frame=frame)
+    return replace(_with_own_axes(problem, model.axes or ()), frame=frame, from_file=from_file)
 
 
 def _with_own_axes(problem: Problem, names: tuple[str, ...]) -> Problem:
@@ -192,7 +249,7 @@ def with_sources(
 
 def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:
     upsample = problem.options.get("upsample", 1)
-    times = _arrays.field("boundary", _xarray.aligned("boundary", boundary, problem.frame))
+    times = _arrays.field("boundary", problem.on_grid("boundary", boundary))
     if tuple(extent * upsample for extent in times.shape) == problem.speed.shape:
         times = _core.upsampled(times, upsample)
     _arrays.require_shape("boundary", times, problem.speed.shape)
@@ -202,7 +259,8 @@ def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:
 
 
 def with_level_set(problem: Problem, level_set: ArrayLike) -> Problem:
-    levels = _arrays.field("level_set", _xarray.aligned("level_set", level_set, problem.frame))
+    level_set = problem.on_grid("level_set", level_set)
+    levels = _arrays.field("level_set", level_set)
     _arrays.require_shape("level_set", levels, problem.speed.shape)
     speed = problem.speed
     if np.ma.is_masked(level_set):

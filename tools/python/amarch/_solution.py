@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core, _xarray
+from . import _arrays, _core
 from ._arrays import Doubles, Reals
 from ._problem import Problem
 
@@ -75,7 +75,7 @@ class Solution:
         and beside the contour. If it is NaN or masked on one side of the contour, the other side's
         value stands. The result is NaN where no front arrives.
         """
-        given = _arrays.field("values", _xarray.aligned("values", values, self._problem.frame))
+        given = _arrays.field("values", self._problem.on_grid("values", values))
         _arrays.require_shape("values", given, self._problem.speed.shape)
         return _core.extend(self._problem, self._checked_times(), given, None, {"threads": threads})
 

@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core, _problem
+from . import _arrays, _core, _problem, _xarray
 from ._arrays import Reals
 from ._files import Model
 from ._options import Options, Precision, with_options_in_help
@@ -102,13 +102,13 @@ def solve(
     keywords.update(verify=verify, count_work=count_work)
     keywords.update(periodic=_arrays.flags("periodic", periodic))
     problem = _problem.medium(speed, spacing, origin, keywords)
+    if axes is not None:
+        problem = _problem.with_axes(problem, axes)
     problem = _problem.with_sources(problem, source, source_node, start_time)
     if boundary is not None:
         problem = _problem.with_boundary(problem, boundary)
     if level_set is not None:
         problem = _problem.with_level_set(problem, level_set)
-    if axes is not None:
-        problem = _problem.with_axes(problem, axes)
     if out is not None:
         out = _arrays.output(out, problem.speed.shape, np.float32 if precision == "f32" else float)
     return Solution(problem, *_core.solve(problem, out))
@@ -129,6 +129,7 @@ def signed_distance(
     """
     if spacing is None:
         spacing = _problem.labelled_geometry(level_set).spacing
+    level_set = _xarray.aligned("level_set", level_set, None)
     levels = _arrays.field("level_set", level_set)
     steps = _arrays.per_axis("spacing", spacing)
     keywords = {"order": order, "periodic": _arrays.flags("periodic", periodic), "threads": threads}

@@ -74,13 +74,13 @@ def run_survey(
     keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
     keywords.update(periodic=_arrays.flags("periodic", periodic))
     problem = _problem.medium(speed, spacing, origin, keywords, "survey")
-    sources = _arrays.points("sources", sources, problem.speed.ndim)
+    sources = problem.stations("sources", sources)
     problem = _problem.with_sources(problem, sources, None, start_time, "sources")
     if _arrays.flag("rays", rays) and receivers is None:
         raise ValueError("rays need receivers")
-    rows = problem.points("receivers", [] if receivers is None else receivers)
+    rows = problem.stations("receivers", [] if receivers is None else receivers)
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)
-    positions = _arrays.three_columns(rows)
+    positions = _arrays.three_columns(problem.points("receivers", rows))
     picks, times, paths, stats = _core.survey(problem, positions, keep, bool(rays))
     warn_of_blocked(problem, positions)
     return SurveyResult(

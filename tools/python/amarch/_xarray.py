@@ -1,12 +1,11 @@
 """Takes a grid's geometry from an xarray DataArray. It never imports xarray itself."""
 
-import re
 import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _core
+from . import _attributes
 from ._frame import Frame
 
 _DEGREE_NAMES = {"lon", "long", "longitude", "lat", "latitude"}
@@ -20,6 +19,8 @@ class Geometry(NamedTuple):
     spacing: tuple[float, ...]
     origin: tuple[float, ...]
     names: tuple[str, ...]
+    #: From the attribute `positive`.
+    senses: tuple[str, ...]
     frame: Frame
 
 
@@ -31,6 +32,10 @@ def is_labelled(given: object) -> bool:
     return xarray is not None and isinstance(given, xarray.DataArray)
 
 
+def has_coordinates(given: Any) -> bool:  # noqa: ANN401
+    return is_labelled(given) and all(name in given.coords for name in given.dims)
+
+
 def geometry_of(array: Any) -> Geometry:  # noqa: ANN401
     steps = [_step_along(array, name) for name in array.dims]
     _require_one_unit(array)
@@ -40,19 +45,31 @@ def geometry_of(array: Any) -> Geometry:  # noqa: ANN401
         tuple(map(abs, steps)),
         tuple(sign * first for sign, first in zip(signs, firsts, strict=True)),
         tuple(map(str, array.dims)),
-        Frame(signs, coordinates=(array.dims, array.coords.to_dataset().coords)),
+        tuple(_attributes.sense_of(array[name]) for name in array.dims),
+        Frame(
+            signs,
+            coordinates=(array.dims, array.coords.to_dataset().coords),
+            rounding=tuple(_rounding_of(array[name].values) for name in array.dims),
+        ),
     )
 
 
 def aligned(name: str, given: Any, frame: Frame | None) -> Any:  # noqa: ANN401
-    """A second DataArray, in the order of the model's nodes. Anything else is left as it is."""
-    if frame is None or frame.coordinates is None or not is_labelled(given):
+    """A second DataArray's values, in the order of the model's nodes. Anything else stays."""
+    if not is_labelled(given):
         return given
+    if frame is None or frame.coordinates is None:
+        return _attributes.decoded(given)
     dims, coordinates = frame.coordinates
     if set(given.dims) != set(dims):
         raise ValueError(f"{name} has the dimensions {given.dims}, but the model has {dims}")
     for dim in dims:
         ours = coordinates[dim].values
+        if {_attributes.sense_of(given[dim]), _attributes.sense_of(coordinates[dim])} >= {
+            "up",
+            "down",
+        }:
+            raise ValueError(f"{name} and the model disagree on whether {dim!r} is positive up")
         if dim in given.coords and np.array_equal(given[dim][::-1], ours):
             given = given.isel({dim: slice(None, None, -1)})
         if dim in given.coords and not np.array_equal(given[dim], ours):
@@ -60,7 +77,11 @@ def aligned(name: str, given: Any, frame: Frame | None) -> Any:  # noqa: ANN401
                 f"{name} differs from the model in its coordinates on {dim!r}; resample it with "
                 f"{name}.interp_like(model)"
             )
-    return given.transpose(*dims)
+    return _attributes.decoded(given.transpose(*dims))
+
+
+def _rounding_of(values: Any) -> float:  # noqa: ANN401
+    return float(np.spacing(np.abs(values).max())) if values.dtype.kind == "f" else 0.0
 
 
 def _step_along(array: Any, name: str) -> float:  # noqa: ANN401
@@ -73,12 +94,16 @@ def _step_along(array: Any, name: str) -> float:  # noqa: ANN401
             f"the coordinates on {name!r} are in degrees, which are no lengths; project the array "
             "first, as rioxarray's .rio.reproject(array.rio.estimate_utm_crs()) does"
         )
+    if _attributes.is_time(array[name]):
+        raise ValueError(
+            f"the coordinates on {name!r} are times, which are no lengths; convert the model to "
+            "depth first"
+        )
     given = array[name].values
     values = given.astype(np.float64)
     step = (values[-1] - values[0]) / (len(values) - 1)
-    rounding = np.spacing(np.abs(given).max()) if given.dtype.kind == "f" else 0
     error = np.abs(values - np.linspace(values[0], values[-1], len(values))).max()
-    if step == 0 or not error <= min(_UNEVENNESS * abs(step) + rounding, abs(step) / 4):
+    if step == 0 or not error <= min(_UNEVENNESS * abs(step) + _rounding_of(given), abs(step) / 4):
         raise ValueError(
             f"the coordinates on {name!r} are uneven; resample the array first, as with "
             f".interp({{{name!r}: numpy.linspace({values[0]:g}, {values[-1]:g}, COUNT)}})"
@@ -99,10 +124,8 @@ def _require_one_unit(array: Any) -> None:  # noqa: ANN401
     """Of length, among the axes and in a unit of speed or slowness such as 'km s-1' or 's/km'."""
     units = {}
     for label, part in [*((repr(dim), array[dim]) for dim in array.dims), ("the values", array)]:
-        words = map(_core.unit_of, re.findall("[A-Za-z]+", str(part.attrs.get("units", ""))))
-        lengths = [word for word in words if word in ("um", "mm", "cm", "m", "km", "ft", "mi")]
-        if lengths:
-            units[label] = lengths[0]
+        if unit := _attributes.length_unit(part):
+            units[label] = unit
     if len(set(units.values())) > 1:
         listed = ", ".join(f"{unit} for {label}" for label, unit in units.items())
         raise ValueError(f"the units of length differ ({listed}); convert them, or give spacing")

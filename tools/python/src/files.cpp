@@ -102,10 +102,31 @@ std::vector<std::string> directions_of(const std::vector<std::string>& names, st
   return directions;
 }
 
+/// For each axis, the columns that could be it, each with whether it must be negated.
+nb::list columns_for_axes(const std::vector<std::string>& labels,
+                          const std::vector<std::string>& names,
+                          const std::vector<std::string>& directions) {
+  std::vector<formats::Heading> columns(labels.size());
+  std::ranges::transform(labels, columns.begin(), formats::heading_of);
+  nb::list all;
+  for (std::size_t axis = 0; axis < names.size(); ++axis) {
+    formats::Heading name = formats::heading_of(names[axis]);
+    // A DataArray may say that its z grows upward.
+    if (directions.at(axis) == "up") name.meaning = formats::Meaning::elevation;
+    if (directions[axis] == "down") name.meaning = formats::Meaning::depth;
+    nb::list found;
+    for (const std::size_t column : formats::columns_for_axis(columns, axis, name))
+      found.append(nb::make_tuple(column, columns[column].runs_against(name)));
+    all.append(found);
+  }
+  return all;
+}
+
 }  // namespace
 
 void add_files(nb::module_& module) {
   module.def("read_array", read_model).def("read_stations", read_table);
+  module.def("columns_for_axes", columns_for_axes);
   module.def("directions_of", directions_of).def("unit_of", [](const std::string& text) {
     return formats::unit_of(text);
   });
