@@ -120,9 +120,9 @@ TEST_CASE("On the ground, under obstacles, the gradient is that of the wave from
     return 10 * std::acosh(1 + std::pow(distance(at, source), 2) /
                                    (200 * speed_at(at) * speed_at(source)));
   };
-  std::vector<Position> stations;
+  std::vector<Position> stations(115);
   for (int step = 0; step < 115; ++step)
-    stations.push_back({ground(10 + 0.7 * step), 10 + 0.7 * step});
+    stations[step] = {ground(10 + 0.7 * step), 10 + 0.7 * step};
   const std::vector<double> times = model.times(scheme);
   const auto found = gradient_at(model.problem, std::span(times), stations);
   double worst = 0;

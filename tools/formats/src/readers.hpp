@@ -27,7 +27,7 @@ StoredArray read_png(InputFile& file, const ReadOptions& options);
 StoredArray read_npz(InputFile& file, const ReadOptions& options);
 StoredArray read_nonlinloc(InputFile& file, const ReadOptions& options);
 StoredArray read_layers(InputFile& file, const ReadOptions& options);
-StoredArray read_nonlinloc_layers(InputFile& file, const ReadOptions& options);
+StoredArray read_nonlinloc_layers(InputFile& file, const ReadOptions& given);
 StoredArray read_movingai(InputFile& file, const ReadOptions& options);
 StoredArray read_ros_map(InputFile& file, const ReadOptions& options);
 
