@@ -1,5 +1,6 @@
 """Threads, forks and Ctrl-C. Each case runs in a process of its own, so that a hang fails."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -119,3 +120,16 @@ def test_a_child_that_is_forked_during_a_product_can_take_products():
                 os._exit(int(not np.array_equal(jacobian.matvec(ones), product)))
             assert os.waitpid(child, 0)[1] == 0
     """)
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two CPUs")
+def test_threads_follow_the_callers_cpus_whatever_they_were_at_first():
+    code = """
+        import os, amarch, numpy as np
+        cpus = sorted(os.sched_getaffinity(0))
+        for mask in cpus[:1], cpus, cpus[:1]:
+            os.sched_setaffinity(0, mask)
+            print(amarch.solve(np.ones((300, 300)), 1, source=(0, 0), threads=2).stats["threads"])
+    """
+    command = [sys.executable, "-c", textwrap.dedent(code)]
+    assert subprocess.check_output(command, text=True, timeout=120).split() == ["1", "2", "1"]

@@ -183,6 +183,29 @@ TEST_CASE("The default thread count follows the affinity mask") {
   CHECK(threads == 1);
 }
 
+TEST_CASE("Workers keep to the CPUs that the caller has now") {
+  const auto widest_mask = [] {
+    std::vector<int> counts(2);
+    const auto body = [&](int, double, Worker<int>& worker) {
+      const cpu_set_t mask = affinity();
+      counts[worker.index()] = CPU_COUNT(&mask);
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    };
+    for_each(std::vector<Work<int>>(200), body, {.threads = 2, .chunk_size = 1});
+    return std::ranges::max(counts);
+  };
+  const int all = widest_mask();
+  int narrowed = 0;
+  std::thread([&] {
+    cpu_set_t one = {};
+    CPU_SET(sched_getcpu(), &one);
+    sched_setaffinity(0, sizeof one, &one);
+    narrowed = widest_mask();
+  }).join();
+  CHECK(narrowed == 1);
+  CHECK(widest_mask() == all);
+}
+
 TEST_CASE("The tightest cgroup quota counts, rounded up") {
   const Folder root;
   CHECK_FALSE(runtime::cgroup_cpu_limit(root.path));

@@ -4,7 +4,6 @@
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <fstream>
 #include <limits>
@@ -12,10 +11,7 @@
 #include <thread>
 #include <vector>
 
-#ifdef __linux__
-#include <sched.h>
-#endif
-
+#include "machine/affinity.hpp"
 #include "machine/cgroups.hpp"
 #include "machine/topology.hpp"
 
@@ -37,17 +33,6 @@ std::optional<unsigned> quota_in(const fs::path& group) {
   if (quota <= 0 || period <= 0) return std::nullopt;
   return static_cast<unsigned>(
       std::min<std::int64_t>((quota - 1) / period + 1, std::numeric_limits<int>::max()));
-}
-
-unsigned allowed_cpus() {
-#ifdef __linux__
-  // One cpu_set_t holds 1024 CPUs; the kernel refuses a mask smaller than its own.
-  std::array<cpu_set_t, 8> mask{};
-  if (sched_getaffinity(0, sizeof mask, mask.data()) == 0) {
-    return static_cast<unsigned>(CPU_COUNT_S(sizeof mask, mask.data()));
-  }
-#endif
-  return std::max(1U, std::thread::hardware_concurrency());
 }
 
 unsigned within_quota(unsigned cpus) {
@@ -80,5 +65,7 @@ void keep_to_share_of_cpus(unsigned index, unsigned count) {
 }  // namespace amarch::runtime
 
 unsigned amarch::default_threads() {
-  return runtime::within_quota(runtime::allowed_cpus());
+  const unsigned cpus = runtime::Affinity().count();
+  return runtime::within_quota(cpus != 0 ? cpus
+                                         : std::max(1U, std::thread::hardware_concurrency()));
 }

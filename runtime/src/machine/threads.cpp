@@ -10,6 +10,7 @@
 #include <amarch/scheduler_options.hpp>
 
 #include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
 #include <unistd.h>
@@ -25,6 +26,7 @@
 #include <thread>
 #include <vector>
 
+#include "machine/affinity.hpp"
 #include "machine/team.hpp"
 #include "machine/thread_limit.hpp"
 
@@ -45,6 +47,18 @@ bool can_use_tbb() {
 #else
   return !is_forked_child();
 #endif
+}
+
+std::size_t tbb_limit() {
+  return tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+}
+
+/// TBB counts the CPUs once, at its first use. Unless the program has set a limit of its own, the
+/// CPUs that the caller has now count instead.
+std::size_t parallelism_limit() {
+  static const auto first_count = static_cast<std::size_t>(tbb::info::default_concurrency());
+  const std::size_t limit = tbb_limit();
+  return limit == first_count ? std::max(1U, Affinity().count()) : limit;
 }
 
 /// Threads that live as long as the run, for when TBB's cannot be used.
@@ -139,8 +153,8 @@ class BorrowedArena {
 /// Each call of a member is a task, so one that returns gives its thread back to TBB.
 class TbbTeam final : public Team {
  public:
-  /// Members take the caller's floating-point mode, as new threads would, but not its cancellation.
-  /// The mode is captured here, since an arena imposes that of whoever first used it.
+  /// Members take the caller's CPUs and floating-point mode, as new threads would, but not its
+  /// cancellation. The mode is captured here, since an arena imposes that of whoever first used it.
   explicit TbbTeam(const Member& member)
       : member_(member),
         context_(tbb::task_group_context::isolated, tbb::task_group_context::fp_settings) {}
@@ -161,7 +175,7 @@ class TbbTeam final : public Team {
 
  private:
   void spawn(unsigned number) {
-    group_->run([this, number] { play(number); });
+    group_->run([this, number] { callers_cpus_.confine([&] { play(number); }); });
   }
 
   /// Without isolation, a body that waits in a TBB loop could pick up a member that has not
@@ -171,6 +185,7 @@ class TbbTeam final : public Team {
   }
 
   const Member& member_;
+  const Affinity callers_cpus_;
   tbb::task_group_context context_;
   tbb::task_group* group_ = nullptr;
 };
@@ -203,19 +218,16 @@ unsigned requested_threads(unsigned threads) {
 }
 
 unsigned usable_threads(unsigned count) {
-  if (count > 1 && !is_forked_child()) {
-    // An arena wider than the limit would make TBB print a warning.
-    const std::size_t limit =
-        tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-    count = static_cast<unsigned>(std::min<std::size_t>(count, limit));
-  }
+  if (count > 1 && !is_forked_child())
+    count = static_cast<unsigned>(std::min<std::size_t>(count, parallelism_limit()));
   return count <= 1 ? count : 1 + room_for_threads(count - 1, BusyHelpers::all).threads;
 }
 
 void run_team(unsigned count, const Member& member) {
   if (count <= 1) return PlainTeam(member).run(1);
   const BusyHelpers helpers(count - 1);
-  if (can_use_tbb() && room_for_threads(count - 1, helpers.before()).ample)
+  // An arena wider than the limit would make TBB print a warning.
+  if (can_use_tbb() && count <= tbb_limit() && room_for_threads(count - 1, helpers.before()).ample)
     return TbbTeam(member).run(count);
   PlainTeam(member).run(count);
 }
