@@ -6,6 +6,7 @@
 //   2      4, 5                      20  25   -
 //   3      none                      40  40   40
 #include <amarch/buffer.hpp>
+#include <amarch/internal/local_pages.hpp>
 #include <amarch/internal/threads.hpp>
 #include <amarch/scheduler.hpp>
 #include <amarch/survey.hpp>
@@ -20,6 +21,7 @@
 #include <chrono>
 #include <filesystem>
 #include <future>
+#include <optional>
 #include <set>
 #include <span>
 #include <thread>
@@ -66,8 +68,9 @@ Numbers nodes_of(std::span<const std::byte> bytes) {
   return {nodes.begin(), nodes.end()};
 }
 
+/// Its size is one at which freed buffers are kept for reuse.
 Numbers nodes_of_a_new_buffer() {
-  Buffer<std::byte> buffer(std::size_t{24} << 20U);
+  Buffer<std::byte> buffer(std::size_t{10} << 20U);
   std::ranges::fill(buffer, std::byte{1});
   return nodes_of(buffer);
 }
@@ -149,12 +152,31 @@ TEST_CASE("A large buffer is spread over the nodes that have usable CPUs") {
 }
 
 TEST_CASE("A memory policy that the caller chose is kept") {
-  const auto under_policy = [] {
-    const unsigned long node_3 = 1U << 3U;
-    syscall(SYS_set_mempolicy, MPOL_BIND, &node_3, 8 * sizeof node_3);
-    return nodes_of_a_new_buffer();
+  const auto under = [](int mode, unsigned long nodes) {
+    return [=] {
+      syscall(SYS_set_mempolicy, mode, &nodes, 8 * sizeof nodes);
+      // If the kernel moves the thread meanwhile, local pages may lie on two nodes.
+      const int before = sched_getcpu();
+      const Numbers found = nodes_of_a_new_buffer();
+      return mode == MPOL_LOCAL && sched_getcpu() != before ? Numbers{*found.begin()} : found;
+    };
   };
-  CHECK(on_cpus(own_cpus(), under_policy) == Numbers{3});
+  const int flags = GENERATE(0, MPOL_F_STATIC_NODES, MPOL_F_RELATIVE_NODES);
+  CHECK(nodes_of_a_new_buffer() == Numbers{0, 1, 2});
+  CHECK(on_cpus(own_cpus(), under(MPOL_BIND | flags, 1U << 3U)) == Numbers{3});
+  CHECK(nodes_of_a_new_buffer() == Numbers{0, 1, 2});
+  CHECK(on_cpus(own_cpus(), under(MPOL_LOCAL, 0)).size() == 1);
+}
+
+TEST_CASE("Local pages that are freed later do not pass for interleaved ones") {
+  std::optional<Buffer<std::byte>> local;
+  {
+    const runtime::LocalPages own_node;
+    std::ranges::fill(local.emplace(std::size_t{8} << 20U), std::byte{1});
+  }
+  local.reset();
+  std::ranges::fill(local.emplace(std::size_t{8} << 20U), std::byte{1});
+  CHECK(nodes_of(*local) == Numbers{0, 1, 2});
 }
 
 TEST_CASE("A shot's times are spread over the nodes only if it has several threads") {

@@ -55,19 +55,18 @@ constinit SpareMappings spare_mappings;
 
 constinit thread_local bool local_pages_wanted = false;
 
-/// Spare mappings are all interleaved, so such pages neither come from there nor go there.
-bool keeps_to_own_node() {
-  return local_pages_wanted && runtime::Topology::load("")->node_count() > 1;
-}
-
 }  // namespace
 
 void* allocate_pages(std::size_t bytes) {
   if (bytes < huge_page) return ::operator new(bytes, vector_alignment);
   const std::size_t length = whole_pages(bytes);
-  const bool local = keeps_to_own_node();
-  if (void* const spare = local ? nullptr : spare_mappings.take(length)) return spare;
   const auto machine = runtime::Topology::load("");
+  const bool local = local_pages_wanted && machine->node_count() > 1;
+  if (void* const spare = local ? nullptr : spare_mappings.take(length)) {
+    // Its last owner may have had other CPUs, another policy or local pages.
+    if (machine->is_placed_as_new(spare)) return spare;
+    munmap(spare, length);
+  }
   void* mapping =
       mmap(nullptr, length + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapping == MAP_FAILED) throw std::bad_alloc();
@@ -87,7 +86,7 @@ void* allocate_pages(std::size_t bytes) {
 void free_pages(void* start, std::size_t bytes) noexcept {
   if (bytes < huge_page) {
     ::operator delete(start, vector_alignment);
-  } else if (keeps_to_own_node() || !spare_mappings.keep(start, whole_pages(bytes))) {
+  } else if (!spare_mappings.keep(start, whole_pages(bytes))) {
     munmap(start, whole_pages(bytes));
   }
 }

@@ -1,6 +1,9 @@
 #include "machine/topology.hpp"
 
 #include <hwloc.h>
+#include <linux/mempolicy.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <new>
@@ -36,6 +39,13 @@ unsigned home_node(hwloc_topology_t topology, hwloc_obj_t cpu) {
     }
   }
   return home == nullptr ? 0 : home->logical_index;
+}
+
+/// Asks the kernel, since hwloc shows `--localalloc` as the default, and fails on a policy with
+/// flags.
+bool has_memory_policy() {
+  int mode = MPOL_DEFAULT;
+  return syscall(SYS_get_mempolicy, &mode, nullptr, 0, nullptr, 0) != 0 || mode != MPOL_DEFAULT;
 }
 
 }  // namespace
@@ -155,20 +165,29 @@ void Topology::bind_to(std::span<const unsigned> cpus) const {
   if (real_) hwloc_set_cpubind(handle_.get(), mask.get(), HWLOC_CPUBIND_THREAD);
 }
 
-bool Topology::interleave(void* start, std::size_t bytes) const {
-  if (nodes_ < 2) return false;
+Bitmap Topology::nodes_to_interleave() const {
+  if (nodes_ < 2 || has_memory_policy()) return nullptr;
+  Bitmap nodes = new_bitmap();
+  for (const unsigned cpu : usable_cpus())
+    hwloc_bitmap_set(nodes.get(), node_object(handle_.get(), node_of(cpu))->os_index);
+  return hwloc_bitmap_weight(nodes.get()) > 1 ? std::move(nodes) : nullptr;
+}
+
+void Topology::interleave(void* start, std::size_t bytes) const {
+  if (const Bitmap nodes = nodes_to_interleave())
+    hwloc_set_area_membind(handle_.get(), start, bytes, nodes.get(), HWLOC_MEMBIND_INTERLEAVE,
+                           HWLOC_MEMBIND_BYNODESET);
+}
+
+bool Topology::is_placed_as_new(const void* start) const {
+  if (nodes_ < 2) return true;
+  const Bitmap wanted = nodes_to_interleave();
   const Bitmap nodes = new_bitmap();
   hwloc_membind_policy_t policy = HWLOC_MEMBIND_DEFAULT;
-  hwloc_get_membind(handle_.get(), nodes.get(), &policy,
-                    HWLOC_MEMBIND_THREAD | HWLOC_MEMBIND_BYNODESET);
-  if (policy != HWLOC_MEMBIND_DEFAULT && policy != HWLOC_MEMBIND_FIRSTTOUCH) return false;
-  hwloc_bitmap_zero(nodes.get());
-  for (const unsigned cpu : usable_cpus()) {
-    hwloc_bitmap_set(nodes.get(), node_object(handle_.get(), node_of(cpu))->os_index);
-  }
-  return hwloc_bitmap_weight(nodes.get()) > 1 &&
-         hwloc_set_area_membind(handle_.get(), start, bytes, nodes.get(), HWLOC_MEMBIND_INTERLEAVE,
-                                HWLOC_MEMBIND_BYNODESET) == 0;
+  return wanted &&
+         hwloc_get_area_membind(handle_.get(), start, 1, nodes.get(), &policy,
+                                HWLOC_MEMBIND_BYNODESET) == 0 &&
+         policy == HWLOC_MEMBIND_INTERLEAVE && hwloc_bitmap_isequal(nodes.get(), wanted.get()) != 0;
 }
 
 PinGuard::PinGuard(const Topology& topology, unsigned cpu) : topology_(topology) {

@@ -57,13 +57,17 @@ class Topology {
   void bind_to(std::span<const unsigned> cpus) const;
 
   /// Spreads untouched pages over the nodes that hold usable CPUs, unless the caller has chosen a
-  /// memory policy. Returns whether it did.
-  bool interleave(void* start, std::size_t bytes) const;
+  /// memory policy.
+  void interleave(void* start, std::size_t bytes) const;
+  /// Whether pages that were used before surely lie where `interleave` would now put new ones.
+  [[nodiscard]] bool is_placed_as_new(const void* start) const;
 
  private:
   friend class PinGuard;
 
   void read_latencies();
+  /// Null if pages are to be left alone.
+  [[nodiscard]] Bitmap nodes_to_interleave() const;
 
   std::unique_ptr<hwloc_topology, HwlocDeleter> handle_;
   bool real_ = false;
