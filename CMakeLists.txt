@@ -11,6 +11,7 @@ option(AMARCH_BUILD_FUZZERS "Build the fuzzers instead of the tests" OFF)
 option(AMARCH_JOIN_SOURCES "Compile each target as a few large files" ON)
 option(AMARCH_WERROR "Treat warnings as errors" OFF)
 set(AMARCH_ONLY_TARGET "" CACHE STRING "The one vector target to build: AVX3, AVX2, SSE4 or NEON")
+set(AMARCH_SCHEDULER_SOURCES "" CACHE STRING "Files that call register_scheduler, to build in")
 set(AMARCH_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 if(AMARCH_BUILD_MPI AND NOT AMARCH_BUILD_TOOLS)

@@ -17,7 +17,6 @@ SolveStats march_tiles(const Instance<Real>& instance, std::span<Real> times,
                        const SolveOptions& options, std::span<Tally> tallies, Progress& progress) {
   TileMarch<Real> tiles(instance, times, options, tallies, progress);
   SolveStats stats;
-  stats.simd = tiles.simd();
   stats.scheduling = tiles.run(tiles.wake_seeds());
   if (tiles.patience().is_lost()) {
     Rescue<Real> rescue(tiles, instance, times, options, tallies);
@@ -28,6 +27,7 @@ SolveStats march_tiles(const Instance<Real>& instance, std::span<Real> times,
     }
   }
   tiles.finish();
+  tiles.describe(stats);
   return stats;
 }
 

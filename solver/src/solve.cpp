@@ -1,7 +1,9 @@
+#include <amarch/internal/trace.hpp>
 #include <amarch/internal/virtual_time.hpp>
 #include <amarch/solve.hpp>
 
 #include <functional>
+#include <optional>
 #include <variant>
 
 #include "march.hpp"
@@ -58,10 +60,12 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
 template <class Real>
 SolveStats solve_or_simulate(const Problem& problem, std::span<Real> times,
                              const SolveOptions& options) {
-  if (!options.scheduling.simulate) return solve_in(problem, times, options);
-  const runtime::VirtualTime clock;
+  runtime::Trace trace(options.scheduling.trace);
+  std::optional<runtime::VirtualTime> clock;
+  if (options.scheduling.simulate) clock.emplace(options.scheduling);
   SolveStats stats = solve_in(problem, times, options);
-  if (stats.scheduling) stats.scheduling->simulated_seconds = clock.seconds();
+  if (clock && stats.scheduling) stats.scheduling->simulated_seconds = clock->seconds();
+  trace.finish();
   return stats;
 }
 

@@ -4,9 +4,13 @@ amarch_add_test(runtime_contract SOURCES contract_test.cpp ending_test.cpp threa
                 LIBRARIES amarch_internal amarch::runtime TBB::tbb TIMEOUT 900)
 amarch_add_test(runtime_policies SOURCES policies_test.cpp machine_test.cpp
                 LIBRARIES amarch_internal amarch::runtime)
+amarch_add_test(runtime_research SOURCES custom_scheduler_test.cpp metrics_test.cpp
+                simulation_test.cpp LIBRARIES amarch_internal amarch::runtime TIMEOUT 900)
 amarch_add_test(runtime_shortest_paths SOURCES shortest_paths_test.cpp LIBRARIES amarch_graphs)
 
-target_include_directories(runtime_policies PRIVATE ${PROJECT_SOURCE_DIR}/runtime/src)
+foreach(test IN ITEMS runtime_contract runtime_policies runtime_research)
+  target_include_directories(${test} PRIVATE ${PROJECT_SOURCE_DIR}/runtime/src)
+endforeach()
 target_compile_definitions(runtime_shortest_paths PRIVATE AMARCH_ROOT="${PROJECT_SOURCE_DIR}")
 
 # It replaces the global allocator to count bytes, which the sanitizers do too.

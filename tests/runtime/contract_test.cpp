@@ -17,8 +17,8 @@
 #include <thread>
 #include <vector>
 
+#include "kit/item_tree.hpp"
 #include "support/catch.hpp"
-#include "tree.hpp"
 
 namespace amarch::test {
 namespace {
@@ -57,14 +57,14 @@ std::vector<SchedulerOptions> every_scheduler_and_policy(unsigned threads) {
 
 /// Makes no assertion, so that any thread may call it.
 bool keeps_contract(const SchedulerOptions& options, std::size_t group = 0) {
-  Tree tree(items);
+  runtime::ItemTree tree(items);
   const RunReport report = tree.run(options, group);
   return tree.each_ran_once() && report.total.pushes == items && report.total.pops == items &&
          report.workers.size() == options.threads && report.workers_ran >= 1;
 }
 
-TEST_CASE("The five schedulers are registered") {
-  for (const char* name : {"obim", "obim-shared", "multiqueue", "strict", "fifo"}) {
+TEST_CASE("The seven schedulers are registered") {
+  for (const char* name : {"obim", "obim-shared", "multiqueue", "smq", "mbq", "strict", "fifo"}) {
     CHECK(std::ranges::count(scheduler_names(), name) == 1);
   }
 }
@@ -110,7 +110,7 @@ TEST_CASE("Eight workers finish under a TBB parallelism limit of 1") {
     CAPTURE(options.scheduler);
     CHECK(keeps_contract(options));
   }
-  CHECK(Tree(items).run({.threads = 8}).workers_ran == 1);
+  CHECK(runtime::ItemTree(items).run({.threads = 8}).workers_ran == 1);
 }
 
 TEST_CASE("Two runs may go on at once") {
@@ -215,8 +215,10 @@ TEST_CASE("Every run has its own caller's rounding mode, whatever ran before it"
 }
 
 TEST_CASE("Virtual time adds up simulated runs, simulated rounds and what lies between") {
-  const auto pause = [] { std::this_thread::sleep_for(std::chrono::milliseconds(10)); };
-  const runtime::VirtualTime clock;
+  const auto pause = [] {
+    for (runtime::WorkClock busy; busy.seconds() < 0.011;) continue;
+  };
+  runtime::VirtualTime clock;
   std::vector<unsigned> workers;
   runtime::run_pieces(4, {}, 4, [&](std::size_t /*piece*/, unsigned worker) {
     workers.push_back(worker);

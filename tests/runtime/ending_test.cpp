@@ -2,6 +2,7 @@
 #include <amarch/scheduler.hpp>
 
 #include <atomic>
+#include <limits>
 #include <memory>
 #include <stdexcept>
 #include <stop_token>
@@ -89,6 +90,23 @@ TEST_CASE("A body may end the run, which frees the other items and still reports
   CHECK(report.total.pushes == 2 + ran + 499);
   CHECK(told_of_all_workers == ran);
   CHECK(owner.use_count() == 1);
+}
+
+TEST_CASE("A search that skips the items after its best goal finds the best, and ends") {
+  // From each number n, one step of cost 3 leads to n + 1, and one of cost 7 to n + 2.
+  constexpr int goal = 12;
+  std::atomic<double> best = std::numeric_limits<double>::infinity();
+  const auto body = [&](int number, double cost, Worker<int>& worker) {
+    if (cost >= best || number > goal) return worker.count_stale();
+    if (number == goal) {
+      for (double known = best; cost < known && !best.compare_exchange_weak(known, cost);) continue;
+      return;
+    }
+    worker.push(number + 2, cost + 7);
+    worker.push(number + 1, cost + 3);
+  };
+  for_each<int>({{0, 0}}, body, any_scheduler());
+  CHECK(best == 3 * goal);
 }
 
 TEST_CASE("Another thread may ask for the stop") {

@@ -14,11 +14,11 @@
 #include <vector>
 
 #include "bins/victims.hpp"
+#include "kit/item_tree.hpp"
 #include "machine/cpu_limit.hpp"
 #include "machine/topology.hpp"
 #include "support/catch.hpp"
 #include "support/folder.hpp"
-#include "tree.hpp"
 
 namespace amarch::test {
 namespace {
@@ -59,12 +59,12 @@ std::string machine_with_a_memory_only_node() {
 
 /// The share of steals that crossed to another NUMA node.
 double remote_share_once(const std::string& topology, unsigned workers, Steal steal) {
-  const RunReport report = Tree(100000).run({.threads = workers,
-                                             .bin_width = 4,
-                                             .chunk_size = 4,
-                                             .steal = steal,
-                                             .topology = topology,
-                                             .simulate = true});
+  const RunReport report = runtime::ItemTree(100000).run({.threads = workers,
+                                                          .bin_width = 4,
+                                                          .chunk_size = 4,
+                                                          .steal = steal,
+                                                          .topology = topology,
+                                                          .simulate = true});
   const StealCounts hits = report.total.steal_hits;
   REQUIRE(hits.cache + hits.node + hits.remote > 200);
   return static_cast<double>(hits.remote) /

@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "bins/bin_width.hpp"
+#include "kit/item_tree.hpp"
 #include "support/catch.hpp"
-#include "tree.hpp"
 
 namespace amarch::test {
 namespace {
@@ -100,8 +100,8 @@ TEST_CASE("A thief and an owner do not pull the automatic width to and fro") {
   runtime::BinWidth width({options, placement, {}});
   runtime::WidthTuner thief(width);
   runtime::WidthTuner owner(width);
-  const std::vector<runtime::Entry> few = {{0, 0}, {0.5, 0}};
-  const std::vector<runtime::Entry> crowd(1000, {0, 0});
+  const std::vector<Entry> few = {{0, 0}, {0.5, 0}};
+  const std::vector<Entry> crowd(1000, {0, 0});
   int narrowings = 0;
   for (int step = 0; step < 20000; ++step) {
     thief.observe_pop(step, few);

@@ -63,6 +63,8 @@ TEST_CASE("Every worker arrives, run after run") {
 TEST_CASE("Workers that have left come back for new work") {
   SchedulerOptions options = {.threads = 8, .chunk_size = 1};
   options.scheduler = GENERATE(from_range(scheduler_names()));
+  // It offers others only one chunk of its heap, and cannot offer more while it waits here.
+  if (options.scheduler == "smq") options.chunk_size = 0;
   options.pin = GENERATE(false, true);
   Meeting meeting(8);
   const auto body = [&](int children, double, Worker<int>& worker) {

@@ -3,7 +3,8 @@ amarch_add_test(solver_operators SOURCES exact_operator_test.cpp formula_operato
                 LIBRARIES amarch_internal amarch::solver)
 amarch_add_test(solver_tiles SOURCES tiles_test.cpp subdomains_test.cpp
                 LIBRARIES amarch_subdomains TIMEOUT 900)
-amarch_add_test(solver_schedules SOURCES schedules_test.cpp LIBRARIES amarch::solver TIMEOUT 900)
+amarch_add_test(solver_schedules SOURCES schedules_test.cpp
+                LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
 amarch_add_test(solver_schemes
                 SOURCES schemes_test.cpp accurate_march_test.cpp
                         level_sets_test.cpp arrivals_test.cpp arrival_order_test.cpp

@@ -1,4 +1,5 @@
 // One operator under every schedule has one fixed point.
+#include <amarch/internal/work_clock.hpp>
 #include <amarch/solve.hpp>
 
 #include <algorithm>
@@ -133,7 +134,8 @@ TEST_CASE("Simulated time covers the passes around the march too") {
   const Model model({50, 60});
   SolveOptions options = {.order = 2, .scheduling = {.threads = 4, .simulate = true}};
   options.progress = [](double fraction) {
-    if (fraction == 1) std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    if (fraction < 1) return;
+    for (runtime::WorkClock busy; busy.seconds() < 0.055;) continue;
   };
   const auto report = solve(model.problem, options).stats.scheduling.value_or(RunReport());
   CHECK(report.simulated_seconds >= 0.05);

@@ -78,6 +78,7 @@ struct Batch {
   /// Not yet handed to the body.
   std::span<const Entry> waiting;
   std::vector<Entry> pushed;
+  std::uint64_t stale_pops = 0;
   /// Once nothing is waiting, tries to take the worker's next batch early.
   std::function<void()> refill;
   std::function<void()> end_run;
@@ -98,6 +99,8 @@ struct Job {
   std::function<void(Batch&, Interruption)> process;
   /// Frees entries that will never run; null if they own nothing.
   void (*discard)(std::span<const Entry>) = nullptr;
+  /// Whether one call of `process` runs several items at once, and may refill the batch.
+  bool takes_groups = false;
 };
 
 RunReport run(Job& job, const SchedulerOptions& options);
@@ -137,8 +140,12 @@ class Worker {
   /// The number of workers that the run was given. It never changes, though some may never start.
   [[nodiscard]] unsigned count() const { return batch_.workers; }
 
-  /// Ends the run before its work is done, as when a search has found its goal. Each other worker
-  /// starts at most one more item, the rest are destroyed, and `for_each` returns its report.
+  /// Counts the running item among the report's `stale_pops`.
+  void count_stale() { ++batch_.stale_pops; }
+
+  /// Ends the run before its work is done. Each other worker starts at most one more item, the rest
+  /// are destroyed, and `for_each` returns its report. Earlier items may be among them, so this
+  /// suits a search for any answer. A search for the best one must skip the later items instead.
   void end_run() { batch_.end_run(); }
 
  private:

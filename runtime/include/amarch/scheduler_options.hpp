@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <stdexcept>
 #include <stop_token>
@@ -17,8 +18,7 @@ enum class BinOrder { fifo, lifo };
 /// Whose work a worker takes: the nearest worker's first, anyone's alike, or nobody's.
 enum class Steal { numa, random, none };
 
-/// A scheduler ignores the policies that it does not have; docs/reference/scheduling.md has the
-/// table.
+/// A scheduler ignores the policies that it does not have, and `ignored_policies` names them.
 struct SchedulerOptions {
   /// Number of workers; 0 means `default_threads()`. They run together only as far as TBB's
   /// parallelism limit allows, which a program raises with `tbb::global_control`.
@@ -48,6 +48,16 @@ struct SchedulerOptions {
   std::uint64_t stress_seed = 0;
   /// A request ends the run with `Stopped`.
   std::stop_token stop = {};
+  /// The scheduler's own, by name. One that it does not have is refused.
+  std::map<std::string, double> parameters = {};
+  /// What a simulation charges, in nanoseconds. `line` is for a cache line from another core, and
+  /// `remote` for one from another NUMA node; `line` 0 makes all contention free. If `item`,
+  /// `batch` or `lock` is given, those replace the clock, and the run repeats exactly.
+  std::map<std::string, double> costs = {};
+  /// Logs every push and pop, for the report's `rank_error` and `delay`. The run is slower.
+  bool rank_error = false;
+  /// The name of a file to write each worker's batches to, as a trace that Perfetto opens.
+  std::string trace = {};
 };
 
 /// Steals by how near the victim is: sharing a cache, on the same NUMA node, or on another.
@@ -72,6 +82,20 @@ struct Counters {
   StealCounts steal_hits;
   /// Spent looking or waiting for work.
   double idle_seconds = 0;
+  /// The pops that the body found to be out of date, and said so.
+  std::uint64_t stale_pops = 0;
+};
+
+/// Over the items that ran.
+struct MeanAndMax {
+  double mean = 0;
+  std::uint64_t max = 0;
+};
+
+/// The width of the bins, from this many seconds into the run.
+struct WidthChange {
+  double seconds = 0;
+  double width = 0;
 };
 
 struct RunReport {
@@ -87,6 +111,15 @@ struct RunReport {
   double bin_width = 0;
   /// With `simulate`: when the last worker finished, in virtual time.
   double simulated_seconds = 0;
+  /// What the scheduler used, whether the caller chose it or not. The size is 0 without chunks.
+  std::size_t chunk_size = 0;
+  std::map<std::string, double> parameters = {};
+  /// With `rank_error`: how many earlier items were waiting when an item ran, and how many later
+  /// ones ran while it waited.
+  std::optional<MeanAndMax> rank_error = {};
+  std::optional<MeanAndMax> delay = {};
+  /// With `rank_error` or a `trace`.
+  std::vector<WidthChange> width_history = {};
 };
 
 /// Thrown when a stop token ends a run before its work is done.
@@ -100,5 +133,9 @@ unsigned default_threads();
 
 /// The values that `SchedulerOptions::scheduler` takes.
 std::vector<std::string> scheduler_names();
+
+/// The names of the policies, such as "drift", that are set but that this scheduler does not read.
+/// Throws `std::invalid_argument` for an unknown scheduler or a bad parameter.
+std::vector<std::string> ignored_policies(const SchedulerOptions& options);
 
 }  // namespace amarch

@@ -35,8 +35,8 @@ double width_for(Entries initial, std::size_t items_per_bin) {
 }  // namespace
 
 BinWidth::BinWidth(const Setup& setup)
-    : width_(setup.options.bin_width), adaptive_(setup.options.bin_width == 0) {
-  if (adaptive_) width_ = width_for(setup.initial, enough_items * setup.options.threads);
+    : width_(setup.bin_width()), adaptive_(setup.bin_width() == 0) {
+  if (adaptive_) width_ = width_for(setup.initial(), enough_items * setup.workers());
 }
 
 void WidthTuner::observe_pop(double key, Entries batch) {

@@ -9,7 +9,7 @@
 #include <atomic>
 #include <cstddef>
 
-#include "engine/scheduler_interface.hpp"
+#include "engine/setup.hpp"
 
 namespace amarch::runtime {
 

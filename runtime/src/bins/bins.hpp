@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "bins/chunk.hpp"
-#include "engine/scheduler_interface.hpp"
+#include "engine/setup.hpp"
 
 namespace amarch::runtime {
 

@@ -7,7 +7,7 @@
 #include <memory>
 #include <span>
 
-#include "engine/scheduler_interface.hpp"
+#include "engine/setup.hpp"
 
 namespace amarch::runtime {
 

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/scheduler_interface.hpp"
+#include "engine/setup.hpp"
 
 namespace amarch::runtime {
 

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <amarch/internal/spin_lock.hpp>
+#include <amarch/internal/cpu.hpp>
 
-#include <atomic>
 #include <cstddef>
 
 #include "bins/bins.hpp"
@@ -13,20 +12,20 @@ namespace amarch::runtime {
 struct alignas(cache_line) SharedBins {
   SharedBins(std::size_t chunk_size, BinOrder order) : bins(chunk_size, order) {}
 
-  /// Any thread. Relaxed: only a hint of where to look, checked again under the lock.
-  [[nodiscard]] double advertised() const { return earliest_.load(std::memory_order_relaxed); }
+  /// Any thread.
+  [[nodiscard]] double advertised() const { return earliest_.load(); }
 
-  /// Under the lock, after a change. Writes only news, since readers share the line.
-  void advertise() {
-    if (advertised() != bins.earliest())
-      earliest_.store(bins.earliest(), std::memory_order_relaxed);
-  }
+  /// Under the lock, after a change.
+  void advertise() { earliest_.store(bins.earliest()); }
+
+  /// For a simulation: the lines of the tree and of a chunk's links, which any change touches.
+  static constexpr std::size_t lines_for_bins = 4;
 
   SpinLock lock;
   Bins bins;
 
  private:
-  alignas(cache_line) std::atomic<double> earliest_ = nothing;
+  SharedHint<double> earliest_{nothing};
 };
 
 }  // namespace amarch::runtime

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "engine/scheduler_interface.hpp"
+#include "engine/setup.hpp"
 
 namespace amarch::runtime {
 

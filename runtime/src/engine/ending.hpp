@@ -1,6 +1,6 @@
 #pragma once
 
-#include <amarch/internal/spin_lock.hpp>
+#include <amarch/internal/cpu.hpp>
 #include <amarch/scheduler.hpp>
 
 #include <atomic>

@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <chrono>
 #include <utility>
 #include <vector>
 
@@ -79,15 +78,16 @@ class Rounds {
 void simulate_round(unsigned threads, const std::stop_token& stop, std::size_t count,
                     const Piece& piece) {
   VirtualTime::Phase phase;
-  std::vector<std::chrono::duration<double>> busy(std::max(1U, threads));
+  WorkClock clock;
+  std::vector<double> busy(std::max(1U, threads));
   for (std::size_t number = 0; number < count; ++number) {
     if (stop.stop_requested()) throw Stopped();
     const auto worker = std::ranges::min_element(busy);
-    const auto start = std::chrono::steady_clock::now();
+    const double start = clock.seconds();
     piece(number, static_cast<unsigned>(worker - busy.begin()));
-    *worker += std::chrono::steady_clock::now() - start;
+    *worker += clock.seconds() - start;
   }
-  phase.add(std::ranges::max(busy).count());
+  phase.add_round(std::ranges::max(busy));
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 #include "engine/run.hpp"
 
-#include <amarch/internal/groups.hpp>
 #include <amarch/internal/threads.hpp>
+#include <amarch/internal/trace.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -9,6 +9,8 @@
 #include <stop_token>
 #include <string>
 #include <utility>
+
+#include "engine/report.hpp"
 
 namespace amarch::runtime {
 namespace {
@@ -26,45 +28,9 @@ SchedulerOptions checked(SchedulerOptions options) {
                                 std::to_string(most_chunk_items));
   }
   if (options.steal_amount == 0) throw std::invalid_argument("the steal amount must be at least 1");
+  if (!options.costs.empty() && !options.simulate)
+    throw std::invalid_argument("costs are for a simulation, which is not asked for");
   return options;
-}
-
-void add(StealCounts& total, const StealCounts& part) {
-  total.cache += part.cache;
-  total.node += part.node;
-  total.remote += part.remote;
-}
-
-Counters sum(const std::vector<Counters>& workers) {
-  Counters total;
-  for (const Counters& worker : workers) {
-    total.pushes += worker.pushes;
-    total.pops += worker.pops;
-    total.chunks += worker.chunks;
-    total.chunk_fill += worker.chunk_fill * static_cast<double>(worker.chunks);
-    total.bins += worker.bins;
-    add(total.steal_attempts, worker.steal_attempts);
-    add(total.steal_hits, worker.steal_hits);
-    total.idle_seconds += worker.idle_seconds;
-  }
-  if (total.chunks != 0) total.chunk_fill /= static_cast<double>(total.chunks);
-  return total;
-}
-
-RunReport report_on(const Run& run, std::size_t initial_items) {
-  RunReport report;
-  report.pinned = !run.options.simulate;
-  for (const auto& worker : run.workers) {
-    report.workers.push_back(worker ? worker->counters() : Counters{});
-    if (!worker) continue;
-    ++report.workers_ran;
-    report.pinned = report.pinned && worker->pinned;
-  }
-  report.pinned = report.pinned && report.workers_ran > 0;
-  report.workers.front().pushes += initial_items;
-  report.total = sum(report.workers);
-  report.bin_width = run.scheduler->bin_width();
-  return report;
 }
 
 void discard_unfinished(Run& run) {
@@ -84,7 +50,9 @@ Run::Run(detail::Job& work, SchedulerOptions checked_options)
       job(work),
       options(std::move(checked_options)),
       placement(options),
-      scheduler(make_scheduler({options, placement, work.initial})),
+      setup(options, placement, work.initial),
+      scheduler(make_scheduler(options.scheduler, setup)),
+      is_logged(options.rank_error || Trace::current() != nullptr),
       workers(options.threads) {
   if (work.initial.empty()) ending.finish();
   work.initial = std::vector<Entry>();
@@ -94,13 +62,16 @@ WorkerLoop::WorkerLoop(Run& run, unsigned index)
     : run_(run),
       context_(index, run.options.stress_seed),
       handle_(run.scheduler->make_handle(context_)),
+      log_(run.is_logged ? std::make_unique<WorkerLog>() : nullptr),
       rationed_(run.options.chunk_size == 0 && run.options.threads > 1) {
   batch_.worker = index;
   batch_.workers = run.options.threads;
   batch_.end_run = [this] { run_.ending.finish(); };
   // A pop tells the drift limit that the last batch has ended, which would not be true.
   batch_.refill = [this] {
-    if (!run_.options.drift) pop();
+    if (run_.options.drift && run_.setup.read().drift) return;
+    pop();
+    if (run_.options.rank_error) log_->add_pops(batch_.waiting);
   };
 }
 
@@ -143,14 +114,54 @@ bool WorkerLoop::acquire() {
 
 void WorkerLoop::process(detail::Interruption interruption) {
   items_since_interruption_ += batch_size_;
-  run_.job.process(batch_, interruption);
+  if (log_) log_->first_priority = batch_.waiting.front().priority;
+  if (run_.options.rank_error) {
+    process_and_log_items(interruption);
+  } else {
+    run_.job.process(batch_, interruption);
+  }
   if (interruption.came()) items_since_interruption_ = 0;
+}
+
+/// Unless the body takes groups, it gets one item at a time, which shows when each push was made.
+void WorkerLoop::process_and_log_items(detail::Interruption interruption) {
+  const bool groups = run_.job.takes_groups;
+  do {
+    const Entries all = batch_.waiting;
+    const std::size_t pushed = batch_.pushed.size();
+    batch_.waiting = groups ? all : all.first(1);
+    log_->add_pops(batch_.waiting);
+    const auto show_rest = [&] {
+      log_->take_back_pops(batch_.waiting.size());
+      if (!groups) batch_.waiting = all.subspan(1 - batch_.waiting.size());
+    };
+    try {
+      run_.job.process(batch_, interruption);
+    } catch (...) {
+      show_rest();
+      throw;
+    }
+    show_rest();
+    log_->add_pushes(Entries(batch_.pushed).subspan(pushed));
+  } while (!groups && !batch_.waiting.empty() && !interruption.came());
+}
+
+void WorkerLoop::log_batch(double start, double end) {
+  const StealCounts& hits = context_.counters.steal_hits;
+  log_->batches.push_back({.start = start,
+                           .end = end,
+                           .priority = log_->first_priority,
+                           .bin_width = run_.scheduler->bin_width(),
+                           .items = items_run(),
+                           .pushes = batch_.pushed.size(),
+                           .steals_so_far = hits.cache + hits.node + hits.remote,
+                           .events_so_far = log_->events.size()});
 }
 
 void WorkerLoop::commit() {
   const std::size_t count = handed_over_ = batch_.pushed.size();
   context_.counters.pushes += count;
-  const std::size_t finished = batch_size_ - batch_.waiting.size();
+  const std::size_t finished = items_run();
   batch_size_ -= finished;
   context_.counters.pops += finished;
   credit_ += static_cast<std::int64_t>(finished) - static_cast<std::int64_t>(count);
@@ -168,11 +179,8 @@ void WorkerLoop::commit() {
 }
 
 Counters WorkerLoop::counters() const {
-  Counters counters = context_.counters;
-  if (counters.chunks != 0) {
-    counters.chunk_fill =
-        static_cast<double>(context_.items_in_chunks) / static_cast<double>(counters.chunks);
-  }
+  Counters counters = context_.report();
+  counters.stale_pops = batch_.stale_pops;
   return counters;
 }
 
@@ -184,23 +192,19 @@ bool WorkerLoop::discard_some() {
   return !queued.empty();
 }
 
-void add_later_run(RunReport& report, const RunReport& later) {
-  for (std::size_t worker = 0; worker < std::min(report.workers.size(), later.workers.size());
-       ++worker)
-    report.workers[worker] = sum({report.workers[worker], later.workers[worker]});
-  report.total = sum(report.workers);
-  report.workers_ran = std::max(report.workers_ran, later.workers_ran);
-  if (later.bin_width != 0) report.bin_width = later.bin_width;
-}
-
 }  // namespace amarch::runtime
 
 amarch::RunReport amarch::detail::run(Job& job, const SchedulerOptions& options) {
   const std::size_t initial_items = job.initial.size();
+  std::vector<double> initial(options.rank_error ? initial_items : 0);
+  for (std::size_t item = 0; item < initial.size(); ++item)
+    initial[item] = job.initial[item].priority;
+  runtime::Trace trace(options.trace);
   runtime::Run run(job, runtime::checked(options));
   double simulated_seconds = 0;
   try {
     {
+      const runtime::Trace::Hidden from_bodies;
       const std::stop_callback on_stop(
           options.stop, [&run] { run.ending.fail(std::make_exception_ptr(Stopped())); });
       if (options.simulate) {
@@ -214,9 +218,10 @@ amarch::RunReport amarch::detail::run(Job& job, const SchedulerOptions& options)
     if (job.discard != nullptr) runtime::discard_unfinished(run);
     throw;
   }
-  RunReport report = runtime::report_on(run, initial_items);
+  RunReport report = runtime::report_on(run, initial_items, initial);
   report.simulated_seconds = simulated_seconds;
   if (job.discard != nullptr && report.total.pops < report.total.pushes)
     runtime::discard_unfinished(run);
+  trace.finish();
   return report;
 }

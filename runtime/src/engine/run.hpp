@@ -10,8 +10,9 @@
 #include <vector>
 
 #include "engine/ending.hpp"
-#include "engine/scheduler_interface.hpp"
+#include "engine/setup.hpp"
 #include "machine/placement.hpp"
+#include "metrics/worker_log.hpp"
 
 namespace amarch::runtime {
 
@@ -37,6 +38,8 @@ class alignas(cache_line) WorkerLoop {
   bool acquire();
   /// Runs the body on the batch until it is interrupted, holding back what it pushes.
   void process(detail::Interruption interruption);
+  /// Only if `is_logged`: says when that was, in seconds from the start of the run.
+  void log_batch(double start, double end);
   /// Hands those pushes to the scheduler.
   void commit();
 
@@ -48,7 +51,10 @@ class alignas(cache_line) WorkerLoop {
   [[nodiscard]] unsigned index() const { return context_.index; }
   [[nodiscard]] bool holds_work() const { return handle_->holds_work(); }
   [[nodiscard]] std::size_t batch_size() const { return batch_size_; }
+  [[nodiscard]] std::size_t items_run() const { return batch_size_ - batch_.waiting.size(); }
   [[nodiscard]] Counters counters() const;
+  [[nodiscard]] bool is_logged() const { return log_ != nullptr; }
+  [[nodiscard]] WorkerLog take_log() { return std::move(*log_); }
   void add_idle_time(double seconds) { context_.counters.idle_seconds += seconds; }
 
   /// After an early end, with no worker running: frees some entries, and says whether there were
@@ -61,11 +67,13 @@ class alignas(cache_line) WorkerLoop {
  private:
   void pop();
   void keep_ration();
+  void process_and_log_items(detail::Interruption interruption);
 
   Run& run_;
   WorkerContext context_;
-  std::unique_ptr<Handle> handle_;
+  std::unique_ptr<SchedulerHandle> handle_;
   detail::Batch batch_;
+  std::unique_ptr<WorkerLog> log_;
   /// Items taken from the scheduler that have not yet earned credit.
   std::size_t batch_size_ = 0;
   std::int64_t credit_ = 0;
@@ -84,7 +92,10 @@ struct Run {
   alignas(cache_line) const detail::Job& job;
   const SchedulerOptions options;
   Placement placement;
+  const Setup setup;
   std::unique_ptr<Scheduler> scheduler;
+  /// Whether the workers log their batches.
+  const bool is_logged;
   /// Null until that worker starts and makes its own.
   std::vector<std::unique_ptr<WorkerLoop>> workers;
 };

@@ -14,6 +14,10 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
 /// With more threads than CPUs, the kernel would preempt a worker in mid-batch, and the others
 /// would run far ahead of the early work in its hands. Giving way between batches avoids that.
 class Turn {
@@ -36,7 +40,7 @@ class Turn {
 struct alignas(cache_line) Seat {
   void end_idle_time() {
     if (!idle_since) return;
-    worker->add_idle_time(std::chrono::duration<double>(Clock::now() - *idle_since).count());
+    worker->add_idle_time(seconds_since(*idle_since));
     idle_since.reset();
   }
 
@@ -51,7 +55,8 @@ bool wait_for_batch(Seat& seat, unsigned thread, IdleWorkers& idle) {
                          [&] { return thread != 0 && !worker.holds_work(); });
 }
 
-void work(Run& run, Seat& seat, unsigned thread, IdleWorkers& idle, Turn turn) {
+void work(Run& run, Seat& seat, unsigned thread, IdleWorkers& idle, Turn turn,
+          Clock::time_point began) {
   const unsigned index =
       seat.worker != nullptr ? seat.worker->index() : run.placement.claim_worker(thread);
   // Pinned first, so that what the worker allocates is on its own node.
@@ -74,7 +79,9 @@ void work(Run& run, Seat& seat, unsigned thread, IdleWorkers& idle, Turn turn) {
     } else {
       idle.wake_if_overdue();
     }
+    const double start = worker.is_logged() ? seconds_since(began) : 0;
     worker.process(interruption);
+    if (worker.is_logged()) worker.log_batch(start, seconds_since(began));
     worker.commit();
     turn.give_way_if_due();
   }
@@ -87,7 +94,8 @@ void run_threaded(Run& run) {
   const unsigned threads = usable_threads(run.options.threads);
   const Turn turn(threads > 1 && threads > default_threads());
   std::vector<Seat> seats(threads);
-  idle.run(threads, [&](unsigned thread) { work(run, seats[thread], thread, idle, turn); });
+  const Clock::time_point began = Clock::now();
+  idle.run(threads, [&](unsigned thread) { work(run, seats[thread], thread, idle, turn, began); });
   for (Seat& seat : seats) seat.end_idle_time();
 }
 

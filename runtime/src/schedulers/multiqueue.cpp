@@ -1,106 +1,84 @@
-// The MultiQueue of Rihani, Sanders and Dementiev: two locked heaps for each worker. A push goes to
-// a random heap, and a pop takes from the better of two random ones. Both move a chunk at a time.
+// The MultiQueue, as Williams, Sanders and Dementiev (2021) engineered it: heaps, each behind two
+// small buffers, so that most operations touch only a few cache lines.
 #include <algorithm>
-#include <atomic>
-#include <limits>
 #include <memory>
-#include <mutex>
-#include <queue>
 #include <vector>
 
-#include "engine/scheduler_interface.hpp"
+#include "queues/heap.hpp"
+#include "queues/many_queues.hpp"
 
 namespace amarch::runtime {
 namespace {
 
-constexpr std::size_t default_chunk_size = 16;
-constexpr std::size_t heaps_per_worker = 2;
-
-struct alignas(cache_line) Heap {
-  /// Any thread. Relaxed: only a hint of where to look, checked again under the lock.
-  [[nodiscard]] double advertised() const { return top.load(std::memory_order_relaxed); }
-
-  /// Under the lock, after a change.
-  void advertise() {
-    constexpr double latest = std::numeric_limits<double>::max();
-    top.store(entries.empty() ? nothing : std::min(entries.top().priority, latest),
-              std::memory_order_relaxed);
-  }
-
-  SpinLock lock;
-  std::atomic<double> top = nothing;
-  std::priority_queue<Entry, std::vector<Entry>, Later> entries;
-};
-
-class MultiQueueHandle final : public Handle {
+class BufferedHeap {
  public:
-  MultiQueueHandle(std::vector<Heap>& heaps, std::size_t chunk_size, WorkerContext& worker)
-      : heaps_(heaps), chunk_size_(chunk_size), worker_(worker) {}
+  explicit BufferedHeap(std::size_t buffer_size) : buffer_size_(buffer_size) {}
 
-  void push(Entries entries) override {
-    while (!entries.empty()) {
-      Heap& heap = random_heap();
-      const std::unique_lock lock(heap.lock, std::try_to_lock);
-      if (!lock) continue;
-      const Entries chunk = entries.first(std::min(chunk_size_, entries.size()));
-      for (const Entry& entry : chunk) heap.entries.push(entry);
-      heap.advertise();
-      worker_.count_chunk(chunk.size());
-      entries = entries.subspan(chunk.size());
+  [[nodiscard]] double earliest() const {
+    return earliest_.empty() ? nothing : as_hint(earliest_.back().priority);
+  }
+
+  void push(Entries entries) {
+    for (const Entry& entry : entries) {
+      const bool is_early = earliest_.empty() || entry.priority < earliest_.front().priority;
+      if (!is_early) {
+        push_late(entry);
+        continue;
+      }
+      earliest_.insert(std::ranges::upper_bound(earliest_, entry, Later()), entry);
+      if (earliest_.size() <= buffer_size_) continue;
+      push_late(earliest_.front());
+      earliest_.erase(earliest_.begin());
     }
   }
 
-  Entries try_pop() override {
-    Heap& first = random_heap();
-    Heap& second = random_heap();
-    if (take_from(first.advertised() <= second.advertised() ? first : second)) return batch_;
-    // Near the end most heaps are empty, and sampling would seldom find the rest.
-    for (Heap& heap : heaps_) {
-      if (take_from(heap)) return batch_;
+  void pop(std::size_t most, std::vector<Entry>& out) {
+    while (out.size() < most && !earliest_.empty()) {
+      out.push_back(earliest_.back());
+      earliest_.pop_back();
+      if (earliest_.empty()) refill();
     }
-    return {};
   }
+
+  /// Besides the entries' own, those near the top of the heap, and one further down for each.
+  static std::size_t lines_of_pop(std::size_t count) { return 2 + lines_of(count) + count / 2; }
 
  private:
-  Heap& random_heap() { return heaps_[worker_.random_below(heaps_.size())]; }
-
-  bool take_from(Heap& heap) {
-    if (heap.advertised() == nothing) return false;
-    worker_.racy_point();
-    const std::unique_lock lock(heap.lock, std::try_to_lock);
-    if (!lock) return false;
-    batch_.clear();
-    while (batch_.size() < chunk_size_ && !heap.entries.empty()) {
-      batch_.push_back(heap.entries.top());
-      heap.entries.pop();
-    }
-    heap.advertise();
-    return !batch_.empty();
+  void push_late(const Entry& entry) {
+    if (unsorted_.size() == buffer_size_) flush();
+    unsorted_.push_back(entry);
   }
 
-  std::vector<Heap>& heaps_;
-  std::size_t chunk_size_;
-  WorkerContext& worker_;
-  std::vector<Entry> batch_;
+  void flush() {
+    for (; !unsorted_.empty(); unsorted_.pop_back()) heap_.push(unsorted_.back());
+  }
+
+  void refill() {
+    flush();
+    while (earliest_.size() < buffer_size_ && !heap_.empty()) earliest_.push_back(heap_.pop());
+    std::ranges::reverse(earliest_);
+  }
+
+  std::size_t buffer_size_;
+  /// The deletion buffer, with the very earliest at its end. It is empty only if all else is.
+  std::vector<Entry> earliest_;
+  /// The insertion buffer.
+  std::vector<Entry> unsorted_;
+  EntryHeap heap_;
 };
 
 class MultiQueue final : public Scheduler {
  public:
   explicit MultiQueue(const Setup& setup)
-      : heaps_(heaps_per_worker * setup.options.threads),
-        chunk_size_(setup.chunk_size_or(default_chunk_size)) {
-    std::size_t next = 0;
-    for (const Entry& entry : setup.initial) heaps_[next++ % heaps_.size()].entries.push(entry);
-    for (Heap& heap : heaps_) heap.advertise();
-  }
+      : queues_(setup, {.chunk_size = 16, .queues = 2, .stickiness = 64},
+                BufferedHeap(setup.whole_parameter("buffer", 16, 1, 4096))) {}
 
-  std::unique_ptr<Handle> make_handle(WorkerContext& worker) override {
-    return std::make_unique<MultiQueueHandle>(heaps_, chunk_size_, worker);
+  std::unique_ptr<SchedulerHandle> make_handle(WorkerContext& worker) override {
+    return std::make_unique<ManyQueues<BufferedHeap>::Handle>(queues_, worker);
   }
 
  private:
-  std::vector<Heap> heaps_;
-  std::size_t chunk_size_;
+  ManyQueues<BufferedHeap> queues_;
 };
 
 }  // namespace

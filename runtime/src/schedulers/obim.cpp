@@ -1,9 +1,25 @@
-// Each worker keeps its own bins, and steals earlier work before moving on to a later bin.
+// OBIM, "ordered by integer metric", with bins for each worker: the default scheduler.
 //
-// A worker locks its bins once to push a batch and once to pop one. That costs little for a whole
-// chunk, and it leaves everything but the running batch open to thieves, part-filled chunks too, so
-// work is never stranded with a worker that has lost its CPU. Thieves only try locks, and so cannot
-// deadlock while holding their own.
+// It hands out a chunk of the earliest bin that the worker knows of. A bin is a range of
+// priorities, within which items run in the order of their pushes, so a push or a pop costs about
+// as much as an array's. The price is wasted work, which the width of the bins keeps small
+// (bins/bin_width.hpp).
+//
+// A worker pushes into its own bins, and runs one bin until that is empty. Before it moves on to a
+// later bin, it looks at the earliest keys that other workers advertise, the nearest workers first,
+// and steals a chunk that is earlier than its own next one. So workers keep close to the front
+// without a barrier, and share nothing while each has early work.
+//
+// Three choices may look odd:
+//
+// - A worker locks its own bins, once to push a batch and once to pop one. That costs little for a
+//   whole chunk, and it leaves everything but the running batch open to thieves, part-filled chunks
+//   too. So work is never stranded with a worker that has lost its CPU.
+// - Thieves only try locks, and so cannot deadlock while they hold their own.
+// - The first items go into a queue that has no owner, since any worker may be the only one to
+// start.
+//
+// Galois's OBIM (Lenharth, Nguyen and Pingali, 2015) shares its bins instead: see obim_shared.cpp.
 #include <algorithm>
 #include <deque>
 #include <memory>
@@ -14,7 +30,7 @@
 #include "bins/drift_limit.hpp"
 #include "bins/shared_bins.hpp"
 #include "bins/victims.hpp"
-#include "engine/scheduler_interface.hpp"
+#include "engine/setup.hpp"
 
 namespace amarch::runtime {
 namespace {
@@ -34,27 +50,29 @@ class Obim final : public Scheduler {
  public:
   explicit Obim(const Setup& setup)
       : width_(setup),
-        options_(setup.options),
+        workers_(setup.workers()),
+        steal_(setup.steal()),
+        steal_amount_(setup.steal_amount()),
         placement_(setup.placement),
-        owners_keep_running_(options_.threads == 1 || options_.threads <= default_threads()),
-        drift_(options_.drift, options_.threads + 1) {
+        owners_keep_running_(setup.has_cpu_for_each_worker()),
+        drift_(setup.drift(), workers_ + 1) {
     for (unsigned queue = 0; queue <= initial_queue(); ++queue) {
-      queues_.emplace_back(setup.chunk_size_or(default_chunk_size), options_.bin_order);
+      queues_.emplace_back(setup.chunk_size(default_chunk_size), setup.bin_order());
     }
     ChunkPool pool(placement_.node_of(0));
     Counters uncounted;
-    add(initial_queue(), setup.initial, pool, uncounted);
+    add(initial_queue(), setup.initial(), pool, uncounted);
     publish(initial_queue());
   }
 
-  std::unique_ptr<Handle> make_handle(WorkerContext& worker) override;
+  std::unique_ptr<SchedulerHandle> make_handle(WorkerContext& worker) override;
   [[nodiscard]] double bin_width() const override { return width_.get(); }
 
  private:
   class WorkerHandle;
 
   /// Has no owner: any worker takes from it, whatever the steal policy.
-  [[nodiscard]] unsigned initial_queue() const { return options_.threads; }
+  [[nodiscard]] unsigned initial_queue() const { return workers_; }
 
   // These three need the queue's lock.
   void add(unsigned queue, Entries entries, ChunkPool& pool, Counters& counters) {
@@ -69,26 +87,28 @@ class Obim final : public Scheduler {
   }
 
   void publish(unsigned index) {
+    queues_[index].lock.uses_lines(SharedBins::lines_for_bins);
     queues_[index].advertise();
     set_floor(index);
   }
 
   BinWidth width_;
-  const SchedulerOptions& options_;
+  unsigned workers_;
+  Steal steal_;
+  std::size_t steal_amount_;
   const Placement& placement_;
-  /// False with more workers than CPUs, where one gives up its CPU between a push and a pop.
   bool owners_keep_running_;
   DriftLimit drift_;
   std::deque<Queue> queues_;
 };
 
-class Obim::WorkerHandle final : public Handle {
+class Obim::WorkerHandle final : public SchedulerHandle {
  public:
   WorkerHandle(Obim& obim, WorkerContext& worker)
       : obim_(obim),
         worker_(worker),
         own_(obim.queues_[worker.index]),
-        rings_(victim_rings(worker.index, obim.options_.steal, obim.placement_)),
+        rings_(victim_rings(worker.index, obim.steal_, obim.placement_)),
         pool_(obim.placement_.node_of(worker.index)),
         tuner_(obim.width_) {}
 
@@ -182,10 +202,12 @@ class Obim::WorkerHandle final : public Handle {
     worker_.racy_point();
     const std::unique_lock lock(queue.lock, std::try_to_lock);
     if (!lock) return false;
+    // Nobody else would join the bins of the first items, which may hold one each.
+    if (victim == obim_.initial_queue()) queue.bins.set_width(obim_.width_.get());
     const double key = queue.bins.earliest();
     if (!wanted(key)) return false;
     Chunks loot;
-    while (loot.size() < obim_.options_.steal_amount && queue.bins.earliest() == key) {
+    while (loot.size() < obim_.steal_amount_ && queue.bins.earliest() == key) {
       queue.bins.take_next(loot);
     }
     own_.bins.adopt(key, loot, worker_.counters);
@@ -204,7 +226,7 @@ class Obim::WorkerHandle final : public Handle {
   Chunks batch_;
 };
 
-std::unique_ptr<Handle> Obim::make_handle(WorkerContext& worker) {
+std::unique_ptr<SchedulerHandle> Obim::make_handle(WorkerContext& worker) {
   return std::make_unique<WorkerHandle>(*this, worker);
 }
 

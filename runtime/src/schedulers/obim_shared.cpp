@@ -12,7 +12,7 @@
 #include "bins/bin_width.hpp"
 #include "bins/drift_limit.hpp"
 #include "bins/shared_bins.hpp"
-#include "engine/scheduler_interface.hpp"
+#include "engine/setup.hpp"
 
 namespace amarch::runtime {
 namespace {
@@ -22,7 +22,7 @@ constexpr std::size_t default_chunk_size = 64;
 /// For each NUMA node that has workers, the first of them.
 std::vector<unsigned> node_leaders(const Setup& setup) {
   std::vector<unsigned> leaders;
-  for (unsigned worker = 0; worker < setup.options.threads; ++worker) {
+  for (unsigned worker = 0; worker < setup.workers(); ++worker) {
     const auto same_node = [&](unsigned leader) {
       return setup.placement.node_of(leader) == setup.placement.node_of(worker);
     };
@@ -35,20 +35,21 @@ class ObimShared final : public Scheduler {
  public:
   explicit ObimShared(const Setup& setup)
       : width_(setup),
-        options_(setup.options),
+        workers_(setup.workers()),
+        order_(setup.bin_order()),
         placement_(setup.placement),
-        chunk_size_(setup.chunk_size_or(default_chunk_size)),
+        chunk_size_(setup.chunk_size(default_chunk_size)),
         leaders_(node_leaders(setup)),
-        drift_(options_.drift, options_.threads + leaders_.size()) {
-    while (nodes_.size() < leaders_.size()) nodes_.emplace_back(chunk_size_, options_.bin_order);
+        drift_(setup.drift(), workers_ + leaders_.size()) {
+    while (nodes_.size() < leaders_.size()) nodes_.emplace_back(chunk_size_, order_);
     ChunkPool pool(placement_.node_of(0));
     Counters uncounted;
     nodes_[0].bins.set_width(width_.get());
-    nodes_[0].bins.add(setup.initial, pool, uncounted);
+    nodes_[0].bins.add(setup.initial(), pool, uncounted);
     publish(0);
   }
 
-  std::unique_ptr<Handle> make_handle(WorkerContext& worker) override;
+  std::unique_ptr<SchedulerHandle> make_handle(WorkerContext& worker) override;
   [[nodiscard]] double bin_width() const override { return width_.get(); }
 
  private:
@@ -56,12 +57,14 @@ class ObimShared final : public Scheduler {
 
   /// Under the node's lock.
   void publish(std::size_t node) {
+    nodes_[node].lock.uses_lines(SharedBins::lines_for_bins);
     nodes_[node].advertise();
-    drift_.set_floor(options_.threads + node, nodes_[node].bins.earliest());
+    drift_.set_floor(workers_ + node, nodes_[node].bins.earliest());
   }
 
   BinWidth width_;
-  const SchedulerOptions& options_;
+  unsigned workers_;
+  BinOrder order_;
   const Placement& placement_;
   std::size_t chunk_size_;
   std::vector<unsigned> leaders_;
@@ -69,12 +72,12 @@ class ObimShared final : public Scheduler {
   std::deque<SharedBins> nodes_;
 };
 
-class ObimShared::WorkerHandle final : public Handle {
+class ObimShared::WorkerHandle final : public SchedulerHandle {
  public:
   WorkerHandle(ObimShared& obim, WorkerContext& worker)
       : obim_(obim),
         worker_(worker),
-        filling_(obim.chunk_size_, obim.options_.bin_order),
+        filling_(obim.chunk_size_, obim.order_),
         pool_(obim.placement_.node_of(worker.index)),
         tuner_(obim.width_) {
     for (std::size_t node = 0; node < obim.nodes_.size(); ++node) nearest_first_.push_back(node);
@@ -189,7 +192,7 @@ class ObimShared::WorkerHandle final : public Handle {
   double last_shared_key_ = -nothing;
 };
 
-std::unique_ptr<Handle> ObimShared::make_handle(WorkerContext& worker) {
+std::unique_ptr<SchedulerHandle> ObimShared::make_handle(WorkerContext& worker) {
   return std::make_unique<WorkerHandle>(*this, worker);
 }
 

@@ -81,6 +81,10 @@ struct SolveStats {
   std::optional<RunReport> scheduling;
   /// The one that ran.
   Schedule schedule = Schedule::amm;
+  /// At tile grain: the nodes along each axis of a tile, and the share of the vector's lanes that
+  /// had a tile in a visit.
+  std::vector<std::int64_t> tile = {};
+  double lane_fill = 0;
 };
 
 /// `Tracking::change` kept raising and lowering times without reaching a fixed point.

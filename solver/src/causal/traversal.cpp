@@ -5,8 +5,9 @@
 // kernel wrote for it only once it is done. Word of that passes through the inboxes' locks.
 #include "causal/traversal.hpp"
 
-#include <amarch/internal/spin_lock.hpp>
+#include <amarch/internal/cpu.hpp>
 #include <amarch/scheduler.hpp>
+#include <amarch/sharing.hpp>
 
 #include <memory>
 #include <mutex>
@@ -48,7 +49,7 @@ class Inbox {
   }
 
  private:
-  runtime::SpinLock lock_;
+  SpinLock lock_;
   bool held_ = false;
   double priority_ = infinity<double>;
   Notices notices_;

@@ -162,7 +162,7 @@ void SubdomainSolver<Real>::end_march(bool verify) {
   if (!state.stats) {
     SolveStats& stats = state.stats.emplace();
     stats.threads = solver::working_threads(state.options.scheduling);
-    stats.simd = march->tiles.simd();
+    march->tiles.describe(stats);
     if (state.options.count_work)
       stats.updates = solver::count_updates<Real>(march->instance, march->times, march->tallies,
                                                   state.options.scheduling);

@@ -27,7 +27,7 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
       patience_(instance.is_plain() ? 0 : tiling_.size()),
       tallies_(tallies),
       progress_(progress),
-      kernels_(plan_.scheduling.threads) {
+      workers_(plan_.scheduling.threads) {
   std::vector<std::pair<Index, std::size_t>> order;
   order.reserve(instance.seeds.size());
   for (const Seed<Real>& seed : instance.seeds)
@@ -79,12 +79,17 @@ void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
     if (pacer != nullptr && !pacer->admits(*work, worker.index())) continue;
     if (patience_.is_lost()) continue;
     const auto claim = states_.claim(*work, push);
-    if (!claim) continue;
+    if (!claim) {
+      worker.count_stale();
+      continue;
+    }
     visits[count] = visit_for(work->item, *claim);
     neighbours[count] = claim->neighbours;
     priorities[count++] = work->priority;
   }
   if (count == 0) return;
+  ++workers_[worker.index()].groups;
+  workers_[worker.index()].tiles += static_cast<Index>(count);
 
   std::array<Index, most_lanes> upcoming;
   std::size_t known = 0;
@@ -126,7 +131,7 @@ Visit<Real> TileMarch<Real>::visit_for(Index id, const Claim& claim) const {
 
 template <class Real>
 TileKernel<Real>& TileMarch<Real>::kernel_of(unsigned worker) {
-  auto& kernel = kernels_[worker];
+  auto& kernel = workers_[worker].kernel;
   if (!kernel) {
     Tally* const tally = tallies_.empty() ? nullptr : &tallies_[worker];
     const KernelSetup<Real> setup = {instance_, layout_, times_, tally, target_.number};
@@ -213,6 +218,23 @@ void TileMarch<Real>::note_written(Index tile) {
   if (states_.is_stored(tile)) return;
   states_.mark_stored(tile);
   progress_.reach(Box{{}, tiling_.tile(tile).extent}.size());
+}
+
+template <class Real>
+void TileMarch<Real>::describe(SolveStats& stats) const {
+  const Storage& storage = instance_.storage;
+  stats.simd = target_.name;
+  stats.tile.assign(storage.shape.size(), 1);
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    if (const auto callers = storage.callers_axis[axis]; callers >= 0)
+      stats.tile[static_cast<std::size_t>(callers)] = tiling_.shape()[axis];
+  double lanes = 0;
+  double tiles = 0;
+  for (const WorkerState& worker : workers_) {
+    lanes += static_cast<double>(worker.groups * target_.lanes);
+    tiles += static_cast<double>(worker.tiles);
+  }
+  stats.lane_fill = lanes > 0 ? tiles / lanes : 0;
 }
 
 template <class Real>

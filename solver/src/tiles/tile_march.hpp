@@ -56,7 +56,8 @@ class TileMarch {
   /// Leaves the times as the caller is to see them.
   void finish();
 
-  [[nodiscard]] const char* simd() const { return target_.name; }
+  /// Fills in the vector target, the tile and the lanes' fill.
+  void describe(SolveStats& stats) const;
   [[nodiscard]] const Tiling& tiling() const { return tiling_; }
   [[nodiscard]] TileStates& states() { return states_; }
   [[nodiscard]] Patience& patience() { return patience_; }
@@ -86,7 +87,13 @@ class TileMarch {
   /// Sorted by tile, and the tile of each.
   std::vector<Seed<Real>> seeds_;
   std::vector<Index> seed_tiles_;
-  std::vector<std::unique_ptr<TileKernel<Real>>> kernels_;
+
+  struct alignas(runtime::cache_line) WorkerState {
+    std::unique_ptr<TileKernel<Real>> kernel;
+    Index groups = 0;
+    Index tiles = 0;
+  };
+  std::vector<WorkerState> workers_;
 };
 
 }  // namespace amarch::solver

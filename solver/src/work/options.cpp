@@ -44,6 +44,10 @@ const char* needs_scheduler(const SchedulerOptions& options) {
   if (options.steal != unset.steal) return "a steal policy";
   if (options.steal_amount != unset.steal_amount) return "a steal amount";
   if (options.drift) return "a drift limit";
+  if (!options.parameters.empty()) return "a scheduler's parameter";
+  if (options.rank_error) return "the rank error";
+  if (!options.trace.empty()) return "a trace";
+  if (!options.costs.empty()) return "a simulation's cost";
   if (options.pin) return "pinning";
   if (!options.topology.empty()) return "a topology";
   return options.simulate ? "simulation" : nullptr;
@@ -118,6 +122,8 @@ SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts
   if (options.scheduling.threads == 0 && options.schedule == Schedule::amm)
     threads = static_cast<unsigned>(std::min<double>(threads, workers_for_front(storage, starts)));
   options.scheduling.threads = threads;
+  // A solve has opened it already, and no other pass is to overwrite it.
+  options.scheduling.trace.clear();
   return options;
 }
 

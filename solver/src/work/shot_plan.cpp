@@ -35,6 +35,8 @@ ShotPlan::ShotPlan(std::size_t shots, const Storage& storage, SolveOptions optio
   const SchedulerOptions& scheduling = whole_.scheduling;
   const unsigned threads = working_threads(
       {.threads = runtime::requested_threads(scheduling.threads), .simulate = scheduling.simulate});
+  if (!scheduling.trace.empty())
+    throw InputError(InputError::Cause::option, "a trace is of one solve, not of a survey");
   // Pinned or simulated workers are placed as if they had the machine to themselves.
   const bool alone = scheduling.pin || scheduling.simulate;
   const unsigned solves =

@@ -45,6 +45,7 @@ template <class Item, class Body>
 RunReport for_each_group(const std::vector<Work<Item>>& initial, const Body& body,
                          const SchedulerOptions& options) {
   detail::Job job;
+  job.takes_groups = true;
   job.process = [&body](detail::Batch& batch, detail::Interruption /*interruption*/) {
     GroupWorker<Item> worker(batch);
     body(worker);

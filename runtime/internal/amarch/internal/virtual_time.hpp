@@ -1,20 +1,22 @@
 #pragma once
 
-#include <chrono>
+#include <amarch/internal/work_clock.hpp>
+#include <amarch/scheduler_options.hpp>
 
 namespace amarch::runtime {
 
 /// Times a computation that has several parallel phases, as if it had a core for each worker. While
 /// one lives, the rounds that this thread starts are simulated. They, and simulated runs, count
-/// with their virtual time, and whatever lies between them with its real time.
+/// with their virtual time, and whatever lies between them with its real time. Under fixed costs
+/// only the runs count, so that the sum repeats exactly.
 class VirtualTime {
  public:
-  VirtualTime();
+  explicit VirtualTime(const SchedulerOptions& options = {});
   VirtualTime(const VirtualTime&) = delete;
   VirtualTime& operator=(const VirtualTime&) = delete;
   ~VirtualTime();
 
-  [[nodiscard]] double seconds() const;
+  [[nodiscard]] double seconds();
 
   /// Whether this thread has one, and is between phases.
   static bool is_kept();
@@ -27,8 +29,9 @@ class VirtualTime {
     Phase& operator=(const Phase&) = delete;
     ~Phase();
 
-    /// Counts that much virtual time.
-    void add(double virtual_seconds);
+    /// Both count that much virtual time.
+    void add_run(double virtual_seconds);
+    void add_round(double virtual_seconds);
 
    private:
     VirtualTime* stopped_;
@@ -36,8 +39,10 @@ class VirtualTime {
 
  private:
   VirtualTime* outer_;
+  bool counts_only_runs_;
   double counted_ = 0;
-  std::chrono::steady_clock::time_point running_since_ = std::chrono::steady_clock::now();
+  WorkClock clock_;
+  double running_since_ = 0;
 };
 
 }  // namespace amarch::runtime

@@ -19,7 +19,7 @@ RunReport march_asynchronously(Field& field, const SchedulerOptions& options) {
     if (const auto soon = worker.upcoming(2)) field.template prefetch<1>(*soon);
     const auto time = field.time(index);
     // The node has changed since this push, and whoever changed it pushed it again.
-    if (time != priority) return;
+    if (time != priority) return worker.count_stale();
     field.update_neighbours(field.storage().site(index), time, worker.index(),
                             [&](Index neighbour, double now) { worker.push(neighbour, now); });
   };

@@ -3,8 +3,8 @@
 // listed, entries carry the time that they were pushed with, and stale ones are dropped.
 #pragma once
 
+#include <amarch/internal/cpu.hpp>
 #include <amarch/internal/rounds.hpp>
-#include <amarch/internal/spin_lock.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>

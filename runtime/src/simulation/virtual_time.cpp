@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "simulation/costs.hpp"
+
 namespace amarch::runtime {
 namespace {
 
@@ -9,15 +11,17 @@ constinit thread_local VirtualTime* running_clock = nullptr;
 
 }  // namespace
 
-VirtualTime::VirtualTime() : outer_(std::exchange(running_clock, this)) {}
+VirtualTime::VirtualTime(const SchedulerOptions& options)
+    : outer_(running_clock), counts_only_runs_(Costs(options.costs).fixed.has_value()) {
+  running_clock = this;
+}
 
 VirtualTime::~VirtualTime() {
   running_clock = outer_;
 }
 
-double VirtualTime::seconds() const {
-  return counted_ +
-         std::chrono::duration<double>(std::chrono::steady_clock::now() - running_since_).count();
+double VirtualTime::seconds() {
+  return counted_ + (counts_only_runs_ ? 0 : clock_.seconds() - running_since_);
 }
 
 bool VirtualTime::is_kept() {
@@ -30,11 +34,15 @@ VirtualTime::Phase::Phase() : stopped_(std::exchange(running_clock, nullptr)) {
 
 VirtualTime::Phase::~Phase() {
   running_clock = stopped_;
-  if (stopped_ != nullptr) stopped_->running_since_ = std::chrono::steady_clock::now();
+  if (stopped_ != nullptr) stopped_->running_since_ = stopped_->clock_.seconds();
 }
 
-void VirtualTime::Phase::add(double virtual_seconds) {
+void VirtualTime::Phase::add_run(double virtual_seconds) {
   if (stopped_ != nullptr) stopped_->counted_ += virtual_seconds;
+}
+
+void VirtualTime::Phase::add_round(double virtual_seconds) {
+  if (stopped_ != nullptr && !stopped_->counts_only_runs_) add_run(virtual_seconds);
 }
 
 }  // namespace amarch::runtime

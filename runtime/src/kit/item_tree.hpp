@@ -10,11 +10,13 @@
 #include <optional>
 #include <vector>
 
-namespace amarch::test {
+namespace amarch::runtime {
 
-class Tree {
+class ItemTree {
  public:
-  explicit Tree(std::uint32_t size) : visits_(size), pushed_(size) {}
+  /// `progress`, if given, counts the items that have run.
+  explicit ItemTree(std::uint32_t size, std::atomic<std::size_t>* progress = nullptr)
+      : visits_(size), pushed_(size), progress_(progress) {}
 
   /// An item is a range of numbers. It takes the first, and splits the rest among its children.
   struct Range {
@@ -36,20 +38,21 @@ class Tree {
       const bool shared = busy.at(worker.index()).exchange(true, std::memory_order_relaxed);
       const bool as_pushed = pushed_[range.first] == priority;
       visits_[range.first].fetch_add(shared || !as_pushed ? 100 : 1, std::memory_order_relaxed);
+      if (progress_ != nullptr) progress_->fetch_add(1, std::memory_order_relaxed);
       const std::uint32_t children = range.first % 61 == 0 ? 90 : 1 + range.first % 3;
       split({range.first + 1, range.end}, children, priority,
             [&](Range child, double later) { worker.push(child, later); });
       busy[worker.index()].store(false, std::memory_order_relaxed);
     };
     if (group == 0) return for_each(std::move(roots), visit, options);
-    const auto visit_group = [&](runtime::GroupWorker<Range>& worker) {
+    const auto visit_group = [&](GroupWorker<Range>& worker) {
       std::vector<Work<Range>> taken;
       for (std::optional<Work<Range>> work; taken.size() < group && (work = worker.take());)
         taken.push_back(*work);
       worker.look_ahead();
       for (const Work<Range>& work : taken) visit(work.item, work.priority, worker);
     };
-    return runtime::for_each_group(roots, visit_group, options);
+    return for_each_group(roots, visit_group, options);
   }
 
   /// Each with its own priority, and on a worker index that was not in use.
@@ -70,6 +73,7 @@ class Tree {
 
   std::vector<std::atomic<int>> visits_;
   std::vector<double> pushed_;
+  std::atomic<std::size_t>* progress_;
 };
 
-}  // namespace amarch::test
+}  // namespace amarch::runtime
