@@ -21,6 +21,8 @@ Tree as_tree(const Value& value) {
     return value.empty() ? Tree() : Tree(value);
   else if constexpr (std::is_same_v<Value, std::vector<bool>>)
     return Tree::List(value.begin(), value.end());
+  else if constexpr (std::is_same_v<Value, std::map<std::string, double>>)
+    return Tree::Object(value.begin(), value.end());
   else if constexpr (requires { value.has_value(); })
     return value ? as_tree(*value) : Tree();
   else
@@ -79,6 +81,14 @@ Tree options_tree(Settings settings, Grain grain) {
     tree.add(row.option.key(), left_to_us ? Tree("auto") : row.value);
   }
   return tree;
+}
+
+std::string scheduler_warning(const Settings& settings) {
+  const SchedulerOptions& options = settings.options.scheduling;
+  if (options.scheduler == SchedulerOptions().scheduler && options.parameters.empty()) return "";
+  const std::vector<std::string> ignored = ignored_policies(options);
+  if (ignored.empty()) return "";
+  return fmt::format("the scheduler {} ignores {}", options.scheduler, fmt::join(ignored, ", "));
 }
 
 void refuse_options_outside(const Settings& settings, unsigned place, std::string_view words) {

@@ -147,6 +147,8 @@ void for_each_option(auto& settings, const auto& row) {
        method, In::problems | In::signed_distance | In::gradient, no}, scheduling.threads);
   row({"scheduler", "", "Scheduler", "The work list of amm",
        method, In::solves}, scheduling.scheduler);
+  row({"parameters", "NAME=VALUE[,...]", "Scheduler", "The scheduler's own, such as stickiness=4",
+       method, In::solves, no}, scheduling.parameters);
   row({"bin-width", "T|auto", "Scheduler", "The range of times that share a bin (default: auto)",
        method, In::solves, automatic}, scheduling.bin_width);
   row({"chunk-size", "N", "Scheduler", "Items that travel together",
@@ -165,6 +167,12 @@ void for_each_option(auto& settings, const auto& row) {
        method, In::solves}, scheduling.topology);
   row({"simulate", "", "Scheduler", "Play all workers on one thread, in virtual time",
        method, In::solve | In::python_survey}, scheduling.simulate);
+  row({"costs", "NAME=NS[,...]", "Scheduler", "What a simulation charges: line, remote, item, batch, lock",
+       method, In::solve | In::python_survey, no}, scheduling.costs);
+  row({"rank-error", "", "Scheduler", "Measure how far the order strays from the exact one",
+       method, In::solve, no}, scheduling.rank_error);
+  row({"trace", "FILE.json", "Scheduler", "Write each worker's batches, for Perfetto",
+       method, In::solve, no}, scheduling.trace);
 }
 // clang-format on
 
@@ -182,6 +190,10 @@ std::vector<OptionValue> values_of(const Settings& settings);
 
 /// The JSON's `options`. `grain` is the one that ran.
 Tree options_tree(Settings settings, Grain grain);
+
+/// Names the policies that are set in vain; empty if there are none. Throws
+/// `std::invalid_argument` for an unknown scheduler or a bad parameter.
+std::string scheduler_warning(const Settings& settings);
 
 /// Throws `std::invalid_argument` for an option that is set but not allowed in `place`. The message
 /// ends with `words`, such as "across ranks".

@@ -18,6 +18,7 @@ Tree steals_tree(const StealCounts& steals) {
 Tree counters_tree(const Counters& counters) {
   return Object{{"pushes", counters.pushes},
                 {"pops", counters.pops},
+                {"stale_pops", counters.stale_pops},
                 {"chunks", counters.chunks},
                 {"chunk_fill", counters.chunk_fill},
                 {"bins", counters.bins},
@@ -29,6 +30,14 @@ Tree counters_tree(const Counters& counters) {
 Tree run_tree(const RunReport& run, bool simulated) {
   Tree tree = Object{
       {"workers_ran", run.workers_ran}, {"pinned", run.pinned}, {"bin_width", run.bin_width}};
+  tree.add("chunk_size", run.chunk_size);
+  tree.add("parameters", Object(run.parameters.begin(), run.parameters.end()));
+  for (const auto& [key, found] : {std::pair("rank_error", run.rank_error), {"delay", run.delay}})
+    if (found) tree.add(key, Object{{"mean", found->mean}, {"max", found->max}});
+  Tree::List widths;
+  for (const WidthChange& change : run.width_history)
+    widths.emplace_back(Object{{"seconds", change.seconds}, {"width", change.width}});
+  if (!widths.empty()) tree.add("width_history", widths);
   if (simulated) tree.add("simulated_seconds", run.simulated_seconds);
   tree.add("total", counters_tree(run.total));
   Tree::List workers(run.workers.size());
@@ -68,6 +77,8 @@ Tree tree_of(const SolveStats& stats, double seconds, bool simulated) {
   Tree tree = time_and_threads(seconds, stats.threads);
   tree.add("schedule", std::string(name_of(stats.schedule)));
   tree.add("simd", stats.simd);
+  if (!stats.tile.empty())
+    tree.add_all(Object{{"tile", stats.tile}, {"lane_fill", stats.lane_fill}});
   if (const auto& updates = stats.updates)
     tree.add("updates",
              Object{{"good", updates->good}, {"empty", updates->empty}, {"bad", updates->bad}});

@@ -24,7 +24,12 @@ std::string Tree::text() const {
       std::string joined;
       for (const Tree& item : held) joined.append(joined.empty() ? "" : ",").append(item.text());
       return joined;
-    } else if constexpr (std::is_same_v<Value, Object> || std::is_same_v<Value, std::monostate>) {
+    } else if constexpr (std::is_same_v<Value, Object>) {
+      std::string joined;
+      for (const auto& [key, item] : held)
+        joined.append(joined.empty() ? "" : ",").append(key).append("=").append(item.text());
+      return joined;
+    } else if constexpr (std::is_same_v<Value, std::monostate>) {
       return "";
     } else {
       return fmt::format("{}", held);

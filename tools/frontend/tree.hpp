@@ -36,7 +36,7 @@ class Tree {
   void add(std::string key, Tree member);
   void add_all(const Tree& object);
 
-  /// A single value or a list of them, as the command line spells it.
+  /// As the command line spells it.
   [[nodiscard]] std::string text() const;
 
   std::variant<std::monostate, bool, std::int64_t, std::uint64_t, double, std::string, List, Object>

@@ -33,10 +33,11 @@ void Group::flag(Text name, bool& target, Text help) {
 CommandLine::CommandLine(Text program, Text summary, Text footer)
     : app_(std::make_unique<CLI::App>(summary, program)) {
   const auto version = [] {
-    return fmt::format("amarch {}\nsimd targets: {}", AMARCH_VERSION,
-                       fmt::join(simd_targets(), " "));
+    return fmt::format("amarch {}\nsimd targets: {}\nschedulers: {}", AMARCH_VERSION,
+                       fmt::join(simd_targets(), " "), fmt::join(scheduler_names(), " "));
   };
-  app_->set_version_flag("--version", version, "Print the version and this CPU's vector targets");
+  app_->set_version_flag("--version", version,
+                         "Print the version, this CPU's vector targets and the schedulers");
   app_->require_subcommand(0, 1);
   app_->get_formatter()->column_width(34);
   app_->footer(footer);

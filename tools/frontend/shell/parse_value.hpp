@@ -7,6 +7,7 @@
 #include <charconv>
 #include <concepts>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -77,6 +78,20 @@ inline void parse_value(std::string_view text, std::vector<bool>& answers) {
     if (word != "yes" && word != "no")
       throw std::invalid_argument(fmt::format("'{}' is not yes or no", word));
     answers.push_back(word == "yes");
+  }
+}
+
+/// Such as a=1,b=2.
+inline void parse_value(std::string_view text, std::map<std::string, double>& values) {
+  std::vector<std::string> pairs;
+  parse_value(text, pairs);
+  for (const std::string_view pair : pairs) {
+    const std::size_t equals = pair.find('=');
+    if (equals == std::string_view::npos)
+      throw std::invalid_argument(fmt::format("'{}' is not NAME=VALUE", pair));
+    const auto [value, is_new] = values.emplace(pair.substr(0, equals), 0);
+    if (!is_new) throw std::invalid_argument(fmt::format("{} is given twice", value->first));
+    parse_value(pair.substr(equals + 1), value->second);
   }
 }
 

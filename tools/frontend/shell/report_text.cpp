@@ -58,6 +58,9 @@ std::string as_text(const SolveReport& report) {
   if (const auto& updates = report.stats.updates)
     text += fmt::format("Updates: {} good, {} empty, {} bad.\n", updates->good, updates->empty,
                         updates->bad);
+  if (const auto& run = report.stats.scheduling; run && run->rank_error && run->delay)
+    text += fmt::format("Rank error: {:.3g} on average, and at most {}. Delay: at most {}.\n",
+                        run->rank_error->mean, run->rank_error->max, run->delay->max);
   if (report.verdict) text += as_text(*report.verdict);
   const SolveCommand& command = report.command;
   for (const auto& [label, path] :

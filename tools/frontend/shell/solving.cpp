@@ -38,7 +38,7 @@ Files files_of(const SolveCommand& command, bool silent) {
   const DerivedOutputs& derived = command.derived;
   return {{command.output, command.plot, command.receiver_times, command.rays,
            derived.receiver_gradients, derived.ray_lengths, derived.labels, derived.extended,
-           derived.angles},
+           derived.angles, command.settings.options.scheduling.trace},
           {problem.model.path, problem.boundary, problem.level_set, command.sources,
            command.receivers, derived.extend},
           silent || command.reporting.quiet};
@@ -49,6 +49,11 @@ void check_before_solving(const SolveCommand& command) {
     throw std::invalid_argument("--receiver-times and --rays need --receivers");
   check_source_marks(command);
   check_flattening(command);
+  const SchedulerOptions& scheduling = command.settings.options.scheduling;
+  if (!command.sources.empty() && (scheduling.rank_error || !scheduling.trace.empty()))
+    throw std::invalid_argument("--rank-error and --trace are for one solve, not for --sources");
+  if (std::string ignored = scheduler_warning(command.settings); !ignored.empty())
+    warn(std::move(ignored));
   if (!command.output.empty() && !command.is_for_each_source(command.output))
     formats::check_array_writable(command.output);
   if (formats::descriptor_named_by(command.output) == 1 &&

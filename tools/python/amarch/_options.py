@@ -1,6 +1,7 @@
 """The keywords that choose a scheme, a method and a scheduler."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from os import PathLike
 from typing import Literal, TypedDict, TypeVar
 
 from . import _core
@@ -25,6 +26,7 @@ class Options(KernelOptions, total=False):
     tracking: Literal["decrease", "change"] | None
     fim_epsilon: float | None
     scheduler: str | None
+    parameters: Mapping[str, float] | None
     bin_width: float | Literal["auto"] | None
     chunk_size: int | None
     bin_order: Literal["fifo", "lifo"] | None
@@ -34,6 +36,9 @@ class Options(KernelOptions, total=False):
     pin: bool | None
     topology: str | None
     simulate: bool | None
+    costs: Mapping[str, float] | None
+    rank_error: bool | None
+    trace: str | PathLike[str] | None
 
 
 def with_options_in_help(function: Function) -> Function:

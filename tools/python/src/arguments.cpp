@@ -3,6 +3,7 @@
 #include <amarch/internal/names.hpp>
 
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -69,7 +70,14 @@ class Keyword {
     if (!nb::try_cast(value_, target)) throw nb::type_error(must_be(wanted).c_str());
   }
 
-  void read(std::string& text) const { read_as("a string", text); }
+  /// Some are the names of files.
+  void read(std::string& text) const {
+    if (nb::hasattr(value_, "__fspath__") && nb::try_cast(value_.attr("__fspath__")(), text))
+      return;
+    read_as("a string", text);
+  }
+
+  void read(std::map<std::string, double>& values) const { read_as("a dict of numbers", values); }
 
   void read(bool& flag) const {
     if (!nb::isinstance<nb::str>(value_))

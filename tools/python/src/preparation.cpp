@@ -81,6 +81,9 @@ nb::object checked_options(const nb::dict& keywords, const std::string& call) {
   const frontend::Settings settings = settings_of(keywords, call == "solve"    ? In::solve
                                                             : call == "survey" ? In::python_survey
                                                                                : In::gradient);
+  const std::string ignored = frontend::scheduler_warning(settings);
+  if (!ignored.empty() && PyErr_WarnEx(PyExc_UserWarning, ignored.c_str(), 3) != 0)
+    throw nb::python_error();
   return nb::make_tuple(settings.slowness, settings.upsample);
 }
 
