@@ -49,6 +49,13 @@ def test_each_station_gets_its_tables(lines_of):
         assert NLLGrid(f"crust.P.{station}.angle.hdr").proj_name == "SIMPLE"
 
 
+def test_a_scheduler_of_ones_own_passes_the_kit_and_runs_the_solver(lines_of):
+    """The program is made of "try_it" and "own_heaps"."""
+    rows = [line.split() for line in lines_of(BUILT.parent / "scheduler/try_own_heaps")]
+    assert [row[0] for row in rows] == ["obim:", "own-heaps:"]
+    assert all(int(row[1]) - int(row[5]) >= 300 * 300 for row in rows)
+
+
 def test_every_example_has_a_test():
     tests = "".join(path.read_text() for path in Path(__file__).parent.glob("test_*.py"))
     for example in ROOT.glob("examples/*/*"):
@@ -62,6 +69,7 @@ def test_the_tutorials_code_is_that_of_the_examples():
 
     examples = [plain(path.read_text()) for path in ROOT.glob("examples/*/*.*")]
     pages = "".join(path.read_text("utf-8") for path in ROOT.glob("docs/tutorials/*.md"))
+    pages += (ROOT / "README.md").read_text("utf-8").split("## The scheduler")[1]
     blocks = re.findall(r"```(?:python|cpp|bash)\n(.*?)```", pages, re.DOTALL)
     assert len(blocks) > 8
     for block in blocks:

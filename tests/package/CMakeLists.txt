@@ -29,6 +29,14 @@ add_test(NAME package_examples COMMAND ${CMAKE_CTEST_COMMAND}
   --test-command head_wave)
 set_tests_properties(package_examples PROPERTIES FIXTURES_REQUIRED installed LABELS package)
 
+add_test(NAME package_scheduler COMMAND ${CMAKE_CTEST_COMMAND}
+  --build-and-test ${PROJECT_SOURCE_DIR}/examples/scheduler ${PROJECT_BINARY_DIR}-package_scheduler
+  --build-generator ${CMAKE_GENERATOR}
+  --build-options -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -DCMAKE_PREFIX_PATH=${prefix}
+  --test-command try_own_heaps)
+set_tests_properties(package_scheduler PROPERTIES FIXTURES_REQUIRED installed LABELS package
+                     PASS_REGULAR_EXPRESSION "own-heaps: [0-9]+ pops")
+
 if(AMARCH_BUILD_TOOLS)
   add_test(NAME package_program COMMAND ${prefix}/${CMAKE_INSTALL_BINDIR}/amarch --version)
   set_tests_properties(package_program PROPERTIES FIXTURES_REQUIRED installed LABELS package)

@@ -15,6 +15,8 @@ ROOT = Path(__file__).resolve().parents[2]
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     install = [sys.executable, "-m", "pip", "install", "--no-index", "--no-build-isolation"]
+    outside = f"cmake.define.AMARCH_SCHEDULER_SOURCES={ROOT}/examples/scheduler/own_heaps.cpp"
+    install += ["--config-settings", outside]
     subprocess.run([*install, "--no-deps", "--target", folder, ROOT], check=True)
     return folder
 
@@ -37,3 +39,14 @@ def test_the_examples_run(site, tmp_path, page):
         env=os.environ | {"PYTHONPATH": str(site), "MPLBACKEND": "agg"},
         check=True,
     )
+
+
+def test_an_outside_scheduler_is_built_in(site):
+    code = """if True:
+        import amarch, numpy
+        solution = amarch.solve(numpy.ones(9), 1, source=0, scheduler="own-heaps")
+        print(solution.times[-1], solution.stats["scheduling"]["parameters"])
+    """
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    assert printed == "8.0 {'probes': 1.0}\n"

@@ -2,11 +2,13 @@
 // compile and pass it as it is, so add to it and change nothing.
 #include <amarch/arrivals.hpp>
 #include <amarch/buffer.hpp>
+#include <amarch/custom_scheduler.hpp>
 #include <amarch/derivatives.hpp>
 #include <amarch/extension.hpp>
 #include <amarch/problem.hpp>
 #include <amarch/scheduler.hpp>
 #include <amarch/scheduler_options.hpp>
+#include <amarch/sharing.hpp>
 #include <amarch/solve.hpp>
 #include <amarch/survey.hpp>
 
@@ -15,6 +17,8 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <memory>
+#include <mutex>
 #include <type_traits>
 #include <utility>
 
@@ -215,9 +219,81 @@ void errors() {
   EXPECT(refused);
 }
 
+/// One stack for all the workers.
+struct Stack : Scheduler {
+  struct Handle : SchedulerHandle {
+    Handle(Stack& all, WorkerContext& own) : stack(all), worker(own) {}
+    void push(Entries entries) override {
+      const std::lock_guard guard(stack.lock);
+      stack.entries.insert(stack.entries.end(), entries.begin(), entries.end());
+      stack.has_some.store(!stack.entries.empty());
+    }
+    void give_back(Entries entries) override { push(entries); }
+    Entries try_pop() override {
+      worker.racy_point();
+      if (!stack.has_some.load() || !stack.lock.try_lock()) return {};
+      const std::lock_guard guard(stack.lock, std::adopt_lock);
+      if (stack.entries.empty()) return {};
+      stack.lock.uses_lines(1 + worker.random_below(1 + worker.index));
+      popped = stack.entries.back();
+      stack.entries.pop_back();
+      worker.count_chunk(1);
+      worker.counters.bins += popped.priority > 0 ? 1 : 0;
+      return {&popped, 1};
+    }
+    [[nodiscard]] bool holds_work() const override { return false; }
+
+    Stack& stack;
+    WorkerContext& worker;
+    Entry popped = {};
+  };
+
+  explicit Stack(const SchedulerSetup& setup)
+      : entries(setup.initial().begin(), setup.initial().end()), width(setup.bin_width()) {
+    EXPECT(setup.workers() > 0 && setup.node_of(0) < 1000 && setup.chunk_size(3) > 0);
+    EXPECT(setup.parameter("a", 0.5, 0, 1) < 1 && setup.whole_parameter("b", 1, 1, 2) > 0);
+    EXPECT(setup.bin_order() == BinOrder::fifo && setup.steal() == Steal::numa);
+    EXPECT(setup.steal_amount() == 1 && !setup.drift());
+  }
+  std::unique_ptr<SchedulerHandle> make_handle(WorkerContext& worker) override {
+    return std::make_unique<Handle>(*this, worker);
+  }
+  [[nodiscard]] double bin_width() const override { return width; }
+
+  SharedHint<bool> has_some{true};
+  SpinLock lock;
+  std::vector<Entry> entries;
+  double width;
+};
+
+void research() {
+  const SchedulerFactory factory = [](const auto& setup) { return std::make_unique<Stack>(setup); };
+  EXPECT(register_scheduler("stack", factory) &&
+         check_scheduler({.scheduler = "stack"}, 60).empty());
+  const SchedulerOptions options = {
+      .scheduler = "stack",
+      .bin_width = 2,
+      .simulate = true,
+      .parameters = {{"b", 2}},
+      .costs = {{"line", 1}, {"remote", 1}, {"item", 1}, {"batch", 1}, {"lock", 1}},
+      .rank_error = true,
+      .trace = "/dev/null"};
+  const RunReport report = for_each<int>(
+      {{}}, [](int, double, Worker<int>& worker) { worker.count_stale(); }, options);
+  EXPECT(ignored_policies(options).empty() && report.total.stale_pops == 1);
+  EXPECT(report.chunk_size == 3 && report.parameters.at("b") == 2);
+  EXPECT(report.rank_error.value_or(MeanAndMax{1, 1}).mean == 0 &&
+         report.delay.value_or(MeanAndMax{1, 1}).max == 0);
+  const WidthChange& change = report.width_history.at(0);
+  EXPECT(change.seconds > 0 && change.width == 2);
+  const SolveStats stats = solve(line).stats;
+  EXPECT(stats.tile.size() == 1 && stats.lane_fill > 0);
+}
+
 }  // namespace
 
 int main() {
+  research();
   for (const auto part :
        {buffers, scheduler, problems, methods, arrivals, derived, derivatives, errors})
     part();
