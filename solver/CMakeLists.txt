@@ -45,6 +45,7 @@ add_library(amarch_solver STATIC
   src/solve.cpp
   src/survey.cpp
   src/tiles/accurate_kernel.cpp
+  src/tiles/diagonal_kernel.cpp
   src/tiles/kernel.cpp
   src/tiles/lane_layout.cpp
   src/tiles/march_plan.cpp
@@ -59,7 +60,7 @@ add_library(amarch_solver STATIC
 # Highway includes each of these again for each target.
 set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/tiles/accurate_kernel.cpp
                    src/operators/row_update.cpp src/problem/near_contour.cpp
-                   src/tiles/kernel.cpp src/tiles/transfers.cpp)
+                   src/tiles/diagonal_kernel.cpp src/tiles/kernel.cpp src/tiles/transfers.cpp)
 # With the node schedules, they are half of the time to build.
 set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)
 set_source_files_properties(${hot_sources} src/simd/targets.cpp PROPERTIES

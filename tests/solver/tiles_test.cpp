@@ -38,6 +38,41 @@ TEMPLATE_TEST_CASE("Tiles equal fast marching on every vector target", "", doubl
   }
 }
 
+TEMPLATE_TEST_CASE("One tile across the lanes equals fast marching too", "", double, float) {
+  Random random(GENERATE(range<std::uint64_t>(0, seeds(60))));
+  Model model = random_model(random, 30000);
+  const std::size_t axes = model.problem.shape.size();
+  if (random.chance(0.3)) model.problem.periodic = {true};
+  const auto expected = model.times<TestType>(serial_marching);
+  for (const std::string& target : simd_targets()) {
+    // So many workers have too few of these tiles.
+    SolveOptions options = {.simd = target, .scheduling = {.threads = 64, .simulate = true}};
+    for (std::size_t axis = 0; axis < axes; ++axis)
+      options.tile.push_back(random.between(axes == 3 ? 8 : 20, axes == 3 ? 19 : 50));
+    CAPTURE(target, model.problem.shape, options.tile);
+    CHECK(same_bits(model.times<TestType>(options), expected));
+  }
+}
+
+TEST_CASE("Many workers keep their lanes in use, and get a shorter critical path", "[one thread]") {
+  const Model model(GENERATE(Shape{700, 1400}, Shape{40, 120, 160}));
+  const auto stats_with = [&](const std::vector<std::int64_t>& tile) {
+    const SchedulerOptions many = {
+        .threads = 56, .simulate = true, .costs = {{"item", 0}, {"batch", 5000}}};
+    const auto solution = solve(model.problem, {.tile = tile, .scheduling = many});
+    CHECK(std::ranges::equal(solution.times, model.times()));
+    return solution.stats;
+  };
+  const SolveStats chosen = stats_with({});
+  const SolveStats small =
+      stats_with(model.problem.shape.size() == 2 ? Shape{8, 16} : Shape{4, 4, 8});
+  CHECK(chosen.lane_fill > 0.4);
+  // A vector of under four lanes has no use for diagonals.
+  if (chosen.simd == "avx512" || chosen.simd == "avx2")
+    CHECK(chosen.scheduling.value_or(RunReport()).simulated_seconds <
+          0.8 * small.scheduling.value_or(RunReport()).simulated_seconds);
+}
+
 TEMPLATE_TEST_CASE("Every kind of CPU gives the same checksum", "[one thread]", double, float) {
   // FNV-1a of serial fast marching's times on x86-64.
   constexpr std::uint64_t expected =

@@ -29,13 +29,13 @@ class AccurateKernel final : public TileKernel<Real> {
  public:
   explicit AccurateKernel(const KernelSetup<Real>& setup)
       : instance_(setup.instance),
-        layout_(setup.layout),
+        layout_(*setup.layout),
         tally_(setup.tally),
         scratch_(static_cast<std::size_t>(layout_.size)),
         suspects_(layout_.order.size()),
         transfers_(make_transfers(setup, scratch_.data())),
         changes_(setup, scratch_.data()),
-        prefetcher_(setup) {
+        prefetcher_(setup, layout_) {
     std::ranges::fill(scratch_, infinity<Real>);
     if (instance_.cone) cone_.emplace(setup, scratch_.data());
   }

@@ -34,7 +34,7 @@ template <class Real, std::size_t Dims>
 class Changes {
  public:
   Changes(const KernelSetup<Real>& setup, const Real* scratch)
-      : instance_(setup.instance), layout_(setup.layout), scratch_(scratch) {}
+      : instance_(setup.instance), layout_(*setup.layout), scratch_(scratch) {}
 
   /// `suspects` are the slots whose note is before some neighbour that the sweep had passed.
   HWY_NOINLINE HWY_FLATTEN void find_overtaking(std::span<Visit<Real>> group,

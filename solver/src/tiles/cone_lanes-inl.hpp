@@ -34,7 +34,7 @@ class ConeLanes {
 
   ConeLanes(const KernelSetup<Real>& setup, const Real* scratch)
       : instance_(setup.instance),
-        layout_(setup.layout),
+        layout_(*setup.layout),
         scratch_(scratch),
         slots_(static_cast<std::size_t>(layout_.size)) {
     Index size = 0;

@@ -9,6 +9,7 @@
 
 #include "geometry/tiling.hpp"
 #include "problem/instance.hpp"
+#include "tiles/diagonal_layout.hpp"
 #include "tiles/lane_layout.hpp"
 #include "work/tally.hpp"
 
@@ -49,7 +50,8 @@ class TileKernel {
 template <class Real>
 struct KernelSetup {
   const Instance<Real>& instance;
-  const LaneLayout& layout;
+  /// Null for a diagonal kernel.
+  const LaneLayout* layout;
   Real* times;
   /// Null unless work is counted.
   Tally* tally;
@@ -70,6 +72,11 @@ VectorTarget find_target(const std::string& name);
 /// Its visits only lower times.
 template <class Real>
 std::unique_ptr<TileKernel<Real>> make_plain_kernel(const KernelSetup<Real>& setup);
+
+/// The same for groups of one tile. The layout outlives it.
+template <class Real>
+std::unique_ptr<TileKernel<Real>> make_diagonal_kernel(const KernelSetup<Real>& setup,
+                                                       const DiagonalLayout& layout);
 
 /// Its visits replace times, and store the seeds that keep theirs negated. The halo is two deep.
 template <class Real>

@@ -3,33 +3,6 @@
 #include <algorithm>
 
 namespace amarch::solver {
-namespace {
-
-std::vector<std::uint32_t> sweep_order(const LaneLayout& layout) {
-  const Index3& shape = layout.shape;
-  const auto closed = static_cast<std::uint32_t>(layout.offset({-1, 0, -1}));
-  std::vector<std::uint32_t> order;
-  order.reserve(static_cast<std::size_t>(2 * shape[0] * shape[1] * shape[2]));
-  // For each row, the first place where a node that follows its latest may stand. A diagonal is
-  // taken from its last row to its first, so the rows before a node still hold the last diagonal's.
-  std::vector<std::size_t> ready(static_cast<std::size_t>((shape[0] + 1) * (shape[1] + 1)));
-  for (Index sum = 0; sum < shape[0] + shape[1] + shape[2] - 2; ++sum) {
-    const Index first_i = std::max<Index>(0, sum - shape[1] - shape[2] + 2);
-    for (Index i = std::min(sum, shape[0] - 1); i >= first_i; --i) {
-      const Index first_j = std::max<Index>(0, sum - i - shape[2] + 1);
-      for (Index j = std::min(sum - i, shape[1] - 1); j >= first_j; --j) {
-        std::size_t* const own = &ready[static_cast<std::size_t>((i + 1) * (shape[1] + 1) + j + 1)];
-        order.resize(std::max({order.size(), own[0], own[-1], own[-shape[1] - 1]}), closed);
-        order.push_back(static_cast<std::uint32_t>(layout.offset({i, j, sum - i - j})));
-        *own = order.size() + LaneLayout::overlap;
-      }
-    }
-  }
-  order.resize(((order.size() - 1) / LaneLayout::overlap + 2) * LaneLayout::overlap, closed);
-  return order;
-}
-
-}  // namespace
 
 template <class Visit>
 void LaneLayout::for_each_piece(std::size_t part, const Visit& visit) const {
@@ -71,7 +44,7 @@ LaneLayout::LaneLayout(const Index3& tile_shape, Index lane_count, bool volume, 
     faces[face].reserve(static_cast<std::size_t>(layer.size()));
     layer.for_each([&](const Index3& at) { faces[face].push_back(slot(at)); });
   }
-  order = sweep_order(*this);
+  order = sweep_order(shape, 1, overlap, offset({-1, 0, -1}), slot);
 }
 
 Index3 LaneLayout::node_of(Index slot) const {

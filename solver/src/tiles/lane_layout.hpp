@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "geometry/tiling.hpp"
+#include "tiles/sweep_order.hpp"
 
 namespace amarch::solver {
 
@@ -63,9 +64,6 @@ struct LaneLayout {
   std::array<std::size_t, part_count + 1> part_start = {};
   /// The tile's own slots on each face.
   std::array<std::vector<std::uint32_t>, face_count> faces;
-  /// The slots by anti-diagonals. Each stands more than `overlap` places after the neighbours that
-  /// it follows. A closed slot fills the gaps that this leaves, and at least the last `overlap`
-  /// places, up to a multiple of that.
   std::vector<std::uint32_t> order;
 
  private:

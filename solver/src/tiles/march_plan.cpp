@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -98,9 +99,11 @@ Index3 default_shape(const Storage& storage, const Samples& samples, double max_
     const double crossing = static_cast<double>(std::ranges::max(shape)) * samples.short_step;
     // Below this size a visit is hardly quicker, so there it is better to leave lanes empty.
     const bool is_small = Box{{}, shape}.size() <= 256;
-    if (counts.all >= (volume ? 8000 : 2000) && max_time >= 8 * crossing &&
-        counts.in_front >= (is_small && threads > 2 ? 1 : 3) * lanes * threads)
-      break;
+    // Shorter tiles would add none to a front that runs along corridors.
+    const bool is_wide_enough =
+        (!volume && std::min(shape[0], shape[2]) == 4) ||
+        counts.in_front >= (is_small && threads > 2 ? 1 : 3) * lanes * threads;
+    if (counts.all >= (volume ? 8000 : 2000) && max_time >= 8 * crossing && is_wide_enough) break;
     std::size_t longest = 0;
     for (std::size_t axis = 1; axis < 3; ++axis)
       if (shape[axis] * smallest[longest] > shape[longest] * smallest[axis]) longest = axis;
@@ -110,6 +113,32 @@ Index3 default_shape(const Storage& storage, const Samples& samples, double max_
   for (std::size_t axis = 0; axis < 3; ++axis)
     shape[axis] = evened(shape[axis], extent[axis], axis == 2 ? lanes : 1);
   return shape;
+}
+
+/// Nothing unless the front is too short to give each of many workers a tile for every lane. On a
+/// few workers, or where the front keeps turning, small tiles in part-filled lanes are quicker.
+std::optional<Index3> diagonal_shape(const Storage& storage, const Samples& samples, Index lanes,
+                                     Index threads) {
+  const Index3& extent = storage.owned.extent;
+  const Index front = storage.owned.size() / std::ranges::max(extent);
+  if (threads <= 4 || lanes < 4) return std::nullopt;
+  Index3 shape = {lanes, lanes < 8 ? 6 : 4, 16};
+  if (storage.is_volume()) {
+    if (front >= 96 * lanes * threads) return std::nullopt;
+  } else {
+    if (front >= 50 * lanes * threads || largest_in_plane(samples)[2] < 64) return std::nullopt;
+    const Index rows = std::clamp<Index>(front / (5 * threads) / lanes * lanes, 16, 64);
+    shape = {rows, 1, std::max<Index>(48, 2 * rows)};
+  }
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    if (extent[axis] < shape[axis]) return std::nullopt;
+  return shape;
+}
+
+/// For a shape that the caller chose. The shear would make the scratch of a tall tile huge.
+bool suits_diagonals(const Storage& storage, const Index3& shape, Index lanes, Index threads) {
+  return shape[0] >= lanes && shape[0] <= 4 * shape[2] && Box{{}, shape}.size() >= 384 &&
+         TileCounts(storage.owned.extent, shape).in_front < lanes * threads;
 }
 
 Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
@@ -150,9 +179,12 @@ MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options
   const Storage& storage = instance.storage;
   const Samples samples(instance);
   const Index threads = options.scheduling.threads;
-  MarchPlan plan = {options.tile.empty()
-                        ? default_shape(storage, samples, instance.max_time, lanes, threads)
-                        : checked_shape(storage, options.tile),
+  const std::optional<Index3> diagonal = instance.is_plain() && options.tile.empty()
+                                             ? diagonal_shape(storage, samples, lanes, threads)
+                                             : std::nullopt;
+  MarchPlan plan = {!options.tile.empty() ? checked_shape(storage, options.tile)
+                    : diagonal            ? *diagonal
+                               : default_shape(storage, samples, instance.max_time, lanes, threads),
                     options.scheduling};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     Index& size = plan.tile_shape[axis];
@@ -162,6 +194,9 @@ MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options
       size = ceil_div(storage.extent[axis], 2);
   }
 
+  plan.is_diagonal = diagonal || (instance.is_plain() && !options.tile.empty() &&
+                                  suits_diagonals(storage, plan.tile_shape, lanes, threads));
+  if (plan.is_diagonal && plan.scheduling.chunk_size == 0) plan.scheduling.chunk_size = 1;
   // The tiles of a chunk lie near each other, so long chunks make good use of the cache. But every
   // worker needs several, and where tiles are scarce a full group would leave another worker idle.
   if (plan.scheduling.chunk_size == 0) {

@@ -10,6 +10,8 @@ namespace amarch::solver {
 struct MarchPlan {
   Index3 tile_shape;
   SchedulerOptions scheduling;
+  /// Whether one tile at a time has all the lanes, in place of a tile in each lane.
+  bool is_diagonal = false;
 };
 
 /// Takes what the options, which are resolved, ask for, and chooses the rest from a few samples of

@@ -32,14 +32,14 @@ class Kernel final : public TileKernel<Real> {
  public:
   explicit Kernel(const KernelSetup<Real>& setup)
       : storage_(setup.instance.storage),
-        layout_(setup.layout),
+        layout_(*setup.layout),
         tally_(setup.tally),
         scratch_(static_cast<std::size_t>(layout_.size)),
         bounds_(2 * lanes *
                 (layout_.faces[0].size() + layout_.faces[2].size() + layout_.faces[4].size())),
         transfers_(make_transfers(setup, scratch_.data())),
-        sweeper_(setup, scratch_.data()),
-        prefetcher_(setup) {
+        sweeper_(setup.instance, layout_, scratch_.data()),
+        prefetcher_(setup, layout_) {
     std::ranges::fill(scratch_, infinity<Real>);
   }
 
@@ -124,19 +124,13 @@ class Kernel final : public TileKernel<Real> {
   Buffer<Real> scratch_;
   Buffer<Real> bounds_;
   std::unique_ptr<Transfers<Real>> transfers_;
-  Sweeper<Real, Dims, Even> sweeper_;
+  Sweeper<Real, Dims, Even, LaneLayout> sweeper_;
   Prefetcher prefetcher_;
 };
 
 template <class Real>
 std::unique_ptr<TileKernel<Real>> make_kernel(const KernelSetup<Real>& setup) {
-  const Storage& storage = setup.instance.storage;
-  if (storage.ratio == std::array<double, 3>{1, 1, 1}) {
-    if (storage.is_volume()) return std::make_unique<Kernel<Real, 3, true>>(setup);
-    return std::make_unique<Kernel<Real, 2, true>>(setup);
-  }
-  if (storage.is_volume()) return std::make_unique<Kernel<Real, 3, false>>(setup);
-  return std::make_unique<Kernel<Real, 2, false>>(setup);
+  return make_for_grid<Kernel, Real>(setup.instance.storage, setup);
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

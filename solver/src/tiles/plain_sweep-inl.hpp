@@ -1,4 +1,4 @@
-// One Gauss-Seidel sweep over a group of tiles, and what it leaves undone.
+// One Gauss-Seidel sweep over a group of tiles or the diagonals of one, and what it leaves undone.
 //
 // A sweep is final wherever the front runs its way. It has missed a node only if a neighbour that
 // came after it fell below it. Then the tile needs another sweep, reversed on that axis.
@@ -16,7 +16,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
+#include <type_traits>
 
 #include "tiles/exact-inl.hpp"
 #include "tiles/kernel.hpp"
@@ -25,24 +27,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
-template <class Real, std::size_t Dims, bool Even>
+template <class Real, std::size_t Dims, bool Even, class Layout>
 class Sweeper {
  public:
   using V = Vec<Real>;
   using Neighbours = std::array<V, Dims>;
 
-  Sweeper(const KernelSetup<Real>& setup, Real* scratch)
-      : exact_(Axes<Real, Dims>(setup.instance.template ratios<Dims>())),
-        layout_(setup.layout),
+  Sweeper(const Instance<Real>& instance, const Layout& layout, Real* scratch)
+      : exact_(Axes<Real, Dims>(instance.template ratios<Dims>())),
+        layout_(layout),
         scratch_(scratch),
         suspects_(layout_.order.size()) {}
 
   /// Updates each open node of the first `count` lanes once. Returns, for each term of the
   /// operator, the earliest time that overtook a node.
   HWY_NOINLINE Neighbours sweep(std::size_t count, Prefetcher& prefetcher) {
-    constexpr std::size_t overlap = LaneLayout::overlap;
+    constexpr std::size_t overlap = Layout::overlap;
     // Locals, which vector stores cannot alias.
-    const Strides strides = {layout_.stride[0], layout_.stride[1]};
+    const Strides strides(layout_);
     Real* const scratch = scratch_;
     const std::uint32_t* slots = layout_.order.data();
     const std::uint32_t* const end = slots + layout_.order.size() - overlap;
@@ -77,21 +79,31 @@ class Sweeper {
   /// The lanes that fell below some neighbour which the sweep had passed, above their slot.
   using Suspect = std::uint64_t;
 
+  static constexpr bool is_diagonal = std::is_same_v<Layout, DiagonalLayout>;
+
+  /// Those that a `LaneLayout` fixes stay constants.
   struct Strides {
+    explicit Strides(const Layout& layout) : first(layout.stride[0]), middle(layout.stride[1]) {
+      if constexpr (is_diagonal) to_step = layout.to_step;
+    }
+
     /// From a slot to the next along the axis of term `k`.
     Index operator[](std::size_t k) const {
-      return k == Dims - 1 ? 2 * lanes : k == 0 ? first : middle;
+      if (k == Dims - 1) return is_diagonal ? first - 1 : 2 * lanes;
+      return k == 0 ? first : middle;
+    }
+
+    HWY_INLINE V step_in(const Real* slot) const {
+      return time_in(slot + (is_diagonal ? to_step : lanes));
     }
 
     Index first;
     Index middle;
+    Index to_step = 0;
   };
 
   static HWY_INLINE V time_in(const Real* slot) {
-    return hn::Load(d, slot);
-  }
-  static HWY_INLINE V step_in(const Real* slot) {
-    return hn::Load(d, slot + lanes);
+    return is_diagonal ? hn::LoadU(d, slot) : hn::Load(d, slot);
   }
 
   /// Writes the neighbours' times and the estimate to `started`.
@@ -99,7 +111,7 @@ class Sweeper {
     Neighbours a;
     for (std::size_t k = 0; k < Dims; ++k)
       a[k] = hn::Min(time_in(slot - strides[k]), time_in(slot + strides[k]));
-    const auto trial = exact_.estimate(a, step_in(slot));
+    const auto trial = exact_.estimate(a, strides.step_in(slot));
     for (std::size_t k = 0; k < Dims; ++k) hn::Store(trial.a[k], d, started + k * lanes);
     hn::Store(trial.guess, d, started + Dims * lanes);
   }
@@ -110,7 +122,7 @@ class Sweeper {
     Neighbours a;
     for (std::size_t k = 0; k < Dims; ++k) a[k] = hn::Load(d, started + k * lanes);
     const V old = time_in(slot);
-    const V step = step_in(slot);
+    const V step = strides.step_in(slot);
     const V earliest = Exact::earliest_of_trial(a);
     const auto wanted = and_less<Real>(hn::Lt(step, open_below), earliest, old);
     const V updated =
@@ -137,7 +149,7 @@ class Sweeper {
       for (std::size_t k = 0; k < Dims; ++k) {
         const Real* const passed = slot - strides[k];
         const V bound = hn::Min(time_in(passed), time_in(passed - strides[k]));
-        const auto overtook = and_less<Real>(hn::Lt(step_in(passed), never), time, bound);
+        const auto overtook = and_less<Real>(hn::Lt(strides.step_in(passed), never), time, bound);
         earliest[k] = hn::Min(earliest[k], hn::IfThenElse(overtook, time, never));
       }
     }
@@ -145,10 +157,22 @@ class Sweeper {
   }
 
   const Exact exact_;
-  const LaneLayout& layout_;
+  const Layout& layout_;
   Real* scratch_;
   Buffer<Suspect> suspects_;
 };
+
+/// A kernel whose sweep has the grid's number of axes, and knows whether their spacings are equal.
+template <template <class, std::size_t, bool> class Kernel, class Real, class... Arguments>
+std::unique_ptr<TileKernel<Real>> make_for_grid(const Storage& storage,
+                                                const Arguments&... arguments) {
+  if (storage.ratio == std::array<double, 3>{1, 1, 1}) {
+    if (storage.is_volume()) return std::make_unique<Kernel<Real, 3, true>>(arguments...);
+    return std::make_unique<Kernel<Real, 2, true>>(arguments...);
+  }
+  if (storage.is_volume()) return std::make_unique<Kernel<Real, 3, false>>(arguments...);
+  return std::make_unique<Kernel<Real, 2, false>>(arguments...);
+}
 
 }  // namespace amarch::solver::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -15,10 +15,11 @@ namespace amarch::solver {
 
 class Prefetcher {
  public:
-  template <class Real>
-  explicit Prefetcher(const KernelSetup<Real>& setup)
+  template <class Real, class Layout>
+  Prefetcher(const KernelSetup<Real>& setup, const Layout& layout)
       : storage_(setup.instance.storage),
-        layout_(setup.layout),
+        shape_(layout.shape),
+        steps_(layout.order.size() / Layout::overlap),
         arrays_{{{address_of(setup.instance.speeds.address(0)),
                   setup.instance.speeds.floats != nullptr ? sizeof(float) : sizeof(double)},
                  {address_of(setup.times), sizeof(Real)}}} {}
@@ -34,7 +35,7 @@ class Prefetcher {
     }
   }
 
-  /// A sweep calls this once for every `LaneLayout::overlap` updates.
+  /// A sweep calls this once for every `Layout::overlap` updates.
   [[gnu::always_inline]] void step() {
     for (const std::size_t due = std::min(next_ + per_step_, lines_.size()); next_ < due; ++next_) {
       const Line line = lines_[next_];
@@ -69,19 +70,20 @@ class Prefetcher {
   void list_lines() {
     constexpr std::uintptr_t line_size = 64;
     for (std::size_t array = 0; array < arrays_.size(); ++array) {
-      Box{{}, layout_.shape}.layer(2, 0).for_each([&](const Index3& at) {
+      Box{{}, shape_}.layer(2, 0).for_each([&](const Index3& at) {
         const std::uintptr_t first = arrays_[array].bytes(storage_.site(at).index);
-        const std::uintptr_t last = first + arrays_[array].bytes(layout_.shape[2] - 1);
+        const std::uintptr_t last = first + arrays_[array].bytes(shape_[2] - 1);
         for (std::uintptr_t offset = first; offset < last; offset += line_size)
           lines_.push_back({array, offset});
         lines_.push_back({array, last});
       });
     }
-    per_step_ = 1 + lines_.size() * LaneLayout::overlap / layout_.order.size();
+    per_step_ = 1 + lines_.size() / steps_;
   }
 
   const Storage& storage_;
-  const LaneLayout& layout_;
+  Index3 shape_;
+  std::size_t steps_;
   std::array<Array, 2> arrays_;
   std::vector<Line> lines_;
   std::size_t per_step_ = 0;

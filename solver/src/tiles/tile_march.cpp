@@ -21,13 +21,17 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
       target_(find_target<Real>(options.simd)),
       plan_(plan_march(instance, options, target_.lanes)),
       tiling_(instance.storage, plan_.tile_shape),
-      layout_(tiling_.shape(), target_.lanes, instance.storage.is_volume(),
-              instance.is_plain() ? 1 : 2),
       states_(tiling_),
       patience_(instance.is_plain() ? 0 : tiling_.size()),
       tallies_(tallies),
       progress_(progress),
       workers_(plan_.scheduling.threads) {
+  const bool volume = instance.storage.is_volume();
+  if (plan_.is_diagonal) {
+    diagonal_layout_.emplace(tiling_.shape(), target_.lanes, volume);
+  } else {
+    lane_layout_.emplace(tiling_.shape(), target_.lanes, volume, instance.is_plain() ? 1 : 2);
+  }
   std::vector<std::pair<Index, std::size_t>> order;
   order.reserve(instance.seeds.size());
   for (const Seed<Real>& seed : instance.seeds)
@@ -62,12 +66,12 @@ std::vector<Work<Index>> TileMarch<Real>::wake_seeds() {
 template <class Real>
 RunReport TileMarch<Real>::run(const std::vector<Work<Index>>& work, Pacer<Real>* pacer) {
   return runtime::for_each_group(
-      work, [&](Worker& worker) { visit_group(worker, pacer); }, plan_.scheduling);
+      work, group_size(), [&](Worker& worker) { visit_group(worker, pacer); }, plan_.scheduling);
 }
 
 template <class Real>
 void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
-  const auto lanes = static_cast<std::size_t>(target_.lanes);
+  const std::size_t lanes = group_size();
   const auto push = [&](Index tile, double priority) { worker.push(tile, priority); };
   std::array<Visit<Real>, most_lanes> visits;
   std::array<FaceSet, most_lanes> neighbours;
@@ -92,19 +96,16 @@ void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
   workers_[worker.index()].tiles += static_cast<Index>(count);
 
   std::array<Index, most_lanes> upcoming;
-  std::size_t known = 0;
-  if (count == lanes && instance_.storage.size() > cached_nodes) {
-    worker.look_ahead();
-    for (std::optional<Index> id; known < lanes && (id = worker.upcoming(known));)
-      upcoming[known++] = instance_.storage.site(tiling_.tile(*id).origin).index;
-  }
+  const bool prefetches = !plan_.is_diagonal && instance_.storage.size() > cached_nodes;
+  const std::size_t known =
+      prefetches ? foresee(worker, {visits.data(), count}, neighbours, upcoming) : 0;
   kernel_of(worker.index()).visit({visits.data(), count}, {upcoming.data(), known});
 
   for (std::size_t lane = 0; lane < count; ++lane) {
     Visit<Real>& visit = visits[lane];
     if (!instance_.is_plain()) {
       patience_.count_visit(visit.tile.id);
-    } else if (instance_.storage.periodic != 0) {
+    } else if (instance_.storage.periodic != 0 && !plan_.is_diagonal) {
       add_falls_at_far_edges(visit);
     }
     if (!visit.stored) progress_.reach(Box{{}, visit.tile.extent}.size());
@@ -113,6 +114,31 @@ void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
   }
   // Last, so that no tile is queued before all of the group have woken it.
   for (std::size_t lane = 0; lane < count; ++lane) states_.offer_around(visits[lane].tile.id, push);
+}
+
+/// Writes the first nodes of the tiles that the worker is likely to visit next, and returns how
+/// many.
+template <class Real>
+std::size_t TileMarch<Real>::foresee(Worker& worker, std::span<const Visit<Real>> group,
+                                     std::span<const FaceSet> neighbours,
+                                     std::span<Index> nodes) const {
+  const auto lanes = static_cast<std::size_t>(target_.lanes);
+  std::size_t known = 0;
+  const auto expect = [&](Index tile) {
+    nodes[known++] = instance_.storage.site(tiling_.tile(tile).origin).index;
+  };
+  if (group.size() == lanes) worker.look_ahead();
+  for (std::optional<Index> id; known < lanes && (id = worker.upcoming(known));) expect(*id);
+  if (known != 0) return known;
+  // A worker that has nothing else will go on with the tiles that these wake.
+  for (std::size_t lane = 0; lane < group.size(); ++lane) {
+    const Visit<Real>& visit = group[lane];
+    for_each_face(visit.stored ? 0 : neighbours[lane] & ~visit.stored_halos, [&](std::size_t face) {
+      const bool is_ahead = is_high(face) != contains(visit.flipped, axis_of_face(face));
+      if (is_ahead && known < nodes.size()) expect(tiling_.across(visit.tile.id, face));
+    });
+  }
+  return known;
 }
 
 template <class Real>
@@ -134,8 +160,11 @@ TileKernel<Real>& TileMarch<Real>::kernel_of(unsigned worker) {
   auto& kernel = workers_[worker].kernel;
   if (!kernel) {
     Tally* const tally = tallies_.empty() ? nullptr : &tallies_[worker];
-    const KernelSetup<Real> setup = {instance_, layout_, times_, tally, target_.number};
-    kernel = instance_.is_plain() ? make_plain_kernel(setup) : make_accurate_kernel(setup);
+    const KernelSetup<Real> setup = {instance_, lane_layout_ ? &*lane_layout_ : nullptr, times_,
+                                     tally, target_.number};
+    kernel = diagonal_layout_       ? make_diagonal_kernel(setup, *diagonal_layout_)
+             : instance_.is_plain() ? make_plain_kernel(setup)
+                                    : make_accurate_kernel(setup);
   }
   return *kernel;
 }
@@ -235,6 +264,9 @@ void TileMarch<Real>::describe(SolveStats& stats) const {
     tiles += static_cast<double>(worker.tiles);
   }
   stats.lane_fill = lanes > 0 ? tiles / lanes : 0;
+  if (diagonal_layout_)
+    stats.lane_fill *= static_cast<double>(Box{{}, tiling_.shape()}.size()) /
+                       static_cast<double>(diagonal_layout_->order.size());
 }
 
 template <class Real>

@@ -3,7 +3,8 @@
 // A tile's priority is the earliest time that woke it. A worker takes as many tiles as a vector has
 // lanes, and sweeps each once, in the direction of its own front. It then wakes the neighbours that
 // this could change, and any of the tiles that needs a sweep in another direction. So no lane
-// waits for another to settle.
+// waits for another to settle. Where there are too few tiles for that, a worker takes one at a
+// time, and the lanes lie along its diagonals.
 //
 // The output is never filled beforehand: a tile's first visit writes it and checks its speeds, and
 // a last pass does both for tiles that nothing reached.
@@ -13,6 +14,7 @@
 #include <amarch/solve.hpp>
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -65,7 +67,12 @@ class TileMarch {
  private:
   using Worker = runtime::GroupWorker<Index>;
 
+  [[nodiscard]] std::size_t group_size() const {
+    return static_cast<std::size_t>(plan_.is_diagonal ? 1 : target_.lanes);
+  }
   void visit_group(Worker& worker, Pacer<Real>* pacer);
+  std::size_t foresee(Worker& worker, std::span<const Visit<Real>> group,
+                      std::span<const FaceSet> neighbours, std::span<Index> nodes) const;
   [[nodiscard]] Visit<Real> visit_for(Index id, const Claim& claim) const;
   [[nodiscard]] TileKernel<Real>& kernel_of(unsigned worker);
   [[nodiscard]] bool can_lower(const Visit<Real>& visit, std::size_t face) const;
@@ -79,7 +86,9 @@ class TileMarch {
   const VectorTarget target_;
   const MarchPlan plan_;
   const Tiling tiling_;
-  const LaneLayout layout_;
+  /// One of these, as the plan says.
+  std::optional<LaneLayout> lane_layout_;
+  std::optional<DiagonalLayout> diagonal_layout_;
   TileStates states_;
   Patience patience_;
   std::span<Tally> tallies_;

@@ -9,7 +9,7 @@ namespace amarch::solver {
 template <class Real, class Speed>
 TileViews<Real, Speed>::TileViews(const KernelSetup<Real>& setup, const Speed* grid_speeds)
     : storage_(setup.instance.storage),
-      layout_(setup.layout),
+      layout_(*setup.layout),
       grid_speeds_(grid_speeds),
       grid_times_(setup.times),
       same_place_(layout_.pieces.size()) {

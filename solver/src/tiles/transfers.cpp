@@ -7,7 +7,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <type_traits>
 
 #include "simd/targets.hpp"
 #include "support/float_bits.hpp"
@@ -19,6 +18,7 @@
 #include <hwy/highway.h>
 
 #include "simd/lanes-inl.hpp"
+#include "tiles/steps-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
@@ -28,7 +28,7 @@ class TransfersFrom final : public Transfers<Real> {
  public:
   TransfersFrom(const KernelSetup<Real>& setup, const Speed* speeds, Real* scratch)
       : instance_(setup.instance),
-        layout_(setup.layout),
+        layout_(*setup.layout),
         scratch_(scratch),
         views_(setup, speeds) {}
 
@@ -156,33 +156,10 @@ class TransfersFrom final : public Transfers<Real> {
 
   /// Returns whether all the speeds are valid.
   HWY_NOINLINE HWY_FLATTEN bool load_steps() {
-    const Speeds<Real>& speeds = instance_.speeds;
-    // The speeds are tested in the wider of the two types.
-    using Common = std::common_type_t<Real, Speed>;
-    constexpr Tag<Common> dc;
-    const auto slowest = hn::Set(dc, static_cast<Common>(speeds.slowest));
-    const auto fastest = hn::Set(dc, static_cast<Common>(speeds.fastest));
-    const Real spacing = speeds.spacing;
-    bool valid = true;
-    const auto steps_from = [&](const Speed* first) HWY_ATTR {
-      const hn::Rebind<Real, Tag<Common>> dr;
-      const auto given = converted<Common>(hn::LoadU(hn::Rebind<Speed, Tag<Common>>(), first));
-      const auto speed = converted<Real>(given);
-      const auto step = quotient<Speed>(hn::Set(dr, spacing), speed);
-      const auto usable = hn::And(hn::Ge(given, slowest), hn::Le(given, fastest));
-      if (HWY_LIKELY(hn::AllTrue(dc, usable))) return step;
-      valid &= hn::AllTrue(dc, hn::Or(usable, hn::Eq(given, hn::Zero(dc))));
-      return hn::IfThenElse(hn::Eq(speed, hn::Zero(dr)), hn::Set(dr, infinity<Real>), step);
-    };
-    load_part(interior, views_.speeds, lanes, [&](const Speed* first) HWY_ATTR {
-      if constexpr (lanes_of<Common> == lanes_of<Real>) {
-        return steps_from(first);
-      } else {
-        // Unqualified, because the one-lane target has no such function.
-        return Combine(d, steps_from(first + lanes / 2), steps_from(first));
-      }
-    });
-    return valid;
+    StepReader<Real, Speed> read(instance_.speeds);
+    load_part(interior, views_.speeds, lanes,
+              [&](const Speed* first) HWY_ATTR { return read(first); });
+    return read.all_valid();
   }
 
   const Instance<Real>& instance_;

@@ -40,8 +40,10 @@ template <class Value>
 void fault_in(std::span<Value> values, const SchedulerOptions& options) {
   constexpr std::size_t page = (std::size_t{2} << 20) / sizeof(Value);
   if (values.size() <= 4 * page) return;
-  runtime::run_pieces(options.threads, options.stop, values.size() / page,
-                      [&](std::size_t piece, unsigned /*worker*/) { values[piece * page] = {}; });
+  runtime::run_pieces(options.threads, options.stop, values.size() / page + 1,
+                      [&](std::size_t piece, unsigned /*worker*/) {
+                        values[std::min(piece * page, values.size() - 1)] = {};
+                      });
 }
 
 /// Throws the `InputError` for the first bad speed, if there is one.

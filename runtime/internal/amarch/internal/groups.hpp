@@ -39,13 +39,14 @@ class GroupWorker : public Worker<Item> {
   detail::Batch& batch_;
 };
 
-/// Calls `body(worker)` until every initial or pushed item has been taken. Each call must take at
-/// least one, and has finished those that it took when it returns. Otherwise like `for_each`.
+/// Calls `body(worker)` until every initial or pushed item has been taken. Each call must take
+/// `group_size` if there are so many, and has finished those that it took when it returns.
+/// Otherwise like `for_each`.
 template <class Item, class Body>
-RunReport for_each_group(const std::vector<Work<Item>>& initial, const Body& body,
-                         const SchedulerOptions& options) {
+RunReport for_each_group(const std::vector<Work<Item>>& initial, std::size_t group_size,
+                         const Body& body, const SchedulerOptions& options) {
   detail::Job job;
-  job.takes_groups = true;
+  job.group_size = group_size;
   job.process = [&body](detail::Batch& batch, detail::Interruption /*interruption*/) {
     GroupWorker<Item> worker(batch);
     body(worker);
