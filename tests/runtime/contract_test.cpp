@@ -97,7 +97,7 @@ TEST_CASE("A group reaches across bins, but not under a drift limit") {
     const auto take_all = [&](runtime::GroupWorker<int>& worker) {
       for (sizes.push_back(0); worker.take();) ++sizes.back();
     };
-    runtime::for_each_group<int>({{0, 0}, {1, 0.5}, {2, 10}, {3, 20}}, take_all, options);
+    runtime::for_each_group<int>({{0, 0}, {1, 0.5}, {2, 10}, {3, 20}}, 4, take_all, options);
     return sizes.front();
   };
   CHECK(first_group({.threads = 1, .bin_width = 1}) == 4);

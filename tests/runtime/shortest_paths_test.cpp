@@ -57,6 +57,13 @@ TEST_CASE("Shortest paths on generated roads equal Dijkstra's") {
   check_every_scheduler(road_like(side, side), 0);
 }
 
+TEST_CASE("A graph that is written has the same distances when it is read") {
+  const graphs::Graph graph = graphs::kronecker(8, 1);
+  std::stringstream file;
+  graphs::write_dimacs(graph, file);
+  CHECK(graphs::dijkstra(graphs::read_dimacs(file), 0) == graphs::dijkstra(graph, 0));
+}
+
 TEST_CASE("Shortest paths on Rome's roads equal Dijkstra's") {
   const char* folder = std::getenv("AMARCH_DATA_DIR");
   const auto path =

@@ -54,7 +54,7 @@ TEST_CASE("One queue for all scales only where contention is free", "[one thread
   };
   CHECK(gain("strict", {{"item", 100}, {"line", 0}}) > 15);
   CHECK(gain("strict", {{"item", 100}}) < 2);
-  CHECK(gain("obim", {{"item", 100}}) > 8);
+  CHECK(gain("smq", {{"item", 100}}) > 8);
 }
 
 TEST_CASE("A line from another node costs more", "[one thread]") {

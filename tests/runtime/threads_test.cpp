@@ -60,6 +60,20 @@ TEST_CASE("Every worker arrives, run after run") {
   }
 }
 
+TEST_CASE("A run that stays narrow and quick still gets its other workers in the end") {
+  std::atomic<bool> has_other = false;
+  const auto deadline = std::chrono::steady_clock::now() + 20s;
+  std::atomic<int> first = -1;
+  const auto body = [&](int, double priority, Worker<int>& worker) {
+    const auto own = static_cast<int>(worker.index());
+    if (int known = -1; !first.compare_exchange_strong(known, own) && known != own)
+      has_other = true;
+    if (!has_other && std::chrono::steady_clock::now() < deadline) worker.push(0, priority + 1);
+  };
+  for_each<int>(std::vector<Work<int>>(600), body, {.threads = 2});
+  CHECK(has_other);
+}
+
 TEST_CASE("Workers that have left come back for new work") {
   SchedulerOptions options = {.threads = 8, .chunk_size = 1};
   options.scheduler = GENERATE(from_range(scheduler_names()));

@@ -99,8 +99,9 @@ struct Job {
   std::function<void(Batch&, Interruption)> process;
   /// Frees entries that will never run; null if they own nothing.
   void (*discard)(std::span<const Entry>) = nullptr;
-  /// Whether one call of `process` runs several items at once, and may refill the batch.
-  bool takes_groups = false;
+  /// Not 0 if one call of `process` runs several items at once: it refills the batch until it has
+  /// this many.
+  std::size_t group_size = 0;
 };
 
 RunReport run(Job& job, const SchedulerOptions& options);

@@ -81,7 +81,10 @@ void WidthTuner::observe_push(Entries pushed) {
     inside += step * static_cast<std::size_t>((low <= priority) & (priority < high));
   }
   window_.pushed_into_running_bin += inside;
-  if (!window_.mixed || inside == 0 || disorder() <= much_disorder) return;
+  // This bound spares small bins the divisions.
+  const bool is_orderly = static_cast<double>(window_.pushed_into_running_bin) * most_share <=
+                          much_disorder * (1 - most_share);
+  if (!window_.mixed || inside == 0 || is_orderly || disorder() <= much_disorder) return;
   change_width(window_.width / (share_from_inside() < most_share ? 2 : 8));
 }
 

@@ -2,6 +2,7 @@
 
 #include <amarch/internal/groups.hpp>
 #include <amarch/internal/trace.hpp>
+#include <amarch/internal/virtual_time.hpp>
 
 #include <algorithm>
 #include <tuple>
@@ -44,6 +45,7 @@ void join(std::optional<MeanAndMax>& first, std::uint64_t first_items,
 }
 
 void add_metrics(RunReport& report, Run& run, const std::vector<double>& initial) {
+  const VirtualTime::Phase not_part_of_the_solve;
   std::vector<WorkerLog> logs;
   logs.reserve(run.workers.size());
   for (const auto& worker : run.workers) logs.push_back(worker ? worker->take_log() : WorkerLog());

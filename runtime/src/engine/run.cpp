@@ -50,7 +50,7 @@ Run::Run(detail::Job& work, SchedulerOptions checked_options)
       job(work),
       options(std::move(checked_options)),
       placement(options),
-      setup(options, placement, work.initial),
+      setup(options, placement, work.initial, work.group_size),
       scheduler(make_scheduler(options.scheduler, setup)),
       is_logged(options.rank_error || Trace::current() != nullptr),
       workers(options.threads) {
@@ -125,7 +125,7 @@ void WorkerLoop::process(detail::Interruption interruption) {
 
 /// Unless the body takes groups, it gets one item at a time, which shows when each push was made.
 void WorkerLoop::process_and_log_items(detail::Interruption interruption) {
-  const bool groups = run_.job.takes_groups;
+  const bool groups = run_.job.group_size != 0;
   do {
     const Entries all = batch_.waiting;
     const std::size_t pushed = batch_.pushed.size();

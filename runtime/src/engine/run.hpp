@@ -52,6 +52,10 @@ class alignas(cache_line) WorkerLoop {
   [[nodiscard]] bool holds_work() const { return handle_->holds_work(); }
   [[nodiscard]] std::size_t batch_size() const { return batch_size_; }
   [[nodiscard]] std::size_t items_run() const { return batch_size_ - batch_.waiting.size(); }
+  [[nodiscard]] std::uint64_t pops() const { return context_.counters.pops; }
+  [[nodiscard]] std::int64_t pushes_less_pops() const {
+    return static_cast<std::int64_t>(context_.counters.pushes - pops());
+  }
   [[nodiscard]] Counters counters() const;
   [[nodiscard]] bool is_logged() const { return log_ != nullptr; }
   [[nodiscard]] WorkerLog take_log() { return std::move(*log_); }

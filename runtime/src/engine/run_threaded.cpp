@@ -8,6 +8,7 @@
 
 #include "engine/idle.hpp"
 #include "engine/run.hpp"
+#include "engine/start_gate.hpp"
 
 namespace amarch::runtime {
 namespace {
@@ -55,8 +56,17 @@ bool wait_for_batch(Seat& seat, unsigned thread, IdleWorkers& idle) {
                          [&] { return thread != 0 && !worker.holds_work(); });
 }
 
-void work(Run& run, Seat& seat, unsigned thread, IdleWorkers& idle, Turn turn,
-          Clock::time_point began) {
+/// What the threads of a run share, besides the run.
+struct Crowd {
+  IdleWorkers idle;
+  StartGate gate;
+  Clock::time_point began = Clock::now();
+};
+
+void work(Run& run, Seat& seat, unsigned thread, Crowd& crowd, Turn turn) {
+  auto& [idle, gate, began] = crowd;
+  if (thread != 0) gate.wait(run.ending);
+  if (run.ending.reached()) return;
   const unsigned index =
       seat.worker != nullptr ? seat.worker->index() : run.placement.claim_worker(thread);
   // Pinned first, so that what the worker allocates is on its own node.
@@ -83,6 +93,7 @@ void work(Run& run, Seat& seat, unsigned thread, IdleWorkers& idle, Turn turn,
     worker.process(interruption);
     if (worker.is_logged()) worker.log_batch(start, seconds_since(began));
     worker.commit();
+    if (!gate.is_open()) gate.note_progress(worker.pops(), worker.pushes_less_pops());
     turn.give_way_if_due();
   }
 }
@@ -90,12 +101,13 @@ void work(Run& run, Seat& seat, unsigned thread, IdleWorkers& idle, Turn turn,
 }  // namespace
 
 void run_threaded(Run& run) {
-  IdleWorkers idle(run.ending);
   const unsigned threads = usable_threads(run.options.threads);
   const Turn turn(threads > 1 && threads > default_threads());
+  // A caller who fixes the chunk size has said how the work is to be shared.
+  Crowd crowd = {IdleWorkers(run.ending),
+                 StartGate(threads > 1 && run.options.chunk_size == 0, run.outstanding)};
   std::vector<Seat> seats(threads);
-  const Clock::time_point began = Clock::now();
-  idle.run(threads, [&](unsigned thread) { work(run, seats[thread], thread, idle, turn, began); });
+  crowd.idle.run(threads, [&](unsigned thread) { work(run, seats[thread], thread, crowd, turn); });
   for (Seat& seat : seats) seat.end_idle_time();
 }
 

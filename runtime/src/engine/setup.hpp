@@ -35,8 +35,9 @@ inline std::uint64_t& in_tier(StealCounts& counts, Tier tier) {
 class Setup final : public SchedulerSetup {
  public:
   /// The options are checked, with `threads` set. They and the placement outlive the scheduler.
-  Setup(const SchedulerOptions& options, const Placement& places, Entries initial)
-      : placement(places), options_(options), initial_(initial) {}
+  Setup(const SchedulerOptions& options, const Placement& places, Entries initial,
+        std::size_t items_in_group = 0)
+      : placement(places), group_size(items_in_group), options_(options), initial_(initial) {}
 
   [[nodiscard]] unsigned workers() const override { return options_.threads; }
   [[nodiscard]] Entries initial() const override { return initial_; }
@@ -74,6 +75,8 @@ class Setup final : public SchedulerSetup {
   [[nodiscard]] const Read& read() const { return read_; }
 
   const Placement& placement;
+  /// A worker pops again at once until it has this many items, unless there is a drift limit.
+  const std::size_t group_size;
 
  private:
   const SchedulerOptions& options_;

@@ -52,7 +52,7 @@ class ItemTree {
       worker.look_ahead();
       for (const Work<Range>& work : taken) visit(work.item, work.priority, worker);
     };
-    return for_each_group(roots, visit_group, options);
+    return for_each_group(roots, group, visit_group, options);
   }
 
   /// Each with its own priority, and on a worker index that was not in use.

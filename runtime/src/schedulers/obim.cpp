@@ -55,6 +55,7 @@ class Obim final : public Scheduler {
         steal_amount_(setup.steal_amount()),
         placement_(setup.placement),
         owners_keep_running_(setup.has_cpu_for_each_worker()),
+        group_size_(owners_keep_running_ && !setup.drift() ? setup.group_size : 0),
         drift_(setup.drift(), workers_ + 1) {
     for (unsigned queue = 0; queue <= initial_queue(); ++queue) {
       queues_.emplace_back(setup.chunk_size(default_chunk_size), setup.bin_order());
@@ -98,6 +99,7 @@ class Obim final : public Scheduler {
   std::size_t steal_amount_;
   const Placement& placement_;
   bool owners_keep_running_;
+  std::size_t group_size_;
   DriftLimit drift_;
   std::deque<Queue> queues_;
 };
@@ -114,6 +116,7 @@ class Obim::WorkerHandle final : public SchedulerHandle {
 
   void push(Entries entries) override {
     tuner_.observe_push(entries);
+    popped_since_push_ = 0;
     const std::lock_guard lock(own_.lock);
     obim_.add(worker_.index, entries, pool_, worker_.counters);
     // The pop that follows will advertise what it leaves. Until then a thief could only take the
@@ -163,7 +166,12 @@ class Obim::WorkerHandle final : public SchedulerHandle {
     }
     own_.running = key;
     own_.bins.take_next(batch_);
-    obim_.publish(worker_.index);
+    own_.lock.uses_lines(SharedBins::lines_for_bins);
+    obim_.set_floor(worker_.index);
+    // A thief would split a group that this worker is still gathering, and both would run half
+    // empty.
+    popped_since_push_ += batch_.front().entries().size();
+    if (popped_since_push_ >= obim_.group_size_) own_.advertise();
     return true;
   }
 
@@ -224,6 +232,7 @@ class Obim::WorkerHandle final : public SchedulerHandle {
   ChunkPool pool_;
   WidthTuner tuner_;
   Chunks batch_;
+  std::size_t popped_since_push_ = 0;
 };
 
 std::unique_ptr<SchedulerHandle> Obim::make_handle(WorkerContext& worker) {

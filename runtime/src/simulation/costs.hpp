@@ -6,7 +6,7 @@
 
 namespace amarch::runtime {
 
-/// What a simulation charges, in seconds. docs/internals/study.md says where the defaults come
+/// What a simulation charges, in seconds. docs/reference/scheduling.md says where the defaults come
 /// from.
 struct Costs {
   /// From `SchedulerOptions::costs`. Throws `std::invalid_argument`.
