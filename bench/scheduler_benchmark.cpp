@@ -50,7 +50,7 @@ Trial hold(const SchedulerOptions& options) {
   const auto start = std::chrono::steady_clock::now();
   const amarch::RunReport report = amarch::for_each(std::move(initial), body, options);
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-  return {taken.count(), 1, report.total.pops == items, report.bin_width};
+  return {taken.count(), 1, report.total.pops == items, report};
 }
 
 /// The graph is made when it is first needed, so that a filter saves that time too.
@@ -87,7 +87,7 @@ void add(const Workload& workload, const SchedulerOptions& options) {
       const Trial trial = run(options);
       if (!trial.right) return state.SkipWithError("the result is wrong");
       state.SetIterationTime(trial.seconds);
-      state.counters["width"] = trial.bin_width;
+      state.counters["width"] = trial.report.bin_width;
       work += trial.work;
     }
     state.counters["work"] = {work, benchmark::Counter::kAvgIterations};

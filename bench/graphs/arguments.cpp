@@ -23,8 +23,12 @@ GRAPH is a DIMACS .gr file, road:SIDE, kronecker:SCALE or uniform:SCALE (default
   --scheduler NAME  Run only those named. `baseline` is bulk-synchronous delta-stepping, and needs
                     a --bin-width that is a power of two
   --repeats N       Runs of each, taken in turns; the median is shown
+  --write FILE      Only write the graph, as a DIMACS file
+  --line-cost       Only measure this machine's value for --costs line=NS, and print it
+  --json            Print a line of JSON for each scheduler
   --threads N, --bin-width W, --chunk-size N, --bin-order fifo|lifo, --steal numa|random|none,
-  --steal-amount N, --drift BINS, --pin
+  --steal-amount N, --drift BINS, --parameters NAME=VALUE,..., --pin, --topology SYNTHETIC,
+  --simulate, --costs NAME=NS,..., --rank-error, --trace FILE.json
                     As for `amarch solve`
 )";
 
@@ -44,6 +48,17 @@ Enum choice_in(std::string_view text, std::initializer_list<std::string_view> na
   if (found == names.end())
     throw std::invalid_argument("'" + std::string(text) + "' is not a choice (see --help)");
   return static_cast<Enum>(found - names.begin());
+}
+
+std::map<std::string, double> named_numbers_in(std::string_view text) {
+  std::map<std::string, double> numbers;
+  while (!text.empty()) {
+    const std::string_view pair = text.substr(0, text.find(','));
+    const std::size_t equals = pair.find('=');
+    numbers[std::string(pair.substr(0, equals))] = number_in<double>(pair.substr(equals + 1));
+    text.remove_prefix(std::min(pair.size() + 1, text.size()));
+  }
+  return numbers;
 }
 
 struct Option {
@@ -80,6 +95,15 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
          options.steal = choice_in<Steal>(text, {"numa", "random", "none"});
        }},
       {"drift", [&](auto text) { options.drift = number_in<unsigned>(text); }},
+      {"parameters", [&](auto text) { options.parameters = named_numbers_in(text); }},
+      {"costs", [&](auto text) { options.costs = named_numbers_in(text); }},
+      {"topology", [&](auto text) { options.topology = text; }},
+      {"trace", [&](auto text) { options.trace = text; }},
+      {"simulate", [&](auto) { options.simulate = true; }, no_argument},
+      {"rank-error", [&](auto) { options.rank_error = true; }, no_argument},
+      {"line-cost", [&](auto) { arguments.line_cost = true; }, no_argument},
+      {"write", [&](auto text) { arguments.write = text; }},
+      {"json", [&](auto) { arguments.json = true; }, no_argument},
       {"pin", [&](auto) { options.pin = true; }, no_argument},
       {"help", [&](auto) { help = true; }, no_argument}};
   std::vector<option> table(known.size() + 1);
@@ -100,6 +124,10 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
   if (optind < argc) arguments.graph = argv[optind];
   if (options.threads == 0) options.threads = default_threads();
   if (arguments.schedulers.empty()) arguments.schedulers = scheduler_names();
+  if (!options.trace.empty() && arguments.schedulers.size() != 1)
+    throw std::invalid_argument("--trace needs one --scheduler");
+  if (options.simulate && std::ranges::count(arguments.schedulers, baseline_name) != 0)
+    throw std::invalid_argument("the baseline cannot be simulated");
   return arguments;
 }
 

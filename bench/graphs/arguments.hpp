@@ -21,6 +21,9 @@ struct Arguments {
   /// Names of schedulers, and perhaps `baseline_name`.
   std::vector<std::string> schedulers = {};
   SchedulerOptions options = {};
+  std::string write = {};
+  bool json = false;
+  bool line_cost = false;
 };
 
 /// Nothing once it has printed the help. Throws `std::invalid_argument`.

@@ -81,6 +81,14 @@ Graph read_dimacs(std::istream& input) {
   return {vertices, links};
 }
 
+void write_dimacs(const Graph& graph, std::ostream& output) {
+  output << "p sp " << graph.size() << ' ' << graph.arc_count() << '\n';
+  for (Vertex from = 0; from < graph.size(); ++from)
+    for (const Arc& arc : graph.arcs_from(from))
+      output << "a " << from + 1 << ' ' << arc.to + 1 << ' ' << arc.length << '\n';
+  if (!output.flush()) throw std::runtime_error("cannot write the graph");
+}
+
 Graph read_dimacs_file(const std::string& path) {
   std::ifstream file(path);
   if (!file) throw std::runtime_error(path + ": cannot be opened");

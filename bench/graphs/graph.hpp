@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <istream>
 #include <limits>
+#include <ostream>
 #include <span>
 #include <string>
 #include <vector>
@@ -56,6 +57,7 @@ class Graph {
 /// `std::runtime_error` with the line and the cause.
 Graph read_dimacs(std::istream& input);
 Graph read_dimacs_file(const std::string& path);
+void write_dimacs(const Graph& graph, std::ostream& output);
 
 /// The serial reference.
 std::vector<Distance> dijkstra(const Graph& graph, Vertex source);

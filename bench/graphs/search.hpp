@@ -3,7 +3,7 @@
 #pragma once
 
 #include <amarch/buffer.hpp>
-#include <amarch/internal/spin_lock.hpp>
+#include <amarch/internal/cpu.hpp>
 
 #include <algorithm>
 #include <atomic>
@@ -48,13 +48,14 @@ class Search {
 
   /// Offers each neighbour the way through `vertex`, and calls `push(neighbour, distance)` for
   /// those that take it. Relaxed: a push orders the visit after the write that caused it.
+  /// Returns false if the entry was stale.
   template <class Push>
-  [[gnu::always_inline]] void visit(Vertex vertex, Stored pushed_at, unsigned worker,
+  [[gnu::always_inline]] bool visit(Vertex vertex, Stored pushed_at, unsigned worker,
                                     const Push& push) {
     Stored* const distance = distance_.data();
     const Distance here = std::atomic_ref(distance[vertex]).load(std::memory_order_relaxed);
     // If it has been reached sooner since, it has been pushed again.
-    if (here < pushed_at) return;
+    if (here < pushed_at) return false;
     const std::span<const Arc> arcs = graph_.arcs_from(vertex);
     tallies_[worker].arcs += arcs.size();
     for (const Arc& arc : arcs) {
@@ -67,6 +68,7 @@ class Search {
         break;
       }
     }
+    return true;
   }
 
   [[nodiscard]] bool found(std::span<const Distance> expected) const {

@@ -18,9 +18,10 @@ RunReport shortest_paths(Search<Stored>& search, const SchedulerOptions& options
     search.prefetch([&](std::size_t skipping) { return worker.upcoming(skipping); });
     // A double may round a greater distance up, and the entry would then look stale.
     const auto pushed_at = static_cast<Stored>(std::min(priority, 0x1p52));
-    search.visit(vertex, pushed_at, worker.index(), [&](Vertex next, Stored distance) {
+    const auto push = [&](Vertex next, Stored distance) {
       worker.push(next, static_cast<double>(distance));
-    });
+    };
+    if (!search.visit(vertex, pushed_at, worker.index(), push)) worker.count_stale();
   };
   return for_each<Vertex>({{search.source(), 0}}, visit, options);
 }

@@ -14,11 +14,12 @@
 namespace amarch::graphs {
 
 struct Trial {
+  /// Virtual ones, in a simulation.
   double seconds;
   /// The arcs tried, over those that a perfect order would try.
   double work;
   bool right;
-  double bin_width;
+  RunReport report;
 };
 
 class Trials {
@@ -31,9 +32,10 @@ class Trials {
   Trial scheduled(const SchedulerOptions& options) {
     const auto run = [&](auto& search) {
       const auto start = std::chrono::steady_clock::now();
-      const double width = shortest_paths(search, options).bin_width;
+      const RunReport report = shortest_paths(search, options);
       const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-      return Trial{taken.count(), search.work(), search.found(expected_), width};
+      return Trial{options.simulate ? report.simulated_seconds : taken.count(), search.work(),
+                   search.found(expected_), report};
     };
     return std::visit(run, search_);
   }
@@ -42,7 +44,9 @@ class Trials {
   Trial baseline(const SchedulerOptions& options) {
     const auto run = [&](auto& search) {
       const double seconds = DeltaStepping(search, options.threads, options.bin_width).run();
-      return Trial{seconds, search.work(), search.found(expected_), options.bin_width};
+      RunReport report;
+      report.bin_width = options.bin_width;
+      return Trial{seconds, search.work(), search.found(expected_), report};
     };
     return std::visit(run, search_);
   }
