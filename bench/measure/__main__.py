@@ -13,9 +13,11 @@ from pathlib import Path
 from . import (
     ablations,
     accuracy,
+    comparison,
     derivatives,
     distributed,
     field,
+    graph_peers,
     performance,
     replay,
     report,
@@ -42,7 +44,8 @@ def parse_arguments() -> argparse.Namespace:
     schemes = pages.add_parser("accuracy", parents=[shared], help="each scheme's error and cost")
     ranks = pages.add_parser("mpi", parents=[shared], help="amarch-mpi, beside one process")
     adjoint = pages.add_parser("derivatives", parents=[shared], help="the cost of a gradient")
-    for page in speed, schemes, ranks, adjoint:
+    alone = pages.add_parser("scheduler", parents=[shared], help="the schedulers, side by side")
+    for page in speed, schemes, ranks, adjoint, alone:
         page.add_argument(
             "--inputs", type=Path, help="a folder of earth models (default: generated)"
         )
@@ -55,12 +58,15 @@ def parse_arguments() -> argparse.Namespace:
     paper.add_argument("--source-node", metavar="I,J[,K]", help="(default: the first node)")
     paper.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     paper.add_argument("--quick", action="store_true", help="on coarser grids, in a few minutes")
-    alone = pages.add_parser("scheduler", parents=[shared], help="the schedulers without a grid")
     alone.add_argument("graphs", type=Path, nargs="*", help="more inputs, as DIMACS .gr files")
+    alone.add_argument("--gap", type=Path, metavar="DIR", help="holds GAP's sssp and converter")
+    alone.add_argument("--wasp", type=Path, metavar="PROGRAM", help="Wasp's sssp-int32")
 
     arguments = parser.parse_args()
     if arguments.repeats < 1:
         parser.error("--repeats must be at least 1")
+    if arguments.page == "scheduler" and bool(arguments.gap) != bool(arguments.wasp):
+        parser.error("--gap and --wasp go together")
     arguments.out = arguments.out or ROOT / "build/results" / arguments.page
     return arguments
 
@@ -118,7 +124,16 @@ def mpi_sections(arguments: argparse.Namespace, session: Session) -> Sections:
 def scheduler_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     workloads = runtime.Workloads(session, arguments.graphs)
     parts = [runtime.schedulers, runtime.baseline, runtime.widths]
-    return {part.__name__: partial(part, workloads) for part in parts}
+    model = session.models.field(arguments.inputs)[0]
+    setup = comparison.Comparison(session, model, arguments.out / "figures")
+    sections: Sections = {
+        part.__name__: partial(part, setup)
+        for part in (comparison.comparison, comparison.simulator)
+    }
+    if arguments.gap:
+        built = graph_peers.GraphPeers(session, arguments.graphs, arguments.gap, arguments.wasp)
+        sections["peers"] = partial(graph_peers.peers, built)
+    return sections | {part.__name__: partial(part, workloads) for part in parts}
 
 
 def chosen(sections: Sections, only: str | None) -> Sections:
@@ -152,7 +167,7 @@ def measure(arguments: argparse.Namespace, models: Models) -> None:
         print(f"==> {name}", file=sys.stderr)
         timings = len(session.records)
         texts[name] = section()
-        if len(session.records) > timings and name not in ("memory", "traffic"):
+        if len(session.records) > timings and name not in ("memory", "traffic", "simulator"):
             texts[name] += f"\n\nMedians with `--repeats {session.repeats}`."
         # After each section, so that an interruption loses little.
         (arguments.out / "results.json").write_text(json.dumps(session.records, indent=1))

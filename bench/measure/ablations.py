@@ -2,13 +2,12 @@
 
 import math
 
-from . import plots
+from . import plots, program
 from .models import Model
 from .report import digits, figure, paragraphs, table
 from .study import Study
 
 POLICIES = {
-    "scheduler": ["obim", "obim-shared", "multiqueue", "strict", "fifo"],
     "steal": ["numa", "random", "none"],
     "drift": ["0", "1", "4", "16"],
 }
@@ -30,7 +29,8 @@ def caption(study: Study) -> str:
 
 
 def policies(study: Study) -> str:
-    changes = [f"--{option} {value}" for option in POLICIES for value in POLICIES[option]]
+    changes = [f"--scheduler {name}" for name in program.listed("schedulers")]
+    changes += [f"--{option} {value}" for option in POLICIES for value in POLICIES[option]]
     tiles = [f"--tile {tile}" for tile in TILES[len(study.model.shape)]]
     costs = {}
     for grain, model in grains(study).items():

@@ -43,7 +43,9 @@ def grouped_bars(panel: Panel, title: str, groups: Mapping[str, Mapping[str, flo
     panel.set_title(title, fontsize=10)
 
 
-def against_threads(panel: Panel, title: str, lines: Mapping[str, Mapping[int, float]]) -> None:
+def against_threads(
+    panel: Panel, title: str, lines: Mapping[str, Mapping[int, float]], legend: bool = True
+) -> None:
     """A line of one point is a serial solver, and is drawn across."""
     for place, (name, line) in enumerate(lines.items()):
         if len(line) == 1:
@@ -54,7 +56,11 @@ def against_threads(panel: Panel, title: str, lines: Mapping[str, Mapping[int, f
     panel.set(xscale="log", yscale="log", xlabel="workers")
     panel.set_xticks(threads, [str(count) for count in threads])
     panel.set_xticks([], minor=True)
-    panel.legend(fontsize=8)
+    panel.yaxis.set_major_formatter("{x:g}")
+    low, high = panel.get_ylim()
+    panel.yaxis.set_minor_formatter("{x:g}" if high < 10 * low else "")
+    if legend:
+        panel.legend(fontsize=8)
     panel.set_title(title, fontsize=10)
 
 

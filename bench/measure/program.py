@@ -8,6 +8,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 AMARCH = Path(os.environ.get("AMARCH_PROGRAM", ROOT / "build/release/amarch"))
+SHORTEST_PATHS = AMARCH.with_name("shortest_paths")
 
 Json = dict[str, Any]
 
@@ -22,6 +23,11 @@ def output_of(*command: object) -> str:
     if done.returncode != 0:
         raise MeasurementError(f"{' '.join(words)}\n{done.stderr.strip()}")
     return done.stdout
+
+
+def listed(heading: str) -> list[str]:
+    """The program's "schedulers" or "simd targets"."""
+    return output_of(AMARCH, "--version").split(f"{heading}:")[1].splitlines()[0].split()
 
 
 def solve(arguments: list[str], time_limit: float) -> Json | None:

@@ -1,101 +1,74 @@
 """More workers than there are cores, simulated in virtual time on the real scheduler and solver."""
 
 import math
-from collections.abc import Mapping
+from functools import partial
 
 from . import plots
 from .program import Json, MeasurementError
 from .report import digits, figure, paragraphs, table
-from .session import Key
 from .study import Study, per_node
 
-WORKERS = [1, 2, 4, 7, 14, 28, 56, 112, 256]
+WORKERS = [1, 2, 4, 8, 16, 28, 56, 112]
 #: The paper's machine has four such sockets.
 CORES_PER_SOCKET = 14
-PAPER_WORKERS = 4 * CORES_PER_SOCKET
+COSTS = {"free": "--costs=line=0", "charged": ""}
 
 
-def real(grain: str, workers: int) -> list[str]:
-    return [f"--grain={grain}", f"--threads={workers}"]
-
-
-def simulated(grain: str, workers: int, steal: str = "numa") -> list[str]:
+def sockets_for(workers: int) -> str:
     sockets = math.ceil(workers / CORES_PER_SOCKET)
-    topology = f"--topology=pack:{sockets} [numa] l3:1 core:{CORES_PER_SOCKET} pu:1"
-    return [*real(grain, workers), "--simulate", f"--steal={steal}", topology]
-
-
-def timed_and_counted(study: Study, cases: Mapping[Key, list[str]]) -> dict[Key, Json]:
-    """Each case's median run, with the updates of one more run, since counting takes time."""
-
-    def medians(more: str, repeats: int = 0) -> dict[Key, Json]:
-        trials = {key: study.session.amarch(study.model, more, *cases[key]) for key in cases}
-        return study.session.medians(trials, repeats)
-
-    timed, counted = medians(""), medians("--count-work", 1)
-    return {
-        key: timed[key] | {"updates": counted[key]["updates"]} for key in timed if key in counted
-    }
+    return f"--topology=pack:{sockets} [numa] l3:1 core:{CORES_PER_SOCKET} pu:1"
 
 
 def virtual_seconds(run: Json) -> float:
     return float(run["scheduling"]["simulated_seconds"])
 
 
-def updates(run: Json) -> float:
-    return sum(per_node(run).values())
+def simulate(study: Study, grain: str, workers: int, flags: str) -> Json | None:
+    flags = f"--grain={grain} --threads={workers} --simulate {flags}"
+    run = study.session.amarch(study.model, flags, sockets_for(workers))()
+    return run and run | {"seconds": virtual_seconds(run)}
 
 
-def against_real_runs(study: Study, grain: str) -> list[list[object]]:
-    cases = {}
-    for workers in 1, 2:
-        cases["real", workers] = real(grain, workers)
-        cases["simulated", workers] = simulated(grain, workers)
-    runs = timed_and_counted(study, cases)
-    if runs["real", 1]["updates"] != runs["simulated", 1]["updates"]:
+def check_one_worker(study: Study, grain: str, simulated: Json | None) -> None:
+    real = study.session.amarch(study.model, f"--grain={grain} --threads=1 --count-work")()
+    if real and simulated and real["updates"] != simulated["updates"]:
         raise MeasurementError(f"one simulated worker did other work than a real one, on {grain}s")
-    return [
-        [
-            grain,
-            workers,
-            digits(updates(runs["real", workers])),
-            digits(updates(runs["simulated", workers])),
-            digits(runs["real", 1]["seconds"] / runs["real", workers]["seconds"]),
-            digits(
-                virtual_seconds(runs["simulated", 1]) / virtual_seconds(runs["simulated", workers])
-            ),
-        ]
-        for workers in (1, 2)
-    ]
 
 
 def replay(study: Study) -> str:
-    rows, checks = [], []
+    rows = []
     speed_up: dict[str, dict[int, float]] = {}
     work: dict[str, dict[int, float]] = {}
     for grain in "tile", "node":
-        checks += against_real_runs(study, grain)
-        cases = sorted([(workers, "numa") for workers in WORKERS] + [(PAPER_WORKERS, "random")])
-        runs = timed_and_counted(study, {case: simulated(grain, *case) for case in cases})
-        for (workers, steal), run in runs.items():
-            bound = virtual_seconds(runs[1, "numa"]) / virtual_seconds(run)
-            steals = run["scheduling"]["total"]["steal_hits"].values()
-            rows.append([grain, workers, steal, digits(bound), digits(updates(run)), *steals])
-            if steal == "numa":
-                speed_up.setdefault(f"{grain}s", {})[workers] = bound
-                work.setdefault(f"{grain}s", {})[workers] = updates(run)
+        timed = study.session.medians(
+            {
+                (kind, count): partial(simulate, study, grain, count, flag)
+                for count in WORKERS
+                for kind, flag in COSTS.items()
+            }
+        )
+        for count in WORKERS:
+            # Counting takes time, and so has a run of its own.
+            counted = simulate(study, grain, count, "--count-work")
+            if count == 1:
+                check_one_worker(study, grain, counted)
+            if not counted or any((kind, n) not in timed for kind in COSTS for n in (1, count)):
+                continue
+            gains = [timed[kind, 1]["seconds"] / timed[kind, count]["seconds"] for kind in COSTS]
+            for kind, gain in zip(COSTS, gains, strict=True):
+                speed_up.setdefault(f"{grain}s, {kind}", {})[count] = gain
+            work.setdefault(f"{grain}s", {})[count] = updates = sum(per_node(counted).values())
+            cells = [1e3 * timed["free", count]["seconds"], *gains, updates]
+            tile = " \N{MULTIPLICATION SIGN} ".join(map(str, counted.get("tile", [])))
+            rows.append([tile or "One node", count, *map(digits, cells)])
 
     path = study.figures / "replay.png"
     with plots.panels(path, 2) as (left, right):
-        plots.against_threads(left, "Simulation: bound on speed-up", speed_up)
+        plots.against_threads(left, "Simulation: speed-up", speed_up)
         plots.against_threads(right, "Simulation: updates per node", work)
-    header = ["Grain", "Simulated workers", "Steal", "Bound on speed-up", "Updates per node"]
+    header = ["Item", "Workers", "Contention free: ms", "speed-up", "Charged: speed-up"]
     return paragraphs(
         f"**Simulation**: `{study.model.name}`, {study.model.grid} nodes.",
-        table([*header, "Steals: cache", "node", "remote"], rows),
+        table([*header, "Updates per node"], rows),
         figure("Simulated speed-up and work", path),
-        "The simulation beside real runs:",
-        table(
-            ["Grain", "Workers", "Updates per node", "simulated", "Speed-up", "simulated"], checks
-        ),
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from . import program
 from .program import Json
-from .report import digits, duration, paragraphs, ratio, table
+from .report import digits, paragraphs, ratio, table
 from .session import Session
 
 GENERATED = ["hold", "road", "kronecker", "uniform"]
@@ -74,9 +74,8 @@ def baseline(workloads: Workloads) -> str:
         runs = workloads.medians(name, "baseline/.*|obim/threads:2/chunk:0/width:0")
         ours = runs.pop(Variant("obim", 2, 0, 0))
         best = fastest(list(runs.values()))
-        times = [duration(ours["seconds"]), duration(best["seconds"]), f"{best['width']:.0f}"]
-        rows.append([f"`{name}`", *times, ratio(ours, best)])
-    return table(["Graph", "`obim`", "Baseline", "at width", "Time against the baseline's"], rows)
+        rows.append([f"`{name}`", ratio(ours, best), f"{best['width']:.0f}"])
+    return table(["Graph", "`obim`'s time against the baseline's", "The baseline's width"], rows)
 
 
 def widths(workloads: Workloads) -> str:

@@ -35,7 +35,7 @@ def describe_machine() -> Json:
         "cpus": len(os.sched_getaffinity(0)),
         "l2": cpu.get("L2 cache"),
         "virtual": "Hypervisor vendor" in cpu,
-        "simd": output_of(AMARCH, "--version").split("simd targets:")[1].split()[0],
+        "simd": program.listed("simd targets")[0],
         "system": platform.platform(),
     }
 

@@ -39,6 +39,6 @@ for scheduler, rows in results.items():
     waste.loglog(WORKERS, rows[:, 0], "o-", label=scheduler)
     gain.loglog(WORKERS, results["obim"][0, 1] / rows[:, 1], "o-")
 waste.set(xlabel="simulated workers", ylabel="bad updates a node")
-gain.set(xlabel="simulated workers", ylabel="bound on speed, against one obim worker")
+gain.set(xlabel="simulated workers", ylabel="speed, against one obim worker")
 waste.legend()
 figure.savefig("ablation.png")

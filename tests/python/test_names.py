@@ -10,6 +10,7 @@ SCHEME = {"factored": False, "order": 1, "precision": "f64", "threads": None, "s
 STARTS = dict.fromkeys(["source", "source_node", "level_set", "boundary"])
 OPTIONS = "schedule grain operator tracking fim_epsilon tile simd scheduler bin_width chunk_size"
 OPTIONS += " bin_order steal steal_amount drift pin topology simulate"
+OPTIONS += " parameters costs"
 
 #: The positional arguments, and the keywords with their defaults.
 CALLS = {
@@ -97,6 +98,7 @@ def test_names():
         "extend",
         "to_xarray",
     }
+    assert amarch.solve([1], 1, source=0, rank_error=None, trace=None).times == [0]
     operator = amarch.jacobian([1], 1, sources=0, receivers=0, tile=None, simd=None)
     assert public(operator) == {"times", "shape", "dtype", "kept_shots", "matvec", "rmatvec"}
     survey = amarch.run_survey([1], 1, sources=0, **unset)

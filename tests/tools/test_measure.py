@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import segyio
 
-from measure import derivatives, field, peers, program, replay, report
+from measure import comparison, derivatives, field, peers, program, replay, report
 from measure.models import Models
 from measure.session import Session
 from measure.study import Study
@@ -37,11 +37,22 @@ def test_wrong_times_end_the_measurement(session, model):
         session.amarch(model, "--source-node=30,40")()
 
 
-def test_a_simulation_is_not_timed_while_it_counts(session, model, tmp_path):
-    study = Study(session, model, model, 1, tmp_path)
-    run = replay.timed_and_counted(study, {"case": replay.simulated("tile", 4)})["case"]
-    assert "--count-work" not in run["flags"]
-    assert run["updates"]["good"] == 60 * 80 - 1
+def test_a_simulation_is_not_timed_while_it_counts(session, model, tmp_path, monkeypatch):
+    monkeypatch.setattr(replay, "WORKERS", [1, 4])
+    text = replay.replay(Study(session, model, model, 1, tmp_path))
+    flags = ["--grain=tile", "--threads=4", "--simulate", "--costs=line=0", replay.sockets_for(4)]
+    (run,) = (record for record in session.records if record["flags"] == flags)
+    assert f"| 4 | {report.digits(1e3 * replay.virtual_seconds(run))} |" in text
+
+
+def test_the_comparison_has_every_scheduler_of_the_program(session, model, tmp_path, monkeypatch):
+    monkeypatch.setattr(comparison, "GRAPHS", {"road": "road:20"})
+    monkeypatch.setattr(comparison, "SIMULATED", [1, 16, 56])
+    text = comparison.comparison(comparison.Comparison(session, model, tmp_path))
+    for name in program.listed("schedulers"):
+        assert text.count(f"| `{name}` |") == 2
+    assert "| `eikonal` | `obim` | 1.00 |" in text
+    assert (tmp_path / "schedulers.png").exists()
 
 
 def test_a_peer_that_solves_another_problem_ends_the_measurement(session, model, monkeypatch):

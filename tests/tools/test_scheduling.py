@@ -1,5 +1,6 @@
 """The scheduler's parameters, metrics, trace and simulation, on the command line."""
 
+import itertools
 import json
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def test_a_trace_has_every_item_once(amarch, solve, more):
     for number, worker in enumerate(run["workers"], 1):
         slices = [event for event in events if event["ph"] == "X" and event["tid"] == number]
         assert sum(event["args"]["items"] for event in slices) == worker["pops"]
-        for first, second in zip(slices, slices[1:], strict=False):
+        for first, second in itertools.pairwise(slices):
             assert first["ts"] + first["dur"] <= second["ts"]
     widths = [event["args"]["width"] for event in events if event["ph"] == "C"]
     assert widths == [change["width"] for change in run["width_history"]]

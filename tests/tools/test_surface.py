@@ -94,6 +94,12 @@ for model in (
         f"gradient {model} --sources points.txt --receivers points.txt --picks picked.txt"
         " --output out.npy": "misfit",
     }
+RESEARCH = "chunk_size parameters.queues rank_error.mean rank_error.max delay.mean delay.max"
+RESEARCH += " width_history.seconds width_history.width total.stale_pops workers.stale_pops"
+USES[
+    f"solve {MODEL} --source 0,0 --scheduler mbq --parameters queues=2 --simulate --costs line=1"
+    " --bin-width 1 --rank-error --trace run.json"
+] = f"tile lane_fill {within('scheduling', RESEARCH)}"
 
 CHOICES = {
     "--schedule": "amm fmm fim fsm topological",

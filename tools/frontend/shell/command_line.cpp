@@ -33,8 +33,8 @@ void Group::flag(Text name, bool& target, Text help) {
 CommandLine::CommandLine(Text program, Text summary, Text footer)
     : app_(std::make_unique<CLI::App>(summary, program)) {
   const auto version = [] {
-    return fmt::format("amarch {}\nsimd targets: {}\nschedulers: {}", AMARCH_VERSION,
-                       fmt::join(simd_targets(), " "), fmt::join(scheduler_names(), " "));
+    return fmt::format("amarch {}\nschedulers: {}\nsimd targets: {}", AMARCH_VERSION,
+                       fmt::join(scheduler_names(), " "), fmt::join(simd_targets(), " "));
   };
   app_->set_version_flag("--version", version,
                          "Print the version, this CPU's vector targets and the schedulers");
