@@ -19,9 +19,9 @@ bool is_walled_in(const TimeField& field, const Node& node, std::size_t axis) {
 }
 
 /// The time's change per cell along an axis. Differences are taken of what is left without the
-/// source's cone.
+/// source's cone, whose own change is `of_cone`.
 double slope(const TimeField& field, const Sample& centre, const PointSource* source,
-             std::size_t axis) {
+             std::size_t axis, double of_cone) {
   if (is_walled_in(field, nearest_node(centre.place), axis)) return 0;
   const double distance = field.grid.metric.distance(centre.apex, centre.place);
   Direction unit = {};
@@ -43,24 +43,19 @@ double slope(const TimeField& field, const Sample& centre, const PointSource* so
   if (rise[0] < 0 && rise[1] < 0)
     return rise[0] <= rise[1] ? -rise[0] / reach[0] : rise[1] / reach[1];
   if (reach[0] + reach[1] == 0) return 0;
-  const double smooth = (smooth_rise[1] - smooth_rise[0]) / (reach[0] + reach[1]);
-  if (distance == 0) return smooth;
-  const double spacing = field.grid.metric.spacing[axis];
-  return smooth + centre.cone_slope * spacing *
-                      ((centre.place[axis] - centre.apex[axis]) * spacing / distance);
+  return (smooth_rise[1] - smooth_rise[0]) / (reach[0] + reach[1]) + of_cone;
 }
 
 }  // namespace
 
 std::optional<Direction> descent(const TimeField& field, const Sample& from,
                                  const PointSource* source) {
-  Direction direction = {};
-  double largest = 0;
-  for (std::size_t axis = 0; axis < field.grid.axes; ++axis) {
-    const double ratio = field.grid.metric.spacing[0] / field.grid.metric.spacing[axis];
-    direction[axis] = -slope(field, from, source, axis) * ratio * ratio;
-    largest = std::max(largest, std::abs(direction[axis]));
-  }
+  const Metric& metric = field.grid.metric;
+  ByAxis fall = metric.cone_per_cell(from.cone_slope, from.apex, from.place);
+  for (std::size_t axis = 0; axis < field.grid.axes; ++axis)
+    fall[axis] = -slope(field, from, source, axis, fall[axis]);
+  Direction direction = metric.direction_of(fall);
+  const double largest = cells_between(direction, {});
   for (double& part : direction) {
     part /= largest;
     if (!std::isfinite(part)) return std::nullopt;

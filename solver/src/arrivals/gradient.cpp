@@ -27,16 +27,6 @@ Gradient plus(Gradient sum, double factor, const Gradient& other) {
   return sum;
 }
 
-/// Of a wave that comes straight from `apex`.
-Gradient straight_gradient(const Grid& grid, const FractionalNode& apex,
-                           const FractionalNode& place, double slowness) {
-  Gradient gradient = {};
-  const double distance = grid.metric.distance(apex, place);
-  for (std::size_t axis = 0; distance > 0 && axis < grid.axes; ++axis)
-    gradient[axis] = slowness * ((place[axis] - apex[axis]) * grid.metric.spacing[axis] / distance);
-  return gradient;
-}
-
 /// The times around a sample, less its cone, which differences would get wrong near the source.
 class Remainder {
  public:
@@ -78,7 +68,7 @@ class Remainder {
   };
 
   [[nodiscard]] Gradient cone_at(const FractionalNode& place) const {
-    return straight_gradient(grid_, sample_.apex, place, sample_.cone_slope);
+    return grid_.metric.cone_gradient(sample_.cone_slope, sample_.apex, place);
   }
 
   /// Beyond a contour the times go on below 0.
@@ -95,8 +85,7 @@ class Remainder {
 
   /// `next` lies across a face of `node`.
   [[nodiscard]] double slope_to(const Node& next, const Node& node, std::size_t face) const {
-    return (value_at(next) - value_at(node)) /
-           (static_cast<double>(outward(face)) * grid_.metric.spacing[axis_of_face(face)]);
+    return grid_.metric.slope(value_at(next) - value_at(node), face);
   }
 
   [[nodiscard]] std::optional<Side> side_of(const Node& node, std::size_t face,
@@ -198,7 +187,7 @@ class Remainder {
 /// Within a cell of the source, differences would reach nodes that the plain scheme gets wrong.
 bool sees_source(const TimeField& field, const FractionalNode& apex, const Reception& reception) {
   const FractionalNode& place = reception.sample.place;
-  return std::ranges::equal(apex, place, [](double a, double b) { return std::abs(a - b) <= 1; }) &&
+  return cells_between(apex, place) <= 1 &&
          (reception.anchor.is_snapped() || reception.sample.source->anchor.is_snapped() ||
           field.is_clear(place, apex));
 }
@@ -209,9 +198,7 @@ bool grazes_ground(const TimeField& field, const FractionalNode& apex, const Rec
   constexpr double cells_back = 4;
   if (!(reception.time < reception.sample.time)) return false;
   FractionalNode back = reception.sample.place;
-  double cells = cells_back;
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    cells = std::max(cells, std::abs(apex[axis] - back[axis]));
+  const double cells = std::max(cells_back, cells_between(apex, back));
   for (std::size_t axis = 0; axis < 3; ++axis)
     back[axis] += (apex[axis] - back[axis]) * cells_back / cells;
   return field.is_beside_obstacle(nearest_node(back));
@@ -228,7 +215,8 @@ Gradient gradient_of(const TimeField& field, const Reception& reception) {
         grid, field.problem.speed, snapped ? as_fractional(reception.anchor.node) : sample.place);
     if (corners.count > 0 &&
         (grazes_ground(field, apex, reception) || sees_source(field, apex, reception)))
-      return straight_gradient(grid, apex, sample.place, slowness_at(corners, field.problem.speed));
+      return grid.metric.cone_gradient(slowness_at(corners, field.problem.speed), apex,
+                                       sample.place);
   }
   const Sample centre =
       snapped ? field.sample(as_fractional(reception.anchor.node), sample.source) : sample;

@@ -64,9 +64,7 @@ class Interpolation {
     Result result = sample(from, source);
     result.place = place;
     if (result.time == infinity<double>) return result;
-    double cells = 1;
-    for (std::size_t axis = 0; axis < grid_.axes; ++axis)
-      cells = std::max(cells, std::abs(place[axis] - from[axis]));
+    const double cells = std::max(1.0, cells_between(place, from));
     FractionalNode edge = {};
     for (std::size_t axis = 0; axis < grid_.axes; ++axis)
       edge[axis] = from[axis] + (place[axis] - from[axis]) / cells;
@@ -146,7 +144,7 @@ class Interpolation {
     const PointSource& source = *result.source;
     const FractionalNode apex = grid_.image_near(source.place, result.place);
     // So near a late source, the time since its start is mostly rounding.
-    const double too_near = source.time > 0 ? 0x1p-26 * grid_.metric.spacing[0] : 0;
+    const double too_near = source.time > 0 ? grid_.metric.distance({}, {0x1p-26, 0, 0}) : 0;
     Number mean_slowness = 0;
     Number most_slowness = 0;
     Number local_slowness = 0;

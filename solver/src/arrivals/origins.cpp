@@ -75,14 +75,14 @@ const Start* Origins::own_start(const Node& node) const {
 
 /// False if no neighbour is earlier.
 bool Origins::take_aim(Walk& walk, const Node& at) const {
-  walk.aim = walk.taken = {};
+  walk.taken = {};
   walk.steps_left = Walk::steps_between_aims;
-  const double here = time(at);
-  grid_.for_each_neighbour(at, [&](const Node& next, std::size_t axis) {
-    const double ratio = grid_.metric.spacing[0] / grid_.metric.spacing[axis];
-    const double fall = (here - time(next)) * ratio * ratio;
-    if (fall > std::abs(walk.aim[axis])) walk.aim[axis] = next[axis] < at[axis] ? -fall : fall;
-  });
+  ByAxis fall = {};
+  for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
+    const auto [face, earlier] = grid_.upwind(times_, at, axis);
+    if (earlier < time(at)) fall[axis] = static_cast<double>(outward(face)) * (time(at) - earlier);
+  }
+  walk.aim = grid_.metric.direction_of(fall);
   return walk.aim != Direction();
 }
 

@@ -165,13 +165,13 @@ class RayTracer {
   [[nodiscard]] std::optional<Node> earlier_neighbour(const Node& node) const {
     std::optional<Node> best;
     double steepest = 0;
-    grid_.for_each_neighbour(node, [&](const Node& next, std::size_t axis) {
-      if (!(field_.time(next) < field_.time(node))) return;
-      const double fall = (field_.time(node) - field_.time(next)) / grid_.metric.spacing[axis];
-      if (best && fall <= steepest) return;
-      best = next;
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
+      const auto [face, time] = grid_.upwind(field_.times, node, axis);
+      const double fall = std::abs(grid_.metric.slope(field_.time(node) - time, face));
+      if (!(time < field_.time(node)) || (best && fall <= steepest)) continue;
+      best = grid_.neighbour(node, face);
       steepest = fall;
-    });
+    }
     return best;
   }
 
@@ -245,11 +245,6 @@ class RayTracer {
     return grid_.image_near(source.place, here_.place);
   }
 
-  static bool is_beside(const FractionalNode& source, const FractionalNode& place) {
-    return std::ranges::equal(source, place,
-                              [](double a, double b) { return std::abs(a - b) <= 1; });
-  }
-
   /// False if the source is no earlier than here.
   bool end_at(const PointSource& source) {
     if (place_of(source) == here_.place) return !(here_.time < source.time);
@@ -268,7 +263,7 @@ class RayTracer {
   bool reach_source() {
     if (source_ == nullptr) return false;
     if (source_->anchor.is_snapped()) return reach_source_from(nearest_node(here_.place));
-    return is_beside(place_of(*source_), here_.place) &&
+    return cells_between(place_of(*source_), here_.place) <= 1 &&
            field_.is_clear(here_.place, place_of(*source_)) && end_at(*source_);
   }
 

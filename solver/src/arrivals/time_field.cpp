@@ -6,25 +6,12 @@
 #include "arrivals/interpolation.hpp"
 
 namespace amarch::solver {
-namespace {
 
-Grid checked_grid(const Problem& problem, const Values& times,
-                  const std::optional<Subdomain>& subdomain) {
-  Grid grid(problem, subdomain);
-  grid.expect_count(count_of(problem.speed), "speeds");
-  grid.expect_count(count_of(times), "times");
-  if (count_of(problem.level_set) != 0)
-    grid.expect_count(count_of(problem.level_set), "values in the level set");
-  return grid;
-}
-
-}  // namespace
-
-TimeField::TimeField(const Problem& given, Values times, const std::optional<Subdomain>& subdomain)
+TimeField::TimeField(const Problem& given, Values solved, const std::optional<Subdomain>& subdomain)
     : problem(given),
-      grid(checked_grid(given, times, subdomain)),
-      origins(grid, given, times),
-      times_(times) {}
+      grid(given, count_of(solved), subdomain),
+      times(solved),
+      origins(grid, given, times) {}
 
 bool TimeField::is_beside_obstacle(const Node& node) const {
   bool found = false;

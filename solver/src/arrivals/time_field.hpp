@@ -31,12 +31,12 @@ using Sample = SampleOf<double>;
 class TimeField {
  public:
   /// Throws `InputError`.
-  TimeField(const Problem& given, Values times, const std::optional<Subdomain>& subdomain = {});
+  TimeField(const Problem& given, Values solved, const std::optional<Subdomain>& subdomain = {});
   TimeField(const TimeField&) = delete;
   TimeField& operator=(const TimeField&) = delete;
   ~TimeField() = default;
 
-  [[nodiscard]] double time(Index index) const { return value_at(times_, index); }
+  [[nodiscard]] double time(Index index) const { return value_at(times, index); }
   [[nodiscard]] double time(const Node& node) const { return time(grid.index(node)); }
   [[nodiscard]] double slowness(const Node& node) const {
     return 1 / value_at(problem.speed, grid.index(node));
@@ -59,10 +59,8 @@ class TimeField {
 
   const Problem& problem;
   const Grid grid;
+  const Values times;
   const Origins origins;
-
- private:
-  const Values times_;
 };
 
 }  // namespace amarch::solver

@@ -51,9 +51,9 @@ struct StartValues {
     const auto crossings = nearest_crossings(grid, problem, grid.stored.node(index));
     for (std::size_t axis = 0; axis < grid.axes; ++axis) {
       const auto [across, per_cell] = crossings[axis];
-      const double slope = per_cell * grid.metric.spacing[0] / grid.metric.spacing[axis];
       if (per_cell != 0)
-        mean.add(between(index, across, 1 / per_cell), std::min(slope * slope, 1e300));
+        mean.add(between(index, across, 1 / per_cell),
+                 std::min(grid.metric.nearness(per_cell, axis), 1e300));
     }
     return mean.value();
   }

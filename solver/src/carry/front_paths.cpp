@@ -12,13 +12,6 @@
 namespace amarch::solver {
 namespace {
 
-Grid grid_for(const Problem& problem, std::size_t time_count) {
-  Grid grid(problem);
-  grid.expect_count(count_of(problem.speed), "speeds");
-  grid.expect_count(time_count, "times");
-  return grid;
-}
-
 /// In order of index.
 std::vector<FrontStart> find_starts(const Problem& problem, const Values& times, const Grid& grid,
                                     const Origins& origins, unsigned threads) {
@@ -56,7 +49,7 @@ SolveOptions for_one_pass(const SolveOptions& given) {
 template <class Real>
 FrontPaths<Real>::FrontPaths(const Problem& problem, std::span<const Real> times,
                              const SolveOptions& options)
-    : grid(grid_for(problem, times.size())),
+    : grid(problem, times.size()),
       origins(grid, problem, times),
       starts(find_starts(problem, times, grid, origins,
                          threads_for_passes(for_one_pass(options), grid.size()))),

@@ -61,17 +61,14 @@ class FrontPaths {
   [[nodiscard]] Inflow inflow(Index node, Links links) const {
     Inflow found = {};
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      const FaceSet earlier = (links >> earlier_shift) & (3U << face_of(axis, false));
-      if (earlier == 0) continue;
-      Index from = node;
-      for_each_face(earlier, [&](std::size_t face) {
-        if (const Index next = storage_.across(node, face);
-            from == node || times_[next] < times_[from])
-          from = next;
+      const auto [face, time] = upwind_on(axis, [&](std::size_t side) {
+        return contains(links >> earlier_shift, side) ? times_[storage_.across(node, side)]
+                                                      : infinity<Real>;
       });
-      found.from[found.count] = from;
+      if (time == infinity<Real>) continue;
+      found.from[found.count] = storage_.across(node, face);
       // On level ground, a node has only this one.
-      const double rise = double{times_[node]} - times_[from];
+      const double rise = double{times_[node]} - time;
       found.weight[found.count++] =
           rise > 0 ? rise * storage_.ratio[axis] * storage_.ratio[axis] : 1;
     }

@@ -119,7 +119,7 @@ std::vector<Seed<double>> LinearShot::weigh_nodes(const Instance<double>& instan
 /// At a source on a node the time is constant, and a factored stencil reads the step there instead.
 /// So that node carries the change of the step, which is nothing to a receiver.
 void LinearShot::carry_tau_at(Index source) {
-  seeds_.push_back({source, source, storage_.spacing});
+  seeds_.push_back({source, source, storage_.unit});
   std::erase_if(receivers_.by_time, [source](const Term& term) { return term.column == source; });
 }
 

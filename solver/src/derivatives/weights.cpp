@@ -20,7 +20,7 @@ template <std::size_t Dims, class Speed>
 HWY_FLATTEN void weigh_plain_run(const Storage& storage, const double* times, const Speed* speeds,
                                  const Reach reach, Index first, Index count,
                                  const Weights weights) {
-  const double spacing = storage.spacing;
+  const double unit = storage.unit;
   const std::array<double, 3> ratio = storage.ratio;
   for_each_vector<double>(count, [&](auto d, Index next) HWY_ATTR {
     const Index node = first + next;
@@ -38,15 +38,15 @@ HWY_FLATTEN void weigh_plain_run(const Storage& storage, const double* times, co
           hn::IfThenElseZero(hn::And(reached, hn::Lt(upwind, here)),
                              hn::Mul(hn::Sub(here, upwind), hn::Set(d, ratio[axis] * ratio[axis])));
       total = hn::Add(total, pull);
-      pulls[k] = hn::IfThenElse(hn::Lt(high, low), hn::Neg(pull), pull);
+      const auto ties = hn::Set(hn::RebindToSigned<decltype(d)>(), 1);
+      pulls[k] = hn::IfThenElse(upwind_lanes(low, high, ties), pull, hn::Neg(pull));
     }
     // One division serves for the step and for the total.
     const auto speed =
         converted<double>(hn::LoadU(hn::Rebind<Speed, decltype(d)>(), speeds + node));
     const auto both = hn::IfThenElseZero(hn::Gt(total, hn::Zero(d)),
                                          hn::Div(hn::Set(d, 1), hn::Mul(speed, total)));
-    hn::StoreU(hn::Mul(hn::Mul(both, hn::Set(d, spacing)), hn::Set(d, spacing)), d,
-               weights.own + node);
+    hn::StoreU(hn::Mul(hn::Mul(both, hn::Set(d, unit)), hn::Set(d, unit)), d, weights.own + node);
 #pragma GCC unroll 3
     for (std::size_t k = 0; k < Dims; ++k)
       hn::StoreU(hn::Mul(pulls[k], hn::Mul(both, speed)), d, weights.near[k] + node);
@@ -138,7 +138,7 @@ HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, cons
                weights.far[k] + node);
   }
   // With `a` fixed, the time less the mean `a` grows as the step does.
-  hn::StoreU(hn::Div(hn::Mul(ahead, hn::Set(d, instance.storage.spacing)), step), d,
+  hn::StoreU(hn::Div(hn::Mul(ahead, hn::Set(d, instance.storage.unit)), step), d,
              weights.own + node);
 }
 

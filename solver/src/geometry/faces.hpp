@@ -76,6 +76,21 @@ constexpr std::optional<Index3> node_across(std::size_t face, Index3 at, const I
   return at;
 }
 
+template <class Time>
+struct Upwind {
+  std::size_t face;
+  Time time;
+};
+
+/// The side of an axis that a front comes from: the earlier one, or in a tie the low one.
+/// `upwind_lanes` in operators/accurate-inl.hpp is the vector form.
+template <class TimeAcross>
+[[gnu::always_inline]] inline auto upwind_on(std::size_t axis, const TimeAcross& time_across) {
+  const auto low = time_across(face_of(axis, false));
+  const auto high = time_across(face_of(axis, true));
+  return Upwind{face_of(axis, high < low), std::min(low, high)};
+}
+
 /// Where a point that has moved to `along` on an axis of `extent` nodes ends up.
 constexpr double kept_on_axis(double along, Index extent) {
   return std::clamp(along, 0.0, static_cast<double>(extent - 1));

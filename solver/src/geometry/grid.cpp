@@ -83,6 +83,15 @@ void Grid::expect_count(std::size_t count, const char* values) const {
                                      " nodes, but there are " + text(count) + " " + values);
 }
 
+Grid::Grid(const Problem& problem, std::size_t time_count,
+           const std::optional<Subdomain>& subdomain)
+    : Grid(problem, subdomain) {
+  expect_count(count_of(problem.speed), "speeds");
+  expect_count(time_count, "times");
+  if (count_of(problem.level_set) != 0)
+    expect_count(count_of(problem.level_set), "values in the level set");
+}
+
 void Grid::expect_node(const Node& node, InputError::Cause role) const {
   for (std::size_t axis = 0; axis < node.size(); ++axis) {
     if (node[axis] >= 0 && node[axis] < shape[axis]) continue;
@@ -103,7 +112,7 @@ FractionalNode Grid::locate(const Position& position, InputError::Cause role) co
   if (const auto place = find(position)) return *place;
   const Position last = metric.position(as_fractional({shape[0] - 1, shape[1] - 1, shape[2] - 1}));
   throw InputError(role, (role == Cause::source ? "source " : "receiver ") + name(position) +
-                             " is outside the grid, which runs from " + name(metric.origin) +
+                             " is outside the grid, which runs from " + name(metric.position({})) +
                              " to " + name(last));
 }
 

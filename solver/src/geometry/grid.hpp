@@ -20,6 +20,7 @@
 
 #include "geometry/faces.hpp"
 #include "geometry/metric.hpp"
+#include "support/float_bits.hpp"
 
 namespace amarch::solver {
 
@@ -52,6 +53,9 @@ class Grid {
   /// Checks the shape, the spacing and the origin. Throws `InputError`.
   /// With a subdomain, the problem's arrays cover only that and its ghost layer.
   explicit Grid(const Problem& problem, const std::optional<Subdomain>& subdomain = {});
+  /// Also checks that the problem's arrays and so many times fit it.
+  Grid(const Problem& problem, std::size_t time_count,
+       const std::optional<Subdomain>& subdomain = {});
 
   /// These two are of the arrays.
   [[nodiscard]] Index size() const { return stored.size(); }
@@ -108,6 +112,15 @@ class Grid {
   void for_each_neighbour(const Node& node, const Visit& visit) const {
     for (std::size_t face = 0; face < 2 * axes; ++face)
       if (const auto next = neighbour(node, face)) visit(*next, axis_of_face(face));
+  }
+
+  /// The time is +inf where the axis has no other node.
+  [[nodiscard]] Upwind<double> upwind(const Values& times, const Node& node,
+                                      std::size_t axis) const {
+    return upwind_on(axis, [&](std::size_t face) {
+      const std::optional<Node> next = neighbour(node, face);
+      return next ? value_at(times, index(*next)) : infinity<double>;
+    });
   }
 
   /// Multilinear weights. If the nearest node is not open there are none. If another is not, only

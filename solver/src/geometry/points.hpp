@@ -4,6 +4,7 @@
 
 #include <amarch/problem.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -30,6 +31,11 @@ struct IndexedNode {
 
 inline FractionalNode as_fractional(const Node& node) {
   return {static_cast<double>(node[0]), static_cast<double>(node[1]), static_cast<double>(node[2])};
+}
+
+/// On the axis where they are farthest apart.
+inline double cells_between(const FractionalNode& a, const FractionalNode& b) {
+  return std::max({std::abs(a[0] - b[0]), std::abs(a[1] - b[1]), std::abs(a[2] - b[2])});
 }
 
 inline Node nearest_node(const FractionalNode& place) {

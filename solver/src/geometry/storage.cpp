@@ -1,30 +1,25 @@
 #include "geometry/storage.hpp"
 
-#include <span>
-
 namespace amarch::solver {
 
 Storage::Storage(const Grid& grid, bool for_plain_scheme)
     : shape(grid.stored.extent.begin(), grid.stored.extent.begin() + grid.axes),
-      first_node(grid.stored.first),
-      spacing(std::ranges::min(std::span(grid.metric.spacing).first(grid.axes))) {
+      first_node(grid.stored.first) {
   const Box solved = grid.owned.overlap(grid.stored);
-  std::vector<std::size_t> long_axes;
+  AxisSet long_axes = 0;
   for (std::size_t axis = 0; axis < shape.size(); ++axis)
-    if (shape[axis] > 1) long_axes.push_back(axis);
-  if (!for_plain_scheme && !long_axes.empty()) {
-    const auto spacing_on = [&](std::size_t axis) { return grid.metric.spacing[axis]; };
-    spacing = spacing_on(std::ranges::min(long_axes, {}, spacing_on));
-  }
-  for (std::size_t rank = 0; rank < long_axes.size(); ++rank) {
-    const std::size_t given = long_axes[rank];
-    const std::size_t axis = rank + 1 == long_axes.size() ? 2 : rank;
+    if (shape[axis] > 1) long_axes |= 1U << axis;
+  const Coefficients by_callers_axis = grid.metric.coefficients(for_plain_scheme ? 0 : long_axes);
+  unit = by_callers_axis.unit;
+  for (std::size_t given = 0, rank = 0; given < shape.size(); ++given) {
+    if (!contains(long_axes, given)) continue;
+    const std::size_t axis = long_axes >> given == 1 ? 2 : rank++;
     callers_axis[axis] = static_cast<int>(given);
     extent[axis] = shape[given];
     owned.first[axis] = solved.first[given] - first_node[given];
     owned.extent[axis] = solved.extent[given];
     periodic |= static_cast<AxisSet>(contains(grid.periodic, given)) << axis;
-    ratio[axis] = spacing / grid.metric.spacing[given];
+    ratio[axis] = by_callers_axis.ratio[given];
   }
   stride = {extent[1] * extent[2], extent[2], 1};
 }

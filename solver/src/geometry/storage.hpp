@@ -25,10 +25,16 @@ inline Index quick_quotient(Index a, Index b) {
   return static_cast<std::uint32_t>(a) / static_cast<std::uint32_t>(b);
 }
 
+/// The grid axis behind term `term` of an operator with `Dims` terms.
+template <std::size_t Dims>
+constexpr std::size_t axis_of(std::size_t term) {
+  return Dims == 2 ? 2 * term : term;
+}
+
 /// The grid's arrays as the kernels see them. They always have three axes. An axis of one node adds
 /// nothing to the operator, so such axes are moved: a plane is n0 x 1 x n2, and a line is 1 x 1 x
 /// n2. That leaves the order in memory unchanged, and keeps the last axis long for the vectors.
-struct Storage {
+struct Storage : Coefficients {
   /// The spacing of an axis with one node means nothing, and should change no bit. But the plain
   /// scheme's bits are defined with the smallest spacing of any axis.
   explicit Storage(const Grid& grid, bool for_plain_scheme = true);
@@ -44,12 +50,17 @@ struct Storage {
   Index3 extent = {1, 1, 1};
   Index3 stride = {1, 1, 1};
   AxisSet periodic = 0;
-  /// The smallest spacing, h, and h divided by each axis's spacing.
-  double spacing = 1;
-  std::array<double, 3> ratio = {1, 1, 1};
 
   [[nodiscard]] Index size() const { return extent[0] * stride[0]; }
   [[nodiscard]] bool is_volume() const { return extent[1] > 1; }
+
+  /// For the terms of an operator.
+  template <class Real, std::size_t Dims>
+  [[nodiscard]] std::array<Real, Dims> ratios() const {
+    std::array<Real, Dims> found{};
+    for (std::size_t k = 0; k < Dims; ++k) found[k] = static_cast<Real>(ratio[axis_of<Dims>(k)]);
+    return found;
+  }
 
   /// How many nodes the arrays hold beyond a face of the node.
   [[nodiscard]] Index room(const Index3& at, std::size_t face) const {
@@ -119,11 +130,5 @@ struct Storage {
     }
   }
 };
-
-/// The grid axis behind term `term` of an operator with `Dims` terms.
-template <std::size_t Dims>
-constexpr std::size_t axis_of(std::size_t term) {
-  return Dims == 2 ? 2 * term : term;
-}
 
 }  // namespace amarch::solver

@@ -71,6 +71,17 @@ HWY_INLINE V tau_of(V time, V squared_r, V inverse_r, V source_step) {
                         hn::Add(time, source_step));
 }
 
+/// `upwind_on` for vectors of stored times: the lanes in which the low side is upwind.
+/// `low_wins_ties` has the integer 1 or 0 in each lane.
+template <class V, class Integers>
+HWY_INLINE auto upwind_lanes(V below, V above, Integers low_wins_ties) {
+  const hn::DFromV<Integers> di;
+  // As integers, "less or equal" is "less than one more".
+  return hn::RebindMask(hn::DFromV<V>(),
+                        hn::Lt(hn::BitCast(di, hn::Abs(below)),
+                               hn::Add(hn::BitCast(di, hn::Abs(above)), low_wins_ties)));
+}
+
 /// A `Stencil` gives it, for term k and for `nodes` of 1 or 2:
 ///
 ///   time(k, high, nodes)    a time as it is stored; +inf where there is no node
@@ -127,7 +138,7 @@ class AccurateOperator {
   };
 
   HWY_INLINE explicit AccurateOperator(const Instance<Real>& instance)
-      : ratio_(instance.template ratios<Dims>()),
+      : ratio_(instance.storage.template ratios<Real, Dims>()),
         has_idle_axes_(instance.cone && instance.cone->is_between_nodes) {
     for (std::size_t k = 0; k < Dims; ++k) length_[k] = 1 / ratio_[k];
   }
@@ -234,13 +245,9 @@ class AccurateOperator {
 
   template <class Stencil>
   static HWY_INLINE void choose_side(const Stencil& stencil, std::size_t k, Upwind& own) {
-    const hn::RebindToSigned<D> di;
     const V below = stencil.time(k, false, 1);
     const V above = stencil.time(k, true, 1);
-    // As integers, "less or equal" is "less than one more".
-    own.low = hn::RebindMask(
-        d, hn::Lt(hn::BitCast(di, hn::Abs(below)),
-                  hn::Add(hn::BitCast(di, hn::Abs(above)), stencil.low_wins_ties(k))));
+    own.low = upwind_lanes(below, above, stencil.low_wins_ties(k));
     own.near = hn::Min(hn::Abs(below), hn::Abs(above));
     own.far = own.near;
     own.second_order = own.factored = hn::FirstN(d, 0);

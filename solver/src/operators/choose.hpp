@@ -26,9 +26,9 @@ void with_operator(Operator choice, const Instance<Real>& instance, const Use& u
     }
   };
   if (instance.storage.is_volume()) {
-    with_axes(Axes<Real, 3>(instance.template ratios<3>()));
+    with_axes(Axes<Real, 3>(instance.storage.template ratios<Real, 3>()));
   } else {
-    with_axes(Axes<Real, 2>(instance.template ratios<2>()));
+    with_axes(Axes<Real, 2>(instance.storage.template ratios<Real, 2>()));
   }
 }
 

@@ -71,7 +71,7 @@ class RowStencil {
     };
     speeds.floats != nullptr ? copy(speeds.floats) : copy(speeds.doubles);
     // A speed of -0 is an obstacle too.
-    return hn::Div(hn::Set(d, speeds.spacing), hn::Abs(hn::Load(d, given.data())));
+    return hn::Div(hn::Set(d, speeds.unit), hn::Abs(hn::Load(d, given.data())));
   }
 
  private:

@@ -19,11 +19,11 @@ Terms<Real, Dims> earlier_neighbours(const Storage& storage, const IndexedNode& 
   Terms<Real, Dims> a{};
 #pragma GCC unroll 3
   for (std::size_t term = 0; term < Dims; ++term) {
-    const auto time_across = [&](bool high) -> Real {
-      const Index next = storage.across(site, face_of(axis_of<Dims>(term), high)).index;
+    const auto time_across = [&](std::size_t face) -> Real {
+      const Index next = storage.across(site, face).index;
       return next != site.index ? time_at(next) : infinity<Real>;
     };
-    a[term] = std::min(time_across(false), time_across(true));
+    a[term] = upwind_on(axis_of<Dims>(term), time_across).time;
   }
   return a;
 }

@@ -43,13 +43,9 @@ class Contour {
     if (std::ranges::all_of(nearest, [](const Crossing& each) { return each.per_cell == 0; }))
       return std::nullopt;
 
-    double sum = 0;
-    for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
-      const double per_cell = nearest[axis].per_cell != 0 ? nearest[axis].per_cell : slants[axis];
-      const double slope = per_cell * grid_.metric.spacing[0] / grid_.metric.spacing[axis];
-      sum += slope * slope;
-    }
-    return grid_.metric.spacing[0] / std::sqrt(sum);
+    for (std::size_t axis = 0; axis < grid_.axes; ++axis)
+      if (nearest[axis].per_cell != 0) slants[axis] = nearest[axis].per_cell;
+    return grid_.metric.distance_to_plane(slants);
   }
 
   /// At second order, also sets one over the cells to the contour's plane on each axis.
@@ -127,7 +123,6 @@ std::array<Crossing, 3> nearest_crossings(const Grid& grid, const Problem& probl
 std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order,
                                         unsigned threads) {
   if (count_of(problem.level_set) == 0) return {};
-  grid.expect_count(count_of(problem.level_set), "values in the level set");
   // A failure is kept with its piece, so that the first bad node is named on any threads.
   struct Piece {
     std::vector<NodeTime> found;

@@ -56,15 +56,6 @@ struct Instance {
     return kept;
   }
 
-  template <std::size_t Dims>
-  [[nodiscard]] std::array<Real, Dims> ratios() const {
-    std::array<Real, Dims> result{};
-    for (std::size_t term = 0; term < Dims; ++term) {
-      result[term] = static_cast<Real>(storage.ratio[axis_of<Dims>(term)]);
-    }
-    return result;
-  }
-
   /// Sets `max_time`. Throws `InputError` for a bad limit.
   void stop_at(double limit);
 

@@ -16,7 +16,7 @@ Box owned_within(const Grid& grid, const FractionalNode& place, double radius) {
   Box box;
   for (std::size_t axis = 0; axis < grid.axes; ++axis) {
     const double cells =
-        std::min(radius / grid.metric.spacing[axis], static_cast<double>(grid.shape[axis]));
+        std::min(grid.metric.most_cells(radius, axis), static_cast<double>(grid.shape[axis]));
     box.first[axis] = static_cast<Index>(std::floor(place[axis] - cells));
     box.extent[axis] = static_cast<Index>(std::ceil(place[axis] + cells)) + 1 - box.first[axis];
   }
@@ -27,10 +27,8 @@ Box owned_within(const Grid& grid, const FractionalNode& place, double radius) {
 Anchor nearest_open(const Grid& grid, const Problem& problem, const FractionalNode& place) {
   // So that a reach of one spacing is not missed by a rounding error.
   const double reach = problem.snap * (1 + 0x1p-40);
-  const double finest = std::ranges::min(std::span(grid.metric.spacing).first(grid.axes));
-  double widest = 0;
-  for (std::size_t axis = 0; axis < grid.axes; ++axis)
-    widest += grid.metric.spacing[axis] * static_cast<double>(grid.shape[axis]);
+  const double finest = grid.metric.coefficients().unit;
+  const double widest = grid.metric.distance({}, as_fractional(grid.shape));
   for (double radius = std::min(finest, reach);; radius = std::min(2 * radius, reach)) {
     Anchor best = {{}, infinity<double>};
     const Box box = owned_within(grid, place, radius);
@@ -39,8 +37,8 @@ Anchor nearest_open(const Grid& grid, const Problem& problem, const FractionalNo
       const double distance = grid.metric.distance(place, as_fractional(node));
       if (distance < best.distance && distance <= reach) best = {node, distance};
     });
-    if (best.distance <= radius || radius == reach || radius > widest || box == grid.owned)
-      return best;
+    const bool has_seen_all = radius > widest || box == grid.owned;
+    if (best.distance <= radius || radius == reach || has_seen_all) return best;
   }
 }
 

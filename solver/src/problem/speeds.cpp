@@ -30,8 +30,7 @@ bool all_zero_or_between(const Speed* first, const Speed* end, Speed slowest, Sp
 }  // namespace
 
 template <class Real>
-Speeds<Real>::Speeds(Values values, double smallest_spacing)
-    : spacing(static_cast<Real>(smallest_spacing)) {
+Speeds<Real>::Speeds(Values values, double length) : unit(static_cast<Real>(length)) {
   if (const auto* given = std::get_if<std::span<const float>>(&values)) {
     floats = given->data();
     find_usable_range<float>();
@@ -46,7 +45,7 @@ template <class Speed>
 void Speeds<Real>::find_usable_range() {
   const auto squared_step = [this](Speed speed) {
     if (speed > std::numeric_limits<Real>::max()) return Real{0};
-    const Real step = spacing / static_cast<Real>(speed);
+    const Real step = unit / static_cast<Real>(speed);
     return step * step;
   };
   slowest = first_where(Speed{0}, infinity<Speed>,
@@ -81,7 +80,7 @@ void Speeds<Real>::reject(const Storage& storage) const {
                      message + ", but speeds must be finite and not negative (0 is an obstacle)");
   }
   throw InputError(InputError::Cause::step,
-                   message + ", so at spacing " + text(spacing) + " the step h/v is too " +
+                   message + ", so at spacing " + text(unit) + " the step h/v is too " +
                        (speed < slowest ? "large" : "small") + " for " + precision_name<Real> +
                        " to hold its square; change the units");
 }

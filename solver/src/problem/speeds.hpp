@@ -13,7 +13,7 @@ namespace amarch::solver {
 template <class Real>
 class Speeds {
  public:
-  Speeds(Values values, double spacing);
+  Speeds(Values values, double unit);
 
   [[nodiscard]] double at(Index index) const {
     return floats != nullptr ? floats[index] : doubles[index];
@@ -26,7 +26,7 @@ class Speeds {
   [[nodiscard]] bool is_obstacle(Index index) const { return at(index) == 0; }
 
   /// s = h / v, at a node that is no obstacle.
-  [[nodiscard]] Real step(Index index) const { return spacing / static_cast<Real>(at(index)); }
+  [[nodiscard]] Real step(Index index) const { return unit / static_cast<Real>(at(index)); }
 
   /// Whether every speed in the range is 0 or usable.
   [[nodiscard]] bool all_valid(Index first, Index end) const;
@@ -37,7 +37,8 @@ class Speeds {
   /// One of these is null.
   const float* floats = nullptr;
   const double* doubles = nullptr;
-  Real spacing;
+  /// The kernels' unit of length, h.
+  Real unit;
   /// The usable speeds: those whose step has a normal, finite square. Both are values of the
   /// speeds' own type.
   double slowest = 0;

@@ -42,7 +42,7 @@ struct Samples {
     if (open.empty()) return;
     const auto upper_quartile = open.begin() + 3 * std::ssize(open) / 4;
     std::ranges::nth_element(open, upper_quartile);
-    short_step = storage.spacing / *upper_quartile;
+    short_step = storage.unit / *upper_quartile;
   }
 
   Index count;

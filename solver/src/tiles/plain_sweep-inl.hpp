@@ -34,7 +34,7 @@ class Sweeper {
   using Neighbours = std::array<V, Dims>;
 
   Sweeper(const Instance<Real>& instance, const Layout& layout, Real* scratch)
-      : exact_(Axes<Real, Dims>(instance.template ratios<Dims>())),
+      : exact_(Axes<Real, Dims>(instance.storage.template ratios<Real, Dims>())),
         layout_(layout),
         scratch_(scratch),
         suspects_(layout_.order.size()) {}

@@ -23,7 +23,7 @@ class StepReader {
   HWY_INLINE explicit StepReader(const Speeds<Real>& speeds)
       : slowest_(hn::Set(dc, static_cast<Common>(speeds.slowest))),
         fastest_(hn::Set(dc, static_cast<Common>(speeds.fastest))),
-        spacing_(speeds.spacing) {}
+        unit_(speeds.unit) {}
 
   /// +inf where the speed is 0.
   HWY_INLINE Vec<Real> operator()(const Speed* first) {
@@ -47,7 +47,7 @@ class StepReader {
     const hn::Rebind<Real, Tag<Common>> dr;
     const auto given = converted<Common>(hn::LoadU(hn::Rebind<Speed, Tag<Common>>(), first));
     const auto speed = converted<Real>(given);
-    const auto step = quotient<Speed>(hn::Set(dr, spacing_), speed);
+    const auto step = quotient<Speed>(hn::Set(dr, unit_), speed);
     const auto usable = hn::And(hn::Ge(given, slowest_), hn::Le(given, fastest_));
     if (HWY_LIKELY(hn::AllTrue(dc, usable))) return step;
     valid_ &= hn::AllTrue(dc, hn::Or(usable, hn::Eq(given, hn::Zero(dc))));
@@ -56,7 +56,7 @@ class StepReader {
 
   Vec<Common> slowest_;
   Vec<Common> fastest_;
-  Real spacing_;
+  Real unit_;
   bool valid_ = true;
 };
 
