@@ -18,12 +18,12 @@ template <class Real>
 Residual factored_residual(const Problem& problem, const Instance<Real>& whole,
                            std::span<const Real> times, const SolveOptions& options) {
   Buffer<Real> expected(times.size());
-  FactoredSources<Real> sources(problem, whole, expected);
-  if (sources.is_one_march() && sources.next())
+  FactoredSources<Real> sources(Ranks::alone(), problem, whole, expected);
+  if (sources.is_one_march() && sources.next(Ranks::alone()))
     return local_residual(sources.instance(), times, options);
   Progress unwatched(options.progress, 1);
   Residual worst;
-  while (sources.next()) {
+  while (sources.next(Ranks::alone())) {
     march(sources.instance(), sources.own_times(), options, unwatched);
     worst = worse_of(worst, local_residual<Real>(sources.instance(), sources.own_times(), options));
     sources.merge(options.scheduling);

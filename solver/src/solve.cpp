@@ -28,9 +28,9 @@ template <class Real>
 SolveStats march_from_each_source(const Problem& problem, const Instance<Real>& whole,
                                   std::span<Real> times, const SolveOptions& options,
                                   Progress& progress) {
-  FactoredSources<Real> sources(problem, whole, times);
+  FactoredSources<Real> sources(Ranks::alone(), problem, whole, times);
   SolveStats stats;
-  while (sources.next()) {
+  while (sources.next(Ranks::alone())) {
     SolveStats own = march(sources.instance(), sources.own_times(), options, progress);
     if (sources.is_first()) stats = std::move(own);
     sources.merge(options.scheduling);

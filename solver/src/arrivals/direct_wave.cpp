@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "geometry/line.hpp"
-#include "geometry/relay.hpp"
+#include "geometry/ranks.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -110,13 +110,13 @@ class Ground {
 
 }  // namespace
 
-std::vector<double> direct_times(const Grid& grid, const Values& speeds, const Origins& origins,
-                                 std::span<const Station> stations) {
+std::vector<double> direct_times(const Grid& grid, Ranks ranks, const Values& speeds,
+                                 const Origins& origins, std::span<const Station> stations) {
   std::vector<Escort> escorts;
   escorts.reserve(stations.size());
   for (const Station& station : stations) escorts.push_back(escort_for(grid, station));
   const Ground ground(grid, speeds, origins);
-  relay<Escort>(grid, escorts, [&](Escort& escort) { ground.advance(escort); });
+  relay<Escort>(grid, ranks, escorts, [&](Escort& escort) { ground.advance(escort); });
 
   std::vector<double> times(stations.size(), infinity<double>);
   for (std::size_t next = 0; next < stations.size(); ++next) {

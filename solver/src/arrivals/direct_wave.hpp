@@ -23,10 +23,9 @@ struct Station {
   const PointSource* source;
 };
 
-/// For each station, when the direct wave from its source arrives; +inf if the way is blocked. All
-/// subdomains must call it together.
-std::vector<double> direct_times(const Grid& grid, const Values& speeds, const Origins& origins,
-                                 std::span<const Station> stations);
+/// For each station, when the direct wave from its source arrives; +inf if the way is blocked.
+std::vector<double> direct_times(const Grid& grid, Ranks ranks, const Values& speeds,
+                                 const Origins& origins, std::span<const Station> stations);
 
 /// For a wave that is not blocked, on a whole grid: the length that it travels at each node's
 /// speed.

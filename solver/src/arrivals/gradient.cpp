@@ -232,8 +232,9 @@ std::vector<std::array<double, 3>> amarch::gradient_at(const Problem& problem, V
   const solver::TimeField field(problem, times);
   std::vector<solver::Gradient> gradients;
   gradients.reserve(positions.size());
-  solver::for_each_reception(field, positions, [&](const solver::Reception& reception) {
-    gradients.push_back(solver::gradient_of(field, reception));
-  });
+  solver::for_each_reception(field, solver::Ranks::alone(), positions,
+                             [&](const solver::Reception& reception) {
+                               gradients.push_back(solver::gradient_of(field, reception));
+                             });
   return gradients;
 }

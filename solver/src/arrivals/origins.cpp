@@ -11,7 +11,7 @@
 #include <limits>
 #include <tuple>
 
-#include "geometry/relay.hpp"
+#include "geometry/ranks.hpp"
 #include "support/float_bits.hpp"
 
 namespace amarch::solver {
@@ -33,12 +33,12 @@ struct Origins::Walk {
   [[nodiscard]] bool has_ended() const { return result != under_way; }
 };
 
-Origins::Origins(const Grid& grid, const Problem& problem, Values times)
-    : grid_(grid), times_(times), sources_(point_sources(grid, problem)) {
+Origins::Origins(const Grid& grid, Ranks ranks, const Problem& problem, Values times)
+    : grid_(grid), times_(times), sources_(point_sources(grid, ranks, problem)) {
   // A subdomain may know only of its own boundary nodes.
   std::array<double, 1> only_sources = {
       problem.boundary.empty() && count_of(problem.level_set) == 0 ? 1.0 : 0.0};
-  grid.take_least(only_sources);
+  ranks.agree_on_least(only_sources);
   is_foregone_ = sources_.empty() || (sources_.size() == 1 && only_sources[0] == 1);
 
   for (const auto& [node, fixed_time] : problem.boundary) {
@@ -138,14 +138,14 @@ const PointSource* Origins::source_of(const Node& node) const {
   return source_at_end(walk);
 }
 
-std::vector<const PointSource*> Origins::sources_of(std::span<const Node> nodes,
+std::vector<const PointSource*> Origins::sources_of(Ranks ranks, std::span<const Node> nodes,
                                                     Memory& memory) const {
   std::vector<const PointSource*> found(nodes.size(), is_foregone_ ? source_of({}) : nullptr);
   if (is_foregone_) return found;
   std::vector<Walk> walks;
   walks.reserve(nodes.size());
   for (const Node& node : nodes) walks.push_back({as_fractional(node)});
-  relay<Walk>(grid_, walks, [&](Walk& walk) { advance(walk, &memory); });
+  relay<Walk>(grid_, ranks, walks, [&](Walk& walk) { advance(walk, &memory); });
   std::ranges::transform(walks, found.begin(),
                          [this](const Walk& walk) { return source_at_end(walk); });
   return found;

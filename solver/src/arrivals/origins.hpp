@@ -24,8 +24,8 @@ struct Start {
 /// Any number of threads may use it. Its arguments must outlive it.
 class Origins {
  public:
-  /// All subdomains must construct it together. Throws `InputError`.
-  Origins(const Grid& grid, const Problem& problem, Values times);
+  /// Throws `InputError`.
+  Origins(const Grid& grid, Ranks ranks, const Problem& problem, Values times);
 
   /// As `point_sources` gives them.
   [[nodiscard]] std::span<const PointSource> sources() const { return sources_; }
@@ -51,8 +51,8 @@ class Origins {
   using Memory = std::unordered_map<Index, double>;
 
   /// The same for many nodes. With one memory, all calls together cost no more than some steps for
-  /// each node of the grid. All subdomains must call it together.
-  [[nodiscard]] std::vector<const PointSource*> sources_of(std::span<const Node> nodes,
+  /// each node of the grid.
+  [[nodiscard]] std::vector<const PointSource*> sources_of(Ranks ranks, std::span<const Node> nodes,
                                                            Memory& memory) const;
 
  private:

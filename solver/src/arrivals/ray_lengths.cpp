@@ -18,10 +18,7 @@ class LengthsByNode {
   LengthsByNode(const Grid& grid, const Values& speeds) : grid_(grid), speeds_(speeds) {}
 
   void add_step(const FractionalNode& from, const FractionalNode& to) {
-    double cells = 0;
-    for (std::size_t axis = 0; axis < grid_.axes; ++axis)
-      cells = std::max(cells, std::abs(to[axis] - from[axis]));
-    const auto pieces = static_cast<Index>(std::ceil(cells / longest_piece));
+    const auto pieces = static_cast<Index>(std::ceil(cells_between(from, to) / longest_piece));
     for (Index piece = 0; piece < pieces; ++piece) {
       const double share = (static_cast<double>(piece) + 0.5) / static_cast<double>(pieces);
       FractionalNode middle = {};
@@ -48,8 +45,8 @@ class LengthsByNode {
     for (const Corner& corner : corners) parts_.push_back({corner.index, corner.weight * length});
     if (corners.count > 0) return;
     // On the way to a snapped station.
-    const Anchor anchor =
-        find_anchors(grid_, {.speed = speeds_, .snap = infinity<double>}, {&middle, 1})[0];
+    const Anchor anchor = find_anchors(
+        grid_, Ranks::alone(), {.speed = speeds_, .snap = infinity<double>}, {&middle, 1})[0];
     parts_.push_back({grid_.index(anchor.node), length});
   }
 

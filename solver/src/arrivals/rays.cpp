@@ -295,7 +295,8 @@ std::vector<amarch::Ray> amarch::trace_rays(const Problem& problem, Values times
   const solver::DefaultFloatMode float_mode;
   const solver::TimeField field(problem, times);
   solver::Origins::Memory memory;
-  const std::vector<solver::Reception> receptions = solver::receive(field, receivers, memory);
+  const std::vector<solver::Reception> receptions =
+      solver::receive(field, solver::Ranks::alone(), receivers, memory);
   std::vector<Ray> rays(receivers.size());
   runtime::run_pieces(runtime::requested_threads(options.threads), options.stop, rays.size(),
                       [&](std::size_t ray, unsigned /*worker*/) {

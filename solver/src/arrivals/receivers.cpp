@@ -34,22 +34,24 @@ void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& be
   }
 }
 
-std::vector<Anchor> anchors_of(const TimeField& field, std::span<const FractionalNode> receivers) {
+std::vector<Anchor> anchors_of(const TimeField& field, Ranks ranks,
+                               std::span<const FractionalNode> receivers) {
   const Grid& grid = field.grid;
-  std::vector<Anchor> found = find_anchors(grid, field.problem, receivers);
+  std::vector<Anchor> found = find_anchors(grid, ranks, field.problem, receivers);
   if (field.problem.snap == 0) return found;
   // An obstacle with a fixed time serves its receivers itself.
   std::vector<double> at_nearest(receivers.size(), infinity<double>);
   for (std::size_t next = 0; next < receivers.size(); ++next)
     if (const Node nearest = nearest_node(receivers[next]); grid.owned.contains(nearest))
       at_nearest[next] = field.time(nearest);
-  grid.take_least(at_nearest);
+  ranks.agree_on_least(at_nearest);
   for (std::size_t next = 0; next < receivers.size(); ++next)
     if (at_nearest[next] < infinity<double>) found[next] = {nearest_node(receivers[next])};
   return found;
 }
 
-void add_direct_waves(const TimeField& field, std::span<const PointSource* const> sources,
+void add_direct_waves(const TimeField& field, Ranks ranks,
+                      std::span<const PointSource* const> sources,
                       std::span<Reception> receptions) {
   // The anchor's subdomain tells the others whether to look for it.
   std::vector<double> grounded(receptions.size(), infinity<double>);
@@ -57,7 +59,7 @@ void add_direct_waves(const TimeField& field, std::span<const PointSource* const
     if (sources[next] != nullptr && receptions[next].time < infinity<double> &&
         field.is_beside_obstacle(receptions[next].anchor.node))
       grounded[next] = 0;
-  field.grid.take_least(grounded);
+  ranks.agree_on_least(grounded);
 
   std::vector<Station> stations;
   for (std::size_t next = 0; next < receptions.size(); ++next)
@@ -65,7 +67,7 @@ void add_direct_waves(const TimeField& field, std::span<const PointSource* const
       stations.push_back(
           {receptions[next].sample.place, receptions[next].anchor.node, sources[next]});
   const std::vector<double> times =
-      direct_times(field.grid, field.problem.speed, field.origins, stations);
+      direct_times(field.grid, ranks, field.problem.speed, field.origins, stations);
   for (std::size_t next = 0, station = 0; next < receptions.size(); ++next)
     if (grounded[next] == 0)
       receptions[next].time = std::min(receptions[next].time, times[station++]);
@@ -73,14 +75,14 @@ void add_direct_waves(const TimeField& field, std::span<const PointSource* const
 
 }  // namespace
 
-std::vector<Reception> receive(const TimeField& field, std::span<const Position> receivers,
-                               Origins::Memory& memory) {
+std::vector<Reception> receive(const TimeField& field, Ranks ranks,
+                               std::span<const Position> receivers, Origins::Memory& memory) {
   const std::vector<FractionalNode> places =
       field.grid.locate(receivers, InputError::Cause::receiver);
-  const std::vector<Anchor> anchors = anchors_of(field, places);
+  const std::vector<Anchor> anchors = anchors_of(field, ranks, places);
   std::vector<Node> nodes(anchors.size());
   std::ranges::transform(anchors, nodes.begin(), &Anchor::node);
-  const std::vector<const PointSource*> sources = field.origins.sources_of(nodes, memory);
+  const std::vector<const PointSource*> sources = field.origins.sources_of(ranks, nodes, memory);
 
   std::vector<Reception> receptions;
   receptions.reserve(places.size());
@@ -97,14 +99,15 @@ std::vector<Reception> receive(const TimeField& field, std::span<const Position>
     }
     reception.time = sample.time;
   }
-  if (field.problem.snap > 0) add_direct_waves(field, sources, receptions);
+  if (field.problem.snap > 0) add_direct_waves(field, ranks, sources, receptions);
   return receptions;
 }
 
-std::vector<double> times_at(const TimeField& field, std::span<const Position> receivers) {
+std::vector<double> times_at(const TimeField& field, Ranks ranks,
+                             std::span<const Position> receivers) {
   std::vector<double> times;
   times.reserve(receivers.size());
-  for_each_reception(field, receivers,
+  for_each_reception(field, ranks, receivers,
                      [&](const Reception& reception) { times.push_back(reception.time); });
   return times;
 }
@@ -119,5 +122,5 @@ bool amarch::contains(const Problem& problem, const Position& position) {
 std::vector<double> amarch::times_at(const Problem& problem, Values times,
                                      std::span<const Position> receivers) {
   const solver::DefaultFloatMode float_mode;
-  return solver::times_at(solver::TimeField(problem, times), receivers);
+  return solver::times_at(solver::TimeField(problem, times), solver::Ranks::alone(), receivers);
 }

@@ -11,7 +11,7 @@ TimeField::TimeField(const Problem& given, Values solved, const std::optional<Su
     : problem(given),
       grid(given, count_of(solved), subdomain),
       times(solved),
-      origins(grid, given, times) {}
+      origins(grid, Ranks(grid, subdomain), given, times) {}
 
 bool TimeField::is_beside_obstacle(const Node& node) const {
   bool found = false;

@@ -27,7 +27,7 @@ struct SampleOf {
 using Sample = SampleOf<double>;
 
 /// A solution between its nodes. With a subdomain, only places whose nearest node it owns may be
-/// sampled, and all subdomains must construct it together.
+/// sampled, and the ranks meet in the constructor.
 class TimeField {
  public:
   /// Throws `InputError`.

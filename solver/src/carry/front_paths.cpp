@@ -50,7 +50,7 @@ template <class Real>
 FrontPaths<Real>::FrontPaths(const Problem& problem, std::span<const Real> times,
                              const SolveOptions& options)
     : grid(problem, times.size()),
-      origins(grid, problem, times),
+      origins(grid, Ranks::alone(), problem, times),
       starts(find_starts(problem, times, grid, origins,
                          threads_for_passes(for_one_pass(options), grid.size()))),
       times_(times.data()),

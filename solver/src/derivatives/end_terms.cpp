@@ -67,7 +67,7 @@ void add_interpolation(const TimeField& field, const Reception& reception, Index
 
 std::vector<Term> seed_terms(const Problem& problem, const Grid& grid,
                              std::span<const Seed<double>> kept) {
-  const PointSource source = point_sources(grid, problem).front();
+  const PointSource source = point_sources(grid, Ranks::alone(), problem).front();
   const Corners corners = corners_of(grid, problem.speed, source);
   std::vector<Term> terms;
   for_each_leg(grid, problem.speed, source, [&](const Node& end, double duration) {
@@ -88,7 +88,7 @@ std::vector<Term> seed_terms(const Problem& problem, const Grid& grid,
 ReceiverTerms receiver_terms(const TimeField& field, std::span<const Position> receivers) {
   ReceiverTerms terms;
   Recording recording;
-  for_each_reception(field, receivers, [&](const Reception& reception) {
+  for_each_reception(field, Ranks::alone(), receivers, [&](const Reception& reception) {
     const Index row = std::ssize(terms.times);
     terms.times.push_back(reception.time);
     if (reception.time == infinity<double>) return;

@@ -77,9 +77,9 @@ void LinearShot::solve(const Source& source, std::span<const Position> receivers
 
   const Instance<double> whole(problem_, times_.size(), scheme_of(options_));
   std::optional<FactoredSources<double>> factored;
-  if (options_.factored) factored.emplace(problem_, whole, times_);
+  if (options_.factored) factored.emplace(Ranks::alone(), problem_, whole, times_);
   const std::vector<Seed<double>> kept =
-      weigh_nodes(factored && factored->next() ? factored->instance() : whole);
+      weigh_nodes(factored && factored->next(Ranks::alone()) ? factored->instance() : whole);
   seeds_ = seed_terms(problem_, whole.grid, kept);
 
   if (delay != 0) {

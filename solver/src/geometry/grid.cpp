@@ -50,7 +50,6 @@ Grid::Grid(const Problem& problem, const std::optional<Subdomain>& subdomain)
       metric(problem),
       periodic(periodic_axes(problem)) {
   owned = subdomain ? subdomain->owned : Box::whole(problem.shape);
-  if (subdomain) take_least_ = subdomain->take_least;
   stored = held = amarch::held(owned, problem.shape, subdomain ? subdomain->ghost_layers : 0);
   if (subdomain && periodic != 0)
     throw InputError(Cause::option, "periodic axes are not offered for a grid in subdomains");

@@ -11,7 +11,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -157,10 +156,6 @@ class Grid {
     return beside;
   }
 
-  /// See `Subdomain`. It does nothing on a whole grid.
-  void take_least(std::span<double> values) const {
-    if (!is_whole() && !values.empty()) take_least_(values);
-  }
   [[nodiscard]] bool is_whole() const { return owned.overlap(stored) == Box{{}, shape}; }
 
   std::size_t axes;
@@ -180,8 +175,6 @@ class Grid {
   [[nodiscard]] Node folded(Node node) const;
   [[nodiscard]] FractionalNode nearest_image(FractionalNode place,
                                              const FractionalNode& near) const;
-
-  std::function<void(std::span<double>)> take_least_;
 };
 
 /// 1/v at a place, from its corners, which are no obstacles.

@@ -42,7 +42,7 @@ Instance<Real>::Instance(const Problem& problem, std::size_t time_count, const S
       order(scheme.order) {
   const std::vector<NodeTime> contour = contour_distances(grid, problem, order, threads);
   meets_contour = !contour.empty();
-  seeds = make_seeds(*this, problem, contour);
+  seeds = make_seeds(*this, Ranks(grid, subdomain), problem, contour);
   if (!subdomain) require_start(problem, !problem.boundary.empty(), meets_contour);
 }
 

@@ -37,7 +37,8 @@ struct Scheme {
 /// because that is cheaper where they are first read.
 template <class Real>
 struct Instance {
-  /// `threads` look for the level set's contour. Throws `InputError`.
+  /// `threads` look for the level set's contour. With a subdomain the ranks meet here. Throws
+  /// `InputError`.
   Instance(const Problem& problem, std::size_t time_count, const Scheme& scheme = {},
            unsigned threads = 1, const std::optional<Subdomain>& subdomain = {});
 

@@ -8,7 +8,7 @@ namespace amarch::solver {
 namespace {
 
 /// The subdomain that owns an anchor holds its whole patch, and tells the others of the legs.
-void add_snapped_legs(const Grid& grid, const Values& speeds,
+void add_snapped_legs(const Grid& grid, Ranks ranks, const Values& speeds,
                       std::span<PointSource* const> sources) {
   std::vector<double> durations(sources.size() * patch_size, infinity<double>);
   const auto duration = [&](std::size_t source, const Node& node) -> double& {
@@ -24,7 +24,7 @@ void add_snapped_legs(const Grid& grid, const Values& speeds,
       duration(next, node) = leg_time(grid, speeds, source.place, slowness, node);
     });
   }
-  grid.take_least(durations);
+  ranks.agree_on_least(durations);
   for (std::size_t next = 0; next < sources.size(); ++next) {
     patch_around(sources[next]->anchor.node).for_each([&](const Node& node) {
       if (duration(next, node) < infinity<double>)
@@ -33,22 +33,23 @@ void add_snapped_legs(const Grid& grid, const Values& speeds,
   }
 }
 
-void snap_sources(const Grid& grid, const Problem& problem, std::span<PointSource> sources) {
+void snap_sources(const Grid& grid, Ranks ranks, const Problem& problem,
+                  std::span<PointSource> sources) {
   std::vector<FractionalNode> places;
   places.reserve(sources.size());
   for (const PointSource& source : sources) places.push_back(source.place);
-  const std::vector<Anchor> anchors = find_anchors(grid, problem, places);
+  const std::vector<Anchor> anchors = find_anchors(grid, ranks, problem, places);
   std::vector<PointSource*> snapped;
   for (std::size_t next = 0; next < sources.size(); ++next) {
     sources[next].anchor = anchors[next];
     if (anchors[next].is_snapped()) snapped.push_back(&sources[next]);
   }
-  add_snapped_legs(grid, problem.speed, snapped);
+  add_snapped_legs(grid, ranks, problem.speed, snapped);
 }
 
 }  // namespace
 
-std::vector<PointSource> point_sources(const Grid& grid, const Problem& problem) {
+std::vector<PointSource> point_sources(const Grid& grid, Ranks ranks, const Problem& problem) {
   std::vector<PointSource> sources;
   sources.reserve(problem.source_nodes.size() + problem.sources.size());
   for (const NodeTime& source : problem.source_nodes) {
@@ -59,7 +60,7 @@ std::vector<PointSource> point_sources(const Grid& grid, const Problem& problem)
     const FractionalNode place = grid.locate(source.at, InputError::Cause::source);
     sources.push_back({place, source.time, {nearest_node(place)}});
   }
-  if (problem.snap != 0) snap_sources(grid, problem, sources);
+  if (problem.snap != 0) snap_sources(grid, ranks, problem, sources);
   return sources;
 }
 

@@ -19,9 +19,8 @@ struct PointSource {
   std::vector<NodeTime> snapped_legs = {};
 };
 
-/// Those on nodes, then the others. All subdomains must call it together. Throws `InputError` for
-/// one outside the grid.
-std::vector<PointSource> point_sources(const Grid& grid, const Problem& problem);
+/// Those on nodes, then the others. Throws `InputError` for one outside the grid.
+std::vector<PointSource> point_sources(const Grid& grid, Ranks ranks, const Problem& problem);
 
 /// The nodes that a source takes its values from. The arrays must cover its cell, or the anchor of
 /// a snapped one.

@@ -64,10 +64,10 @@ std::string why_blocked(const Grid& grid, const PointSource& source, double snap
 }
 
 template <class Real>
-void add_sources(const Instance<Real>& instance, const Problem& problem,
+void add_sources(const Instance<Real>& instance, Ranks ranks, const Problem& problem,
                  std::vector<Seed<Real>>& seeds) {
   const Grid& grid = instance.grid;
-  const std::vector<PointSource> sources = point_sources(grid, problem);
+  const std::vector<PointSource> sources = point_sources(grid, ranks, problem);
   for (std::size_t number = 0; number < sources.size(); ++number) {
     const PointSource& source = sources[number];
     if (!is_time<Real>(source.time))
@@ -89,12 +89,12 @@ void add_sources(const Instance<Real>& instance, const Problem& problem,
 }  // namespace
 
 template <class Real>
-std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem& problem,
-                                   std::span<const NodeTime> contour) {
+std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, Ranks ranks,
+                                   const Problem& problem, std::span<const NodeTime> contour) {
   std::vector<Seed<Real>> seeds;
   seeds.reserve(problem.source_nodes.size() + problem.boundary.size() + contour.size());
   for (const NodeTime& given : problem.boundary) add_fixed(instance.grid, given, seeds);
-  add_sources(instance, problem, seeds);
+  add_sources(instance, ranks, problem, seeds);
   for (const auto& [node, distance] : contour) {
     const Index index = instance.grid.index(node);
     check_speed(instance, index);
@@ -120,9 +120,9 @@ std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem
   return seeds;
 }
 
-template std::vector<Seed<float>> make_seeds(const Instance<float>&, const Problem&,
+template std::vector<Seed<float>> make_seeds(const Instance<float>&, Ranks, const Problem&,
                                              std::span<const NodeTime>);
-template std::vector<Seed<double>> make_seeds(const Instance<double>&, const Problem&,
+template std::vector<Seed<double>> make_seeds(const Instance<double>&, Ranks, const Problem&,
                                               std::span<const NodeTime>);
 
 }  // namespace amarch::solver

@@ -5,14 +5,15 @@
 #include <span>
 #include <vector>
 
+#include "geometry/ranks.hpp"
 #include "problem/instance.hpp"
 
 namespace amarch::solver {
 
 /// Sorted by index, one for each owned node that has any. Needs all of `instance` but its seeds.
 template <class Real>
-std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, const Problem& problem,
-                                   std::span<const NodeTime> contour);
+std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, Ranks ranks,
+                                   const Problem& problem, std::span<const NodeTime> contour);
 
 /// Where the contour crosses one of a node's edges.
 struct Crossing {

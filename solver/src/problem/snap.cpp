@@ -44,7 +44,7 @@ Anchor nearest_open(const Grid& grid, const Problem& problem, const FractionalNo
 
 }  // namespace
 
-std::vector<Anchor> find_anchors(const Grid& grid, const Problem& problem,
+std::vector<Anchor> find_anchors(const Grid& grid, Ranks ranks, const Problem& problem,
                                  std::span<const FractionalNode> places) {
   if (!(problem.snap >= 0))
     throw InputError(InputError::Cause::option,
@@ -55,7 +55,7 @@ std::vector<Anchor> find_anchors(const Grid& grid, const Problem& problem,
     if (grid.owned.contains(nearest) && value_at(problem.speed, grid.index(nearest)) != 0)
       distances[point] = 0;
   }
-  grid.take_least(distances);
+  ranks.agree_on_least(distances);
 
   std::vector<Anchor> anchors(places.size());
   std::vector<std::size_t> blocked;
@@ -74,26 +74,26 @@ std::vector<Anchor> find_anchors(const Grid& grid, const Problem& problem,
       if (distances[next] < infinity<double>) anchors[blocked[next]] = own[next];
     return anchors;
   }
-  grid.take_least(distances);
+  ranks.agree_on_least(distances);
   const Box whole = {{}, grid.shape};
   std::vector<double> indices(blocked.size(), infinity<double>);
   for (std::size_t next = 0; next < blocked.size(); ++next)
     if (own[next].distance == distances[next])
       indices[next] = static_cast<double>(whole.index(own[next].node));
-  grid.take_least(indices);
+  ranks.agree_on_least(indices);
   for (std::size_t next = 0; next < blocked.size(); ++next)
     if (distances[next] < infinity<double>)
       anchors[blocked[next]] = {whole.node(static_cast<Index>(indices[next])), distances[next]};
   return anchors;
 }
 
-std::vector<double> snap_distances(const Grid& grid, const Problem& problem,
+std::vector<double> snap_distances(const Grid& grid, Ranks ranks, const Problem& problem,
                                    std::span<const Position> positions) {
   grid.expect_count(count_of(problem.speed), "speeds");
   std::vector<double> distances;
   distances.reserve(positions.size());
   for (const Anchor& anchor :
-       find_anchors(grid, problem, grid.locate(positions, InputError::Cause::receiver)))
+       find_anchors(grid, ranks, problem, grid.locate(positions, InputError::Cause::receiver)))
     distances.push_back(anchor.distance);
   return distances;
 }
@@ -103,5 +103,5 @@ std::vector<double> snap_distances(const Grid& grid, const Problem& problem,
 std::vector<double> amarch::snap_distances(const Problem& problem,
                                            std::span<const Position> positions) {
   const solver::DefaultFloatMode float_mode;
-  return solver::snap_distances(solver::Grid(problem), problem, positions);
+  return solver::snap_distances(solver::Grid(problem), solver::Ranks::alone(), problem, positions);
 }

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "geometry/grid.hpp"
+#include "geometry/ranks.hpp"
 
 namespace amarch::solver {
 
@@ -24,11 +24,11 @@ struct Anchor {
 
 /// For each place, its nearest node if that is open, or else the nearest open node within
 /// `problem.snap`. Of equally near nodes the first in memory wins, so a point never gets both sides
-/// of a wall. All subdomains must call it together. Throws `InputError`.
-std::vector<Anchor> find_anchors(const Grid& grid, const Problem& problem,
+/// of a wall. Throws `InputError`.
+std::vector<Anchor> find_anchors(const Grid& grid, Ranks ranks, const Problem& problem,
                                  std::span<const FractionalNode> places);
 
-std::vector<double> snap_distances(const Grid& grid, const Problem& problem,
+std::vector<double> snap_distances(const Grid& grid, Ranks ranks, const Problem& problem,
                                    std::span<const Position> positions);
 
 /// The nodes within one step of a node on every axis.

@@ -57,8 +57,9 @@ struct SubdomainSolver<Real>::State {
   }
 
   const Problem& problem;
-  const Subdomain subdomain;
+  const std::optional<Subdomain> subdomain;
   const solver::Instance<Real> instance;
+  const solver::Ranks ranks = {instance.grid, subdomain};
   const SolveOptions options;
   const std::span<Real> times;
   solver::Progress progress;
@@ -91,9 +92,9 @@ bool SubdomainSolver<Real>::begin_march() {
   const solver::DefaultFloatMode float_mode;
   State& state = *state_;
   if (state.options.factored && !state.sources)
-    state.sources =
-        std::make_unique<solver::FactoredSources<Real>>(state.problem, state.instance, state.times);
-  if (state.sources ? !state.sources->next() : state.stats.has_value()) return false;
+    state.sources = std::make_unique<solver::FactoredSources<Real>>(state.ranks, state.problem,
+                                                                    state.instance, state.times);
+  if (state.sources ? !state.sources->next(state.ranks) : state.stats.has_value()) return false;
   state.march = std::make_unique<solver::SubdomainMarch<Real>>(
       state.sources ? state.sources->instance() : state.instance,
       state.sources ? state.sources->own_times() : state.times, state.options, state.progress);
@@ -193,18 +194,17 @@ Residual SubdomainSolver<Real>::residual() const {
 }
 
 template <class Real>
-std::vector<double> SubdomainSolver<Real>::times_at(std::span<const Position> receivers) const {
+std::vector<double> SubdomainSolver<Real>::times_at(std::span<const Position> receivers) {
   const solver::DefaultFloatMode float_mode;
   const solver::TimeField field(state_->problem, std::span<const Real>(state_->times),
                                 state_->subdomain);
-  return solver::times_at(field, receivers);
+  return solver::times_at(field, state_->ranks, receivers);
 }
 
 template <class Real>
-std::vector<double> SubdomainSolver<Real>::snap_distances(
-    std::span<const Position> positions) const {
+std::vector<double> SubdomainSolver<Real>::snap_distances(std::span<const Position> positions) {
   const solver::DefaultFloatMode float_mode;
-  return solver::snap_distances(state_->instance.grid, state_->problem, positions);
+  return solver::snap_distances(state_->instance.grid, state_->ranks, state_->problem, positions);
 }
 
 template class SubdomainSolver<float>;

@@ -11,25 +11,25 @@
 namespace amarch::solver {
 
 template <class Real>
-FactoredSources<Real>::FactoredSources(const Problem& problem, const Instance<Real>& whole,
-                                       std::span<Real> times)
+FactoredSources<Real>::FactoredSources(Ranks ranks, const Problem& problem,
+                                       const Instance<Real>& whole, std::span<Real> times)
     : speeds_(problem.speed), whole_(whole), times_(times), alone_(whole) {
   if (!problem.boundary.empty() || count_of(problem.level_set) != 0) {
     throw InputError(InputError::Cause::option,
                      "a factored scheme takes point sources only, and no boundary or level set");
   }
-  sources_ = point_sources(whole.grid, problem);
+  sources_ = point_sources(whole.grid, ranks, problem);
   std::ranges::sort(sources_, {},
                     [](const PointSource& source) { return std::pair(source.time, source.place); });
 }
 
 template <class Real>
-bool FactoredSources<Real>::next() {
+bool FactoredSources<Real>::next(Ranks ranks) {
   while (taken_ < sources_.size()) {
     const PointSource& source = sources_[taken_++];
-    if (!is_first() && is_overtaken(source)) continue;
+    if (!is_first() && is_overtaken(ranks, source)) continue;
     if (!is_first() && scratch_.size() == 0) scratch_ = Buffer<Real>(times_.size());
-    isolate(source);
+    isolate(ranks, source);
     return true;
   }
   return false;
@@ -37,17 +37,17 @@ bool FactoredSources<Real>::next() {
 
 /// Whether a front comes back along one of the source's legs by the time that it starts.
 template <class Real>
-bool FactoredSources<Real>::is_overtaken(const PointSource& source) const {
+bool FactoredSources<Real>::is_overtaken(Ranks ranks, const PointSource& source) const {
   std::array arrival = {infinity<double>};
   for_each_leg(whole_.grid, speeds_, source, [&](const Node& node, double duration) {
     arrival[0] = std::min(arrival[0], times_.data()[whole_.grid.index(node)] + duration);
   });
-  whole_.grid.take_least(arrival);
+  ranks.agree_on_least(arrival);
   return arrival[0] <= source.time || source.time > whole_.max_time;
 }
 
 template <class Real>
-void FactoredSources<Real>::isolate(const PointSource& source) {
+void FactoredSources<Real>::isolate(Ranks ranks, const PointSource& source) {
   const Grid& grid = whole_.grid;
   alone_.seeds.clear();
   for_each_leg(grid, speeds_, source, [&](const Node& node, double duration) {
@@ -58,7 +58,7 @@ void FactoredSources<Real>::isolate(const PointSource& source) {
   std::array slowness = {grid.owned.contains(source.anchor.node)
                              ? slowness_at(grid, speeds_, source)
                              : infinity<double>};
-  grid.take_least(slowness);
+  ranks.agree_on_least(slowness);
   alone_.cone = std::make_shared<Cone<Real>>(whole_.storage, source.place, slowness[0]);
 
   // Adding the start may round a time down to the limit.

@@ -14,18 +14,19 @@
 
 namespace amarch::solver {
 
-/// All subdomains must make the same calls. The arguments must outlive it.
+/// The arguments must outlive it.
 template <class Real>
 class FactoredSources {
  public:
   /// Throws `InputError` if the problem has other starts.
-  FactoredSources(const Problem& problem, const Instance<Real>& whole, std::span<Real> times);
+  FactoredSources(Ranks ranks, const Problem& problem, const Instance<Real>& whole,
+                  std::span<Real> times);
 
   /// Whether one march gives the times as they are.
   [[nodiscard]] bool is_one_march() const { return sources_.size() == 1 && sources_[0].time == 0; }
 
   /// Moves on to the next source that starts before the others' fronts pass it, if there is one.
-  [[nodiscard]] bool next();
+  [[nodiscard]] bool next(Ranks ranks);
   [[nodiscard]] bool is_first() const { return taken_ == 1; }
 
   /// That source alone, and where its march must write.
@@ -36,8 +37,8 @@ class FactoredSources {
   void merge(const SchedulerOptions& options);
 
  private:
-  [[nodiscard]] bool is_overtaken(const PointSource& source) const;
-  void isolate(const PointSource& source);
+  [[nodiscard]] bool is_overtaken(Ranks ranks, const PointSource& source) const;
+  void isolate(Ranks ranks, const PointSource& source);
 
   const Values& speeds_;
   const Instance<Real>& whole_;

@@ -47,8 +47,8 @@ class SubdomainSolver {
   /// Whether the level set's contour passes this subdomain.
   [[nodiscard]] bool meets_contour() const;
 
-  /// False once the problem is solved. That takes one march, or one for each factored source. It
-  /// may call `Subdomain::take_least`. The calls from here to `end_march` are for during a march.
+  /// False once the problem is solved. That takes one march, or one for each factored source. The
+  /// ranks meet here. The calls from here to `end_march` are for during a march.
   [[nodiscard]] bool begin_march();
 
   /// The time of the earliest work; +inf if there is none.
@@ -82,11 +82,11 @@ class SubdomainSolver {
   /// These two need the ghost layers to have been given the neighbours' final times, and the first
   /// needs every march to have been verified.
   [[nodiscard]] Residual residual() const;
-  /// NaN for a receiver that a node of another subdomain serves. Like the next and the constructor,
-  /// it may call `Subdomain::take_least`.
-  [[nodiscard]] std::vector<double> times_at(std::span<const Position> receivers) const;
+  /// NaN for a receiver that a node of another subdomain serves. The ranks meet here, as in the
+  /// next and in the constructor.
+  [[nodiscard]] std::vector<double> times_at(std::span<const Position> receivers);
 
-  [[nodiscard]] std::vector<double> snap_distances(std::span<const Position> positions) const;
+  [[nodiscard]] std::vector<double> snap_distances(std::span<const Position> positions);
 
  private:
   struct State;
