@@ -46,8 +46,9 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   check_apart(problem.speed, "speeds", std::as_bytes(times));
   check_apart(problem.level_set, "level set", std::as_bytes(times));
   const std::size_t points = problem.sources.size() + problem.source_nodes.size();
-  const SolveOptions options = resolved(
-      given, instance.storage, given.factored ? Starts() : Starts{points, instance.seeds.size()});
+  const SolveOptions options =
+      resolved(given, instance.storage,
+               given.factored ? FrontCounts() : FrontCounts{points, instance.seeds.size()});
   const auto marches = static_cast<Index>(options.factored ? points : 1);
   Progress progress(options.progress, marches * instance.storage.size());
   SolveStats stats = options.factored

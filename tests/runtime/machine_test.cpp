@@ -110,7 +110,7 @@ TEST_CASE("Victims are ordered by shared cache, node, then distance") {
   CHECK(nodes.distance(0, 8) < nodes.distance(0, 4));
 }
 
-TEST_CASE("A worker's rings hold every other worker once, at its true distance") {
+TEST_CASE("A worker's sets of victims hold every other worker once, at its true distance") {
   const Folder folder;
   const std::string topology = GENERATE(as<std::string>(), "pack:2 [numa] l3:2 l2:2 core:2 pu:2",
                                         "[numa] pack:3 [numa] core:5 pu:1", "");
@@ -125,11 +125,11 @@ TEST_CASE("A worker's rings hold every other worker once, at its true distance")
     std::multiset<unsigned> met = {thief};
     std::vector<runtime::Distance> distances;
     bool true_distances = true;
-    for (const runtime::Ring& ring : victim_rings(thief, Steal::numa, placement)) {
-      distances.push_back(ring.distance());
-      for (std::size_t position = 0; position < ring.size(); ++position) {
-        met.insert(ring[position].worker);
-        true_distances &= placement.distance(thief, ring[position].worker) == ring.distance();
+    for (const runtime::VictimSet& victims : victim_sets(thief, Steal::numa, placement)) {
+      distances.push_back(victims.distance());
+      for (std::size_t position = 0; position < victims.size(); ++position) {
+        met.insert(victims[position].worker);
+        true_distances &= placement.distance(thief, victims[position].worker) == victims.distance();
       }
     }
     CHECK((true_distances && std::ranges::is_sorted(distances)));

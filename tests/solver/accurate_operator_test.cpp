@@ -23,7 +23,8 @@ struct Patch {
     const solver::IndexedNode middle = instance.storage.site(std::ssize(times) / 2);
     Real result = 0;
     solver::row_update(instance, simd)(
-        instance, times.data(), {middle, 1, solver::Reach(instance.storage, middle.at)}, &result);
+        instance, times.data(), {middle, 1, solver::NeighbourOffsets(instance.storage, middle.at)},
+        &result);
     return result;
   }
 

@@ -25,14 +25,14 @@ int first_allowed_cpu() {
 }
 
 /// This rank among those of its machine.
-struct Seat {
+struct LocalRank {
   bool first_on_machine;
   /// The ranks that have the same CPUs, and its number among them.
   unsigned sharers;
   unsigned index;
 };
 
-Seat find_seat() {
+LocalRank find_local_rank() {
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   int rank = 0;
@@ -51,10 +51,10 @@ Seat find_seat() {
 }  // namespace
 
 void share_cpus(const Job& job, SchedulerOptions& scheduling) {
-  const Seat seat = find_seat();
-  const unsigned share = std::max(1U, default_threads() / seat.sharers);
-  const std::uint64_t bound = reduce(seat.index == 0 ? default_threads() : 0);
-  const std::uint64_t present = reduce(seat.first_on_machine ? runtime::unbound_threads() : 0);
+  const LocalRank local = find_local_rank();
+  const unsigned share = std::max(1U, default_threads() / local.sharers);
+  const std::uint64_t bound = reduce(local.index == 0 ? default_threads() : 0);
+  const std::uint64_t present = reduce(local.first_on_machine ? runtime::unbound_threads() : 0);
   const bool wants_more = scheduling.threads == 0 || scheduling.threads > share;
   if (job.is_root() && wants_more && 2 * bound <= present)
     frontend::warn(fmt::format(
@@ -62,7 +62,7 @@ void share_cpus(const Job& job, SchedulerOptions& scheduling) {
         "--bind-to none or srun --cpus-per-task",
         bound, present));
   if (scheduling.threads == 0) scheduling.threads = share;
-  if (scheduling.pin) runtime::keep_to_share_of_cpus(seat.index, seat.sharers);
+  if (scheduling.pin) runtime::keep_to_share_of_cpus(local.index, local.sharers);
 }
 
 }  // namespace amarch::mpi

@@ -13,7 +13,7 @@ struct Victim {
 };
 
 /// Victims that the policy does not tell apart.
-class Ring {
+class VictimSet {
  public:
   void add(const Neighbours& group) {
     groups_.push_back(group);
@@ -35,15 +35,15 @@ class Ring {
 };
 
 /// Whom `thief` may steal from, in the order to try them.
-inline std::vector<Ring> victim_rings(unsigned thief, Steal steal, const Placement& placement) {
+inline std::vector<VictimSet> victim_sets(unsigned thief, Steal steal, const Placement& placement) {
   if (steal == Steal::none) return {};
-  std::vector<Ring> rings;
+  std::vector<VictimSet> sets;
   for (const Neighbours& group : placement.others(thief)) {
-    if (rings.empty() || (steal == Steal::numa && rings.back().distance() != group.distance))
-      rings.emplace_back();
-    rings.back().add(group);
+    if (sets.empty() || (steal == Steal::numa && sets.back().distance() != group.distance))
+      sets.emplace_back();
+    sets.back().add(group);
   }
-  return rings;
+  return sets;
 }
 
 }  // namespace amarch::runtime

@@ -63,7 +63,7 @@ WorkerLoop::WorkerLoop(Run& run, unsigned index)
       context_(index, run.options.stress_seed),
       handle_(run.scheduler->make_handle(context_)),
       log_(run.is_logged ? std::make_unique<WorkerLog>() : nullptr),
-      rationed_(run.options.chunk_size == 0 && run.options.threads > 1) {
+      limits_batches_(run.options.chunk_size == 0 && run.options.threads > 1) {
   batch_.worker = index;
   batch_.workers = run.options.threads;
   batch_.end_run = [this] { run_.ending.finish(); };
@@ -81,14 +81,13 @@ void WorkerLoop::pop() {
   batch_size_ += batch_.waiting.size();
 }
 
-void WorkerLoop::keep_ration() {
+void WorkerLoop::give_back_excess() {
   // One quick item earns nothing: it may be the one that makes all the slow ones.
-  const std::size_t ration =
-      items_since_interruption_ < 2 ? 1 : 2 * (items_since_interruption_ - 1);
-  if (!rationed_ || batch_.waiting.size() <= ration) return;
-  const Entries rest = batch_.waiting.subspan(ration);
-  batch_.waiting = batch_.waiting.first(ration);
-  batch_size_ = ration;
+  const std::size_t limit = items_since_interruption_ < 2 ? 1 : 2 * (items_since_interruption_ - 1);
+  if (!limits_batches_ || batch_.waiting.size() <= limit) return;
+  const Entries rest = batch_.waiting.subspan(limit);
+  batch_.waiting = batch_.waiting.first(limit);
+  batch_size_ = limit;
   gave_back_ = true;
   context_.racy_point();
   handle_->give_back(rest);
@@ -101,7 +100,7 @@ bool WorkerLoop::acquire() {
   } else if (handed_over_ != 0 && batch_.workers > 1) {
     handle_->give_back({});
   }
-  keep_ration();
+  give_back_excess();
   if (batch_size_ != 0) return true;
   context_.racy_point();
   // Relaxed: the scheduler's own ordering puts a push's payment before its item's repayment.

@@ -25,7 +25,7 @@ struct Run;
 /// items that it finishes, and returns all of it on finding no work. So the count is 0 exactly when
 /// the run is over, and a busy worker seldom touches it.
 ///
-/// Rationing: nothing says how long an item takes, and a chunk of slow ones would keep the other
+/// Batch limit: nothing says how long an item takes, and a chunk of slow ones would keep the other
 /// workers waiting. So unless the caller fixed the chunk size, a worker keeps only as much of a
 /// chunk as it has earned, by running items since the start or since another worker last went
 /// without.
@@ -45,7 +45,8 @@ class alignas(cache_line) WorkerLoop {
 
   /// After `acquire`: whether an idle worker could now find something, or ask for it.
   [[nodiscard]] bool has_work_to_spare() const {
-    return handed_over_ > batch_size_ || (gave_back_ || (rationed_ && batch_size_ > 1));
+    const bool could_give_back = limits_batches_ && batch_size_ > 1;
+    return handed_over_ > batch_size_ || gave_back_ || could_give_back;
   }
 
   [[nodiscard]] unsigned index() const { return context_.index; }
@@ -70,7 +71,7 @@ class alignas(cache_line) WorkerLoop {
 
  private:
   void pop();
-  void keep_ration();
+  void give_back_excess();
   void process_and_log_items(detail::Interruption interruption);
 
   Run& run_;
@@ -81,7 +82,7 @@ class alignas(cache_line) WorkerLoop {
   /// Items taken from the scheduler that have not yet earned credit.
   std::size_t batch_size_ = 0;
   std::int64_t credit_ = 0;
-  bool rationed_;
+  bool limits_batches_;
   std::size_t items_since_interruption_ = 0;
   /// What the last batch pushed.
   std::size_t handed_over_ = 0;

@@ -36,9 +36,9 @@ namespace amarch::runtime {
 namespace {
 
 constexpr std::size_t default_chunk_size = 256;
-/// A worker that has work of its own samples each ring, so that moving on stays cheap on a large
-/// machine. An idle one looks everywhere.
-constexpr std::size_t probes_per_ring = 4;
+/// A worker that has work of its own samples each set of victims, so that moving on stays cheap on
+/// a large machine. An idle one looks everywhere.
+constexpr std::size_t probes_per_set = 4;
 
 struct Queue : SharedBins {
   using SharedBins::SharedBins;
@@ -110,7 +110,7 @@ class Obim::WorkerHandle final : public SchedulerHandle {
       : obim_(obim),
         worker_(worker),
         own_(obim.queues_[worker.index]),
-        rings_(victim_rings(worker.index, obim.steal_, obim.placement_)),
+        victim_sets_(victim_sets(worker.index, obim.steal_, obim.placement_)),
         pool_(obim.placement_.node_of(worker.index)),
         tuner_(obim.width_) {}
 
@@ -181,20 +181,20 @@ class Obim::WorkerHandle final : public SchedulerHandle {
     const bool idle = own == nothing || own > horizon;
     const auto wanted = [&](double key) { return key < own && key <= horizon; };
     if (wanted(obim_.queues_.back().advertised()) && steal(obim_.initial_queue(), wanted)) return;
-    for (const Ring& ring : rings_) {
+    for (const VictimSet& victims : victim_sets_) {
       Victim best = {};
       double best_key = nothing;
-      std::size_t position = worker_.random_below(ring.size());
-      for (std::size_t probes = 1; probes <= ring.size(); ++probes) {
-        const Victim victim = ring[position];
-        if (++position == ring.size()) position = 0;
+      std::size_t position = worker_.random_below(victims.size());
+      for (std::size_t probes = 1; probes <= victims.size(); ++probes) {
+        const Victim victim = victims[position];
+        if (++position == victims.size()) position = 0;
         ++in_tier(worker_.counters.steal_attempts, victim.tier);
         const double key = obim_.queues_[victim.worker].advertised();
         if (key < best_key && wanted(key)) {
           best = victim;
           best_key = key;
         }
-        if (probes >= probes_per_ring && (!idle || best_key != nothing)) break;
+        if (probes >= probes_per_set && (!idle || best_key != nothing)) break;
       }
       if (best_key != nothing && steal(best.worker, wanted)) {
         ++in_tier(worker_.counters.steal_hits, best.tier);
@@ -228,7 +228,7 @@ class Obim::WorkerHandle final : public SchedulerHandle {
   Obim& obim_;
   WorkerContext& worker_;
   Queue& own_;
-  std::vector<Ring> rings_;
+  std::vector<VictimSet> victim_sets_;
   ChunkPool pool_;
   WidthTuner tuner_;
   Chunks batch_;

@@ -13,7 +13,7 @@ namespace amarch::solver {
 namespace {
 
 /// As `relay` needs it.
-struct Escort {
+struct LineWalk {
   static constexpr double under_way = -1;
 
   FractionalNode at;
@@ -27,7 +27,7 @@ struct Escort {
   [[nodiscard]] bool has_ended() const { return slowness != under_way; }
 };
 
-Escort escort_for(const Grid& grid, const Station& station) {
+LineWalk walk_for(const Grid& grid, const Station& station) {
   const FractionalNode source = grid.image_near(station.source->place, station.place);
   return {as_fractional(station.anchor), Line(station.place, source),
           grid.image_near(as_fractional(station.source->anchor.node), source)};
@@ -39,26 +39,26 @@ class Ground {
       : grid_(grid), speeds_(speeds), origins_(origins) {}
 
   /// `shares`, unless null, gets each node's share of the line.
-  void advance(Escort& escort, std::vector<NodeLength>* shares = nullptr) const {
-    Node at = nearest_node(escort.at);
-    while (!escort.has_ended() && grid_.owned.contains(at)) {
-      const Node target = escort.line.has_ended() ? nearest_node(escort.goal) : escort.line.node();
+  void advance(LineWalk& walk, std::vector<NodeLength>* shares = nullptr) const {
+    Node at = nearest_node(walk.at);
+    while (!walk.has_ended() && grid_.owned.contains(at)) {
+      const Node target = walk.line.has_ended() ? nearest_node(walk.goal) : walk.line.node();
       if (origins_.is_fixed(at)) {
-        escort.slowness = infinity<double>;
+        walk.slowness = infinity<double>;
         break;
       }
-      if (step_towards(target, escort.line, at)) continue;
-      if (escort.line.has_ended()) {
-        escort.slowness = at == target ? escort.slowness_so_far : infinity<double>;
+      if (step_towards(target, walk.line, at)) continue;
+      if (walk.line.has_ended()) {
+        walk.slowness = at == target ? walk.slowness_so_far : infinity<double>;
       } else if (is_beside(at, target)) {
-        const double share = escort.line.pass_node();
-        escort.slowness_so_far += share / value_at(speeds_, grid_.index(at));
+        const double share = walk.line.pass_node();
+        walk.slowness_so_far += share / value_at(speeds_, grid_.index(at));
         if (shares != nullptr) shares->push_back({grid_.index(at), share});
-      } else if (!step_around(target, escort.line, at)) {
-        escort.slowness = infinity<double>;
+      } else if (!step_around(target, walk.line, at)) {
+        walk.slowness = infinity<double>;
       }
     }
-    escort.at = as_fractional(at);
+    walk.at = as_fractional(at);
   }
 
  private:
@@ -112,29 +112,29 @@ class Ground {
 
 std::vector<double> direct_times(const Grid& grid, Ranks ranks, const Values& speeds,
                                  const Origins& origins, std::span<const Station> stations) {
-  std::vector<Escort> escorts;
-  escorts.reserve(stations.size());
-  for (const Station& station : stations) escorts.push_back(escort_for(grid, station));
+  std::vector<LineWalk> walks;
+  walks.reserve(stations.size());
+  for (const Station& station : stations) walks.push_back(walk_for(grid, station));
   const Ground ground(grid, speeds, origins);
-  relay<Escort>(grid, ranks, escorts, [&](Escort& escort) { ground.advance(escort); });
+  relay<LineWalk>(grid, ranks, walks, [&](LineWalk& walk) { ground.advance(walk); });
 
   std::vector<double> times(stations.size(), infinity<double>);
   for (std::size_t next = 0; next < stations.size(); ++next) {
-    const Escort& escort = escorts[next];
-    if (escort.slowness < infinity<double>)
+    const LineWalk& walk = walks[next];
+    if (walk.slowness < infinity<double>)
       times[next] = stations[next].source->time +
-                    escort.slowness * grid.metric.distance(escort.line.from(), escort.line.to());
+                    walk.slowness * grid.metric.distance(walk.line.from(), walk.line.to());
   }
   return times;
 }
 
 std::vector<NodeLength> direct_lengths(const Grid& grid, const Values& speeds,
                                        const Origins& origins, const Station& station) {
-  Escort escort = escort_for(grid, station);
+  LineWalk walk = walk_for(grid, station);
   std::vector<NodeLength> lengths;
-  Ground(grid, speeds, origins).advance(escort, &lengths);
+  Ground(grid, speeds, origins).advance(walk, &lengths);
   for (NodeLength& part : lengths)
-    part.length *= grid.metric.distance(escort.line.from(), escort.line.to());
+    part.length *= grid.metric.distance(walk.line.from(), walk.line.to());
   return lengths;
 }
 

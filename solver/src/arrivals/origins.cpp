@@ -53,17 +53,17 @@ Origins::Origins(const Grid& grid, Ranks ranks, const Problem& problem, Values t
     if (std::holds_alternative<std::span<const float>>(times))
       source.time = static_cast<float>(source.time);
   }
-  for (const Start& start : starts_) latest_start_ = std::max(latest_start_, start.time);
-  const auto order = [](const Start& start) {
+  for (const GivenTime& start : starts_) latest_start_ = std::max(latest_start_, start.time);
+  const auto order = [](const GivenTime& start) {
     return std::tuple(start.index, start.time, start.source);
   };
   if (!std::ranges::is_sorted(starts_, {}, order)) std::ranges::sort(starts_, {}, order);
 }
 
-const Start* Origins::own_start(const Node& node) const {
+const GivenTime* Origins::own_start(const Node& node) const {
   // Most nodes of a walk are spared the search.
   if (time(node) > 2 * latest_start_) return nullptr;
-  const std::span<const Start> starts = starts_at(node);
+  const std::span<const GivenTime> starts = starts_at(node);
   if (starts.empty()) return nullptr;
   // A factored solve rounds the leg's time, and then its sum with the start time.
   const double rounding = 2 * (std::holds_alternative<std::span<const float>>(times_)
@@ -107,7 +107,7 @@ void Origins::advance(Walk& walk, Memory* memory) const {
   std::vector<Index> aimed_from;
   Node at = nearest_node(walk.at);
   while (!walk.has_ended() && grid_.owned.contains(at)) {
-    if (const Start* start = own_start(at)) {
+    if (const GivenTime* start = own_start(at)) {
       walk.result = start->source != nullptr ? static_cast<double>(start->source - sources_.data())
                                              : Walk::no_source;
     } else if (walk.steps_left == 0 || !step(walk, at)) {

@@ -15,7 +15,7 @@
 namespace amarch::solver {
 
 /// A time that the problem gives a node: a source's leg, or a fixed time if `source` is null.
-struct Start {
+struct GivenTime {
   Index index;
   double time;
   const PointSource* source;
@@ -29,19 +29,20 @@ class Origins {
 
   /// As `point_sources` gives them.
   [[nodiscard]] std::span<const PointSource> sources() const { return sources_; }
-  [[nodiscard]] std::span<const Start> starts() const { return starts_; }
+  [[nodiscard]] std::span<const GivenTime> starts() const { return starts_; }
 
   /// At an owned node, earliest first. Another front may have overtaken any of them.
-  [[nodiscard]] std::span<const Start> starts_at(const Node& node) const {
-    return std::ranges::equal_range(starts_, grid_.index(node), {}, &Start::index);
+  [[nodiscard]] std::span<const GivenTime> starts_at(const Node& node) const {
+    return std::ranges::equal_range(starts_, grid_.index(node), {}, &GivenTime::index);
   }
 
   [[nodiscard]] bool is_fixed(const Node& node) const {
-    return std::ranges::any_of(starts_at(node), [](const Start& start) { return !start.source; });
+    return std::ranges::any_of(starts_at(node),
+                               [](const GivenTime& start) { return !start.source; });
   }
 
   /// The start that an owned node has its time from; null if the front came to it from elsewhere.
-  [[nodiscard]] const Start* own_start(const Node& node) const;
+  [[nodiscard]] const GivenTime* own_start(const Node& node) const;
 
   /// The source whose front reached a node of a whole grid. Null if there is none, as when the
   /// front came from a boundary or a contour.
@@ -69,7 +70,7 @@ class Origins {
   std::vector<PointSource> sources_;
   /// With no source, or one and no other start, there is nothing to find out.
   bool is_foregone_;
-  std::vector<Start> starts_;
+  std::vector<GivenTime> starts_;
   double latest_start_ = 0;
 };
 

@@ -43,7 +43,7 @@ class RayTracer {
     path_ = {{here_.place, here_.time, anchor.is_snapped()}};
     if (!anchor.is_snapped() || reach_ground(anchor.node)) descend(stop);
     pull_taut(field_, path_);
-    if (reception.time < reception.sample.time) hasten(reception.time);
+    if (reception.time < reception.sample.time) rescale_times_to(reception.time);
 
     Ray ray;
     ray.reserve(path_.size());
@@ -71,7 +71,7 @@ class RayTracer {
   }
 
   /// The direct wave may clip obstacles, so a ray keeps to the open nodes and takes only its time.
-  void hasten(double arrival) {
+  void rescale_times_to(double arrival) {
     const double start = std::min(path_.back().time, arrival);
     const double share = (arrival - start) / (path_.front().time - start);
     for (PathPoint& point : path_) point.time = start + share * (point.time - start);
@@ -177,7 +177,7 @@ class RayTracer {
 
   /// The source that gave a node without earlier neighbours its time.
   [[nodiscard]] const PointSource* source_of(const Node& node) const {
-    const std::span<const Start> starts = field_.origins.starts_at(node);
+    const std::span<const GivenTime> starts = field_.origins.starts_at(node);
     const PointSource* const source = starts.empty() ? nullptr : starts.front().source;
     return source != nullptr && source->time <= here_.time ? source : nullptr;
   }
@@ -255,7 +255,7 @@ class RayTracer {
 
   /// Ends the ray along the leg that gave a node its time, if one did.
   bool reach_source_from(const Node& node) {
-    const Start* const start = field_.origins.own_start(node);
+    const GivenTime* const start = field_.origins.own_start(node);
     return start != nullptr && start->source != nullptr && end_at(*start->source);
   }
 

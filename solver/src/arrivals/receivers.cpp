@@ -19,7 +19,7 @@ void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& be
   if (best.place == as_fractional(nearest)) return;
   const PointSource* const at_nodes = best.source;
   const PointSource* const with_cone = best.cone_slope != 0 ? at_nodes : nullptr;
-  for (const Start& start : field.origins.starts_at(nearest)) {
+  for (const GivenTime& start : field.origins.starts_at(nearest)) {
     const PointSource* const source = start.source;
     if (source == nullptr || source == with_cone || source->anchor.is_snapped()) continue;
     const double slowness = slowness_at(grid, field.problem.speed, *source);

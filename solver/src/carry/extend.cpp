@@ -35,7 +35,7 @@ struct StartValues {
   const Values& values;
   std::span<const bool> mask;
 
-  [[nodiscard]] double at(const FrontStart& start) const {
+  [[nodiscard]] double at(const PathRoot& start) const {
     if (start.beside_contour) return on_contour(start.index);
     if (start.source == nullptr) return value_at(values, start.index);
     Mean mean;
@@ -80,7 +80,7 @@ Buffer<double> carry_values(const Problem& problem, std::span<const Real> times,
   paths.for_each_part(
       [&](Index first, Index end) { std::fill(carried + first, carried + end, NAN); });
   const StartValues start_values = {paths.grid, problem, values, mask};
-  for (const FrontStart& start : paths.starts) carried[start.index] = start_values.at(start);
+  for (const PathRoot& start : paths.starts) carried[start.index] = start_values.at(start);
   paths.follow([carried](Index node, const Inflow& inflow) {
     Mean mean;
     for (std::size_t next = 0; next < inflow.count; ++next)

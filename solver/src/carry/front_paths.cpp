@@ -13,30 +13,30 @@ namespace amarch::solver {
 namespace {
 
 /// In order of index.
-std::vector<FrontStart> find_starts(const Problem& problem, const Values& times, const Grid& grid,
-                                    const Origins& origins, unsigned threads) {
-  std::vector<FrontStart> starts;
+std::vector<PathRoot> find_starts(const Problem& problem, const Values& times, const Grid& grid,
+                                  const Origins& origins, unsigned threads) {
+  std::vector<PathRoot> starts;
   for (const NodeTime& beside : contour_distances(grid, problem, 1, threads))
     starts.push_back({grid.index(beside.node), nullptr, true});
-  for (const Start& start : origins.starts())
+  for (const GivenTime& start : origins.starts())
     if (origins.own_start(grid.stored.node(start.index)) == &start)
       starts.push_back({start.index, start.source});
-  std::erase_if(starts, [&](const FrontStart& start) {
+  std::erase_if(starts, [&](const PathRoot& start) {
     return !(value_at(times, start.index) < infinity<double>);
   });
   // Where a node has two, the contour's stays.
-  std::ranges::sort(starts, {}, [](const FrontStart& start) {
+  std::ranges::sort(starts, {}, [](const PathRoot& start) {
     return std::pair(start.index, !start.beside_contour);
   });
-  starts.erase(std::ranges::unique(starts, {}, &FrontStart::index).begin(), starts.end());
+  starts.erase(std::ranges::unique(starts, {}, &PathRoot::index).begin(), starts.end());
   return starts;
 }
 
 template <class Real>
-std::vector<Seed<Real>> as_seeds(std::span<const FrontStart> starts) {
+std::vector<Seed<Real>> as_seeds(std::span<const PathRoot> starts) {
   std::vector<Seed<Real>> seeds;
   seeds.reserve(starts.size());
-  for (const FrontStart& start : starts) seeds.push_back({start.index, 0, true});
+  for (const PathRoot& start : starts) seeds.push_back({start.index, 0, true});
   return seeds;
 }
 

@@ -16,7 +16,7 @@ namespace amarch::solver {
 
 /// A node that has its time from no neighbour. With no source, it is on the boundary or the
 /// contour.
-struct FrontStart {
+struct PathRoot {
   Index index;
   const PointSource* source = nullptr;
   bool beside_contour = false;
@@ -55,7 +55,7 @@ class FrontPaths {
 
   const Grid grid;
   const Origins origins;
-  const std::vector<FrontStart> starts;
+  const std::vector<PathRoot> starts;
 
  private:
   [[nodiscard]] Inflow inflow(Index node, Links links) const {

@@ -45,7 +45,7 @@ Buffer<std::int32_t> find_labels(const Problem& problem, std::span<const Real> t
     std::fill(labels.data() + first, labels.data() + end, no_source);
   });
   const std::span<const PointSource> sources = paths.origins.sources();
-  for (const FrontStart& start : paths.starts) {
+  for (const PathRoot& start : paths.starts) {
     shares.data()[start.index] = 1;
     if (start.source == nullptr) continue;
     // There, those on nodes come first.

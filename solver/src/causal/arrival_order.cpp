@@ -61,7 +61,7 @@ ArrivalOrder<Real>::ArrivalOrder(const Storage& storage, const Real* times,
       if (within == size - 1 || first.at[axis] == storage.extent[axis] - 1)
         constant |= 1U << (tile_face_shift + face_of(axis, true));
     }
-    link(times + first.index, run.reach, run.count, constant, links + first.index);
+    link(times + first.index, run.offsets, run.count, constant, links + first.index);
     mark_tile_faces(first, run.count);
   });
   fresh_starts_.reserve(kept.size());
@@ -90,9 +90,9 @@ void ArrivalOrder<Real>::mark_tile_faces(const IndexedNode& first, Index count) 
 template <class Real>
 void ArrivalOrder<Real>::detach_seed(Index seed) {
   Links& own = links_[seed];
-  const Reach reach(storage_, storage_.site(seed).at);
+  const NeighbourOffsets offsets(storage_, storage_.site(seed).at);
   for (std::size_t face = 0; face < face_count; ++face) {
-    const Index neighbour = seed + reach.near[face];
+    const Index neighbour = seed + offsets.near[face];
     if (neighbour != seed && times_[neighbour] < infinity<Real>)
       links_[neighbour] &= ~(1U << (later_shift + opposite(face)));
   }

@@ -18,7 +18,7 @@ namespace amarch::solver::HWY_NAMESPACE {
 
 /// Where the grid ends, a node is its own neighbour, which is neither earlier nor later.
 template <std::size_t Dims, class D, class Real = hn::TFromD<D>>
-HWY_INLINE void link_nodes(D d, const Real* times, const Reach& reach, Links constant,
+HWY_INLINE void link_nodes(D d, const Real* times, const NeighbourOffsets& offsets, Links constant,
                            Links* links) {
   const hn::RebindToUnsigned<D> du;
   const auto here = hn::LoadU(d, times);
@@ -32,7 +32,7 @@ HWY_INLINE void link_nodes(D d, const Real* times, const Reach& reach, Links con
 #pragma GCC unroll 6
   for (std::size_t side = 0; side < 2 * Dims; ++side) {
     const std::size_t face = face_of(axis_of<Dims>(side / 2), side % 2 == 1);
-    const auto near = hn::LoadU(d, times + reach.near[face]);
+    const auto near = hn::LoadU(d, times + offsets.near[face]);
     add_where(hn::Lt(near, here), one_waiting + (1U << (earlier_shift + face)));
     add_where(hn::And(hn::Gt(near, here), hn::Lt(near, unreached)), 1U << (later_shift + face));
   }
@@ -44,19 +44,20 @@ HWY_INLINE void link_nodes(D d, const Real* times, const Reach& reach, Links con
   }
 }
 
-/// `reach` is a copy, which the stores cannot alias.
+/// `offsets` are a copy, which the stores cannot alias.
 template <std::size_t Dims, class Real>
-HWY_FLATTEN void link_run(const Real* times, const Reach reach, Index count, Links constant,
-                          Links* links) {
+HWY_FLATTEN void link_run(const Real* times, const NeighbourOffsets offsets, Index count,
+                          Links constant, Links* links) {
   for_each_vector<Real>(count, [&](auto d, Index next) HWY_ATTR {
-    link_nodes<Dims>(d, times + next, reach, constant, links + next);
+    link_nodes<Dims>(d, times + next, offsets, constant, links + next);
   });
 }
 
 template <class Real>
-void link_row(const Real* times, const Reach& reach, Index count, Links constant, Links* links) {
-  const bool volume = reach.has_neighbours_on(1);
-  (volume ? link_run<3, Real> : link_run<2, Real>)(times, reach, count, constant, links);
+void link_row(const Real* times, const NeighbourOffsets& offsets, Index count, Links constant,
+              Links* links) {
+  const bool volume = offsets.has_neighbours_on(1);
+  (volume ? link_run<3, Real> : link_run<2, Real>)(times, offsets, count, constant, links);
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

@@ -3,15 +3,15 @@
 #include <string>
 
 #include "causal/links.hpp"
-#include "geometry/reach.hpp"
+#include "geometry/neighbour_offsets.hpp"
 
 namespace amarch::solver {
 
-/// Finds the links of `count` nodes of a row, which all have the same reach. Those that were
+/// Finds the links of `count` nodes of a row, which all have the same offsets. Those that were
 /// reached also get the bits of `constant`.
 template <class Real>
-using LinkKernel = void (*)(const Real* times, const Reach& reach, Index count, Links constant,
-                            Links* links);
+using LinkKernel = void (*)(const Real* times, const NeighbourOffsets& offsets, Index count,
+                            Links constant, Links* links);
 
 /// The best target's for an empty name. Throws `InputError` if this CPU cannot run the target.
 template <class Real>

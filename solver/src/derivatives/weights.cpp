@@ -18,7 +18,7 @@ namespace amarch::solver::HWY_NAMESPACE {
 /// The arguments are copies, which the stores cannot alias.
 template <std::size_t Dims, class Speed>
 HWY_FLATTEN void weigh_plain_run(const Storage& storage, const double* times, const Speed* speeds,
-                                 const Reach reach, Index first, Index count,
+                                 const NeighbourOffsets offsets, Index first, Index count,
                                  const Weights weights) {
   const double unit = storage.unit;
   const std::array<double, 3> ratio = storage.ratio;
@@ -31,8 +31,8 @@ HWY_FLATTEN void weigh_plain_run(const Storage& storage, const double* times, co
 #pragma GCC unroll 3
     for (std::size_t k = 0; k < Dims; ++k) {
       const std::size_t axis = axis_of<Dims>(k);
-      const auto low = hn::LoadU(d, times + node + reach.near[face_of(axis, false)]);
-      const auto high = hn::LoadU(d, times + node + reach.near[face_of(axis, true)]);
+      const auto low = hn::LoadU(d, times + node + offsets.near[face_of(axis, false)]);
+      const auto high = hn::LoadU(d, times + node + offsets.near[face_of(axis, true)]);
       const auto upwind = hn::Min(low, high);
       const auto pull =
           hn::IfThenElseZero(hn::And(reached, hn::Lt(upwind, here)),
@@ -58,7 +58,7 @@ void weigh_plain(const Instance<double>& instance, const double* times, const Ru
   const auto weigh = [&]<class Speed>(const Speed* speeds) HWY_ATTR {
     (instance.storage.is_volume() ? weigh_plain_run<3, Speed>
                                   : weigh_plain_run<2, Speed>)(instance.storage, times, speeds,
-                                                               run.reach, run.first.index,
+                                                               run.offsets, run.first.index,
                                                                run.count, weights);
   };
   const Speeds<double>& speeds = instance.speeds;

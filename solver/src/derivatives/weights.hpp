@@ -13,7 +13,7 @@
 #include <array>
 #include <string>
 
-#include "geometry/reach.hpp"
+#include "geometry/neighbour_offsets.hpp"
 #include "problem/instance.hpp"
 
 namespace amarch::solver {

@@ -64,20 +64,21 @@ class NodeField {
     }
   }
 
-  /// Fetches what `update` will read at the nodes within `Reach` steps. A front is spread over many
-  /// rows, so these reads would otherwise be half of a schedule's time.
-  /// (GCC drops a call that only prefetches unless it is inlined first.)
-  template <Index Reach>
+  /// Fetches what `update` will read at the nodes within `Distance` steps. A front is spread over
+  /// many rows, so these reads would otherwise be half of a schedule's time. (GCC drops a call that
+  /// only prefetches unless it is inlined first.)
+  template <Index Distance>
   [[gnu::always_inline]] void prefetch(Index index) const {
-    const Index margin = (Reach + 1) * stride(0);
+    const Index margin = (Distance + 1) * stride(0);
     if (index < margin || index >= size_ - margin) return;
 #pragma GCC unroll 2
     for (std::size_t axis = 0; axis + 1 < dims; ++axis) {
 #pragma GCC unroll 5
-      for (Index steps = -Reach - 1; steps <= Reach + 1; ++steps) {
+      for (Index steps = -Distance - 1; steps <= Distance + 1; ++steps) {
         const Index at = index + steps * stride(axis);
         __builtin_prefetch(times_ + at);
-        if (-Reach <= steps && steps <= Reach) __builtin_prefetch(instance_.speeds.address(at));
+        if (-Distance <= steps && steps <= Distance)
+          __builtin_prefetch(instance_.speeds.address(at));
       }
     }
   }

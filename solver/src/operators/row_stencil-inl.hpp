@@ -11,7 +11,7 @@
 #include <array>
 #include <cstddef>
 
-#include "geometry/reach.hpp"
+#include "geometry/neighbour_offsets.hpp"
 #include "operators/accurate-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -32,9 +32,9 @@ class RowStencil {
 
   [[nodiscard]] HWY_INLINE V time(std::size_t k, bool high, Index nodes) const {
     const std::size_t face = face_of(axis_of<Dims>(k), high);
-    const Index near = run_.reach.near[face];
+    const Index near = run_.offsets.near[face];
     const Index far =
-        instance_.order == 2 && run_.reach.far[face] != near ? run_.reach.far[face] : 0;
+        instance_.order == 2 && run_.offsets.far[face] != near ? run_.offsets.far[face] : 0;
     const Index step = nodes == 1 ? near : far;
     return step != 0 ? hn::LoadU(d, times_ + step) : hn::Set(d, infinity<Real>);
   }

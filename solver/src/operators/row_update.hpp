@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "geometry/reach.hpp"
+#include "geometry/neighbour_offsets.hpp"
 #include "problem/instance.hpp"
 
 namespace amarch::solver {

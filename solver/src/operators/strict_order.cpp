@@ -18,7 +18,7 @@ StrictOrder<Real>::StrictOrder(const Instance<Real>& instance, Real* times,
 template <class Real>
 Real StrictOrder<Real>::candidate(const IndexedNode& node) const {
   Real update = 0;
-  update_(instance_, times_, {node, 1, Reach(instance_.storage, node.at)}, &update);
+  update_(instance_, times_, {node, 1, NeighbourOffsets(instance_.storage, node.at)}, &update);
   return instance_.as_stored(update, instance_.seed_at(node.index));
 }
 

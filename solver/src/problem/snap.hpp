@@ -56,8 +56,8 @@ void for_each_in_patch(const Grid& grid, const Node& anchor, const IsOpen& is_op
         before[axis] = anchor[axis];
         leads_here |= joined[static_cast<std::size_t>(patch.index(before))];
       }
-      if (moved != steps || !leads_here || !grid.held.contains(node) || !is_open(grid.index(node)))
-        return;
+      const bool is_next = moved == steps && leads_here;
+      if (!is_next || !grid.held.contains(node) || !is_open(grid.index(node))) return;
       joined.set(static_cast<std::size_t>(patch.index(node)));
       visit(node);
     });

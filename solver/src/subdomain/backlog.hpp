@@ -14,7 +14,7 @@ namespace amarch::solver {
 
 /// The tiles that wait between the short runs of a subdomain's march, and what those runs found.
 template <class Real>
-class Backlog final : public Pacer<Real> {
+class Backlog final : public WorkFilter<Real> {
  public:
   Backlog(TileMarch<Real>& march, unsigned workers) : march_(march), notes_(workers) {
     for (const Work<Index>& work : march.wake_seeds()) add(work);

@@ -103,7 +103,9 @@ Index3 default_shape(const Storage& storage, const Samples& samples, double max_
     const bool is_wide_enough =
         (!volume && std::min(shape[0], shape[2]) == 4) ||
         counts.in_front >= (is_small && threads > 2 ? 1 : 3) * lanes * threads;
-    if (counts.all >= (volume ? 8000 : 2000) && max_time >= 8 * crossing && is_wide_enough) break;
+    const bool are_plenty = counts.all >= (volume ? 8000 : 2000);
+    const bool stops_soon = max_time < 8 * crossing;
+    if (are_plenty && is_wide_enough && !stops_soon) break;
     std::size_t longest = 0;
     for (std::size_t axis = 1; axis < 3; ++axis)
       if (shape[axis] * smallest[longest] > shape[longest] * smallest[axis]) longest = axis;
@@ -137,8 +139,9 @@ std::optional<Index3> diagonal_shape(const Storage& storage, const Samples& samp
 
 /// For a shape that the caller chose. The shear would make the scratch of a tall tile huge.
 bool suits_diagonals(const Storage& storage, const Index3& shape, Index lanes, Index threads) {
-  return shape[0] >= lanes && shape[0] <= 4 * shape[2] && Box{{}, shape}.size() >= 384 &&
-         TileCounts(storage.owned.extent, shape).in_front < lanes * threads;
+  const bool fills_vectors = shape[0] >= lanes && Box{{}, shape}.size() >= 384;
+  const bool is_scarce = TileCounts(storage.owned.extent, shape).in_front < lanes * threads;
+  return fills_vectors && is_scarce && shape[0] <= 4 * shape[2];
 }
 
 Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
@@ -164,9 +167,9 @@ Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
 /// A halo two nodes deep must lie in one tile. Only at an edge of the grid may a tile be thinner.
 Index thick_enough(const Storage& storage, std::size_t axis, Index size, Index lanes) {
   const Index extent = storage.owned.extent[axis];
-  const bool is_ring = contains(storage.periodic, axis);
+  const bool is_periodic = contains(storage.periodic, axis);
   size = std::min(std::max<Index>(size, 2), extent);
-  if (!is_ring && storage.owned.end(axis) == storage.extent[axis]) return size;
+  if (!is_periodic && storage.owned.end(axis) == storage.extent[axis]) return size;
   const Index step = axis == 2 && size % lanes == 0 ? lanes : 1;
   while (size < extent && extent % size == 1) size += step;
   return std::min(size, extent);

@@ -64,13 +64,13 @@ std::vector<Work<Index>> TileMarch<Real>::wake_seeds() {
 }
 
 template <class Real>
-RunReport TileMarch<Real>::run(const std::vector<Work<Index>>& work, Pacer<Real>* pacer) {
+RunReport TileMarch<Real>::run(const std::vector<Work<Index>>& work, WorkFilter<Real>* filter) {
   return runtime::for_each_group(
-      work, group_size(), [&](Worker& worker) { visit_group(worker, pacer); }, plan_.scheduling);
+      work, group_size(), [&](Worker& worker) { visit_group(worker, filter); }, plan_.scheduling);
 }
 
 template <class Real>
-void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
+void TileMarch<Real>::visit_group(Worker& worker, WorkFilter<Real>* filter) {
   const std::size_t lanes = group_size();
   const auto push = [&](Index tile, double priority) { worker.push(tile, priority); };
   std::array<Visit<Real>, most_lanes> visits;
@@ -80,7 +80,7 @@ void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
   while (count < lanes) {
     const auto work = worker.take();
     if (!work) break;
-    if (pacer != nullptr && !pacer->admits(*work, worker.index())) continue;
+    if (filter != nullptr && !filter->admits(*work, worker.index())) continue;
     if (patience_.is_lost()) continue;
     const auto claim = states_.claim(*work, push);
     if (!claim) {
@@ -109,7 +109,7 @@ void TileMarch<Real>::visit_group(Worker& worker, Pacer<Real>* pacer) {
       add_falls_at_far_edges(visit);
     }
     if (!visit.stored) progress_.reach(Box{{}, visit.tile.extent}.size());
-    if (pacer != nullptr) pacer->visited(visit, priorities[lane], worker.index());
+    if (filter != nullptr) filter->visited(visit, priorities[lane], worker.index());
     pass_on(visit, neighbours[lane]);
   }
   // Last, so that no tile is queued before all of the group have woken it.

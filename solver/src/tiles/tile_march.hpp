@@ -28,10 +28,10 @@ namespace amarch::solver {
 
 /// Lets a march run in parts. Workers call it at the same time, each with its own index.
 template <class Real>
-class Pacer {
+class WorkFilter {
  public:
-  virtual ~Pacer() = default;
-  /// If false, the pacer keeps the work for a later run.
+  virtual ~WorkFilter() = default;
+  /// If false, the filter keeps the work for a later run.
   virtual bool admits(const Work<Index>& work, unsigned worker) = 0;
   virtual void visited(const Visit<Real>& visit, double priority, unsigned worker) = 0;
 };
@@ -46,9 +46,9 @@ class TileMarch {
   /// The work that the march starts with.
   [[nodiscard]] std::vector<Work<Index>> wake_seeds();
 
-  /// Runs until no work is left but what the pacer, if any, has kept. Under an accurate
+  /// Runs until no work is left but what the filter, if any, has kept. Under an accurate
   /// scheme it also stops when its patience is lost, and then needs a `Rescue`.
-  RunReport run(const std::vector<Work<Index>>& work, Pacer<Real>* pacer = nullptr);
+  RunReport run(const std::vector<Work<Index>>& work, WorkFilter<Real>* filter = nullptr);
 
   /// Writes the tiles that nothing has reached.
   void fill_unreached();
@@ -70,7 +70,7 @@ class TileMarch {
   [[nodiscard]] std::size_t group_size() const {
     return static_cast<std::size_t>(plan_.is_diagonal ? 1 : target_.lanes);
   }
-  void visit_group(Worker& worker, Pacer<Real>* pacer);
+  void visit_group(Worker& worker, WorkFilter<Real>* filter);
   std::size_t foresee(Worker& worker, std::span<const Visit<Real>> group,
                       std::span<const FaceSet> neighbours, std::span<Index> nodes) const;
   [[nodiscard]] Visit<Real> visit_for(Index id, const Claim& claim) const;

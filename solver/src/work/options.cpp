@@ -77,14 +77,14 @@ unsigned choose_threads(const SolveOptions& options, Index nodes) {
 }
 
 /// A march has only its front to share. In simulation, more workers than this gain nothing.
-double workers_for_front(const Storage& storage, const Starts& starts) {
+double workers_for_front(const Storage& storage, const FrontCounts& fronts_at_start) {
   const Index3& extent = storage.owned.extent;
   const auto section =
       static_cast<double>(storage.owned.size()) / static_cast<double>(std::ranges::max(extent));
-  const double sources = std::max(1.0, static_cast<double>(starts.point_sources));
+  const double sources = std::max(1.0, static_cast<double>(fronts_at_start.point_sources));
   // Each of n sources has an n-th of the grid to itself.
   const double fronts = storage.is_volume() ? std::cbrt(sources) : std::sqrt(sources);
-  const double nodes = std::max(section * fronts, static_cast<double>(starts.seeds));
+  const double nodes = std::max(section * fronts, static_cast<double>(fronts_at_start.seeds));
   return std::ceil(nodes / (storage.is_volume() ? 384 : 96));
 }
 
@@ -98,7 +98,8 @@ unsigned working_threads(const SchedulerOptions& options) {
   return options.simulate ? options.threads : runtime::usable_threads(options.threads);
 }
 
-SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts& starts) {
+SolveOptions resolved(SolveOptions options, const Storage& storage,
+                      const FrontCounts& fronts_at_start) {
   if (options.order != 1 && options.order != 2)
     refuse("the order must be 1 or 2, not " + text(options.order));
   if (!scheme_of(options).is_plain() && options.update_operator != Operator::exact) {
@@ -120,7 +121,8 @@ SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts
   options = with_method_that_runs(std::move(options));
   unsigned threads = choose_threads(options, storage.size());
   if (options.scheduling.threads == 0 && options.schedule == Schedule::amm)
-    threads = static_cast<unsigned>(std::min<double>(threads, workers_for_front(storage, starts)));
+    threads = static_cast<unsigned>(
+        std::min<double>(threads, workers_for_front(storage, fronts_at_start)));
   options.scheduling.threads = threads;
   // A solve has opened it already, and no other pass is to overwrite it.
   options.scheduling.trace.clear();

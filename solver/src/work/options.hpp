@@ -9,14 +9,15 @@
 namespace amarch::solver {
 
 /// Where fronts start at the same time, which makes for more work to share.
-struct Starts {
+struct FrontCounts {
   std::size_t point_sources = 1;
   std::size_t seeds = 1;
 };
 
 /// The options as they will run, with `grain` and `scheduling.threads` chosen. Throws `InputError`
 /// for a combination that is not offered.
-SolveOptions resolved(SolveOptions options, const Storage& storage, const Starts& starts = {});
+SolveOptions resolved(SolveOptions options, const Storage& storage,
+                      const FrontCounts& fronts_at_start = {});
 
 /// The threads for a pass over the grid, before the options are resolved or after.
 unsigned threads_for_passes(const SolveOptions& options, Index nodes);

@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <span>
 
-#include "geometry/reach.hpp"
+#include "geometry/neighbour_offsets.hpp"
 #include "problem/instance.hpp"
 
 namespace amarch::solver {

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "work/options.hpp"
-#include "work/turns.hpp"
+#include "work/ordered_steps.hpp"
 
 namespace amarch::solver {
 namespace {
@@ -51,7 +51,7 @@ void ShotPlan::run(const Work& work) const {
     whole_.progress((static_cast<double>(source) + part) / static_cast<double>(shots_));
   };
   std::atomic<std::size_t> next = 0;
-  Turns turns;
+  OrderedSteps steps;
   // A slow shot holds up the others only once they are this far ahead.
   const std::size_t backlog = 2 * slots();
   const auto take_shots = [&](std::size_t slot, unsigned /*worker*/) {
@@ -69,10 +69,10 @@ void ShotPlan::run(const Work& work) const {
           if (run) run();
           if (whole_.progress) report(source, 1);
         };
-        if (!turns.bring(source, std::move(finish), step.uses_shot ? 0 : backlog)) return;
+        if (!steps.bring(source, std::move(finish), step.uses_shot ? 0 : backlog)) return;
       }
     } catch (...) {
-      turns.fail();
+      steps.fail();
       throw;
     }
   };

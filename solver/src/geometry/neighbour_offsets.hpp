@@ -9,8 +9,8 @@
 namespace amarch::solver {
 
 /// From a node to those one and two steps across each face. Steps stop where the grid ends.
-struct Reach {
-  Reach(const Storage& storage, const Index3& at) {
+struct NeighbourOffsets {
+  NeighbourOffsets(const Storage& storage, const Index3& at) {
     const IndexedNode here = storage.site(at);
 #pragma GCC unroll 6
     for (std::size_t face = 0; face < face_count; ++face) {
@@ -33,11 +33,11 @@ struct Reach {
   std::array<Index, 6> far = {};
 };
 
-/// Neighbouring nodes of a row that all have the same reach.
+/// Neighbouring nodes of a row that all have the same offsets.
 struct Run {
   IndexedNode first;
   Index count;
-  Reach reach;
+  NeighbourOffsets offsets;
 };
 
 /// Calls `visit(run)` on runs that cover a range of nodes.
@@ -45,12 +45,12 @@ template <class Visit>
 void for_each_run(const Storage& storage, Index next, Index end, const Visit& visit) {
   while (next < end) {
     const IndexedNode first = storage.site(next);
-    // A reach is two nodes, so it differs only within two of a row's ends.
+    // They look two nodes away, so they differ only within two of a row's ends.
     const Index alike = storage.room(first.at, face_of(2, false)) < 2
                             ? 1
                             : storage.room(first.at, face_of(2, true)) - 1;
     const Index count = std::clamp<Index>(alike, 1, end - next);
-    visit(Run{first, count, Reach(storage, first.at)});
+    visit(Run{first, count, NeighbourOffsets(storage, first.at)});
     next += count;
   }
 }

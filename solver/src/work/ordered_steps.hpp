@@ -12,7 +12,7 @@ namespace amarch::solver {
 
 /// Runs steps 0, 1, 2... in that order and one at a time, though threads bring them in any order.
 /// Whoever brings the next step runs it, and those that were waiting for it.
-class Turns {
+class OrderedSteps {
  public:
   /// Returns once at most `backlog` steps up to this one have still to run, so with 0 the step may
   /// use the caller's variables. False after a failure. Throws what a step throws.
