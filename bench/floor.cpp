@@ -72,11 +72,9 @@ amarch::Buffer<double> amarch::bench::stream_updates(std::span<const float> spee
                                                      unsigned threads) {
   using solver::Index;
   Buffer<double> times(speeds.size());
-  solver::for_each_range(std::ssize(speeds), {.threads = threads},
-                         [&](Index first, Index end, unsigned /*worker*/) {
-                           solver::stream_on_best_target(&speeds[first], &times[first], end - first,
-                                                         axes, equal_spacing);
-                         });
+  solver::for_each_range(std::ssize(speeds), {.threads = threads}, [&](Index first, Index end) {
+    solver::stream_on_best_target(&speeds[first], &times[first], end - first, axes, equal_spacing);
+  });
   return times;
 }
 

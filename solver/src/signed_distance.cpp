@@ -19,7 +19,7 @@ template <class Visit>
 void in_parallel(std::size_t size, const SolveOptions& options, const Visit& visit) {
   const auto nodes = static_cast<solver::Index>(size);
   solver::for_each_range(nodes, {.threads = solver::threads_for_passes(options, nodes)},
-                         [&](solver::Index first, solver::Index end, unsigned /*worker*/) {
+                         [&](solver::Index first, solver::Index end) {
                            visit(static_cast<std::size_t>(first), static_cast<std::size_t>(end));
                          });
 }

@@ -40,8 +40,7 @@ class FrontPaths {
   /// Calls `fill(first, end)` on ranges that cover the grid, in parallel.
   template <class Fill>
   void for_each_part(const Fill& fill) const {
-    for_each_range(storage_.size(), options_.scheduling,
-                   [&](Index first, Index end, unsigned /*worker*/) { fill(first, end); });
+    for_each_range(storage_.size(), options_.scheduling, fill);
   }
 
   /// Calls `carry(node, inflow)` for every node that was reached but is no start, after the calls

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <mutex>
 #include <utility>
 
 #include "causal/link_kernel.hpp"
@@ -103,8 +104,10 @@ void ArrivalOrder<Real>::detach_seed(Index seed) {
 /// Sets the links' counts for a traversal, and returns the nodes that wait for nothing.
 template <class Real>
 std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
-  std::vector<std::vector<Index>> found(options_.threads);
-  for_each_range(storage_.size(), options_, [&](Index first, Index end, unsigned worker) {
+  std::mutex mutex;
+  std::vector<Index> starts;
+  for_each_range(storage_.size(), options_, [&](Index first, Index end) {
+    std::vector<Index> found;
     const unsigned shift = pass == Pass::forward ? earlier_shift : later_shift;
     // In blocks, so that the counting runs in vectors and only a block with a start is searched.
     for (Index block = first; block < end; block += 256) {
@@ -116,12 +119,11 @@ std::vector<Index> ArrivalOrder<Real>::count_waits(Pass pass) {
       }
       if (any_start == 0) continue;
       for (const Links& own : links)
-        if (is_start(own)) found[worker].push_back(&own - links_);
+        if (is_start(own)) found.push_back(&own - links_);
     }
+    const std::lock_guard lock(mutex);
+    starts.insert(starts.end(), found.begin(), found.end());
   });
-  std::vector<Index> starts;
-  for (const std::vector<Index>& some : found)
-    starts.insert(starts.end(), some.begin(), some.end());
   return starts;
 }
 

@@ -1,8 +1,6 @@
 // Compiled for each vector target. simd/targets.hpp explains how.
 #include "causal/link_kernel.hpp"
 
-#include <array>
-
 #include "simd/targets.hpp"
 #include "support/float_bits.hpp"
 
@@ -69,9 +67,7 @@ namespace amarch::solver {
 
 template <class Real>
 LinkKernel<Real> link_kernel(const std::string& name) {
-#define AMARCH_ENTRY(label, space, needs) LinkKernel<Real>{&space::link_row<Real>},
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[target_number(name)];
+  return AMARCH_ON_TARGET(target_number(name), link_row<Real>);
 }
 
 template LinkKernel<float> link_kernel(const std::string&);

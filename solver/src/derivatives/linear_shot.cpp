@@ -83,10 +83,9 @@ void LinearShot::solve(const Source& source, std::span<const Position> receivers
   seeds_ = seed_terms(problem_, whole.grid, kept);
 
   if (delay != 0) {
-    for_each_range(storage_.size(), options_.scheduling,
-                   [&](Index first, Index end, unsigned /*worker*/) {
-                     for (Index node = first; node < end; ++node) times_.data()[node] += delay;
-                   });
+    for_each_range(storage_.size(), options_.scheduling, [&](Index first, Index end) {
+      for (Index node = first; node < end; ++node) times_.data()[node] += delay;
+    });
   }
   problem_.sources = {source};
   receivers_ = receiver_terms(TimeField(problem_, std::span<const double>(times_)), receivers);
@@ -137,13 +136,12 @@ void LinearShot::multiply(std::span<const double> by_node, std::span<double> by_
   options_.scheduling.stop = stop;
   const double* const slowness = by_node.data();
   double* const times = scratch.data();
-  for_each_range(storage_.size(), options_.scheduling,
-                 [&](Index first, Index end, unsigned /*worker*/) {
-                   const double* const own = weights_.own;
-                   // An obstacle's entry may be anything.
-                   for (Index node = first; node < end; ++node)
-                     times[node] = own[node] != 0 ? own[node] * slowness[node] : 0;
-                 });
+  for_each_range(storage_.size(), options_.scheduling, [&](Index first, Index end) {
+    const double* const own = weights_.own;
+    // An obstacle's entry may be anything.
+    for (Index node = first; node < end; ++node)
+      times[node] = own[node] != 0 ? own[node] * slowness[node] : 0;
+  });
   for (const auto& [row, column, factor] : seeds_) times[row] += factor * slowness[column];
   substitute(Pass::forward, times);
   std::ranges::fill(by_receiver, 0);
@@ -160,9 +158,7 @@ void LinearShot::multiply_transposed(std::span<const double> by_receiver, std::s
   const double* const given = by_receiver.data();
   double* const values = by_node.data();
   for_each_range(storage_.size(), options_.scheduling,
-                 [&](Index first, Index end, unsigned /*worker*/) {
-                   std::fill(values + first, values + end, 0);
-                 });
+                 [&](Index first, Index end) { std::fill(values + first, values + end, 0); });
   for (const auto& [row, column, factor] : receivers_.by_time)
     values[column] += factor * given[row];
   substitute(Pass::backward, values);
@@ -170,11 +166,10 @@ void LinearShot::multiply_transposed(std::span<const double> by_receiver, std::s
   // The multipliers turn into the result in place, so the seeds' are read first.
   std::vector<Term> from_seeds = seeds_;
   for (Term& term : from_seeds) term.factor *= values[term.row];
-  for_each_range(storage_.size(), options_.scheduling,
-                 [&](Index first, Index end, unsigned /*worker*/) {
-                   const double* const own = weights_.own;
-                   for (Index node = first; node < end; ++node) values[node] *= own[node];
-                 });
+  for_each_range(storage_.size(), options_.scheduling, [&](Index first, Index end) {
+    const double* const own = weights_.own;
+    for (Index node = first; node < end; ++node) values[node] *= own[node];
+  });
   for (const Term& term : from_seeds) values[term.column] += term.factor;
   for (const auto& [row, column, factor] : receivers_.by_slowness)
     values[column] += factor * given[row];

@@ -23,7 +23,7 @@ inline void add_to(std::span<double> sum, std::span<const double> part,
                    const SolveOptions& options) {
   const DefaultFloatMode float_mode;
   const SchedulerOptions threads = {.threads = threads_for_passes(options, std::ssize(sum))};
-  for_each_range(std::ssize(sum), threads, [&](Index first, Index end, unsigned /*worker*/) {
+  for_each_range(std::ssize(sum), threads, [&](Index first, Index end) {
     std::transform(sum.begin() + first, sum.begin() + end, part.begin() + first,
                    sum.begin() + first, std::plus<>());
   });

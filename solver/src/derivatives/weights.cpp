@@ -165,9 +165,7 @@ HWY_AFTER_NAMESPACE();
 namespace amarch::solver {
 
 WeighRun weigh_run(const Instance<double>& instance, const std::string& simd) {
-#define AMARCH_ENTRY(label, space, needs) &space::weigh_run_for,
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[target_number(simd)](instance);
+  return AMARCH_ON_TARGET(target_number(simd), weigh_run_for)(instance);
 }
 
 }  // namespace amarch::solver

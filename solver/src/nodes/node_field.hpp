@@ -42,7 +42,7 @@ class NodeField {
         alone_(options.scheduling.threads == 1),
         may_rise_(options.tracking == Tracking::change),
         rises_(may_rise_ ? times.size() : 0) {
-    for_each_range(storage().size(), options.scheduling, [&](Index first, Index end, unsigned) {
+    for_each_range(storage().size(), options.scheduling, [&](Index first, Index end) {
       std::fill(times_ + first, times_ + end, infinity<Real>);
     });
     for (const Seed<Real>& seed : instance.seeds) {

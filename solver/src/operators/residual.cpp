@@ -51,19 +51,16 @@ struct Worst {
   }
 };
 
-template <class Real, class Op>
-Worst worst_in(const Instance<Real>& instance, const Op& op, const Real* times, Index first,
-               Index end) {
+/// `expected(site, seed)` is the time that a node should have. The seed may be null.
+template <class Real, class Expected>
+Worst worst_in(const Instance<Real>& instance, const Real* times, Index first, Index end,
+               const Expected& expected) {
   Worst worst;
-  auto seed = std::partition_point(instance.seeds.begin(), instance.seeds.end(),
-                                   [first](const auto& each) { return each.index < first; });
+  auto seed = std::ranges::lower_bound(instance.seeds, first, {}, &Seed<Real>::index);
   instance.storage.for_each_site(first, end, [&](const IndexedNode& site) {
-    Real expected = update_at(instance, op, times, site);
-    if (seed != instance.seeds.end() && seed->index == site.index) {
-      expected = seed->fixed ? seed->time : std::min(expected, seed->time);
-      ++seed;
-    }
-    const double error = relative_error(times[site.index], instance.limited(expected));
+    const bool is_seed = seed != instance.seeds.end() && seed->index == site.index;
+    const double error =
+        relative_error(times[site.index], expected(site, is_seed ? &*seed++ : nullptr));
     if (error > worst.error) worst = {error, site.index};
   });
   return worst;
@@ -75,7 +72,7 @@ Buffer<Real> as_marched(const Instance<Real>& instance, std::span<const Real> ti
                         std::span<const Index> kept_ghosts, const SchedulerOptions& options) {
   Buffer<Real> copy(times.size());
   Real* const marched = copy.data();
-  for_each_range(std::ssize(times), options, [&](Index first, Index end, unsigned /*worker*/) {
+  for_each_range(std::ssize(times), options, [&](Index first, Index end) {
     std::transform(times.begin() + first, times.begin() + end, marched + first,
                    [](Real time) { return time >= 0 ? std::abs(time) : infinity<Real>; });
   });
@@ -84,32 +81,13 @@ Buffer<Real> as_marched(const Instance<Real>& instance, std::span<const Real> ti
   return copy;
 }
 
-template <class Real>
-Worst worst_accurate_in(const Instance<Real>& instance, RowUpdate<Real> update, const Real* times,
-                        const Real* marched, Index first, Index end) {
-  Worst worst;
-  std::vector<Real> updates(static_cast<std::size_t>(end - first));
-  for_each_run(instance.storage, first, end, [&](const Run& run) {
-    update(instance, marched, run, updates.data() + (run.first.index - first));
-  });
-  auto seed = std::ranges::lower_bound(instance.seeds, first, {}, &Seed<Real>::index);
-  for (Index node = first; node < end; ++node) {
-    const bool is_seed = seed != instance.seeds.end() && seed->index == node;
-    const Real expected =
-        instance.as_stored(updates.data()[node - first], is_seed ? &*seed++ : nullptr);
-    const double error = relative_error(times[node], std::abs(expected));
-    if (error > worst.error) worst = {error, node};
-  }
-  return worst;
-}
-
 /// `in_row(first, end)` gives the worst of some of a row's own nodes.
 template <class InRow>
 Residual worst_of_rows(const Storage& storage, const SchedulerOptions& options,
                        const InRow& in_row) {
   std::mutex mutex;
   Worst worst;
-  for_each_range(storage.size(), options, [&](Index first, Index end, unsigned /*worker*/) {
+  for_each_range(storage.size(), options, [&](Index first, Index end) {
     Worst here;
     storage.for_each_own_row(first, end,
                              [&](Index from, Index to) { here.include(in_row(from, to)); });
@@ -129,13 +107,25 @@ Residual local_residual(const Instance<Real>& instance, std::span<const Real> ti
     const Buffer<Real> marched = as_marched(instance, times, kept_ghosts, options.scheduling);
     const RowUpdate<Real> update = row_update(instance, options.simd);
     return worst_of_rows(instance.storage, options.scheduling, [&](Index first, Index end) {
-      return worst_accurate_in(instance, update, times.data(), marched.data(), first, end);
+      std::vector<Real> updates(static_cast<std::size_t>(end - first));
+      for_each_run(instance.storage, first, end, [&](const Run& run) {
+        update(instance, marched.data(), run, updates.data() + (run.first.index - first));
+      });
+      return worst_in(
+          instance, times.data(), first, end, [&](const IndexedNode& site, const Seed<Real>* seed) {
+            return std::abs(instance.as_stored(updates.data()[site.index - first], seed));
+          });
     });
   }
   Residual found;
   with_operator(options.update_operator, instance, [&](const auto& op) {
+    const auto expected = [&](const IndexedNode& site, const Seed<Real>* seed) {
+      if (seed != nullptr && seed->fixed) return instance.limited(seed->time);
+      const Real update = update_at(instance, op, times.data(), site);
+      return instance.limited(seed != nullptr ? std::min(update, seed->time) : update);
+    };
     found = worst_of_rows(instance.storage, options.scheduling, [&](Index first, Index end) {
-      return worst_in(instance, op, times.data(), first, end);
+      return worst_in(instance, times.data(), first, end, expected);
     });
   });
   return found;

@@ -1,8 +1,6 @@
 // Compiled for each vector target. simd/targets.hpp explains how.
 #include "operators/row_update.hpp"
 
-#include <array>
-
 #include "simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -47,9 +45,7 @@ namespace amarch::solver {
 
 template <class Real>
 RowUpdate<Real> row_update(const Instance<Real>& instance, const std::string& simd) {
-#define AMARCH_ENTRY(label, space, needs) &space::row_update_for<Real>,
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[target_number(simd)](instance);
+  return AMARCH_ON_TARGET(target_number(simd), row_update_for<Real>)(instance);
 }
 
 template RowUpdate<float> row_update(const Instance<float>&, const std::string&);

@@ -27,13 +27,13 @@ void StrictOrder<Real>::consider(const IndexedNode& node) {
   if (times_[node.index] != infinity<Real> || !instance_.storage.owned.contains(node.at)) return;
   const Real time = std::abs(candidate(node));
   if (time == infinity<Real>) return;
-  heap_.push(node.index, time);
+  heap_.push({time, node.index});
   if (tally_ != nullptr) ++tally_->evaluated;
 }
 
 template <class Real>
 void StrictOrder<Real>::settle(Real until, Index most, const Notice& settled) {
-  while (most > 0 && !heap_.empty() && heap_.top().time <= until) {
+  while (most > 0 && !heap_.empty() && heap_.top().priority <= until) {
     if (stop_.stop_requested()) throw Stopped();
     const auto [time, index] = heap_.pop();
     if (times_[index] != infinity<Real>) continue;

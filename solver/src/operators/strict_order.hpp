@@ -33,7 +33,9 @@ class StrictOrder {
   void settle(Real until, Index most, const Notice& settled);
 
   /// No node that is still to settle is earlier.
-  [[nodiscard]] Real earliest() const { return heap_.empty() ? infinity<Real> : heap_.top().time; }
+  [[nodiscard]] Real earliest() const {
+    return heap_.empty() ? infinity<Real> : heap_.top().priority;
+  }
 
   /// Empties the heap into `waiting`, which hears each node at or before its candidate.
   void hand_over(const Notice& waiting);

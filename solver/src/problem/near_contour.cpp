@@ -2,7 +2,6 @@
 #include "problem/near_contour.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cstdint>
 #include <span>
@@ -94,9 +93,7 @@ std::vector<Index> nodes_near_contour(const Grid& grid, const Problem& problem, 
     const Index around = (grid.shape[axis] - 1) * stride;
     if (contains(grid.periodic, axis)) steps.insert(steps.end(), {-around, around});
   }
-#define AMARCH_ENTRY(label, space, needs) &space::scan_problem,
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[target_number({})](problem, steps, first, end);
+  return AMARCH_ON_TARGET(target_number({}), scan_problem)(problem, steps, first, end);
 }
 
 }  // namespace amarch::solver

@@ -21,8 +21,8 @@ struct CompiledTarget {
   }
 };
 
-#define AMARCH_DESCRIBE(name, space, needs) CompiledTarget{name, needs},
-constexpr std::array compiled_targets = {AMARCH_FOR_EACH_TARGET(AMARCH_DESCRIBE)};
+#define AMARCH_DESCRIBE(name, space, needs, entry) CompiledTarget{name, needs},
+constexpr std::array compiled_targets = {AMARCH_FOR_EACH_TARGET(AMARCH_DESCRIBE, )};
 #undef AMARCH_DESCRIBE
 
 }  // namespace

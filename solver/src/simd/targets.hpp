@@ -12,8 +12,7 @@
 // which keeps it out until the next target.
 //
 // Highway's own dispatch is process-wide. Here the target is an option of each solve, so each file
-// of kernels lists its entry points with AMARCH_FOR_EACH_TARGET, and indexes them by
-// `target_number`.
+// of kernels picks its entry point with AMARCH_ON_TARGET.
 #pragma once
 
 #if defined(AMARCH_ONLY_TARGET)
@@ -36,40 +35,47 @@
 
 #include <hwy/detect_targets.h>
 
+#include <array>
 #include <cstddef>
 #include <string>
 
 #if HWY_TARGETS & HWY_AVX3
-#define AMARCH_WITH_AVX512(X) X("avx512", N_AVX3, HWY_AVX3)
+#define AMARCH_WITH_AVX512(X, entry) X("avx512", N_AVX3, HWY_AVX3, entry)
 #else
-#define AMARCH_WITH_AVX512(X)
+#define AMARCH_WITH_AVX512(X, entry)
 #endif
 #if HWY_TARGETS & HWY_AVX2
-#define AMARCH_WITH_AVX2(X) X("avx2", N_AVX2, HWY_AVX2)
+#define AMARCH_WITH_AVX2(X, entry) X("avx2", N_AVX2, HWY_AVX2, entry)
 #else
-#define AMARCH_WITH_AVX2(X)
+#define AMARCH_WITH_AVX2(X, entry)
 #endif
 #if HWY_TARGETS & HWY_SSE4
-#define AMARCH_WITH_SSE4(X) X("sse4", N_SSE4, HWY_SSE4)
+#define AMARCH_WITH_SSE4(X, entry) X("sse4", N_SSE4, HWY_SSE4, entry)
 #else
-#define AMARCH_WITH_SSE4(X)
+#define AMARCH_WITH_SSE4(X, entry)
 #endif
 #if HWY_TARGETS & HWY_NEON
 // Highway would also ask for AES, which the kernels do not use and some CPUs lack.
-#define AMARCH_WITH_NEON(X) X("neon", N_NEON, 0)
+#define AMARCH_WITH_NEON(X, entry) X("neon", N_NEON, 0, entry)
 #else
-#define AMARCH_WITH_NEON(X)
+#define AMARCH_WITH_NEON(X, entry)
 #endif
 #if HWY_TARGETS & HWY_EMU128
-#define AMARCH_WITH_PORTABLE(X) X("portable", N_EMU128, 0)
+#define AMARCH_WITH_PORTABLE(X, entry) X("portable", N_EMU128, 0, entry)
 #else
-#define AMARCH_WITH_PORTABLE(X) X("portable", N_SCALAR, 0)
+#define AMARCH_WITH_PORTABLE(X, entry) X("portable", N_SCALAR, 0, entry)
 #endif
 
-/// Expands `X(name, namespace, what the CPU must support)` for each compiled target, best first.
-#define AMARCH_FOR_EACH_TARGET(X) \
-  AMARCH_WITH_AVX512(X)           \
-  AMARCH_WITH_AVX2(X) AMARCH_WITH_SSE4(X) AMARCH_WITH_NEON(X) AMARCH_WITH_PORTABLE(X)
+/// Expands `X(name, namespace, what the CPU must support, entry)` for each target, best first.
+#define AMARCH_FOR_EACH_TARGET(X, entry) \
+  AMARCH_WITH_AVX512(X, entry)           \
+  AMARCH_WITH_AVX2(X, entry)             \
+  AMARCH_WITH_SSE4(X, entry) AMARCH_WITH_NEON(X, entry) AMARCH_WITH_PORTABLE(X, entry)
+
+/// The function called `entry` in the namespace of the target with that number.
+#define AMARCH_ON_TARGET(number, entry) \
+  std::array{AMARCH_FOR_EACH_TARGET(AMARCH_ADDRESS, entry)}[number]
+#define AMARCH_ADDRESS(label, space, needs, entry) &space::entry,
 
 namespace amarch::solver {
 

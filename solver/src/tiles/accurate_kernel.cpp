@@ -4,7 +4,6 @@
 #include <amarch/buffer.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -154,9 +153,7 @@ namespace amarch::solver {
 
 template <class Real>
 std::unique_ptr<TileKernel<Real>> make_accurate_kernel(const KernelSetup<Real>& setup) {
-#define AMARCH_ENTRY(label, space, needs) &space::accurate_kernel_for<Real>,
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[setup.target](setup);
+  return AMARCH_ON_TARGET(setup.target, accurate_kernel_for<Real>)(setup);
 }
 
 template std::unique_ptr<TileKernel<float>> make_accurate_kernel(const KernelSetup<float>&);

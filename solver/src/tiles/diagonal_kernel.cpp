@@ -6,7 +6,6 @@
 #include <amarch/buffer.hpp>
 
 #include <algorithm>
-#include <array>
 #include <memory>
 #include <vector>
 
@@ -226,9 +225,7 @@ namespace amarch::solver {
 template <class Real>
 std::unique_ptr<TileKernel<Real>> make_diagonal_kernel(const KernelSetup<Real>& setup,
                                                        const DiagonalLayout& layout) {
-#define AMARCH_ENTRY(label, space, needs) &space::diagonal_kernel_for<Real>,
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[setup.target](setup, layout);
+  return AMARCH_ON_TARGET(setup.target, diagonal_kernel_for<Real>)(setup, layout);
 }
 
 template std::unique_ptr<TileKernel<float>> make_diagonal_kernel(const KernelSetup<float>&,

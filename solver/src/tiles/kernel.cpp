@@ -20,17 +20,15 @@ namespace amarch::solver {
 template <class Real>
 VectorTarget find_target(const std::string& name) {
   // Only constants, so that it is safe to set up on any CPU.
-#define AMARCH_LANES(label, space, needs) std::pair(label, space::lanes_of<Real>),
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_LANES)};
+#define AMARCH_LANES(label, space, needs, entry) std::pair(label, space::lanes_of<Real>),
+  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_LANES, )};
   const std::size_t number = target_number(name);
   return {number, targets[number].first, targets[number].second};
 }
 
 template <class Real>
 std::unique_ptr<TileKernel<Real>> make_plain_kernel(const KernelSetup<Real>& setup) {
-#define AMARCH_ENTRY(label, space, needs) &space::make_kernel<Real>,
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[setup.target](setup);
+  return AMARCH_ON_TARGET(setup.target, make_kernel<Real>)(setup);
 }
 
 template VectorTarget find_target<float>(const std::string&);

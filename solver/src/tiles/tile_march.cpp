@@ -279,11 +279,10 @@ template <class Real>
 void TileMarch<Real>::fill_unreached() {
   const auto is_stored = [&](Index tile) { return states_.is_stored(tile); };
   if (std::ranges::all_of(std::views::iota(Index{0}, tiling_.size()), is_stored)) return;
-  for_each_range(instance_.storage.size(), plan_.scheduling,
-                 [&](Index first, Index end, unsigned /*worker*/) {
-                   instance_.storage.for_each_own_row(
-                       first, end, [&](Index from, Index to) { fill_unreached(from, to); });
-                 });
+  for_each_range(instance_.storage.size(), plan_.scheduling, [&](Index first, Index end) {
+    instance_.storage.for_each_own_row(first, end,
+                                       [&](Index from, Index to) { fill_unreached(from, to); });
+  });
 }
 
 /// Within one row. Runs of tiles are joined, so that a mostly empty grid costs one plain pass.

@@ -4,7 +4,6 @@
 // Compiled for each vector target. simd/targets.hpp explains how.
 #include "tiles/transfers.hpp"
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -187,9 +186,7 @@ namespace amarch::solver {
 
 template <class Real>
 std::unique_ptr<Transfers<Real>> make_transfers(const KernelSetup<Real>& setup, Real* scratch) {
-#define AMARCH_ENTRY(label, space, needs) &space::transfers_for<Real>,
-  static constexpr std::array targets = {AMARCH_FOR_EACH_TARGET(AMARCH_ENTRY)};
-  return targets[setup.target](setup, scratch);
+  return AMARCH_ON_TARGET(setup.target, transfers_for<Real>)(setup, scratch);
 }
 
 template std::unique_ptr<Transfers<float>> make_transfers(const KernelSetup<float>&, float*);

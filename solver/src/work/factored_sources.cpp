@@ -74,7 +74,7 @@ void FactoredSources<Real>::merge(const SchedulerOptions& options) {
   if (in_place && start == 0) return;
   const Real* const own = own_times().data();
   Real* const times = times_.data();
-  for_each_range(std::ssize(times_), options, [&](Index first, Index end, unsigned /*worker*/) {
+  for_each_range(std::ssize(times_), options, [&](Index first, Index end) {
     const Real limit = whole_.max_time;
     for (Index node = first; node < end; ++node) {
       const auto delayed = static_cast<Real>(own[node] + start);

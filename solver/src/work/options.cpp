@@ -67,15 +67,6 @@ Grain choose_grain(const SolveOptions& options) {
   return grain;
 }
 
-unsigned choose_threads(const SolveOptions& options, Index nodes) {
-  // Asking for the number of CPUs is a system call, which a tiny solve would notice.
-  const bool tiny = options.scheduling.threads == 0 && nodes < 2 * nodes_per_thread;
-  const unsigned threads = tiny ? 1 : runtime::requested_threads(options.scheduling.threads);
-  if (options.schedule == Schedule::fmm) return 1;
-  if (options.scheduling.threads != 0) return threads;
-  return static_cast<unsigned>(std::clamp<Index>(nodes / nodes_per_thread, 1, threads));
-}
-
 /// A march has only its front to share. In simulation, more workers than this gain nothing.
 double workers_for_front(const Storage& storage, const FrontCounts& fronts_at_start) {
   const Index3& extent = storage.owned.extent;
@@ -91,7 +82,12 @@ double workers_for_front(const Storage& storage, const FrontCounts& fronts_at_st
 }  // namespace
 
 unsigned threads_for_passes(const SolveOptions& options, Index nodes) {
-  return choose_threads(options, nodes);
+  // Asking for the number of CPUs is a system call, which a tiny solve would notice.
+  const bool tiny = options.scheduling.threads == 0 && nodes < 2 * nodes_per_thread;
+  const unsigned threads = tiny ? 1 : runtime::requested_threads(options.scheduling.threads);
+  if (options.schedule == Schedule::fmm) return 1;
+  if (options.scheduling.threads != 0) return threads;
+  return static_cast<unsigned>(std::clamp<Index>(nodes / nodes_per_thread, 1, threads));
 }
 
 unsigned working_threads(const SchedulerOptions& options) {
@@ -119,7 +115,7 @@ SolveOptions resolved(SolveOptions options, const Storage& storage,
   }
   options.grain = choose_grain(options);
   options = with_method_that_runs(std::move(options));
-  unsigned threads = choose_threads(options, storage.size());
+  unsigned threads = threads_for_passes(options, storage.size());
   if (options.scheduling.threads == 0 && options.schedule == Schedule::amm)
     threads = static_cast<unsigned>(
         std::min<double>(threads, workers_for_front(storage, fronts_at_start)));

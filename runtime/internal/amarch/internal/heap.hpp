@@ -1,29 +1,23 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <vector>
 
-#include "geometry/storage.hpp"
-#include "support/float_bits.hpp"
+namespace amarch::runtime {
 
-namespace amarch::solver {
-
-/// A min-heap of nodes by time, with four children to a parent. It is half as deep as a binary one,
-/// and the earliest child is found without branches, which would be mispredicted half the time.
-template <class Real>
-class NodeHeap {
+/// A min-heap by `Entry::priority`, with four children to a parent. It is half as deep as a binary
+/// one, and the earliest child is found without branches, which would be mispredicted half the
+/// time.
+template <class Entry>
+class Heap {
  public:
-  struct Entry {
-    Real time;
-    Index index;
-  };
-
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] const Entry& top() const { return entries_[0]; }
 
-  void push(Index index, Real time) {
+  void push(const Entry entry) {
     if (entries_.size() < size_ + 1 + arity) entries_.resize(2 * (size_ + arity), vacant);
-    place({time, index}, size_++);
+    place(entry, size_++);
   }
 
   Entry pop() {
@@ -46,15 +40,15 @@ class NodeHeap {
  private:
   static constexpr std::size_t arity = 4;
   /// Fills the places after the last entry, so that every parent has four children to compare.
-  static constexpr Entry vacant = {infinity<Real>, 0};
+  static constexpr Entry vacant = {std::numeric_limits<decltype(Entry::priority)>::infinity(), 0};
 
   [[nodiscard]] std::size_t later(std::size_t a, std::size_t b) const {
-    return static_cast<std::size_t>(entries_[a].time > entries_[b].time);
+    return static_cast<std::size_t>(entries_[a].priority > entries_[b].priority);
   }
   [[nodiscard]] std::size_t later_than_next(std::size_t a) const { return later(a, a + 1); }
 
   void place(const Entry& entry, std::size_t hole) {
-    while (hole != 0 && entry.time < entries_[(hole - 1) / arity].time) {
+    while (hole != 0 && entry.priority < entries_[(hole - 1) / arity].priority) {
       entries_[hole] = entries_[(hole - 1) / arity];
       hole = (hole - 1) / arity;
     }
@@ -65,4 +59,4 @@ class NodeHeap {
   std::size_t size_ = 0;
 };
 
-}  // namespace amarch::solver
+}  // namespace amarch::runtime

@@ -11,7 +11,7 @@ template <class Field>
 void march(Field& field, const SchedulerOptions& options) {
   using Real = typename Field::Real;
   NodeHeap<Real> band;
-  const auto push = [&band](Index index, Real time) { band.push(index, time); };
+  const auto push = [&band](Index index, Real time) { band.push({time, index}); };
   field.for_each_seed(push);
   while (!band.empty()) {
     if (options.stop.stop_requested()) throw Stopped();
