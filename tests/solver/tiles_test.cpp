@@ -200,5 +200,13 @@ TEST_CASE("A tile is not visited again for the sake of a wall on its face", "[on
   CHECK(counts.empty + counts.bad <= 2 * 8 * 16);
 }
 
+TEST_CASE("A tile whose scratch would be huge is cut, and gives the same times") {
+  const Shape shape = {20000, 2, 2};
+  Model model(shape);
+  const auto solution = solve(model.problem, {.tile = {shape[0], 1, 1}});
+  CHECK(solution.stats.tile.at(0) <= shape[0] / 2);
+  CHECK(std::ranges::equal(solution.times, model.times<double>(serial_marching)));
+}
+
 }  // namespace
 }  // namespace amarch::test

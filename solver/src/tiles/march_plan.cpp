@@ -12,7 +12,6 @@
 namespace amarch::solver {
 namespace {
 
-/// Bounds each worker's scratch, and keeps offsets into it within 32 bits.
 constexpr Index most_tile_nodes = Index{1} << 18;
 
 /// What some nodes, spread over the grid, say about the speeds.
@@ -164,6 +163,17 @@ Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
   return shape;
 }
 
+/// A worker's scratch has two vectors for each node of a tile and of its padding, which can be most
+/// of a thin one. So a caller's tile is cut until all the workers need about 128 MB at most.
+Index3 affordable(Index3 shape, bool volume, Index lanes, Index threads) {
+  const Index most_slots = std::max(Index{1} << 14, (Index{1} << 20) / std::max<Index>(threads, 2));
+  while ((shape[0] + 5) * (volume ? shape[1] + 5 : 1) * (shape[2] + lanes + 4) > most_slots) {
+    Index& longest = *std::ranges::max_element(shape);
+    longest = ceil_div(longest, 2);
+  }
+  return shape;
+}
+
 /// A halo two nodes deep must lie in one tile. Only at an edge of the grid may a tile be thinner.
 Index thick_enough(const Storage& storage, std::size_t axis, Index size, Index lanes) {
   const Index extent = storage.owned.extent[axis];
@@ -185,7 +195,8 @@ MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options
   const std::optional<Index3> diagonal = instance.is_plain() && options.tile.empty()
                                              ? diagonal_shape(storage, samples, lanes, threads)
                                              : std::nullopt;
-  MarchPlan plan = {!options.tile.empty() ? checked_shape(storage, options.tile)
+  MarchPlan plan = {!options.tile.empty() ? affordable(checked_shape(storage, options.tile),
+                                                       storage.is_volume(), lanes, threads)
                     : diagonal            ? *diagonal
                                : default_shape(storage, samples, instance.max_time, lanes, threads),
                     options.scheduling};
