@@ -131,7 +131,6 @@ bool try_reading_picks(const std::filesystem::path& path) {
 
 void ask_for_layers(std::size_t length, formats::ReadOptions& options) {
   options.spacing = {50};
-  options.upsample = 1 + static_cast<std::int64_t>(length % 2);
   options.choices = {.extent = {2, 200},
                      .column = "2",
                      .layers = length % 3 == 0 ? "steps" : "gradients",

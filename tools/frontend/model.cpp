@@ -7,6 +7,7 @@
 #include <limits>
 #include <new>
 
+#include "frontend/frame.hpp"
 #include "frontend/resample.hpp"
 
 namespace amarch::frontend {
@@ -68,6 +69,12 @@ formats::Array upsampled(const Values& values, std::size_t axes, const Box& fine
   });
 }
 
+std::optional<formats::Array> repeated_to_fit(const Values& values, const formats::Shape& shape,
+                                              const formats::Shape& grid, std::int64_t factor) {
+  if (factor == 1 || finer_shape(shape, factor) != grid) return std::nullopt;
+  return upsampled(values, grid.size(), Box::whole(grid), factor);
+}
+
 std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box) {
   std::vector<NodeTime> fixed;
   const auto collect = [&](auto values) {
@@ -82,13 +89,8 @@ std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box) {
 std::vector<Position> source_positions(const Problem& problem) {
   std::vector<Position> positions;
   positions.reserve(problem.sources.size() + problem.source_nodes.size());
-  for (const NodeTime& source : problem.source_nodes) {
-    Position& at = positions.emplace_back();
-    for (std::size_t axis = 0; axis < problem.shape.size(); ++axis)
-      at[axis] = (problem.origin.empty() ? 0 : problem.origin[axis]) +
-                 static_cast<double>(source.node[axis]) *
-                     problem.spacing[problem.spacing.size() == 1 ? 0 : axis];
-  }
+  for (const NodeTime& source : problem.source_nodes)
+    positions.push_back(position_of(problem, source.node));
   for (const Source& source : problem.sources) positions.push_back(source.at);
   return positions;
 }

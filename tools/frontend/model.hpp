@@ -36,6 +36,10 @@ Box coarser(const Box& fine, std::int64_t factor);
 formats::Array upsampled(const Values& values, std::size_t axes, const Box& fine,
                          std::int64_t factor);
 
+/// A boundary may have the shape of the model before it was upsampled. Nothing for any other.
+std::optional<formats::Array> repeated_to_fit(const Values& values, const formats::Shape& shape,
+                                              const formats::Shape& grid, std::int64_t factor);
+
 /// The finite values of a boundary array that covers the box.
 std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box);
 

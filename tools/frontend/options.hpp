@@ -111,7 +111,7 @@ void for_each_option(auto& settings, const auto& row) {
        results, In::problems}, problem.max_time);
   row({"snap", "D", "Problem", "Serve a source or receiver among obstacles from open nodes within D",
        results, In::problems | In::gradient}, problem.snap);
-  row({"periodic", "yes|no[,...]", "Problem", "Join the ends of all axes, or of each that has yes",
+  row({"periodic", "yes|no[,...]", "Problem", "Join the ends of all axes, or of the chosen ones",
        results, In::whole_grids | In::verify | In::signed_distance | In::gradient}, problem.periodic);
   row({"upsample", "K", "Problem", "Repeat each node K times per axis; indices refer to the finer grid",
        model, In::problems}, settings.upsample);

@@ -7,7 +7,7 @@ find_package(nanobind CONFIG REQUIRED)
 set(CMAKE_UNITY_BUILD OFF)
 nanobind_add_module(amarch_python NB_SUPPRESS_WARNINGS src/arguments.cpp src/carried.cpp
                     src/derivatives.cpp src/files.cpp src/level_sets.cpp
-                    src/module.cpp src/preparation.cpp src/results.cpp)
+                    src/module.cpp src/positions.cpp src/preparation.cpp src/results.cpp)
 # Its sources are not ours to warn about, and only convert a few arguments for each call.
 target_compile_options(nanobind-static PRIVATE -w -O1)
 target_link_libraries(amarch_python PRIVATE amarch_frontend)

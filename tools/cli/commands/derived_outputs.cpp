@@ -49,11 +49,15 @@ DerivedTables::Rows DerivedTables::rows(std::size_t source, const Problem& probl
                                         const Values& times, std::span<const Ray> rays) const {
   Rows text;
   if (gradients_) {
-    const auto found = gradient_at(problem, times, layout_.receivers.positions);
-    for (std::size_t receiver = 0; receiver < found.size(); ++receiver)
+    const Stations& receivers = layout_.receivers;
+    const auto found = gradient_at(problem, times, receivers.positions);
+    for (std::size_t receiver = 0; receiver < found.size(); ++receiver) {
+      const Position slopes =
+          receivers.frame.outward_gradient(found[receiver], receivers.positions[receiver]);
       fmt::format_to(std::back_inserter(text.gradients), "{},{}\n",
                      layout_.names_of(source, receiver),
-                     fmt::join(std::span(found[receiver]).first(layout_.axes), ","));
+                     fmt::join(std::span(slopes).first(layout_.axes), ","));
+    }
   }
   for (std::size_t receiver = 0; lengths_ && receiver < rays.size(); ++receiver) {
     const std::string pair = layout_.names_of(source, receiver);

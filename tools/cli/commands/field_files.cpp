@@ -1,5 +1,6 @@
 #include "commands/field_files.hpp"
 
+#include <amarch/arrivals.hpp>
 #include <amarch/formats/flattening.hpp>
 #include <amarch/formats/nonlinloc.hpp>
 #include <amarch/formats/output_file.hpp>
@@ -10,7 +11,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "frontend/shell/round_earth.hpp"
 #include "frontend/shell/warnings.hpp"
 
 namespace amarch::cli {
@@ -25,6 +25,23 @@ std::filesystem::path with_source(std::string pattern, const std::string& name) 
 
 bool is_plain(const SolveOptions& options) {
   return !options.factored && options.order == 1;
+}
+
+/// The times on a flattened Earth at even steps of true depth, as float64.
+formats::Array true_depth_table(const Problem& problem, const Values& times) {
+  const double step = problem.spacing[1];
+  const double deepest = formats::unflattened(position_of(problem, {0, problem.shape[1] - 1}))[1];
+  const formats::Shape shape = {problem.shape[0],
+                                static_cast<std::int64_t>(deepest / step + 1e-9) + 1};
+  std::vector<Position> column(static_cast<std::size_t>(shape[1]));
+  for (std::size_t level = 0; level < column.size(); ++level)
+    column[level] = formats::flattened({0, static_cast<double>(level) * step});
+  Buffer<double> table(formats::node_count(shape));
+  for (std::int64_t row = 0; row < shape[0]; ++row) {
+    for (Position& at : column) at[0] = position_of(problem, {row})[0];
+    std::ranges::copy(times_at(problem, times, column), table.data() + row * shape[1]);
+  }
+  return {shape, std::move(table)};
 }
 
 void require_file_names(const Stations& sources) {
@@ -46,21 +63,21 @@ void require_file_names(const Stations& sources) {
 
 FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
     : shape_(loaded.problem.shape),
-      flatten_(loaded.tables.flatten),
+      frame_(loaded.tables.frame),
       is_plain_(is_plain(command.settings.options)),
       geometry_(loaded.grid.geometry) {
   const std::vector<Position> sources = source_positions(loaded.problem);
   const bool has_one =
       sources.size() == 1 && command.problem.boundary.empty() && command.problem.level_set.empty();
   std::optional<Position> source;
-  if (has_one) source = flatten_ ? formats::unflattened(sources[0]) : sources[0];
+  if (has_one) source = frame_.outward(sources[0]);
   add({command.output, command.derived.angles}, "SOURCE", source, {});
 }
 
 FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded,
                        const Stations& sources, Files& files)
     : shape_(loaded.problem.shape),
-      flatten_(loaded.tables.flatten),
+      frame_(loaded.tables.frame),
       is_plain_(is_plain(command.settings.options)),
       geometry_(loaded.grid.geometry) {
   const std::string times =
@@ -75,8 +92,7 @@ FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded,
   std::vector<std::filesystem::path> paths;
   for (std::size_t row = 0; row < sources.names.size(); ++row) {
     const std::string& name = sources.names[row];
-    add({with_source(times, name), with_source(angles, name)}, name,
-        (flatten_ ? sources.unflattened : sources.positions)[row],
+    add({with_source(times, name), with_source(angles, name)}, name, sources.given[row],
         sources.on_map.empty() ? std::nullopt : std::optional(sources.on_map[row]));
     paths.insert(paths.end(), {fields_.back().times, fields_.back().angles});
   }
@@ -109,7 +125,11 @@ void FieldFiles::add(Field field, const std::string& name, const std::optional<P
 }
 
 formats::Geometry FieldFiles::geometry_of(const Field& field) const {
-  formats::Geometry geometry = flatten_ ? true_depth_geometry(geometry_) : geometry_;
+  formats::Geometry geometry = geometry_;
+  if (frame_.is_flattened) {
+    geometry.spacing[0] /= formats::km_per_degree;
+    geometry.transform = "TRANSFORM  GLOBAL";
+  }
   geometry.station = field.station;
   return geometry;
 }
@@ -118,7 +138,7 @@ void FieldFiles::write_field(const Field& field, const Problem& problem, Values 
                              unsigned threads, const auto& write_times) const {
   if (field.times.empty() && field.angles.empty()) return;
   formats::Array table = {shape_, {}};
-  if (flatten_) {
+  if (frame_.is_flattened) {
     table = true_depth_table(problem, times);
     times = table.values();
   }

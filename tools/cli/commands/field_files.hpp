@@ -42,7 +42,7 @@ class FieldFiles {
                    const auto& write_times) const;
 
   const formats::Shape& shape_;
-  bool flatten_;
+  const Frame& frame_;
   bool is_plain_;
   formats::Geometry geometry_;
   std::vector<Field> fields_;

@@ -8,7 +8,9 @@
 namespace amarch::cli {
 
 inline PlotLabels labels_of(const SolveCommand& command, const LoadedProblem& loaded) {
-  return {command.problem.model.path.filename().string(), loaded.grid.geometry.axes,
+  const std::vector<std::string> flattened = {"distance (km)", "depth (flattened km)"};
+  return {command.problem.model.path.filename().string(),
+          loaded.tables.frame.is_flattened ? flattened : loaded.grid.geometry.axes,
           loaded.is_image};
 }
 

@@ -1,11 +1,11 @@
-#include "cells.hpp"
+// From a model whose values belong to cells or layers to one whose values belong to nodes.
+#include <amarch/formats/memory.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <stdexcept>
 
-#include "values.hpp"
+#include "layers.hpp"
 
 namespace amarch::formats {
 namespace {
@@ -13,10 +13,10 @@ namespace {
 /// For each node along an axis, the offsets of the cells before and after it.
 using Sides = std::vector<std::array<std::int64_t, 2>>;
 
-Sides sides_along(std::int64_t coarse_nodes, std::int64_t upsample, std::int64_t stride) {
-  const std::int64_t fine_cells = (coarse_nodes - 1) * upsample;
+Sides sides_along(std::int64_t coarse_nodes, std::int64_t divisions, std::int64_t stride) {
+  const std::int64_t fine_cells = (coarse_nodes - 1) * divisions;
   const auto offset = [&](std::int64_t cell) {
-    return std::max<std::int64_t>(std::min(cell, fine_cells - 1), 0) / upsample * stride;
+    return std::max<std::int64_t>(std::min(cell, fine_cells - 1), 0) / divisions * stride;
   };
   Sides sides;
   for (std::int64_t node = 0; node <= fine_cells; ++node)
@@ -38,28 +38,14 @@ Real mean_speed(const std::array<Real, 8>& slownesses) {
   return static_cast<Real>(count / sum);
 }
 
-}  // namespace
-
-Array allocate_refined(const InputFile& file, const Shape& shape, std::size_t value_size,
-                       const ReadOptions& options) {
-  if (options.upsample < 1) throw std::invalid_argument("the option upsample must be 1 or more");
-  stored_size(file, shape, value_size);
-  if (options.admit) options.admit(shape, value_size);
-  Shape fine = shape;
-  for (std::int64_t& extent : fine) {
-    if (__builtin_mul_overflow(extent - 1, options.upsample, &extent) ||
-        __builtin_add_overflow(extent, 1, &extent))
-      file.fail("shape {} is too large to upsample {} times", shape_text(shape), options.upsample);
-  }
-  return allocate(file, fine, {'f', value_size}, {});
-}
-
-void average_cells(const Array& cells, Array& nodes, std::int64_t upsample) {
+/// Gives each node the speed for the mean slowness of the cells around it, which leaves an
+/// interface at its depth. The last layer of `cells` on each axis lies outside the grid.
+void average_cells(const Array& cells, Array& nodes, std::int64_t divisions) {
   Shape shape = cells.shape;
   shape.insert(shape.begin(), 3 - shape.size(), 1);
-  const Sides slabs = sides_along(shape[0], upsample, shape[1] * shape[2]);
-  const Sides rows = sides_along(shape[1], upsample, shape[2]);
-  const Sides columns = sides_along(shape[2], upsample, 1);
+  const Sides slabs = sides_along(shape[0], divisions, shape[1] * shape[2]);
+  const Sides rows = sides_along(shape[1], divisions, shape[2]);
+  const Sides columns = sides_along(shape[2], divisions, 1);
   const auto average = [&]<class Real>(Buffer<Real>& speeds) {
     const Real* const slowness = std::get<Buffer<Real>>(cells.data).data();
     Real* next = speeds.data();
@@ -75,6 +61,23 @@ void average_cells(const Array& cells, Array& nodes, std::int64_t upsample) {
     }
   };
   std::visit(average, nodes.data);
+}
+
+}  // namespace
+
+Array averaged(const Medium& medium, std::int64_t divisions) {
+  Array speeds = {medium.nodes, {}};
+  for (std::int64_t& extent : speeds.shape) extent = (extent - 1) * divisions + 1;
+  const auto allocate = [&]<class Real>(const Buffer<Real>& /*like*/) {
+    require_memory(size_of(speeds.shape, sizeof(Real)), "the model's nodes");
+    speeds.data = Buffer<Real>(node_count(speeds.shape));
+  };
+  std::visit(allocate, medium.values.data);
+  if (medium.depth_axis)
+    average_layers(medium, *medium.depth_axis, speeds, divisions);
+  else
+    average_cells(medium.values, speeds, divisions);
+  return speeds;
 }
 
 }  // namespace amarch::formats

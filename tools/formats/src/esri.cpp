@@ -123,6 +123,7 @@ StoredArray read_esri(InputFile& file, const ReadOptions& options) {
     }
   }
   stored.marks_missing = true;
+  stored.sampling = Sampling::pixels;
   return stored;
 }
 

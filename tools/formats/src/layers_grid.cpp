@@ -7,12 +7,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 #include <stdexcept>
 
-#include "cells.hpp"
 #include "layers.hpp"
 #include "layers_below.hpp"
+#include "values.hpp"
 
 namespace amarch::formats {
 namespace {
@@ -168,22 +169,19 @@ void warn_if_too_shallow(const InputFile& file, const GridProfile& profile, cons
 
 }  // namespace
 
-StoredArray lay_on_grid(const InputFile& file, const Profile& given, const ReadOptions& options) {
-  const Profile profile = without_token_speeds(file, given);
-  Geometry geometry = geometry_for_layers(file, options);
-  const std::size_t down = depth_axis(geometry.axes);
-  StoredArray stored = {
-      allocate_refined(file, shape_for_layers(options.choices, geometry), sizeof(double), options),
-      "text"};
-  for (double& step : geometry.spacing) step /= static_cast<double>(options.upsample);
-
-  const Shape& shape = stored.array.shape;
-  const GridProfile by_depth(profile, options.choices.flatten);
+void average_layers(const Medium& medium, std::size_t down, Array& nodes, std::int64_t divisions) {
+  const auto& rows = std::get<Buffer<double>>(medium.values.data);
+  Profile profile;
+  for (std::size_t next = 0; next < rows.size(); next += 2)
+    profile.push_back({rows[next], rows[next + 1]});
+  const GridProfile by_depth(profile, medium.flatten);
+  const Shape& shape = nodes.shape;
   const auto last = static_cast<double>(shape[down] - 1);
+  const double step = medium.step / static_cast<double>(divisions);
   const auto depth_of = [&](double node) {
-    return geometry.origin[down] + std::clamp(node, 0.0, last) * geometry.spacing[down];
+    return medium.top + std::clamp(node, 0.0, last) * step;
   };
-  const std::span<double> speeds = std::get<Buffer<double>>(stored.array.data);
+  const std::span<double> speeds = std::get<Buffer<double>>(nodes.data);
   const std::size_t run =
       node_count({shape.begin() + static_cast<std::ptrdiff_t>(down) + 1, shape.end()});
   const std::span<double> first = speeds.first(run * static_cast<std::size_t>(shape[down]));
@@ -195,10 +193,29 @@ StoredArray lay_on_grid(const InputFile& file, const Profile& given, const ReadO
   }
   for (std::size_t next = first.size(); next < speeds.size(); next += first.size())
     std::ranges::copy(first, &speeds[next]);
+}
 
-  warn_if_too_shallow(file, by_depth, shape, geometry, options.choices.flatten);
-  stored.geometry = std::move(geometry);
-  stored.holds_speeds = stored.is_refined = true;
+StoredArray lay_on_grid(const InputFile& file, const Profile& given, const ReadOptions& options) {
+  const Profile profile = without_token_speeds(file, given);
+  const Geometry geometry = geometry_for_layers(file, options);
+  const std::size_t down = depth_axis(geometry.axes);
+  const Shape shape = shape_for_layers(options.choices, geometry);
+  const bool flatten = options.choices.flatten;
+  Buffer<double> rows(2 * profile.size());
+  std::memcpy(rows.data(), profile.data(), std::span(profile).size_bytes());
+  StoredArray stored = {.array = {}, .type = "text", .geometry = geometry};
+  stored.medium = {{{std::ssize(profile), 2}, std::move(rows)},
+                   shape,
+                   down,
+                   geometry.origin[down],
+                   geometry.spacing[down],
+                   flatten};
+  stored_size(file, shape, sizeof(double));
+  if (options.admit) options.admit(shape, sizeof(double));
+  stored.array = averaged(stored.medium, 1);
+  stored.holds_speeds = true;
+  stored.sampling = Sampling::averaged;
+  warn_if_too_shallow(file, GridProfile(profile, flatten), shape, geometry, flatten);
   return stored;
 }
 

@@ -14,7 +14,6 @@
 #include <array>
 #include <cmath>
 
-#include "cells.hpp"
 #include "file_text.hpp"
 #include "readers.hpp"
 #include "text_lines.hpp"
@@ -166,11 +165,13 @@ StoredArray read_nonlinloc(InputFile& file, const ReadOptions& options) {
 
   if (is_model) {
     convert_to_slowness(buffer, header, *type, options, values);
-    stored.array = allocate_refined(file, values.shape, header.element.size, options);
-    average_cells(values, stored.array, options.upsample);
-    for (double& step : stored.geometry.spacing) step /= static_cast<double>(options.upsample);
+    if (options.admit) options.admit(values.shape, header.element.size);
+    stored.medium.nodes = values.shape;
+    stored.medium.values = std::move(values);
+    stored.array = averaged(stored.medium, 1);
+    stored.sampling = Sampling::averaged;
     stored.geometry.station.reset();
-    stored.holds_speeds = stored.is_refined = true;
+    stored.holds_speeds = true;
     if (stored.geometry.transform.find("GLOBAL") != npos) {
       stored.geometry.spacing.clear();
       stored.spacing_doubt = "under TRANSFORM GLOBAL it is in degrees";

@@ -129,6 +129,7 @@ StoredArray read_ros_map(InputFile& file, const ReadOptions& options) {
   stored.geometry = {
       {step, step}, {map.origin[1] + step / 2, map.origin[0] + step / 2}, {"y", "x"}};
   stored.unit = "m";
+  stored.sampling = Sampling::pixels;
   stored.data_path = map.image;
   stored.holds_speeds = true;
   return std::move(stored);

@@ -18,7 +18,6 @@ add_library(amarch_shell STATIC
   report.cpp
   report_json.cpp
   report_text.cpp
-  round_earth.cpp
   second_array.cpp
   snapping.cpp
   solve_line.cpp

@@ -9,19 +9,12 @@
 #include <stdexcept>
 
 #include "frontend/shell/model_input.hpp"
-#include "frontend/shell/round_earth.hpp"
 
 namespace amarch::frontend {
 namespace {
 
 using formats::Array;
 using formats::Shape;
-
-Array upsampled_whole(Array coarse, std::int64_t factor) {
-  if (factor == 1) return coarse;
-  return upsampled(coarse.values(), coarse.shape.size(),
-                   Box::whole(finer_shape(coarse.shape, factor)), factor);
-}
 
 /// Repeating its nodes would move its contour, so it must have the grid's own shape.
 Array read_level_set(const Files& files, const std::filesystem::path& path, const ModelGrid& grid) {
@@ -33,8 +26,8 @@ Array read_level_set(const Files& files, const std::filesystem::path& path, cons
 std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& arguments,
                                     const Settings& settings, const ModelGrid& grid) {
   Array times = read_on_grid(files, arguments.boundary, grid);
-  if (finer_shape(times.shape, settings.upsample) == grid.shape)
-    times = upsampled_whole(std::move(times), settings.upsample);
+  if (auto fine = repeated_to_fit(times.values(), times.shape, grid.shape, settings.upsample))
+    times = std::move(*fine);
   require_shape(arguments.boundary, "the boundary has", times.shape, grid.shape);
   return fixed_nodes(times.values(), Box::whole(grid.shape));
 }
@@ -60,6 +53,14 @@ void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsam
       fmt::format("a problem of {} nodes{}", fmt::join(shape, " x "), finer), sharing);
 }
 
+Frame frame_of(const ProblemArguments& arguments, const Settings& settings, const Model& model) {
+  // An origin that the user gives is that of the first node, as ever.
+  const bool is_placed =
+      model.sampling == formats::Sampling::pixels && !arguments.model.origin.empty();
+  return {arguments.model.choices.flatten, settings.upsample,
+          is_placed ? formats::Sampling::nodes : model.sampling};
+}
+
 }  // namespace
 
 void require_shape(const std::filesystem::path& path, const char* subject, const Shape& found,
@@ -77,23 +78,23 @@ void require_start(const ProblemArguments& arguments) {
 
 Problem problem_without_arrays(const ProblemArguments& arguments, const Settings& settings,
                                const Model& model) {
-  Problem problem = settings.problem;
-  const std::int64_t repeats = model.is_refined ? 1 : settings.upsample;
-  problem.shape = finer_shape(model.array.shape, repeats);
   if (model.holds_times)
     throw formats::FileError(arguments.model.path,
                              "holds times, but a solve needs a model of speeds");
   require_spacing(model, arguments.model.path);
-  problem.spacing = model.geometry.spacing;
-  problem.origin = model.geometry.origin;
-  for (double& spacing : problem.spacing) spacing /= static_cast<double>(repeats);
+  Problem problem = settings.problem;
+  const Frame frame = frame_of(arguments, settings, model);
+  frame.lay_out(problem, model.array.shape, model.geometry);
   for (const auto& [indices, time] : arguments.source_nodes)
     problem.source_nodes.push_back({padded("--source-node", indices, problem.shape), time});
-  for (const auto& [coordinates, time] : arguments.sources)
-    problem.sources.push_back({padded("--source", coordinates, problem.shape), time});
-  if (arguments.model.choices.flatten)
-    for (Source& source : problem.sources)
-      source.at = flattened_within(problem, source.at, "--source");
+  for (const auto& [coordinates, time] : arguments.sources) {
+    const Position given = padded("--source", coordinates, problem.shape);
+    const std::optional<Position> at = frame.inward(problem, given);
+    // Elsewhere the solver refuses it, in the user's own coordinates.
+    if (!at && frame.is_flattened)
+      throw std::invalid_argument("source " + frame.outside_text(problem, given));
+    problem.sources.push_back({at.value_or(given), time});
+  }
   return problem;
 }
 
@@ -108,10 +109,13 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
   Problem problem = problem_without_arrays(arguments, settings, model);
   ModelGrid grid = {problem.shape, model.geometry, model.in_file, model.is_turned_over()};
   grid.geometry.spacing = problem.spacing;
-  for (double& spacing : grid.in_file.spacing)
-    spacing /= static_cast<double>(model.is_refined ? 1 : settings.upsample);
-  const StationRules tables = {table_options(model), arguments.model.choices.flatten};
-  Array speeds = upsampled_whole(std::move(model.array), model.is_refined ? 1 : settings.upsample);
+  grid.geometry.origin = problem.origin;
+  for (double& spacing : grid.in_file.spacing) spacing /= static_cast<double>(settings.upsample);
+  const StationRules tables = {table_options(model), frame_of(arguments, settings, model)};
+  Array speeds =
+      settings.upsample == 1
+          ? std::move(model.array)
+          : tables.frame.finer_speeds(model.array.values(), model.array.shape, model.medium);
   problem.speed = speeds.values();
   Array levels;
   if (!arguments.level_set.empty()) levels = read_level_set(files, arguments.level_set, grid);

@@ -48,8 +48,6 @@ Model read_with_geometry(const Files& files, const ModelArguments& arguments,
   const std::string own_unit = model.unit;
   apply_geometry(model, arguments);
   if (model.format == "layers") model.unit = own_unit;
-  if (model.is_refined && !arguments.spacing.empty())
-    for (double& step : model.geometry.spacing) step /= static_cast<double>(options.upsample);
   return model;
 }
 
@@ -62,7 +60,6 @@ Model read_model(const Files& files, const ModelArguments& arguments, const Sett
                                     .is_model = true,
                                     .is_slowness = settings.slowness,
                                     .empty_is_nan = std::isnan(settings.nodata.value_or(0)),
-                                    .upsample = settings.upsample,
                                     .nodata = settings.nodata});
   if (!model.holds_speeds) convert_to_speeds(model, arguments, settings);
   return model;

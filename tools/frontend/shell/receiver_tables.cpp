@@ -1,6 +1,5 @@
 #include "frontend/shell/receiver_tables.hpp"
 
-#include <amarch/formats/flattening.hpp>
 #include <amarch/internal/rounds.hpp>
 #include <amarch/internal/threads.hpp>
 
@@ -32,17 +31,15 @@ std::string TableLayout::names_of(std::size_t source, std::size_t receiver) cons
 
 ShotRows TableLayout::rows(std::size_t source, std::span<const double> receiver_times,
                            std::span<const Ray> rays, unsigned threads) const {
-  const bool is_flattened = !receivers.unflattened.empty();
-  const std::vector<Position>& shown = is_flattened ? receivers.unflattened : receivers.positions;
   const auto append_receiver = [&](std::size_t receiver, ShotRows& text) {
     const std::string pair = names_of(source, receiver);
-    append_cells(text.times += pair, std::span(shown[receiver]).first(axes));
+    append_cells(text.times += pair, std::span(receivers.given[receiver]).first(axes));
     append_cells(text.times, receiver_times.subspan(receiver, 1));
     text.times += '\n';
     if (rays.empty()) return;
     for (const RayPoint& point : rays[receiver]) {
       append_cells(text.rays += pair, {&point.time, 1});
-      const Position at = is_flattened ? formats::unflattened(point.at) : point.at;
+      const Position at = receivers.frame.outward(point.at);
       append_cells(text.rays, std::span(at).first(axes));
       text.rays += '\n';
     }

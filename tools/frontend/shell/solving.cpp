@@ -10,7 +10,6 @@
 #include <stdexcept>
 
 #include "frontend/shell/interrupts.hpp"
-#include "frontend/shell/round_earth.hpp"
 #include "frontend/shell/warnings.hpp"
 
 namespace amarch::frontend {
@@ -48,7 +47,6 @@ void check_before_solving(const SolveCommand& command) {
   if (command.receivers.empty() && !(command.receiver_times.empty() && command.rays.empty()))
     throw std::invalid_argument("--receiver-times and --rays need --receivers");
   check_source_marks(command);
-  check_flattening(command);
   const SchedulerOptions& scheduling = command.settings.options.scheduling;
   if (!command.sources.empty() && (scheduling.rank_error || !scheduling.trace.empty()))
     throw std::invalid_argument("--rank-error and --trace are for one solve, not for --sources");

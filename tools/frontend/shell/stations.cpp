@@ -5,22 +5,11 @@
 #include <fmt/format.h>
 
 #include <set>
-#include <span>
 
-#include "frontend/shell/round_earth.hpp"
 #include "frontend/shell/warnings.hpp"
 
 namespace amarch::frontend {
 namespace {
-
-std::string extent_text(const Problem& problem) {
-  std::vector<double> first = problem.origin;
-  first.resize(problem.shape.size());
-  std::vector<double> last = first;
-  for (std::size_t axis = 0; axis < last.size(); ++axis)
-    last[axis] += static_cast<double>(problem.shape[axis] - 1) * problem.spacing[axis];
-  return fmt::format("{} to {}", fmt::join(first, ","), fmt::join(last, ","));
-}
 
 /// Of a name that comes twice, the last stands, since Grid2Time overwrites the first's grid.
 void keep_those_with_a_grid(const Problem& problem, formats::Stations& stations) {
@@ -45,7 +34,8 @@ void keep_those_with_a_grid(const Problem& problem, formats::Stations& stations)
   const std::string file = stations.path.string();
   if (!outside.empty())
     warn(fmt::format("{}: the grid runs from {}, so these stations get no times: {}", file,
-                     extent_text(problem), fmt::join(outside.rbegin(), outside.rend(), ", ")));
+                     Frame().extent_text(problem),
+                     fmt::join(outside.rbegin(), outside.rend(), ", ")));
   if (!repeated.empty())
     warn(fmt::format("{}: these stations come more than once, and their last lines are used: {}",
                      file, fmt::join(repeated.rbegin(), repeated.rend(), ", ")));
@@ -57,30 +47,28 @@ Stations read_stations(const Files& files, const std::filesystem::path& path, Ro
                        const Problem& problem, StationRules options) {
   if (path.empty()) return {};
   options.role = role;
-  if (options.flatten) {
+  const Frame& frame = options.frame;
+  if (frame.is_flattened) {
     options.distance_in_degrees = true;
     if (options.transform.empty()) options.transform = "TRANSFORM  GLOBAL";
   }
-  Stations stations = {formats::read_stations(path, options), {}};
+  Stations stations = {formats::read_stations(path, options), {}, frame};
   for (const std::filesystem::path& included : stations.included) files.add_input(included);
-  if (options.as_grid2time && stations.from_control_file && !options.flatten)
+  if (options.as_grid2time && stations.from_control_file && !frame.is_flattened)
     keep_those_with_a_grid(problem, stations);
-  if (options.flatten) stations.unflattened = stations.positions;
-  for (std::size_t row = 0; row < stations.unflattened.size(); ++row)
-    stations.positions[row] = flattened_within(
-        problem, stations.unflattened[row],
-        fmt::format("{}: line {}: {}", path.string(), stations.lines[row], stations.names[row]));
+  stations.given = stations.positions;
   for (std::size_t row = 0; row < stations.names.size(); ++row) {
-    if (contains(problem, stations.positions[row])) continue;
+    if (const auto at = frame.inward(problem, stations.given[row])) {
+      stations.positions[row] = *at;
+      continue;
+    }
     // How the table was read is the likeliest cause.
     std::string hints;
     for (const std::string& warning : stations.warnings) hints += ". " + warning;
     throw formats::FileError(
-        path, fmt::format("line {}: {} {} at {} is outside the grid, which runs from {}{}",
-                          stations.lines[row], role == Role::source ? "source" : "receiver",
-                          stations.names[row],
-                          fmt::join(std::span(stations.positions[row]).first(options.axes), ","),
-                          extent_text(problem), hints));
+        path, fmt::format("line {}: {} {} {}{}", stations.lines[row],
+                          role == Role::source ? "source" : "receiver", stations.names[row],
+                          frame.outside_text(problem, stations.given[row]), hints));
   }
   for (const std::string& warning : stations.warnings) warn(warning);
   return stations;

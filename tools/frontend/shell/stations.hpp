@@ -5,6 +5,7 @@
 
 #include <filesystem>
 
+#include "frontend/frame.hpp"
 #include "frontend/shell/files.hpp"
 
 namespace amarch::frontend {
@@ -12,12 +13,13 @@ namespace amarch::frontend {
 using formats::Role;
 
 struct Stations : formats::Stations {
-  /// The positions in degrees and true depth, if the Earth is flattened.
-  std::vector<Position> unflattened;
+  /// `positions` are the solver's, and these the user's.
+  std::vector<Position> given;
+  Frame frame;
 };
 
 struct StationRules : formats::StationOptions {
-  bool flatten = false;
+  Frame frame = {};
   /// A control file's stations each get a grid, so one that is outside, or comes again, is only
   /// warned of.
   bool as_grid2time = false;

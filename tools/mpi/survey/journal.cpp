@@ -48,7 +48,8 @@ std::optional<std::string_view> unseal(std::string_view sealed) {
   return sealed.ends_with(digest_of(record)) ? std::optional(record) : std::nullopt;
 }
 
-Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std::size_t sources)
+Journal::Journal(std::filesystem::path path, const std::string& fingerprint,
+                 const std::string& older_fingerprint, std::size_t sources)
     : path_(std::move(path)), file_(std::fopen(path_.c_str(), "a+e")), offsets_(sources) {
   if (!file_) throw FileError(path_, "cannot write", errno);
   // Some cluster file systems have no locks.
@@ -62,7 +63,9 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
   is_older_ = std::ranges::any_of(older_first_lines,
                                   [&](std::string_view line) { return found.starts_with(line); });
   if (is_older_) found.replace(0, first_line.size(), first_line);
-  if (!header.starts_with(found)) {
+  const std::string expected =
+      is_older_ ? std::string(first_line) + older_fingerprint + '\n' : header;
+  if (!expected.starts_with(found)) {
     throw FileError(
         path_,
         found.starts_with(first_line)
@@ -70,7 +73,7 @@ Journal::Journal(std::filesystem::path path, const std::string& fingerprint, std
               "results; repeat that command, or delete it to start afresh"
             : "is not a journal that this version can read; move it away");
   }
-  std::uint64_t end = found == header ? header.size() : 0;
+  std::uint64_t end = found == expected ? header.size() : 0;
   for (std::string sealed; unseal(sealed = sealed_at(end)); end += length_size + sealed.size())
     note(sealed, end);
   if (shots_ == 0) {

@@ -22,8 +22,10 @@ std::optional<std::string_view> unseal(std::string_view sealed);
 /// the format. Throws `FileError`.
 class Journal {
  public:
-  /// Continues the file if it has this fingerprint, and refuses one that has another.
-  Journal(std::filesystem::path path, const std::string& fingerprint, std::size_t sources);
+  /// Continues the file if it has this fingerprint, and refuses one that has another. An older
+  /// release's must have `older_fingerprint`.
+  Journal(std::filesystem::path path, const std::string& fingerprint,
+          const std::string& older_fingerprint, std::size_t sources);
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
   /// Removes the file if it holds no shot.

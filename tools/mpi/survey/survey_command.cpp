@@ -52,7 +52,8 @@ class SharedSurvey {
     frontend::SolveReport report = {command_, loaded_.problem};
     job_.together([&] {
       if (!job_.is_root()) return;
-      journal_ = std::make_unique<Journal>(path, digest, survey_.sources.size());
+      journal_ = std::make_unique<Journal>(path, digest, older_fingerprint(digest),
+                                           survey_.sources.size());
       report.survey = {survey_.sources.size(), static_cast<unsigned>(job_.size()),
                        journal_->shots()};
       report.snapping = snapping_;
@@ -85,6 +86,15 @@ class SharedSurvey {
  private:
   [[nodiscard]] bool has_one_thread() const {
     return command_.settings.options.scheduling.threads == 1;
+  }
+
+  /// Older releases left the origin of upsampled pixels where the file has it.
+  [[nodiscard]] std::string older_fingerprint(const std::string& current) const {
+    const frontend::Frame& frame = loaded_.tables.frame;
+    if (frame.sampling != formats::Sampling::pixels || frame.upsample == 1) return current;
+    Problem model = loaded_.problem;
+    model.origin = loaded_.grid.in_file.origin;
+    return fingerprint(command_.settings, model, survey_);
   }
 
   void load() {

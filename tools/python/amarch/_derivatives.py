@@ -1,6 +1,6 @@
 """Derivatives of a survey's times by slowness, for fitting a model to picks."""
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _core, _problem, _xarray
 from ._arrays import Doubles
 from ._files import Model
-from ._options import KernelOptions
+from ._options import GradientOptions, showing_options
 from ._survey import warn_of_blocked
 
 if TYPE_CHECKING:
@@ -62,6 +62,7 @@ class Jacobian:
         )
 
 
+@showing_options("gradient")
 def jacobian(
     speed: ArrayLike | Model,
     spacing: ArrayLike | None = None,
@@ -71,14 +72,7 @@ def jacobian(
     memory: float | None = None,
     start_time: ArrayLike = 0.0,
     origin: ArrayLike | None = None,
-    slowness: bool = False,
-    nodata: float | None = None,
-    snap: float | None = None,
-    periodic: ArrayLike = False,
-    factored: bool = False,
-    order: int = 1,
-    threads: int | None = None,
-    **options: Unpack[KernelOptions],
+    **options: Unpack[GradientOptions],
 ) -> Jacobian:
     """Solves a survey, and returns its times with their exact derivatives by each node's slowness.
 
@@ -92,9 +86,7 @@ def jacobian(
 
     The others are as for `solve`. The derivatives are by slowness even if `speed` holds speeds.
     """
-    keywords = dict(options, slowness=slowness, nodata=nodata, snap=snap, periodic=periodic)
-    keywords.update(factored=factored, order=order, threads=threads)
-    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, keywords)
+    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, options)
     if memory is not None and not _arrays.number("memory", memory) >= 0:
         raise ValueError(f"memory must be 0 or more, not {memory}")
     parts = _core.jacobian(problem, stations, None if memory is None else int(min(memory, 2**63)))
@@ -102,6 +94,7 @@ def jacobian(
     return Jacobian(parts, (len(problem.sources.at), len(stations)), problem)
 
 
+@showing_options("gradient")
 def misfit(
     speed: ArrayLike | Model,
     spacing: ArrayLike | None = None,
@@ -112,14 +105,7 @@ def misfit(
     weights: ArrayLike = 1.0,
     start_time: ArrayLike = 0.0,
     origin: ArrayLike | None = None,
-    slowness: bool = False,
-    nodata: float | None = None,
-    snap: float | None = None,
-    periodic: ArrayLike = False,
-    factored: bool = False,
-    order: int = 1,
-    threads: int | None = None,
-    **options: Unpack[KernelOptions],
+    **options: Unpack[GradientOptions],
 ) -> tuple[float, Doubles]:
     """Returns half the sum of `weights * (times - observed)**2`, and its gradient by slowness.
 
@@ -135,9 +121,7 @@ def misfit(
 
     The others are as for `jacobian`.
     """
-    keywords = dict(options, slowness=slowness, nodata=nodata, snap=snap, periodic=periodic)
-    keywords.update(factored=factored, order=order, threads=threads)
-    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, keywords)
+    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, options)
     pairs = (len(problem.sources.at), len(stations))
     picks = np.atleast_2d(_arrays.numbers("observed", observed))
     if picks.shape != pairs:
@@ -155,6 +139,7 @@ def misfit(
     )
 
 
+@showing_options("gradient")
 def ray_lengths(
     speed: ArrayLike | Model,
     spacing: ArrayLike | None = None,
@@ -163,14 +148,7 @@ def ray_lengths(
     receivers: ArrayLike,
     start_time: ArrayLike = 0.0,
     origin: ArrayLike | None = None,
-    slowness: bool = False,
-    nodata: float | None = None,
-    snap: float | None = None,
-    periodic: ArrayLike = False,
-    factored: bool = False,
-    order: int = 1,
-    threads: int | None = None,
-    **options: Unpack[KernelOptions],
+    **options: Unpack[GradientOptions],
 ) -> "csr_array":
     """Returns the length of each ray that falls to each node, as a sparse matrix. Needs SciPy.
 
@@ -181,9 +159,7 @@ def ray_lengths(
         from scipy.sparse import csr_array
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError("a sparse matrix needs SciPy: pip install scipy") from error
-    keywords = dict(options, slowness=slowness, nodata=nodata, snap=snap, periodic=periodic)
-    keywords.update(factored=factored, order=order, threads=threads)
-    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, keywords)
+    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, options)
     arrays = _core.ray_lengths(problem, stations)
     warn_of_blocked(problem, stations)
     return csr_array(arrays, shape=(len(problem.sources.at) * len(stations), problem.speed.size))
@@ -196,11 +172,10 @@ def _survey(
     sources: ArrayLike,
     receivers: ArrayLike,
     start_time: ArrayLike,
-    keywords: dict[str, Any],
+    options: GradientOptions,
 ) -> tuple[_problem.Problem, Doubles]:
     """The problem with all the sources, and the receivers in three columns."""
-    keywords["periodic"] = _arrays.flags("periodic", keywords["periodic"])
-    problem = _problem.medium(speed, spacing, origin, keywords, "gradient")
+    problem = _problem.medium(speed, spacing, origin, options, "gradient")
     shots = problem.stations("sources", sources)
     receivers = problem.stations("receivers", receivers)
     stations = _arrays.three_columns(problem.points("receivers", receivers))

@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -47,6 +47,9 @@ class Model:
     axes: tuple[str, ...] | None = None
     transform: str | None = None
     flattened: bool = False
+    #: These two say what `upsample` is to make of the values.
+    _has_pixels: bool = field(default=False, repr=False)
+    _medium: tuple[Any, ...] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -158,6 +161,8 @@ def read_model(
         axes=tuple(found["axes"]) or None,
         transform=found["transform"] or None,
         flattened=keywords["flatten"],
+        _has_pixels=found["has_pixels"],
+        _medium=found.get("medium"),
     )
 
 

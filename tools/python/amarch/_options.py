@@ -1,25 +1,44 @@
-"""The keywords that choose a scheme, a method and a scheduler."""
+"""The keywords that are rows of the table of options, which the command line uses too."""
 
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
-from typing import Literal, TypedDict, TypeVar
+from typing import Any, Literal, TypedDict, TypeVar
 
-from . import _core
+from numpy.typing import ArrayLike
 
-Precision = Literal["f64", "f32"]
-Function = TypeVar("Function")
+from . import _arrays, _core
+
+Call = Literal["solve", "survey", "gradient", "signed_distance"]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+#: The options that signatures show, with their defaults. At these values they need no check.
+_USUAL: dict[str, object] = {"upsample": 1, "order": 1, "precision": "f64"}
+_USUAL |= dict.fromkeys(["max_time", "nodata", "snap", "threads"])
+_USUAL |= dict.fromkeys(["slowness", "periodic", "factored", "verify", "count_work"], False)
 
 
-class KernelOptions(TypedDict, total=False):
-    """For type checkers: the options that derivatives take too."""
+class DistanceOptions(TypedDict, total=False):
+    """These classes are for type checkers. None leaves an option at its default."""
 
+    order: int
+    periodic: ArrayLike
+    threads: int | None
+
+
+class GradientOptions(DistanceOptions, total=False):
+    slowness: bool
+    nodata: float | None
+    snap: float | None
+    factored: bool
     tile: int | Sequence[int] | None
     simd: str | None
 
 
-class Options(KernelOptions, total=False):
-    """For type checkers: the options that no signature names. None leaves one at its default."""
-
+class SurveyOptions(GradientOptions, total=False):
+    max_time: float | None
+    upsample: int
+    precision: Literal["f64", "f32"]
     schedule: Literal["amm", "fmm", "fim", "fsm", "topological"] | None
     grain: Literal["tile", "node"] | None
     operator: Literal["exact", "newton", "rearranged", "naive"] | None
@@ -37,18 +56,46 @@ class Options(KernelOptions, total=False):
     topology: str | None
     simulate: bool | None
     costs: Mapping[str, float] | None
+
+
+class Options(SurveyOptions, total=False):
+    verify: bool
+    count_work: bool
     rank_error: bool | None
     trace: str | PathLike[str] | None
 
 
-def with_options_in_help(function: Function) -> Function:
-    """Adds a line for each of those keywords, from the table that the command line uses too."""
-    lines = [
-        f"    {key} : {form or 'bool'}\n        {summary}.\n"
-        for key, form, summary in _core.option_rows()
-        if key in Options.__annotations__
-    ]
-    if function.__doc__ is not None:
-        heading = "\n    Other Parameters\n    ----------------\n"
-        function.__doc__ = function.__doc__.rstrip(" ") + heading + "".join(lines)
-    return function
+def checked(options: Mapping[str, Any], call: Call) -> tuple[dict[str, Any], bool]:
+    """Those that are set, and whether the model holds slownesses."""
+    given = {key: value for key, value in options.items() if value is not _USUAL.get(key, ...)}
+    if not given:
+        return given, False
+    if "periodic" in given:
+        given["periodic"] = _arrays.flags("periodic", given["periodic"])
+    slowness = _core.check_options(given, call)
+    return {key: value for key, value in given.items() if value is not None}, slowness
+
+
+def showing_options(call: Call) -> Callable[[Function], Function]:
+    """Adds the usual options of a call to a function's signature, and all of them to its help."""
+
+    def complete(function: Any) -> Any:  # noqa: ANN401
+        rows = _core.option_rows(call)
+        signature = inspect.signature(function)
+        *own, rest = signature.parameters.values()
+        usual = (key for key, _, _ in rows if key in _USUAL)
+        own += [
+            rest.replace(
+                name=key, kind=rest.KEYWORD_ONLY, default=_USUAL[key], annotation=rest.empty
+            )
+            for key in usual
+        ]
+        function.__signature__ = signature.replace(parameters=[*own, rest])
+        if function.__doc__ is not None:
+            lines = ["", "Other Parameters", "----------------"]
+            for key, form, summary in rows:
+                lines += [f"{key} : {form.replace('yes|no', 'bool') or 'bool'}", f"    {summary}."]
+            function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__), *lines])
+        return function
+
+    return complete

@@ -1,6 +1,6 @@
 """Draws a solution with matplotlib."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -11,8 +11,8 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
+from . import _core
 from ._arrays import Doubles, Reals
-from ._frame import Frame
 from ._problem import Problem
 
 #: A screen shows no more nodes than this along an axis, and contours of more are slow.
@@ -23,15 +23,13 @@ MOST_NODES = 1500
 class Scene:
     speed: Reals
     times: Reals
-    origin: Doubles
+    #: Of the nodes along each axis, rising.
+    coordinates: list[Doubles]
     spacing: Doubles
     sources: Doubles
     rays: list[Doubles]
     names: list[str]
     directions: list[str]
-
-    def coordinates(self, axis: int) -> Doubles:
-        return np.arange(self.times.shape[axis]) * self.spacing[axis] + self.origin[axis]  # type: ignore[no-any-return]
 
 
 def draw(
@@ -43,35 +41,31 @@ def draw(
 
         figure = pyplot.figure(figsize=(13 if times.ndim == 3 else 9, 5), layout="constrained")
     axes = times.ndim
-    origin = np.full(axes, problem.origin or 0, np.float64)
-    spacing = np.full(axes, problem.spacing, np.float64)
-    sources = problem.source_positions()[:, :axes]
     named = problem.axes or [(f"axis {axis}", "") for axis in range(axes)]
     names, directions = (list(each) for each in zip(*named, strict=True))
-    paths = [ray for ray in rays if len(ray)]
-    scene = Scene(problem.speed, times, origin, spacing, sources, paths, names, directions)
-    if problem.frame is not None:
-        _apply_frame(scene, problem.frame)
+    if problem.frame is not None and problem.frame.flattened:
+        # It is drawn as it is solved, since an image needs even steps.
+        names = ["distance (km)", "flattened depth (km)"]
+        rays = [problem.points("rays", ray) for ray in rays]
+        problem = replace(problem, frame=None)
+    along = problem.coordinates()
+    falling = tuple(axis for axis, nodes in enumerate(along) if nodes[-1] < nodes[0])
+    scene = Scene(
+        np.flip(problem.speed, falling),
+        np.flip(times, falling),
+        [np.sort(nodes) for nodes in along],
+        np.full(axes, problem.spacing, np.float64),
+        _core.outward(problem, _core.source_positions(problem)),
+        [ray for ray in rays if len(ray)],
+        names,
+        directions,
+    )
     if axes == 1:
         panel = figure.add_subplot(xlabel=names[0], ylabel="time")
-        panel.plot(scene.coordinates(0), scene.times)
+        panel.plot(scene.coordinates[0], scene.times)
     else:
         _draw_slices(scene, figure)
     return figure
-
-
-def _apply_frame(scene: Scene, frame: Frame) -> None:
-    """Turns falling axes over. A flattened Earth is drawn as it is, and labelled so."""
-    if frame.flattened:
-        scene.names = ["distance (km)", "flattened depth (km)"]
-        return
-    signs = np.array(frame.signs)
-    falling = tuple(np.flatnonzero(signs < 0).tolist())
-    last = scene.origin + scene.spacing * (np.array(scene.times.shape) - 1)
-    scene.origin = np.where(signs < 0, -last, scene.origin)
-    scene.speed, scene.times = np.flip(scene.speed, falling), np.flip(scene.times, falling)
-    scene.sources = frame.outward(scene.sources)
-    scene.rays = [frame.outward(ray) for ray in scene.rays]
 
 
 def _draw_slices(scene: Scene, figure: Figure | SubFigure) -> None:
@@ -106,7 +100,7 @@ def _draw_slice(
     levels: Doubles,
 ) -> AxesImage:
     down, across = plane
-    top, left = (scene.origin - scene.spacing / 2)[[down, across]]
+    top, left = (scene.coordinates[axis][0] - scene.spacing[axis] / 2 for axis in plane)
     height, width = (scene.spacing * scene.times.shape)[[down, across]]
     speed, times = (
         each[cut] if down < across else each[cut].T for each in (scene.speed, scene.times)
@@ -123,7 +117,7 @@ def _draw_slice(
         panel.invert_yaxis()
     times = np.ma.masked_invalid(times)
     if min(times.shape) > 1 and times.count() > 0 and times.min() < times.max():
-        x, y = (scene.coordinates(axis)[cut[axis]] for axis in (across, down))
+        x, y = (scene.coordinates[axis][cut[axis]] for axis in (across, down))
         panel.contour(x, y, times, levels, colors="white", linewidths=0.6)
     for ray in scene.rays:
         panel.plot(ray[:, across], ray[:, down], "-v", color="tab:orange", lw=1, markevery=[0])

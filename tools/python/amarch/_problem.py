@@ -1,32 +1,30 @@
 """Assembles a problem from keyword arguments. The library checks the values."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _attributes, _core, _tables, _xarray
+from . import _arrays, _attributes, _core, _options, _tables, _xarray
 from ._arrays import Doubles, Reals
 from ._files import Model
 from ._frame import Frame
 
 
-class Starts(NamedTuple):
+class TimedPoints(NamedTuple):
     """Positions or indices in three columns, and a time for each row."""
 
     at: NDArray[Any]
     time: Doubles
 
 
-NO_POSITIONS = Starts(np.zeros((0, 3)), np.zeros(0))
-NO_NODES = Starts(np.zeros((0, 3), np.int64), np.zeros(0))
-#: Keywords that `solve` always passes. At these values they need no check.
-_USUAL: dict[str, object] = {"upsample": 1, "order": 1, "precision": "f64"}
-_USUAL |= dict.fromkeys(["max_time", "nodata", "snap", "periodic", "threads"])
-_USUAL |= dict.fromkeys(["slowness", "factored", "verify", "count_work"], False)
+NO_POSITIONS = TimedPoints(np.zeros((0, 3)), np.zeros(0))
+NO_NODES = TimedPoints(np.zeros((0, 3), np.int64), np.zeros(0))
+#: As older pickles call it.
+Starts = TimedPoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +36,9 @@ class Problem:
     origin: tuple[float, ...]
     #: The keywords that are rows of the table of options.
     options: dict[str, Any]
-    sources: Starts = NO_POSITIONS
-    source_nodes: Starts = NO_NODES
-    boundary: Starts = NO_NODES
+    sources: TimedPoints = NO_POSITIONS
+    source_nodes: TimedPoints = NO_NODES
+    boundary: TimedPoints = NO_NODES
     level_set: Reals | None = None
     #: Each axis's name, and for plots its direction from `_core.directions_of`.
     axes: tuple[tuple[str, str], ...] = ()
@@ -75,69 +73,29 @@ class Problem:
         points = self.in_axis_order(name, given)
         if self.frame is None:
             return points
-        found = self.frame.inward(points)
-        # The library would refuse these too, but in its own coordinates.
-        ends = self.corners()
-        margin = 1e-6 * np.array(self.spacing) + np.array(self.frame.rounding or 0)
-        periodic = np.resize(self.options.get("periodic", False), self.speed.ndim).astype(bool)
-        inside = (found >= ends[0] - margin) & (found <= ends[1] + margin)
-        inside |= periodic
-        if not inside.all():
-            first, last = self.frame.outward(ends).tolist()
-            raise ValueError(
-                f"{name} has the position {points[~inside.all(axis=-1)][0].tolist()}, outside the "
-                f"grid, which runs from {first} to {last}"
-            )
-        return np.where(periodic, found, np.clip(found, *ends))
+        found = _core.inward(self, name, _arrays.three_columns(points))
+        return found[:, : self.speed.ndim].reshape(points.shape)
 
     def on_grid(self, name: str, given: ArrayLike) -> Any:  # noqa: ANN401
         """A second array, such as a level set, in the order of the model's nodes."""
         if self.from_file and _xarray.has_coordinates(given):
-            self._require_same_nodes(name, _xarray.geometry_of(given), np.shape(given))
+            grid = _xarray.geometry_of(given)
+            own = (*np.multiply(grid.frame.signs, [grid.spacing, grid.origin]).tolist(), grid.names)
+            _core.require_on_grid(self, [axis for axis, _ in self.axes], name, np.shape(given), own)
         return _xarray.aligned(name, given, self.frame)
 
-    def _require_same_nodes(
-        self, name: str, grid: _xarray.Geometry, shape: tuple[int, ...]
-    ) -> None:
-        if len(shape) != self.speed.ndim:
-            return
-        lengths = np.multiply(self.speed.shape, self.spacing)
-        own = np.multiply(
-            grid.frame.signs, np.array([grid.origin, np.multiply(shape, grid.spacing)])
-        )
-        ours = [axis for axis, _ in self.axes]
-        matches = _core.columns_for_axes(grid.names, ours, [way for _, way in self.axes])
-        is_turned = any(each not in ([], [(axis, False)]) for axis, each in enumerate(matches))
-        errors = np.abs(own - [self.corners()[0], lengths])
-        if is_turned or np.any(errors > 1e-3 * np.array(self.spacing) + grid.frame.rounding):
-            raise ValueError(
-                f"{name} is not on the model's grid, which has the axes {ours} and runs from "
-                f"{self.corners()[0].tolist()} to {self.corners()[1].tolist()}"
-            )
-
-    def paths(self, rays: list[Doubles]) -> list[Doubles]:
-        """The solver's rays in the user's positions."""
-        return rays if self.frame is None else [self.frame.outward(ray) for ray in rays]
-
-    def corners(self) -> Doubles:
-        """The solver's positions of the first node and of the last."""
-        origin = np.full(self.speed.ndim, self.origin or 0, np.float64)
-        return np.array([origin, origin + (np.array(self.speed.shape) - 1) * self.spacing])
-
-    def source_positions(self) -> Doubles:
-        """In three columns: those given by position, then those given by indices."""
-        axes = self.speed.ndim
-        origin = np.full(axes, self.origin or 0, np.float64)
-        on_nodes = origin + self.source_nodes.at[:, :axes] * np.array(self.spacing)
-        return np.concatenate([self.sources.at, _arrays.three_columns(on_nodes)])
+    def coordinates(self) -> list[Doubles]:
+        """The user's, of the nodes along each axis."""
+        along = _core.node_positions(self)
+        return [_core.outward(self, nodes)[:, axis] for axis, nodes in enumerate(along)]
 
 
 def medium(
     speed: ArrayLike | Model,
     spacing: ArrayLike | None,
     origin: ArrayLike | None,
-    options: dict[str, Any],
-    call: Literal["solve", "survey", "gradient"] = "solve",
+    options: Mapping[str, Any],
+    call: _options.Call = "solve",
 ) -> Problem:
     """A problem with nowhere to start from."""
     if isinstance(speed, Model):
@@ -150,27 +108,41 @@ def medium(
         named = zip(_with_own_axes(problem, grid.names).axes, grid.senses, strict=True)
         axes = tuple((name, sense or direction) for (name, direction), sense in named)
         return replace(problem, axes=axes, frame=grid.frame)
+    return _from_array(speed, spacing, origin, options, call)
+
+
+def _from_array(
+    speed: ArrayLike,
+    spacing: ArrayLike,
+    origin: ArrayLike | None,
+    options: Mapping[str, Any],
+    call: _options.Call,
+    model: Model | None = None,
+) -> Problem:
     if _xarray.is_labelled(speed):
         options, speed = _with_its_units(speed, options), _attributes.decoded(speed)
-    given = {key: value for key, value in options.items() if value is not _USUAL.get(key, ...)}
-    slowness, upsample = _core.checked_options(given, call) if given else (False, 1)
-    values = _arrays.field("speed", speed, masked_as=np.inf if slowness else 0)
-    if given:
-        given = {key: value for key, value in given.items() if value is not None}
-        values = _core.upsampled(_core.speeds_of(values, given), upsample)
-    return Problem(
-        values,
-        tuple(step / upsample for step in _arrays.per_axis("spacing", spacing)),
+    given, slowness = _options.checked(options, call)
+    has_pixels = model is not None and model._has_pixels and origin is None
+    if model is not None and origin is None:
+        origin = model.origin
+    problem = Problem(
+        _arrays.field("speed", speed, masked_as=np.inf if slowness else 0),
+        _arrays.per_axis("spacing", spacing),
         () if origin is None else _arrays.per_axis("origin", origin),
         given,
+        frame=Frame((1.0, 1.0), flattened=True) if model and model.flattened else None,
     )
+    if given.keys().isdisjoint(["slowness", "nodata", "upsample", "periodic"]):
+        return problem
+    grid = _core.prepared(problem, has_pixels, model and model._medium)
+    return Problem(*grid, given, frame=problem.frame)
 
 
-def _with_its_units(array: object, options: dict[str, Any]) -> dict[str, Any]:
+def _with_its_units(array: object, options: Mapping[str, Any]) -> Mapping[str, Any]:
     slowness = _attributes.holds_slowness(array)
     if slowness is False and options.get("slowness"):
         raise ValueError("slowness is given, but the array's units are those of a speed")
-    return options | {"slowness": True} if slowness else options
+    return {**options, "slowness": True} if slowness else options
 
 
 def labelled_geometry(given: object) -> _xarray.Geometry:
@@ -183,8 +155,8 @@ def _from_model(
     model: Model,
     spacing: ArrayLike | None,
     origin: ArrayLike | None,
-    options: dict[str, Any],
-    call: Literal["solve", "survey", "gradient"],
+    options: Mapping[str, Any],
+    call: _options.Call,
 ) -> Problem:
     if model.flattened and not (spacing is None and origin is None):
         raise ValueError("a flattened model takes no other spacing or origin")
@@ -192,11 +164,8 @@ def _from_model(
     spacing = model.spacing if spacing is None else spacing
     if spacing is None:
         raise TypeError("give spacing, the distance between nodes; the model's file does not say")
-    problem = medium(
-        model.speed, spacing, model.origin if origin is None else origin, options, call
-    )
-    frame = Frame((1.0, 1.0), flattened=True) if model.flattened else None
-    return replace(_with_own_axes(problem, model.axes or ()), frame=frame, from_file=from_file)
+    problem = _from_array(model.speed, spacing, origin, options, call, model)
+    return replace(_with_own_axes(problem, model.axes or ()), from_file=from_file)
 
 
 def _with_own_axes(problem: Problem, names: tuple[str, ...]) -> Problem:
@@ -223,7 +192,7 @@ def with_sources(
             source_node if by_node else source, axes, np.int64 if by_node else float
         )
         if at is not None:
-            starts = Starts(at, np.array([start]))
+            starts = TimedPoints(at, np.array([start]))
             sources = (NO_POSITIONS, starts) if by_node else (starts, NO_NODES)
             return Problem(
                 problem.speed, problem.spacing, problem.origin, problem.options, *sources
@@ -242,20 +211,18 @@ def with_sources(
     times = np.full(count, given.ravel(), np.float64)
     return replace(
         problem,
-        sources=Starts(positions, times[: len(positions)]),
-        source_nodes=Starts(nodes, times[len(positions) :]),
+        sources=TimedPoints(positions, times[: len(positions)]),
+        source_nodes=TimedPoints(nodes, times[len(positions) :]),
     )
 
 
 def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:
-    upsample = problem.options.get("upsample", 1)
     times = _arrays.field("boundary", problem.on_grid("boundary", boundary))
-    if tuple(extent * upsample for extent in times.shape) == problem.speed.shape:
-        times = _core.upsampled(times, upsample)
+    times = _core.boundary_on_grid(problem, times)
     _arrays.require_shape("boundary", times, problem.speed.shape)
     fixed = times < np.inf
     nodes = _arrays.three_columns(np.argwhere(fixed), np.int64)
-    return replace(problem, boundary=Starts(nodes, times[fixed].astype(np.float64)))
+    return replace(problem, boundary=TimedPoints(nodes, times[fixed].astype(np.float64)))
 
 
 def with_level_set(problem: Problem, level_set: ArrayLike) -> Problem:

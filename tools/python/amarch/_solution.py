@@ -56,9 +56,7 @@ class Solution:
         axes = self._problem.speed.ndim
         rows = self._problem.points("points", points)
         found = _core.gradient_at(self._problem, self._checked_times(), _arrays.three_columns(rows))
-        found = np.ascontiguousarray(found[:, :axes]).reshape(rows.shape)
-        frame = self._problem.frame
-        return found if frame is None else frame.outward_gradient(found, rows)
+        return np.ascontiguousarray(found[:, :axes]).reshape(rows.shape)
 
     def labels(self, *, threads: int | None = None) -> NDArray[np.int32]:
         """Returns, for each node, the number of the source that reached it first.
@@ -84,7 +82,8 @@ class Solution:
 
         A path has a row of coordinates for each of its points, and none if no front arrives.
         """
-        return self._problem.paths(self._trace(points, threads))
+        rows = _arrays.three_columns(self._problem.points("points", points))
+        return _core.trace_rays(self._problem, self._checked_times(), rows, {"threads": threads})
 
     def to_xarray(self) -> "DataArray":
         """Returns the times with the model's coordinates, without copying them. Needs xarray.
@@ -100,12 +99,7 @@ class Solution:
             dims, coordinates = frame.coordinates
             return DataArray(times, coordinates, dims, name="time")
         names = [name for name, _ in problem.axes] or [f"axis{n}" for n in range(times.ndim)]
-        along = []
-        first, last = problem.corners()
-        for axis, count in enumerate(times.shape):
-            nodes = np.linspace(first, last, count)
-            along.append((names[axis], problem.paths([nodes])[0][:, axis]))
-        return DataArray(times, along, name="time")
+        return DataArray(times, list(zip(names, problem.coordinates(), strict=True)), name="time")
 
     @overload
     def plot(
@@ -127,12 +121,8 @@ class Solution:
             raise ModuleNotFoundError(
                 "plotting needs matplotlib: pip install matplotlib"
             ) from error
-        rays = [] if receivers is None else self._trace(receivers, None)
+        rays = [] if receivers is None else self.rays(receivers)
         return draw(self._problem, self._checked_times(), rays, figure)
-
-    def _trace(self, points: ArrayLike, threads: int | None) -> list[Doubles]:
-        rows = _arrays.three_columns(self._problem.points("points", points))
-        return _core.trace_rays(self._problem, self._checked_times(), rows, {"threads": threads})
 
     def _checked_times(self) -> Reals:
         """Users may have put another array there."""

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from . import _arrays, _core, _problem, _xarray
 from ._arrays import Reals
 from ._files import Model
-from ._options import Options, Precision, with_options_in_help
+from ._options import DistanceOptions, Options, checked, showing_options
 from ._solution import Solution
 
 
-@with_options_in_help
+@showing_options("solve")
 def solve(
     speed: ArrayLike | Model,
     spacing: ArrayLike | None = None,
@@ -25,18 +25,6 @@ def solve(
     boundary: ArrayLike | None = None,
     origin: ArrayLike | None = None,
     axes: str | Sequence[str] | None = None,
-    max_time: float | None = None,
-    slowness: bool = False,
-    nodata: float | None = None,
-    upsample: int = 1,
-    snap: float | None = None,
-    periodic: ArrayLike = False,
-    factored: bool = False,
-    order: int = 1,
-    precision: Precision = "f64",
-    threads: int | None = None,
-    verify: bool = False,
-    count_work: bool = False,
     out: Reals | None = None,
     **options: Unpack[Options],
 ) -> Solution:
@@ -63,45 +51,16 @@ def solve(
         The position of the first node; zeros by default.
     axes : names, such as "z,x"
         `Solution.plot` labels the axes with them, and puts depth down and north up.
-    max_time : number
-        The front stops here, and later times are inf.
-    slowness : bool
-        `speed` holds 1/speed, and inf is an obstacle.
-    nodata : number
-        Nodes with this value, which may be NaN, are obstacles.
-    upsample : int
-        Repeats each node this often along each axis. Indices refer to the finer grid.
-    snap : number
-        A source or receiver whose nearest node is an obstacle, such as a station on sloping ground
-        under air, is served from the nearest open node within this distance.
-    periodic : bool, or one for each axis
-        Joins an axis's last node to its first. The period is the number of nodes times the spacing.
-    factored : bool
-        Removes the error that a point source causes. Costs one solve for each source.
-    order : 1 or 2
-        The order of accuracy.
-    precision : "f64" or "f32"
-        The type of the times.
-    threads : int
-        By default, up to the CPUs available. It never changes the result.
-    verify, count_work : bool
-        Add `residual` (0 for the solution and nothing else) and `updates` to the stats.
     out : array of the grid's shape
         Receives the times, which saves allocating them in a loop of solves. It must be contiguous
         in C order, and of the type that `precision` names. After an error it holds nothing useful.
-    **options
-        The command line's method and scheduler options, which are listed below.
 
     Raises
     ------
     ValueError, TypeError
         For bad input; the message names the cause.
     """
-    keywords = dict(options, max_time=max_time, slowness=slowness, nodata=nodata, upsample=upsample)
-    keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
-    keywords.update(verify=verify, count_work=count_work)
-    keywords.update(periodic=_arrays.flags("periodic", periodic))
-    problem = _problem.medium(speed, spacing, origin, keywords)
+    problem = _problem.medium(speed, spacing, origin, options)
     if axes is not None:
         problem = _problem.with_axes(problem, axes)
     problem = _problem.with_sources(problem, source, source_node, start_time)
@@ -110,17 +69,14 @@ def solve(
     if level_set is not None:
         problem = _problem.with_level_set(problem, level_set)
     if out is not None:
-        out = _arrays.output(out, problem.speed.shape, np.float32 if precision == "f32" else float)
+        dtype = np.float32 if options.get("precision") == "f32" else float
+        out = _arrays.output(out, problem.speed.shape, dtype)
     return Solution(problem, *_core.solve(problem, out))
 
 
+@showing_options("signed_distance")
 def signed_distance(
-    level_set: ArrayLike,
-    spacing: ArrayLike | None = None,
-    *,
-    order: int = 1,
-    periodic: ArrayLike = False,
-    threads: int | None = None,
+    level_set: ArrayLike, spacing: ArrayLike | None = None, **options: Unpack[DistanceOptions]
 ) -> Reals:
     """Returns each node's distance to the zero contour of `level_set`, negative where that is.
 
@@ -132,5 +88,5 @@ def signed_distance(
     level_set = _xarray.aligned("level_set", level_set, None)
     levels = _arrays.field("level_set", level_set)
     steps = _arrays.per_axis("spacing", spacing)
-    keywords = {"order": order, "periodic": _arrays.flags("periodic", periodic), "threads": threads}
+    keywords, _ = checked(options, "signed_distance")
     return _core.from_contour(levels, None, _arrays.mask_of(level_set), steps, keywords, False)[0]

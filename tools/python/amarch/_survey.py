@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _core, _problem
 from ._arrays import Doubles, Reals
 from ._files import Model
-from ._options import Options, Precision
+from ._options import SurveyOptions, showing_options
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +35,7 @@ class SurveyResult:
     stats: dict[str, Any]
 
 
+@showing_options("survey")
 def run_survey(
     speed: ArrayLike | Model,
     spacing: ArrayLike | None = None,
@@ -45,17 +46,7 @@ def run_survey(
     rays: bool = False,
     keep_times: bool | None = None,
     origin: ArrayLike | None = None,
-    max_time: float | None = None,
-    slowness: bool = False,
-    nodata: float | None = None,
-    upsample: int = 1,
-    snap: float | None = None,
-    periodic: ArrayLike = False,
-    factored: bool = False,
-    order: int = 1,
-    precision: Precision = "f64",
-    threads: int | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[SurveyOptions],
 ) -> SurveyResult:
     """Solves once for each source, with the bits of `solve`, and several at a time where it pays.
 
@@ -70,10 +61,7 @@ def run_survey(
 
     The others are as for `solve`.
     """
-    keywords = dict(options, max_time=max_time, slowness=slowness, nodata=nodata, upsample=upsample)
-    keywords.update(snap=snap, factored=factored, order=order, precision=precision, threads=threads)
-    keywords.update(periodic=_arrays.flags("periodic", periodic))
-    problem = _problem.medium(speed, spacing, origin, keywords, "survey")
+    problem = _problem.medium(speed, spacing, origin, options, "survey")
     sources = problem.stations("sources", sources)
     problem = _problem.with_sources(problem, sources, None, start_time, "sources")
     if _arrays.flag("rays", rays) and receivers is None:
@@ -86,7 +74,7 @@ def run_survey(
     return SurveyResult(
         receiver_times=picks,
         times=times if keep else None,
-        rays=[problem.paths(shot) for shot in paths] if rays else None,
+        rays=paths if rays else None,
         stats=stats,
     )
 

@@ -4,12 +4,15 @@
 
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
 #include <string>
 #include <type_traits>
+
+#include "frontend/model.hpp"
 
 namespace amarch::python {
 namespace {
@@ -30,11 +33,11 @@ std::vector<std::array<Number, 3>> rows_of(nb::handle array) {
   return rows;
 }
 
-template <class Start, class Number>
-std::vector<Start> starts_of(nb::handle starts) {
+template <class Timed, class Number>
+std::vector<Timed> starts_of(nb::handle starts) {
   const auto places = rows_of<Number>(starts.attr("at"));
   const auto times = array_of<double, nb::ndim<1>>(starts.attr("time"));
-  std::vector<Start> all(places.size());
+  std::vector<Timed> all(places.size());
   for (std::size_t row = 0; row < all.size(); ++row) all[row] = {places[row], times(row)};
   return all;
 }
@@ -167,6 +170,29 @@ frontend::Settings settings_with_problem(nb::handle given, unsigned place) {
   problem.boundary = starts_of<NodeTime, std::int64_t>(given.attr("boundary"));
   problem.level_set = level_set.is_none() ? Values() : values_of(level_set);
   return settings;
+}
+
+frontend::Frame frame_of(nb::handle given) {
+  frontend::Frame frame;
+  const nb::object own = given.attr("frame");
+  if (own.is_none()) return frame;
+  const auto copy = [&](const char* name, Position& to) {
+    std::ranges::copy(nb::cast<std::vector<double>>(own.attr(name)), to.begin());
+  };
+  frame.is_flattened = nb::cast<bool>(own.attr("flattened"));
+  copy("signs", frame.signs);
+  copy("rounding", frame.rounding.emplace());
+  return frame;
+}
+
+formats::Medium medium_of(nb::handle given) {
+  const auto shape = nb::cast<formats::Shape>(given[0].attr("shape"));
+  return {frontend::upsampled(values_of(given[0]), shape.size(), Box::whole(shape), 1),
+          nb::cast<formats::Shape>(given[1]),
+          nb::cast<std::optional<std::size_t>>(given[2]),
+          nb::cast<double>(given[3]),
+          nb::cast<double>(given[4]),
+          nb::cast<bool>(given[5])};
 }
 
 }  // namespace amarch::python

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "frontend/frame.hpp"
 #include "frontend/options.hpp"
 
 namespace amarch::python {
@@ -28,5 +29,11 @@ frontend::Settings settings_of(const nb::dict& keywords, unsigned place = fronte
 
 /// Of an `amarch._problem.Problem`, which must outlive the result. Here `problem` is the whole one.
 frontend::Settings settings_with_problem(nb::handle given, unsigned place = frontend::In::solve);
+
+/// Of the same, for positions.
+frontend::Frame frame_of(nb::handle given);
+
+/// Of the tuple that `read_array` gives for it.
+formats::Medium medium_of(nb::handle given);
 
 }  // namespace amarch::python

@@ -11,6 +11,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "frontend/frame.hpp"
 #include "interruptible.hpp"
 #include "parts.hpp"
 #include "results.hpp"
@@ -28,7 +29,6 @@ formats::ReadOptions read_options_of(const nb::dict& given) {
   take("axes", options.axes);
   take("spacing", options.spacing);
   take("origin", options.origin);
-  take("upsample", options.upsample);
   take("nodata", options.nodata);
   take("array", options.choices.array);
   take("unknown", options.choices.unknown);
@@ -51,17 +51,29 @@ nb::dict read_model(const std::filesystem::path& path, const nb::dict& keywords)
   });
   if (stored.format != "layers" && !(options.spacing.empty() && options.origin.empty()))
     throw std::invalid_argument("spacing and origin are for layers; give those of a grid to solve");
-  if (!stored.is_refined && options.upsample != 1)
-    throw std::invalid_argument(
-        "upsample is for NonLinLoc's models and layers; give that of another grid to solve");
+  const frontend::Frame frame = {.upsample = nb::cast<std::int64_t>(keywords["upsample"]),
+                                 .sampling = stored.sampling};
+  if (frame.upsample != 1) {
+    if (frame.sampling != formats::Sampling::averaged)
+      throw std::invalid_argument(
+          "upsample is for NonLinLoc's models and layers; give that of another grid to solve");
+    Problem fine;
+    frame.lay_out(fine, stored.array.shape, stored.geometry);
+    stored.array = frame.finer_speeds({}, {}, stored.medium);
+    stored.geometry.spacing = fine.spacing;
+  }
   if (!axes.empty()) formats::check_axis_names(axes, stored.array.shape.size());
-  if (stored.geometry.spacing.empty() && !stored.spacing_doubt.empty() && stored.format != "segy" &&
-      stored.format != "su")
+  const bool has_traces = stored.format == "segy" || stored.format == "su";
+  if (stored.geometry.spacing.empty() && !stored.spacing_doubt.empty() && !has_traces)
     stored.warnings.push_back(path.string() +
                               ": its spacing is not taken: " + stored.spacing_doubt);
-  const auto take = [&](auto& values) { return ndarray_of(std::move(values), stored.array.shape); };
   nb::dict found;
-  found["speed"] = std::visit(take, stored.array.data);
+  found["speed"] = ndarray_of(std::move(stored.array));
+  found["has_pixels"] = stored.sampling == formats::Sampling::pixels;
+  if (formats::Medium& medium = stored.medium; !medium.nodes.empty())
+    found["medium"] =
+        nb::make_tuple(ndarray_of(std::move(medium.values)), medium.nodes, medium.depth_axis,
+                       medium.top, medium.step, medium.flatten, frame.upsample);
   found["spacing"] = nb::cast(stored.geometry.spacing);
   found["origin"] = nb::cast(stored.geometry.origin);
   found["axes"] = object_of(axes.empty() ? stored.geometry.axes : axes);

@@ -66,7 +66,8 @@ nb::tuple solve_once(nb::handle given, nb::handle out) {
 }
 
 template <class Real>
-nb::tuple survey_in(const frontend::Settings& settings, const Survey& survey, bool keep_times) {
+nb::tuple survey_in(const frontend::Settings& settings, const frontend::Frame& frame,
+                    const Survey& survey, bool keep_times) {
   Problem model = settings.problem;
   model.sources.clear();
   formats::Shape stacked = model.shape;
@@ -92,7 +93,7 @@ nb::tuple survey_in(const frontend::Settings& settings, const Survey& survey, bo
                                              settings.problem, survey.receivers);
 
   nb::list rays_by_shot;
-  for (const std::vector<Ray>& shot : rays) rays_by_shot.append(list_of(shot, model));
+  for (const std::vector<Ray>& shot : rays) rays_by_shot.append(list_of(shot, model, frame));
   return nb::make_tuple(ndarray_of(std::move(receiver_times),
                                    {std::ssize(survey.sources), std::ssize(survey.receivers)}),
                         ndarray_of(std::move(fields), stacked), rays_by_shot, object_of(stats));
@@ -106,7 +107,7 @@ nb::tuple solve_survey(nb::handle given, nb::handle receivers, bool keep_times, 
         settings.problem, std::ranges::max(survey.sources, {}, &Source::time).time, settings);
   const auto run =
       settings.precision == frontend::Precision::f32 ? survey_in<float> : survey_in<double>;
-  return run(settings, survey, keep_times);
+  return run(settings, frame_of(given), survey, keep_times);
 }
 
 /// What `evaluate(problem, times, points)` gives, with `width` numbers for each point.
@@ -139,7 +140,13 @@ nb::object sample(nb::handle given, nb::handle array, nb::handle points) {
 }
 
 nb::object slopes(nb::handle given, nb::handle array, nb::handle points) {
-  return at_points(given, array, points, 3, gradient_at);
+  const frontend::Frame frame = frame_of(given);
+  return at_points(given, array, points, 3, [&](const Problem& problem, Values times, auto some) {
+    std::vector<Position> found = gradient_at(problem, times, some);
+    for (std::size_t row = 0; row < found.size(); ++row)
+      found[row] = frame.outward_gradient(found[row], some[row]);
+    return found;
+  });
 }
 
 nb::object snapping(nb::handle given, nb::handle points) {
@@ -157,7 +164,7 @@ nb::list trace(nb::handle given, nb::handle array, nb::handle points, const nb::
       interruptibly(size_of(problem.shape, receivers.size()), [&](const std::stop_token& stop) {
         return trace_rays(problem, times, receivers, with_stop(options, stop).scheduling);
       });
-  return list_of(rays, problem);
+  return list_of(rays, problem, frame_of(given));
 }
 
 void translate(const std::exception_ptr& failure, void* /*payload*/) {
@@ -188,5 +195,6 @@ NB_MODULE(_core, module) {
   add_derivatives(module);
   add_files(module);
   add_level_sets(module);
+  add_positions(module);
   add_preparation(module);
 }

@@ -19,8 +19,7 @@ formats::Shape shape_of(nb::handle array) {
 }
 
 /// The array itself if the options leave it as it is, and otherwise a converted copy.
-nb::object speeds_of(nb::handle array, const nb::dict& keywords) {
-  const frontend::Settings settings = settings_of(keywords);
+nb::object speeds_of(nb::handle array, const frontend::Settings& settings) {
   if (!settings.slowness && !settings.nodata) return nb::borrow(array);
   const formats::Shape shape = shape_of(array);
   const auto convert = [&]<class Real>(std::span<const Real> given) {
@@ -35,12 +34,46 @@ nb::object speeds_of(nb::handle array, const nb::dict& keywords) {
   return std::visit(convert, values_of(array));
 }
 
-nb::object upsampled_array(nb::handle array, std::int64_t factor) {
-  const formats::Shape shape = frontend::finer_shape(shape_of(array), factor);
-  if (factor == 1) return nb::borrow(array);
-  formats::Array fine =
-      frontend::upsampled(values_of(array), shape.size(), Box::whole(shape), factor);
-  return std::visit([&](auto& values) { return ndarray_of(std::move(values), shape); }, fine.data);
+/// Whether the speeds are still those that a model was read with.
+bool is_as_read(nb::handle speeds, const formats::Medium& medium, std::int64_t divisions) {
+  const formats::Array read = formats::averaged(medium, divisions);
+  return read.shape == shape_of(speeds) &&
+         std::ranges::equal(formats::bytes_of(read.values()), formats::bytes_of(values_of(speeds)));
+}
+
+/// The speeds, the spacing and the origin of the grid that is solved. `stored` may be None.
+nb::tuple prepared(nb::handle given, bool has_pixels, nb::handle stored) {
+  frontend::Settings settings = settings_with_problem(given);
+  Problem& problem = settings.problem;
+  const nb::object values = given.attr("speed");
+  const bool is_refined = !stored.is_none() && (settings.slowness || settings.upsample != 1);
+  const formats::Medium medium = is_refined ? medium_of(stored) : formats::Medium();
+  const std::int64_t divisions = is_refined ? nb::cast<std::int64_t>(stored[6]) : 1;
+  if (is_refined && settings.slowness && is_as_read(values, medium, divisions))
+    throw std::invalid_argument(
+        "the model says itself what its values mean, so it takes no slowness");
+  nb::object speeds = speeds_of(values, settings);
+
+  frontend::Frame frame = frame_of(given);
+  frame.upsample = settings.upsample;
+  if (has_pixels) frame.sampling = formats::Sampling::pixels;
+  if (is_refined && is_as_read(speeds, medium, divisions))
+    frame.sampling = formats::Sampling::averaged;
+  frame.lay_out(problem, shape_of(values), {problem.spacing, problem.origin});
+  if (frame.upsample != 1) {
+    // The medium's cells may have been divided when it was read.
+    if (frame.sampling == formats::Sampling::averaged) frame.upsample *= divisions;
+    speeds = ndarray_of(frame.finer_speeds(values_of(speeds), shape_of(speeds), medium));
+  }
+  return nb::make_tuple(speeds, nb::tuple(nb::cast(problem.spacing)),
+                        nb::tuple(nb::cast(problem.origin)));
+}
+
+nb::object boundary_on_grid(nb::handle given, nb::handle times) {
+  const frontend::Settings settings = settings_with_problem(given);
+  auto fine = frontend::repeated_to_fit(values_of(times), shape_of(times), settings.problem.shape,
+                                        settings.upsample);
+  return fine ? ndarray_of(std::move(*fine)) : nb::borrow(times);
 }
 
 nb::object marked_nodes(nb::handle array, double mark) {
@@ -75,34 +108,40 @@ nb::object extremes(nb::handle array) {
   return std::visit(find, values_of(array));
 }
 
-/// Checks all the keywords before any work, and returns `slowness` and `upsample`.
-nb::object checked_options(const nb::dict& keywords, const std::string& call) {
+unsigned place_of(const std::string& call) {
   using frontend::In;
-  const frontend::Settings settings = settings_of(keywords, call == "solve"    ? In::solve
-                                                            : call == "survey" ? In::python_survey
-                                                                               : In::gradient);
+  if (call == "solve") return In::solve;
+  return call == "survey"     ? In::python_survey
+         : call == "gradient" ? In::gradient
+                              : In::signed_distance;
+}
+
+/// Checks all the keywords before any work, and returns `slowness`.
+bool check_options(const nb::dict& keywords, const std::string& call) {
+  const frontend::Settings settings = settings_of(keywords, place_of(call));
   const std::string ignored = frontend::scheduler_warning(settings);
   if (!ignored.empty() && PyErr_WarnEx(PyExc_UserWarning, ignored.c_str(), 3) != 0)
     throw nb::python_error();
-  return nb::make_tuple(settings.slowness, settings.upsample);
+  return settings.slowness;
 }
 
-/// For each option: its keyword, the form of its value, and its help.
-nb::list option_rows() {
+/// For each option of a call: its keyword, the form of its value, and its help.
+nb::list option_rows(const std::string& call) {
   nb::list rows;
   for (const frontend::OptionValue& row : frontend::values_of(frontend::Settings()))
-    rows.append(nb::make_tuple(row.option.key(), row.form, row.help));
+    if ((row.option.where & place_of(call)) != 0)
+      rows.append(nb::make_tuple(row.option.key(), row.form, row.help));
   return rows;
 }
 
 }  // namespace
 
 void add_preparation(nb::module_& module) {
-  module.def("speeds_of", speeds_of)
-      .def("upsampled", upsampled_array)
+  module.def("prepared", prepared, nb::arg(), nb::arg(), nb::arg().none());
+  module.def("boundary_on_grid", boundary_on_grid)
       .def("extremes", extremes)
       .def("marked_nodes", marked_nodes);
-  module.def("checked_options", checked_options).def("option_rows", option_rows);
+  module.def("check_options", check_options).def("option_rows", option_rows);
 }
 
 }  // namespace amarch::python

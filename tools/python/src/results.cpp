@@ -6,13 +6,15 @@
 
 namespace amarch::python {
 
-nb::list list_of(const std::vector<Ray>& rays, const Problem& problem) {
+nb::list list_of(const std::vector<Ray>& rays, const Problem& problem,
+                 const frontend::Frame& frame) {
   const std::ptrdiff_t axes = std::ssize(problem.shape);
   nb::list all;
   for (const Ray& ray : rays) {
     std::vector<double> rows;
     rows.reserve(problem.shape.size() * ray.size());
-    for (const RayPoint& point : ray) std::copy_n(point.at.begin(), axes, std::back_inserter(rows));
+    for (const RayPoint& point : ray)
+      std::copy_n(frame.outward(point.at).begin(), axes, std::back_inserter(rows));
     all.append(ndarray_of(std::move(rows), {std::ssize(ray), axes}));
   }
   return all;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <amarch/arrivals.hpp>
+#include <amarch/formats/array.hpp>
 #include <amarch/solve.hpp>
 
 #include <nanobind/nanobind.h>
@@ -12,6 +13,7 @@
 #include <tuple>
 #include <vector>
 
+#include "frontend/frame.hpp"
 #include "frontend/tree.hpp"
 
 namespace amarch::python {
@@ -37,8 +39,14 @@ nb::object ndarray_of(Container values, const std::vector<std::int64_t>& shape) 
   return nb::ndarray<nb::numpy, Number>(data, extents.size(), extents.data(), owner).cast();
 }
 
-/// For each ray, an array with a row of coordinates for each point.
-nb::list list_of(const std::vector<Ray>& rays, const Problem& problem);
+inline nb::object ndarray_of(formats::Array array) {
+  return std::visit([&](auto& values) { return ndarray_of(std::move(values), array.shape); },
+                    array.data);
+}
+
+/// For each ray, an array with a row of the user's coordinates for each point.
+nb::list list_of(const std::vector<Ray>& rays, const Problem& problem,
+                 const frontend::Frame& frame);
 
 /// A message may quote a file's name or contents, which need not be UTF-8.
 nb::object text_of(std::string_view text);

@@ -35,6 +35,24 @@ struct Geometry {
   std::optional<Station> station = {};
 };
 
+/// What a model's values stand for, which decides what a finer grid makes of them.
+enum class Sampling { nodes, pixels, averaged };
+
+/// The cells or layers that a model's nodes were averaged from.
+struct Medium {
+  /// The cells' slownesses, in the shape of the nodes, or rows of a depth and a speed.
+  Array values = {};
+  Shape nodes = {};
+  /// The rest is for layers.
+  std::optional<std::size_t> depth_axis = {};
+  double top = 0;
+  double step = 0;
+  bool flatten = false;
+};
+
+/// The speeds at the nodes, with each cell first divided so often along each axis.
+Array averaged(const Medium& medium, std::int64_t divisions);
+
 struct StoredArray {
   /// float32 where that holds every value of the file's type, else float64.
   Array array;
@@ -56,8 +74,8 @@ struct StoredArray {
   bool holds_speeds = false;
   /// The file says that its values are times.
   bool holds_times = false;
-  /// The reader has applied `ReadOptions::upsample`.
-  bool is_refined = false;
+  Sampling sampling = Sampling::nodes;
+  Medium medium = {};
 
   [[nodiscard]] bool is_image() const { return format == "pgm" || format == "png"; }
   /// Row 0 is the file's last, so that y rises.
@@ -99,8 +117,7 @@ struct ReadOptions {
   /// For layers, which have no grid of their own.
   std::vector<double> spacing = {};
   std::vector<double> origin = {};
-  /// For cells and layers, which are turned into nodes only after these two are applied.
-  std::int64_t upsample = 1;
+  /// For cells, which are turned into nodes only after it is applied.
   std::optional<double> nodata = {};
 };
 

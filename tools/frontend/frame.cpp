@@ -1,0 +1,106 @@
+#include "frontend/frame.hpp"
+
+#include <amarch/arrivals.hpp>
+#include <amarch/formats/flattening.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "frontend/model.hpp"
+
+namespace amarch::frontend {
+namespace {
+
+template <class Value>
+Value on_axis(const std::vector<Value>& all, std::size_t axis) {
+  return all.empty() ? Value() : all.at(all.size() == 1 ? 0 : axis);
+}
+
+Position last_position(const Problem& problem) {
+  Node last = Box::whole(problem.shape).extent;
+  for (std::int64_t& index : last) --index;
+  return position_of(problem, last);
+}
+
+}  // namespace
+
+void Frame::lay_out(Problem& problem, const formats::Shape& shape,
+                    const formats::Geometry& geometry) const {
+  if (is_flattened && std::ranges::count(problem.periodic, true) > 0)
+    throw InputError(
+        InputError::Cause::option,
+        "periodic axes are not offered on a flattened Earth, which is half a circle at most");
+  problem.shape = finer_shape(shape, upsample);
+  // There the nodes are the cells' corners.
+  if (sampling == formats::Sampling::averaged)
+    for (std::int64_t& extent : problem.shape) extent -= upsample - 1;
+  problem.origin = geometry.origin;
+  problem.spacing = geometry.spacing;
+  for (double& spacing : problem.spacing) spacing /= static_cast<double>(upsample);
+  // The pixels' edges stay, so the first centre moves towards the corner.
+  for (std::size_t axis = 0; sampling == formats::Sampling::pixels && axis < problem.origin.size();
+       ++axis)
+    problem.origin[axis] -= on_axis(problem.spacing, axis) * static_cast<double>(upsample - 1) / 2;
+}
+
+formats::Array Frame::finer_speeds(const Values& speeds, const formats::Shape& shape,
+                                   const formats::Medium& medium) const {
+  if (sampling == formats::Sampling::averaged) return formats::averaged(medium, upsample);
+  return upsampled(speeds, shape.size(), Box::whole(finer_shape(shape, upsample)), upsample);
+}
+
+std::optional<Position> Frame::inward(const Problem& problem, const Position& given) const {
+  Position at = is_flattened ? formats::flattened(given) : given;
+  for (std::size_t axis = 0; axis < 3; ++axis) at[axis] *= signs[axis];
+  if (contains(problem, at)) return at;
+  if (!is_flattened && !rounding) return std::nullopt;
+  // A position that the user took from the grid's edge may have been rounded outward.
+  const Position first = position_of(problem, {});
+  const Position last = last_position(problem);
+  for (std::size_t axis = 0; axis < problem.shape.size(); ++axis) {
+    const double kept = std::clamp(at[axis], first[axis], last[axis]);
+    const double margin =
+        1e-6 * on_axis(problem.spacing, axis) + rounding.value_or(Position())[axis];
+    if (std::abs(kept - at[axis]) <= margin) at[axis] = kept;
+  }
+  return contains(problem, at) ? std::optional(at) : std::nullopt;
+}
+
+std::string Frame::outside_text(const Problem& problem, const Position& given) const {
+  return fmt::format("at {} is outside the grid, which runs from {}",
+                     fmt::join(std::span(given).first(problem.shape.size()), ","),
+                     extent_text(problem));
+}
+
+std::string Frame::extent_text(const Problem& problem) const {
+  const Position first = outward(position_of(problem, {}));
+  const Position last = outward(last_position(problem));
+  if (is_flattened) return fmt::format("0,0 to {:.6g} degrees and {:.6g} km", last[0], last[1]);
+  return fmt::format("{} to {}", fmt::join(std::span(first).first(problem.shape.size()), ","),
+                     fmt::join(std::span(last).first(problem.shape.size()), ","));
+}
+
+Position Frame::outward(Position at) const {
+  // Adding 0 keeps the sign off a zero.
+  for (std::size_t axis = 0; axis < 3; ++axis) at[axis] = at[axis] * signs[axis] + 0.0;
+  return is_flattened ? formats::unflattened(at) : at;
+}
+
+Position Frame::outward_gradient(Position gradient, const Position& at) const {
+  for (std::size_t axis = 0; axis < 3; ++axis) gradient[axis] *= signs[axis];
+  if (!is_flattened) return gradient;
+  return {gradient[0] * formats::km_per_degree,
+          gradient[1] * std::exp(at[1] / formats::earth_radius)};
+}
+
+Position position_of(const Problem& problem, const Node& node) {
+  Position at = {};
+  for (std::size_t axis = 0; axis < problem.shape.size(); ++axis)
+    at[axis] = on_axis(problem.origin, axis) +
+               static_cast<double>(node[axis]) * on_axis(problem.spacing, axis);
+  return at;
+}
+
+}  // namespace amarch::frontend

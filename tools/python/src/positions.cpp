@@ -1,0 +1,78 @@
+// Between the user's positions and the solver's. Arrays of positions have three columns.
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "arguments.hpp"
+#include "frontend/model.hpp"
+#include "frontend/same_grid.hpp"
+#include "parts.hpp"
+#include "results.hpp"
+
+namespace amarch::python {
+namespace {
+
+nb::object table_of(const std::vector<Position>& rows) {
+  std::vector<double> values;
+  for (const Position& row : rows) values.insert(values.end(), row.begin(), row.end());
+  return ndarray_of(std::move(values), {std::ssize(rows), 3});
+}
+
+nb::object inward(nb::handle given, const std::string& name, nb::handle points) {
+  const Problem problem = settings_with_problem(given).problem;
+  const frontend::Frame frame = frame_of(given);
+  std::vector<Position> rows = positions_of(points);
+  for (Position& row : rows) {
+    const std::optional<Position> at = frame.inward(problem, row);
+    if (!at) throw std::invalid_argument(name + ": the one " + frame.outside_text(problem, row));
+    row = *at;
+  }
+  return table_of(rows);
+}
+
+nb::object outward(nb::handle given, nb::handle points) {
+  const frontend::Frame frame = frame_of(given);
+  std::vector<Position> rows = positions_of(points);
+  for (Position& row : rows) row = frame.outward(row);
+  return table_of(rows);
+}
+
+/// For each axis, the solver's positions of the nodes along it.
+nb::list node_positions(nb::handle given) {
+  const Problem problem = settings_with_problem(given).problem;
+  nb::list all;
+  for (std::size_t axis = 0; axis < problem.shape.size(); ++axis) {
+    std::vector<Position> rows;
+    for (Node node = {}; node[axis] < problem.shape[axis]; ++node[axis])
+      rows.push_back(frontend::position_of(problem, node));
+    all.append(table_of(rows));
+  }
+  return all;
+}
+
+nb::object source_positions(nb::handle given) {
+  return table_of(frontend::source_positions(settings_with_problem(given).problem));
+}
+
+void require_on_grid(nb::handle given, const std::vector<std::string>& axes,
+                     const std::string& name, const formats::Shape& shape, const nb::tuple& own) {
+  const Problem problem = settings_with_problem(given).problem;
+  const formats::Geometry model = {problem.spacing, problem.origin, axes};
+  const formats::Geometry geometry = {nb::cast<std::vector<double>>(own[0]),
+                                      nb::cast<std::vector<double>>(own[1]),
+                                      nb::cast<std::vector<std::string>>(own[2])};
+  if (frontend::has_same_axes(geometry, model) &&
+      frontend::has_same_nodes(shape, geometry, problem.shape, model))
+    return;
+  throw std::invalid_argument(name + " is not on the model's grid, which has the axes " +
+                              frontend::Tree(axes).text() + " and runs from " +
+                              frontend::Frame().extent_text(problem));
+}
+
+}  // namespace
+
+void add_positions(nb::module_& module) {
+  module.def("inward", inward).def("outward", outward).def("node_positions", node_positions);
+  module.def("source_positions", source_positions).def("require_on_grid", require_on_grid);
+}
+
+}  // namespace amarch::python
