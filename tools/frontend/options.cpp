@@ -19,10 +19,6 @@ Tree as_tree(const Value& value) {
     return std::string(name_of(value));
   else if constexpr (std::is_same_v<Value, std::string>)
     return value.empty() ? Tree() : Tree(value);
-  else if constexpr (std::is_same_v<Value, std::vector<bool>>)
-    return Tree::List(value.begin(), value.end());
-  else if constexpr (std::is_same_v<Value, std::map<std::string, double>>)
-    return Tree::Object(value.begin(), value.end());
   else if constexpr (requires { value.has_value(); })
     return value ? as_tree(*value) : Tree();
   else
@@ -51,6 +47,16 @@ std::string Option::key() const {
   return spelt;
 }
 
+std::string text_of(const Tree& value) {
+  if (value.is_string()) return value.get<std::string>();
+  if (value.is_number_float()) return fmt::format("{}", value.get<double>());
+  if (!value.is_structured()) return value.is_null() ? "" : value.dump();
+  std::vector<std::string> items;
+  for (const auto& item : value.items())
+    items.push_back((value.is_object() ? item.key() + "=" : "") + text_of(item.value()));
+  return fmt::format("{}", fmt::join(items, ","));
+}
+
 std::vector<OptionValue> values_of(const Settings& settings) {
   std::vector<OptionValue> rows;
   const Settings defaults;
@@ -60,7 +66,7 @@ std::vector<OptionValue> values_of(const Settings& settings) {
     if (!row.form.empty()) return;
     row.form = choices_for(member);
     if (!row.form.empty() && row.value != Tree())
-      row.help += fmt::format(" (default: {})", row.value.text());
+      row.help += fmt::format(" (default: {})", text_of(row.value));
   });
   auto row = rows.begin();
   for_each_option(settings, [&](const Option& /*option*/, const auto& member) {
@@ -74,11 +80,11 @@ std::vector<OptionValue> values_of(const Settings& settings) {
 Tree options_tree(Settings settings, Grain grain) {
   settings.options = with_method_that_runs(settings.options);
   settings.options.grain = grain;
-  Tree tree = Tree::Object();
+  Tree tree = Tree::object();
   for (const OptionValue& row : values_of(settings)) {
     if (row.option.shown == Option::Shown::no) continue;
     const bool left_to_us = row.option.shown == Option::Shown::automatic && row.is_default;
-    tree.add(row.option.key(), left_to_us ? Tree("auto") : row.value);
+    tree[row.option.key()] = left_to_us ? Tree("auto") : row.value;
   }
   return tree;
 }
@@ -93,7 +99,7 @@ std::string scheduler_warning(const Settings& settings) {
 
 void refuse_options_outside(const Settings& settings, unsigned place, std::string_view words) {
   for (const OptionValue& row : values_of(settings)) {
-    const std::string value = row.value.text();
+    const std::string value = text_of(row.value);
     if ((row.option.where & place) != 0 || row.is_default || value == row.option.harmless) continue;
     throw std::invalid_argument(fmt::format("--{}{} is not offered {}", row.option.name,
                                             row.form.empty() ? "" : " " + value, words));

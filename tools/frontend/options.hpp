@@ -188,6 +188,9 @@ struct OptionValue {
 
 std::vector<OptionValue> values_of(const Settings& settings);
 
+/// As the command line spells it.
+std::string text_of(const Tree& value);
+
 /// The JSON's `options`. `grain` is the one that ran.
 Tree options_tree(Settings settings, Grain grain);
 

@@ -9,45 +9,40 @@
 namespace amarch::frontend {
 namespace {
 
-using Object = Tree::Object;
-
 Tree steals_tree(const StealCounts& steals) {
-  return Object{{"cache", steals.cache}, {"node", steals.node}, {"remote", steals.remote}};
+  return {{"cache", steals.cache}, {"node", steals.node}, {"remote", steals.remote}};
 }
 
 Tree counters_tree(const Counters& counters) {
-  return Object{{"pushes", counters.pushes},
-                {"pops", counters.pops},
-                {"stale_pops", counters.stale_pops},
-                {"chunks", counters.chunks},
-                {"chunk_fill", counters.chunk_fill},
-                {"bins", counters.bins},
-                {"steal_attempts", steals_tree(counters.steal_attempts)},
-                {"steal_hits", steals_tree(counters.steal_hits)},
-                {"idle_seconds", counters.idle_seconds}};
+  return {{"pushes", counters.pushes},
+          {"pops", counters.pops},
+          {"stale_pops", counters.stale_pops},
+          {"chunks", counters.chunks},
+          {"chunk_fill", counters.chunk_fill},
+          {"bins", counters.bins},
+          {"steal_attempts", steals_tree(counters.steal_attempts)},
+          {"steal_hits", steals_tree(counters.steal_hits)},
+          {"idle_seconds", counters.idle_seconds}};
 }
 
 Tree run_tree(const RunReport& run, bool simulated) {
-  Tree tree = Object{
+  Tree tree = {
       {"workers_ran", run.workers_ran}, {"pinned", run.pinned}, {"bin_width", run.bin_width}};
-  tree.add("chunk_size", run.chunk_size);
-  tree.add("parameters", Object(run.parameters.begin(), run.parameters.end()));
+  tree["chunk_size"] = run.chunk_size;
+  tree["parameters"] = run.parameters;
   for (const auto& [key, found] : {std::pair("rank_error", run.rank_error), {"delay", run.delay}})
-    if (found) tree.add(key, Object{{"mean", found->mean}, {"max", found->max}});
-  Tree::List widths;
+    if (found) tree[key] = {{"mean", found->mean}, {"max", found->max}};
   for (const WidthChange& change : run.width_history)
-    widths.emplace_back(Object{{"seconds", change.seconds}, {"width", change.width}});
-  if (!widths.empty()) tree.add("width_history", widths);
-  if (simulated) tree.add("simulated_seconds", run.simulated_seconds);
-  tree.add("total", counters_tree(run.total));
-  Tree::List workers(run.workers.size());
-  std::ranges::transform(run.workers, workers.begin(), counters_tree);
-  tree.add("workers", workers);
+    tree["width_history"] += Tree{{"seconds", change.seconds}, {"width", change.width}};
+  if (simulated) tree["simulated_seconds"] = run.simulated_seconds;
+  tree["total"] = counters_tree(run.total);
+  Tree& workers = tree["workers"] = Tree::array();
+  for (const Counters& worker : run.workers) workers += counters_tree(worker);
   return tree;
 }
 
 Tree time_and_threads(double seconds, unsigned threads) {
-  return Object{{"solve_seconds", seconds}, {"threads", threads}};
+  return {{"solve_seconds", seconds}, {"threads", threads}};
 }
 
 }  // namespace
@@ -75,32 +70,30 @@ Snapping snapping_of(std::span<const double> of_sources, std::span<const double>
 
 Tree tree_of(const SolveStats& stats, double seconds, bool simulated) {
   Tree tree = time_and_threads(seconds, stats.threads);
-  tree.add("schedule", std::string(name_of(stats.schedule)));
-  tree.add("simd", stats.simd);
-  if (!stats.tile.empty())
-    tree.add_all(Object{{"tile", stats.tile}, {"lane_fill", stats.lane_fill}});
+  tree["schedule"] = std::string(name_of(stats.schedule));
+  tree["simd"] = stats.simd;
+  if (!stats.tile.empty()) tree.update(Tree{{"tile", stats.tile}, {"lane_fill", stats.lane_fill}});
   if (const auto& updates = stats.updates)
-    tree.add("updates",
-             Object{{"good", updates->good}, {"empty", updates->empty}, {"bad", updates->bad}});
-  if (stats.scheduling) tree.add("scheduling", run_tree(*stats.scheduling, simulated));
+    tree["updates"] = {{"good", updates->good}, {"empty", updates->empty}, {"bad", updates->bad}};
+  if (stats.scheduling) tree["scheduling"] = run_tree(*stats.scheduling, simulated);
   return tree;
 }
 
 Tree tree_of(const Verdict& verdict) {
-  return Object{{"residual", verdict.residual},
-                {"residual_node", verdict.residual == 0 ? Tree() : Tree(verdict.node)}};
+  return {{"residual", verdict.residual},
+          {"residual_node", verdict.residual == 0 ? Tree() : Tree(verdict.node)}};
 }
 
 Tree tree_of(const Snapping& snapping) {
-  const Object counts = {{"sources", snapping.sources},
-                         {"receivers", snapping.receivers},
-                         {"farthest", snapping.farthest}};
-  return Object{{"snapped", counts}};
+  const Tree counts = {{"sources", snapping.sources},
+                       {"receivers", snapping.receivers},
+                       {"farthest", snapping.farthest}};
+  return {{"snapped", counts}};
 }
 
 Tree tree_of(const SurveyStats& stats, double seconds) {
   Tree tree = time_and_threads(seconds, stats.threads);
-  tree.add("concurrent_solves", stats.concurrent_solves);
+  tree["concurrent_solves"] = stats.concurrent_solves;
   return tree;
 }
 

@@ -43,15 +43,14 @@ std::string comparison_text(const Comparison& comparison) {
 }
 
 Tree comparison_tree(const Comparison& comparison) {
-  return Tree::Object{
-      {"match", comparison.match},
-      {"nodes", comparison.nodes},
-      {"differing", comparison.differing},
-      {"differing_not_finite", comparison.differing_not_finite},
-      {"max_absolute", comparison.max_absolute},
-      {"max_relative", comparison.max_relative},
-      {"rms", comparison.rms},
-      {"worst_node", comparison.differing == 0 ? Tree() : Tree(comparison.worst_node)}};
+  return {{"match", comparison.match},
+          {"nodes", comparison.nodes},
+          {"differing", comparison.differing},
+          {"differing_not_finite", comparison.differing_not_finite},
+          {"max_absolute", comparison.max_absolute},
+          {"max_relative", comparison.max_relative},
+          {"rms", comparison.rms},
+          {"worst_node", comparison.differing == 0 ? Tree() : Tree(comparison.worst_node)}};
 }
 
 Comparison compare(auto first, auto second, const formats::Shape& shape) {

@@ -67,21 +67,21 @@ std::string info_text(const ModelInfo& info) {
 Tree info_tree(const ModelInfo& info) {
   const auto or_null = [](const auto& list) { return list.empty() ? Tree() : Tree(list); };
   const formats::StoredArray& stored = info.stored;
-  Tree tree = Tree::Object{{"format", stored.format},
-                           {"shape", stored.array.shape},
-                           {"type", stored.type},
-                           {"spacing", or_null(stored.geometry.spacing)},
-                           {"origin", or_null(stored.geometry.origin)},
-                           {"min", info.min},
-                           {"max", info.max},
-                           {"zero", info.zero},
-                           {"negative", info.negative},
-                           {"nan", info.nan},
-                           {"infinite", info.infinite},
-                           {"first_bad_node", or_null(info.first_bad_node)}};
-  if (!stored.geometry.axes.empty()) tree.add("axes", stored.geometry.axes);
-  if (info.missing) tree.add("nodata", *info.missing);
-  tree.add("checksum", checksum(formats::bytes_of(stored.array.values())));
+  Tree tree = {{"format", stored.format},
+               {"shape", stored.array.shape},
+               {"type", stored.type},
+               {"spacing", or_null(stored.geometry.spacing)},
+               {"origin", or_null(stored.geometry.origin)},
+               {"min", info.min},
+               {"max", info.max},
+               {"zero", info.zero},
+               {"negative", info.negative},
+               {"nan", info.nan},
+               {"infinite", info.infinite},
+               {"first_bad_node", or_null(info.first_bad_node)}};
+  if (!stored.geometry.axes.empty()) tree["axes"] = stored.geometry.axes;
+  if (info.missing) tree["nodata"] = *info.missing;
+  tree["checksum"] = checksum(formats::bytes_of(stored.array.values()));
   return tree;
 }
 

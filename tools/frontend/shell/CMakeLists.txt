@@ -1,5 +1,4 @@
 find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(TBB REQUIRED)
 
@@ -26,8 +25,8 @@ add_library(amarch_shell STATIC
   warnings.cpp)
 target_link_libraries(amarch_shell
   PUBLIC amarch_frontend OpenSSL::Crypto TBB::tbb
-  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+  PRIVATE CLI11::CLI11)
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS AMARCH_VERSION="${PROJECT_VERSION}")
-# These two run for microseconds, and optimising their libraries would double the time to build.
-set_source_files_properties(command_line.cpp report_json.cpp PROPERTIES COMPILE_OPTIONS -O0)
+# It runs for microseconds, and optimising its library would double the time to build.
+set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -119,18 +119,18 @@ void conclude(const PickedSurvey& inputs, const Misfit& misfit, double seconds, 
                counted(misfit.stats.threads, "thread"));
   }
   if (!command.reporting.json) return;
-  Tree tree = Tree::Object{{"misfit", misfit.value},
-                           {"rms", rms},
-                           {"picks", picks},
-                           {"sources", inputs.sources.names.size()},
-                           {"receivers", inputs.receivers.names.size()},
-                           {"checksum", checksum(formats::bytes_of(gradient))},
-                           {"shape", model.shape},
-                           {"spacing", model.spacing},
-                           {"warnings", Tree::List()}};
-  tree.add_all(tree_of(misfit.stats, seconds));
-  if (model.snap > 0) tree.add_all(tree_of(inputs.snapping));
-  if (ranks > 0) tree.add("mpi", Tree::Object{{"ranks", ranks}});
+  Tree tree = {{"misfit", misfit.value},
+               {"rms", rms},
+               {"picks", picks},
+               {"sources", inputs.sources.names.size()},
+               {"receivers", inputs.receivers.names.size()},
+               {"checksum", checksum(formats::bytes_of(gradient))},
+               {"shape", model.shape},
+               {"spacing", model.spacing},
+               {"warnings", Tree::array()}};
+  tree.update(tree_of(misfit.stats, seconds));
+  if (model.snap > 0) tree.update(tree_of(inputs.snapping));
+  if (ranks > 0) tree["mpi"] = {{"ranks", ranks}};
   fmt::print("{}", as_json(std::move(tree)));
 }
 

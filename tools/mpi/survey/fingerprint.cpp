@@ -28,14 +28,14 @@ std::string fingerprint(const frontend::Settings& settings, const Problem& model
   const auto add_values = [&](std::initializer_list<std::string_view> names) {
     for (const std::string_view name : names)
       if (const auto row = deciding.extract(name))
-        text.append(" ").append(row.mapped().value.text());
+        text.append(" ").append(frontend::text_of(row.mapped().value));
   };
   add_values({"precision", "factored", "order", "operator", "count-work", "verify"});
   text += fmt::format(" {} {}", survey.rays, survey.sources.size());
   add_values({"schedule", "tracking", "fim-epsilon"});
   deciding.erase("max-time");  // its bytes follow the text
   for (const auto& [name, row] : deciding)
-    if (!row.is_default) text += fmt::format(" {} {}", name, row.value.text());
+    if (!row.is_default) text += fmt::format(" {} {}", name, frontend::text_of(row.value));
 
   frontend::Checksum sum;
   sum.add(std::as_bytes(std::span(text)));

@@ -22,7 +22,7 @@ namespace {
 frontend::Tree with_snapping(frontend::Tree stats, const Problem& problem,
                              std::span<const Position> receivers) {
   if (problem.snap > 0)
-    stats.add_all(
+    stats.update(
         tree_of(frontend::snapping_of(snap_distances(problem, frontend::source_positions(problem)),
                                       snap_distances(problem, receivers))));
   return stats;
@@ -51,7 +51,7 @@ nb::tuple solve_in(const frontend::Settings& settings, nb::handle out) {
     const Residual found = interruptibly(work, [&](const std::stop_token& stop) {
       return residual(problem, std::span<const Real>(times), with_stop(settings.options, stop));
     });
-    stats.add_all(tree_of(frontend::verdict_of(found, problem.shape.size(), settings.options)));
+    stats.update(tree_of(frontend::verdict_of(found, problem.shape.size(), settings.options)));
   }
   return nb::make_tuple(out.is_none() ? ndarray_of(std::move(own), problem.shape) : nb::borrow(out),
                         object_of(stats));

@@ -64,7 +64,7 @@ void require_on_grid(nb::handle given, const std::vector<std::string>& axes,
       frontend::has_same_nodes(shape, geometry, problem.shape, model))
     return;
   throw std::invalid_argument(name + " is not on the model's grid, which has the axes " +
-                              frontend::Tree(axes).text() + " and runs from " +
+                              frontend::text_of(axes) + " and runs from " +
                               frontend::Frame().extent_text(problem));
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <iterator>
-#include <type_traits>
 
 namespace amarch::python {
 
@@ -26,24 +25,21 @@ nb::object text_of(std::string_view text) {
 }
 
 nb::object object_of(const frontend::Tree& tree) {
-  const auto convert = []<class Value>(const Value& value) -> nb::object {
-    if constexpr (std::is_same_v<Value, frontend::Tree::Object>) {
-      nb::dict members;
-      for (const auto& [key, member] : value) members[key.c_str()] = object_of(member);
-      return members;
-    } else if constexpr (std::is_same_v<Value, frontend::Tree::List>) {
-      nb::list items;
-      for (const frontend::Tree& item : value) items.append(object_of(item));
-      return items;
-    } else if constexpr (std::is_same_v<Value, std::string>) {
-      return text_of(value);
-    } else if constexpr (std::is_same_v<Value, std::monostate>) {
-      return nb::none();
-    } else {
-      return nb::cast(value);
-    }
-  };
-  return std::visit(convert, tree.value);
+  if (tree.is_object()) {
+    nb::dict members;
+    for (auto member = tree.begin(); member != tree.end(); ++member)
+      members[member.key().c_str()] = object_of(*member);
+    return members;
+  }
+  if (tree.is_array()) {
+    nb::list items;
+    for (const frontend::Tree& item : tree) items.append(object_of(item));
+    return items;
+  }
+  if (tree.is_string()) return text_of(tree.get_ref<const std::string&>());
+  if (tree.is_boolean()) return nb::cast(tree.get<bool>());
+  if (tree.is_number_integer()) return nb::cast(tree.get<std::int64_t>());
+  return tree.is_null() ? nb::none() : nb::cast(tree.get<double>());
 }
 
 }  // namespace amarch::python
