@@ -34,47 +34,26 @@ void check_derived_outputs(const SolveCommand& command) {
   }
 }
 
-DerivedTables::DerivedTables(const DerivedOutputs& outputs, const TableLayout& layout)
-    : layout_(layout) {
-  const std::string pair = layout.source_names.empty() ? "receiver" : "source,receiver";
-  std::string slopes;
-  for (std::size_t axis = 0; axis < layout.axes; ++axis) slopes += fmt::format(",slope{}", axis);
-  if (!outputs.receiver_gradients.empty())
-    gradients_.emplace(outputs.receiver_gradients).write(pair + slopes + '\n');
-  if (!outputs.ray_lengths.empty())
-    lengths_.emplace(outputs.ray_lengths).write(pair + ",node,length\n");
-}
-
-DerivedTables::Rows DerivedTables::rows(std::size_t source, const Problem& problem,
-                                        const Values& times, std::span<const Ray> rays) const {
-  Rows text;
-  if (gradients_) {
-    const Stations& receivers = layout_.receivers;
+void add_derived_rows(const DerivedOutputs& outputs, const TableLayout& layout, std::size_t source,
+                      const Problem& problem, const Values& times, std::span<const Ray> rays,
+                      ShotRows& text) {
+  if (!outputs.receiver_gradients.empty()) {
+    const Stations& receivers = layout.receivers;
     const auto found = gradient_at(problem, times, receivers.positions);
     for (std::size_t receiver = 0; receiver < found.size(); ++receiver) {
       const Position slopes =
           receivers.frame.outward_gradient(found[receiver], receivers.positions[receiver]);
       fmt::format_to(std::back_inserter(text.gradients), "{},{}\n",
-                     layout_.names_of(source, receiver),
-                     fmt::join(std::span(slopes).first(layout_.axes), ","));
+                     layout.names_of(source, receiver),
+                     fmt::join(std::span(slopes).first(layout.axes), ","));
     }
   }
-  for (std::size_t receiver = 0; lengths_ && receiver < rays.size(); ++receiver) {
-    const std::string pair = layout_.names_of(source, receiver);
+  for (std::size_t receiver = 0; !outputs.ray_lengths.empty() && receiver < rays.size();
+       ++receiver) {
+    const std::string pair = layout.names_of(source, receiver);
     for (const auto& [node, length] : ray_lengths(problem, rays[receiver]))
       fmt::format_to(std::back_inserter(text.lengths), "{},{},{}\n", pair, node, length);
   }
-  return text;
-}
-
-void DerivedTables::add(const Rows& rows) {
-  if (gradients_) gradients_->write(rows.gradients);
-  if (lengths_) lengths_->write(rows.lengths);
-}
-
-void DerivedTables::commit() {
-  if (gradients_) gradients_->commit();
-  if (lengths_) lengths_->commit();
 }
 
 CarriedFields::CarriedFields(const DerivedOutputs& outputs, const Files& files,

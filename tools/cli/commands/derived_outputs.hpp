@@ -2,9 +2,6 @@
 // fields.
 #pragma once
 
-#include <amarch/formats/output_file.hpp>
-
-#include <optional>
 #include <span>
 
 #include "commands/commands.hpp"
@@ -16,27 +13,10 @@ namespace amarch::cli {
 /// Throws now what writing them would throw after the solve.
 void check_derived_outputs(const SolveCommand& command);
 
-/// The tables of gradients and of ray lengths, written as the shots come.
-class DerivedTables {
- public:
-  struct Rows {
-    std::string gradients;
-    std::string lengths;
-  };
-
-  DerivedTables(const DerivedOutputs& outputs, const TableLayout& layout);
-
-  /// Any thread may call it.
-  [[nodiscard]] Rows rows(std::size_t source, const Problem& problem, const Values& times,
-                          std::span<const Ray> rays) const;
-  void add(const Rows& rows);
-  void commit();
-
- private:
-  TableLayout layout_;
-  std::optional<formats::OutputFile> gradients_;
-  std::optional<formats::OutputFile> lengths_;
-};
+/// Adds the rows of gradients and of ray lengths that the outputs ask for. Any thread may call it.
+void add_derived_rows(const DerivedOutputs& outputs, const TableLayout& layout, std::size_t source,
+                      const Problem& problem, const Values& times, std::span<const Ray> rays,
+                      ShotRows& text);
 
 /// The labels and the extended values of a single solve.
 class CarriedFields {

@@ -38,11 +38,12 @@ ExitStatus solve_once(const SolveCommand& command, const Files& files, const Loa
     rays = trace_rays(problem, times, receivers.positions, options.scheduling);
   const TableLayout layout = {problem.shape.size(), receivers};
   ReceiverTables tables(command, layout);
-  DerivedTables derived(command.derived, layout);
-  derived.add(derived.rows(0, problem, times, rays));
-  derived.commit();
+  ShotRows rows =
+      layout.rows(0, receiver_times, command.rays.empty() ? std::span<const Ray>() : rays,
+                  options.scheduling.threads);
+  add_derived_rows(command.derived, layout, 0, problem, times, rays, rows);
   if (command.rays.empty()) rays.clear();
-  tables.add(0, receiver_times, layout.rows(0, receiver_times, rays, options.scheduling.threads));
+  tables.add(0, receiver_times, rows);
   report.reception = tables.commit();
   if (!command.plot.empty())
     write_plot(command.plot, problem, times, labels_of(command, loaded),

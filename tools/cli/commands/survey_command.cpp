@@ -21,7 +21,6 @@ struct ShotResults {
   /// Valid only if the shot has waited.
   std::span<const std::byte> field;
   ShotRows rows;
-  DerivedTables::Rows derived_rows;
   std::vector<double> receiver_times;
   SolveStats stats;
   std::vector<std::string> warnings;
@@ -56,7 +55,6 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
         .write(fields_header(command, model.shape, survey.sources.size()));
   const TableLayout layout = {model.shape.size(), receivers, sources.names};
   ReceiverTables tables(command, layout);
-  DerivedTables derived(command.derived, layout);
   SolveReport report = {command, model};
   report.snapping = review_snapping(command, model, sources, receivers);
   report.axes = loaded.grid.geometry.axes;
@@ -64,7 +62,6 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
   const bool sums_fields = command.reporting.json && survey.receivers.empty();
   const auto write = [&](const ShotResults& shot) {
     tables.add(shot.source, shot.receiver_times, shot.rows);
-    derived.add(shot.derived_rows);
     if (fields) fields->write(shot.field);
     if (command.reporting.json)
       sum.add(sums_fields ? shot.field : std::as_bytes(std::span(shot.receiver_times)));
@@ -79,8 +76,11 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
     report.stats.simd = shot.stats.simd;
   };
   const auto prepare = [&](Shot& shot, const SolveOptions& options) {
-    DerivedTables::Rows derived_rows =
-        derived.rows(shot.source, shot.problem, shot.times, shot.rays);
+    ShotRows rows = layout.rows(shot.source, shot.receiver_times,
+                                command.rays.empty() ? std::span<const Ray>() : shot.rays,
+                                options.scheduling.threads);
+    add_derived_rows(command.derived, layout, shot.source, shot.problem, shot.times, shot.rays,
+                     rows);
     if (command.rays.empty()) shot.rays.clear();
     if (shot.source == 0 && !command.plot.empty())
       write_plot(command.plot, shot.problem, shot.times, labels_of(command, loaded),
@@ -88,8 +88,7 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
     ShotResults results = {
         shot.source,
         formats::bytes_of(shot.times),
-        layout.rows(shot.source, shot.receiver_times, shot.rays, options.scheduling.threads),
-        std::move(derived_rows),
+        std::move(rows),
         std::move(shot.receiver_times),
         std::move(shot.stats),
         field_files.write(shot.source, shot.problem, shot.times, options.scheduling.threads)};
@@ -109,7 +108,6 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
     report.survey = {survey.sources.size(), stats.concurrent_solves};
   }
   if (fields) fields->commit();
-  derived.commit();
   report.reception = tables.commit();
   report.checksum = sum.finish();
   return conclude(report);

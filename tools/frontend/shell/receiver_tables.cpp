@@ -67,12 +67,20 @@ ReceiverTables::ReceiverTables(const SolveCommand& command, const TableLayout& l
       to_standard_output_(command.prints_receiver_times()),
       reception_{layout.receivers.names.size()} {
   const std::string pair = layout.source_names.empty() ? "receiver" : "source,receiver";
-  std::string coordinates;
-  for (std::size_t axis = 0; axis < layout.axes; ++axis)
-    coordinates += fmt::format(",axis{}", axis);
-  times_header_ = pair + coordinates + ",time\n";
+  const auto for_axes = [&](const char* word) {
+    std::string cells;
+    for (std::size_t axis = 0; axis < layout.axes; ++axis)
+      cells += fmt::format(",{}{}", word, axis);
+    return cells;
+  };
+  const auto open = [&](auto& file, const std::filesystem::path& path, const std::string& cells) {
+    if (!path.empty()) file.emplace(path).write(pair + cells + '\n');
+  };
+  times_header_ = pair + for_axes("axis") + ",time\n";
   if (!command.receiver_times.empty()) times_.emplace(command.receiver_times);
-  if (!command.rays.empty()) rays_.emplace(command.rays).write(pair + ",time" + coordinates + '\n');
+  open(rays_, command.rays, ",time" + for_axes("axis"));
+  open(gradients_, command.derived.receiver_gradients, for_axes("slope"));
+  open(lengths_, command.derived.ray_lengths, ",node,length");
 }
 
 void ReceiverTables::add(std::size_t source, std::span<const double> receiver_times,
@@ -84,14 +92,16 @@ void ReceiverTables::add(std::size_t source, std::span<const double> receiver_ti
                                      (sources.empty() ? "" : ", from source " + sources[source]);
   }
   if (rays_) rays_->write(rows.rays);
+  if (gradients_) gradients_->write(rows.gradients);
+  if (lengths_) lengths_->write(rows.lengths);
   const std::string times = std::exchange(times_header_, {}) + rows.times;
   if (times_) times_->write(times);
   if (to_standard_output_) fmt::print("{}", times);
 }
 
 Reception ReceiverTables::commit() {
-  if (times_) times_->commit();
-  if (rays_) rays_->commit();
+  for (auto* file : {&gradients_, &lengths_, &times_, &rays_})
+    if (*file) (*file)->commit();
   return reception_;
 }
 

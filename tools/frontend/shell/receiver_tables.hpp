@@ -22,10 +22,12 @@ struct Reception {
   std::string first_unreachable = {};
 };
 
-/// One shot's rows of the two tables.
+/// One shot's rows of each table.
 struct ShotRows {
   std::string times;
   std::string rays;
+  std::string gradients;
+  std::string lengths;
 };
 
 /// What the tables list, and how. Any thread may use it.
@@ -43,8 +45,8 @@ struct TableLayout {
   std::span<const std::string> source_names = {};
 };
 
-/// The CSV files of receivers' times and of rays, written as the shots come. Times that nothing
-/// else would show go to standard output.
+/// The CSV files of receivers' times, rays, gradients and ray lengths, written as the shots come.
+/// Times that nothing else would show go to standard output.
 class ReceiverTables {
  public:
   ReceiverTables(const SolveCommand& command, const TableLayout& layout);
@@ -57,6 +59,8 @@ class ReceiverTables {
   bool to_standard_output_;
   std::optional<formats::OutputFile> times_;
   std::optional<formats::OutputFile> rays_;
+  std::optional<formats::OutputFile> gradients_;
+  std::optional<formats::OutputFile> lengths_;
   /// Held back until the first shot, so that a refusal prints nothing.
   std::string times_header_;
   Reception reception_;
