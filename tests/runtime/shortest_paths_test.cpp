@@ -64,14 +64,12 @@ TEST_CASE("A graph that is written has the same distances when it is read") {
   CHECK(graphs::dijkstra(graphs::read_dimacs(file), 0) == graphs::dijkstra(graph, 0));
 }
 
-TEST_CASE("Shortest paths on Rome's roads equal Dijkstra's") {
+TEST_CASE("Shortest paths on Rome's roads equal Dijkstra's", "[.][data]") {
   const char* folder = std::getenv("AMARCH_DATA_DIR");
   const auto path =
       std::filesystem::path(AMARCH_ROOT) / (folder != nullptr ? folder : "data") / "rome99.gr";
-  if (!std::filesystem::exists(path)) {
-    WARN("skipped: rome99.gr is not in AMARCH_DATA_DIR");
-    return;
-  }
+  // ctest takes these words for a skip.
+  if (!std::filesystem::exists(path)) FAIL("SKIPPED: rome99.gr is not in AMARCH_DATA_DIR");
   const Graph rome = read_dimacs_file(path);
   CHECK(rome.size() == 3353);
   check_every_scheduler(rome, GENERATE(0, 1700));
