@@ -2,10 +2,10 @@
 // alone, from time 0, and keeps the earliest of the results.
 #pragma once
 
+#include <amarch/buffer.hpp>
 #include <amarch/scheduler_options.hpp>
 
 #include <cstddef>
-#include <optional>
 #include <span>
 #include <vector>
 
