@@ -1,6 +1,5 @@
 #include "arrivals/descent.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -10,19 +9,13 @@ namespace {
 /// In cells. It is just short of half-way, where the nearest node would be in doubt.
 constexpr double probe_length = 0.5 - 0x1p-20;
 
-/// Whether neither neighbour on the axis has a time.
-bool is_walled_in(const TimeField& field, const Node& node, std::size_t axis) {
-  return std::ranges::none_of(std::array{false, true}, [&](bool high) {
-    const std::optional<Node> next = field.grid.neighbour(node, face_of(axis, high));
-    return next && field.time(*next) < infinity<double>;
-  });
-}
-
 /// The time's change per cell along an axis. Differences are taken of what is left without the
 /// source's cone, whose own change is `of_cone`.
 double slope(const TimeField& field, const Sample& centre, const PointSource* source,
              std::size_t axis, double of_cone) {
-  if (is_walled_in(field, nearest_node(centre.place), axis)) return 0;
+  // Between two walls there is no slope.
+  if (field.grid.upwind(field.times, nearest_node(centre.place), axis).time == infinity<double>)
+    return 0;
   const double distance = field.grid.metric.distance(centre.apex, centre.place);
   Direction unit = {};
   unit[axis] = 1;

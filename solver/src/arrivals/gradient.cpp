@@ -16,7 +16,7 @@
 namespace amarch::solver {
 namespace {
 
-using Gradient = std::array<double, 3>;
+using Gradient = ByAxis;
 
 double length_of(const Gradient& gradient) {
   return std::hypot(gradient[0], gradient[1], gradient[2]);

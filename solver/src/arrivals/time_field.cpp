@@ -1,6 +1,5 @@
 #include "arrivals/time_field.hpp"
 
-#include <algorithm>
 #include <array>
 
 #include "arrivals/interpolation.hpp"

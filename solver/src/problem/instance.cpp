@@ -2,9 +2,7 @@
 
 #include <amarch/internal/subdomain_solver.hpp>
 
-#include <cmath>
 #include <limits>
-#include <string>
 
 #include "problem/seeds.hpp"
 #include "support/float_bits.hpp"

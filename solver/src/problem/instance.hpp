@@ -3,7 +3,6 @@
 #include <amarch/problem.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
 #include <memory>

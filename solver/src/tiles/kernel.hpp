@@ -18,6 +18,9 @@ namespace amarch::solver {
 /// The most tiles in a group: float32 in 512 bits.
 inline constexpr std::size_t most_lanes = 16;
 
+/// A grid up to this size stays in the caches, and prefetching would only cost time.
+inline constexpr Index cached_nodes = Index{1} << 18;
+
 /// One sweep over one tile.
 template <class Real>
 struct Visit {

@@ -7,7 +7,6 @@
 #include <ranges>
 #include <utility>
 
-#include "support/prefetch.hpp"
 #include "work/ranges.hpp"
 
 namespace amarch::solver {
