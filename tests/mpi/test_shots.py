@@ -162,6 +162,22 @@ def test_fingerprints_are_those_of_the_first_release(ranks, flags, fingerprint):
     assert report["mpi"]["resumed"] == 1
 
 
+def test_a_journal_from_before_upsampled_pixels_kept_their_edges_is_continued(ranks):
+    Path("model.asc").write_text(
+        "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 4\n1 1 1\n1 1 1\n"
+    )
+    Path("sources.txt").write_text("2 2\n4 4\n")
+    Path("receivers.txt").write_text("6 10\n")
+    survey = "solve model.asc --upsample 2 --sources sources.txt --receivers receivers.txt"
+    stored = b"8461290392fb89ad2fe52d3b986eedfbd357a1b4cc19edafef0c23d123fdd21e\n" + entry(1, 77.0)
+    JOURNAL.write_bytes(b"amarch survey journal 3\n" + stored)
+    assert "another model" in ranks.refusal(1, f"{survey} --receiver-times picks.csv")
+    JOURNAL.write_bytes(b"amarch survey journal 2\n" + stored)
+    report = ranks.report(1, f"{survey} --receiver-times picks.csv")
+    assert report["mpi"]["resumed"] == 1
+    assert any("earlier release" in each for each in report["warnings"])
+
+
 def test_snapped_shots_are_the_single_processs(amarch, ranks):
     prepare((40, 50), 5)
     speed = np.load("model.npy")

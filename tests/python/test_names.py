@@ -75,7 +75,7 @@ def test_names():
     names += " Stations read_stations Jacobian jacobian misfit ray_lengths"
     assert public(amarch) == set(amarch.__all__) == set(names.split())
     assert amarch.skfmm.__all__ == ["distance", "extension_velocities", "travel_time"]
-    assert set(amarch.Model.__annotations__) == {
+    assert {name for name in amarch.Model.__annotations__ if name[0] != "_"} == {
         "speed",
         "spacing",
         "origin",

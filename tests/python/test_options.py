@@ -1,23 +1,29 @@
 """Python's keywords and the command line's options come from one table."""
 
-import inspect
 import re
 
 import numpy as np
 import pytest
 
 import amarch as package
-from amarch import _core
-from amarch._options import Options
+from amarch import _core, _options
 
-ROWS = {key: summary for key, _, summary in _core.option_rows()}
+ROWS = {key: summary for key, _, summary in _core.option_rows("solve")}
 
 
-def test_every_row_is_a_typed_keyword_with_help():
-    named = set(inspect.signature(package.solve).parameters)
-    assert set(ROWS) - named == set(Options.__annotations__)
-    for key in ROWS:
-        assert re.search(rf"^    (\w+, )*{key}(, \w+)* : ", package.solve.__doc__, re.MULTILINE)
+@pytest.mark.parametrize(
+    ("function", "call", "keywords"),
+    [
+        (package.solve, "solve", _options.Options),
+        (package.run_survey, "survey", _options.SurveyOptions),
+        (package.misfit, "gradient", _options.GradientOptions),
+        (package.signed_distance, "signed_distance", _options.DistanceOptions),
+    ],
+)
+def test_every_row_is_a_typed_keyword_with_help(function, call, keywords):
+    rows = [key for key, _, _ in _core.option_rows(call)]
+    assert set(rows) == set(keywords.__annotations__)
+    assert re.findall(r"^(\w+) : ", function.__doc__.split("Other Parameters")[1], re.M) == rows
 
 
 def test_every_row_is_an_option_of_the_program(amarch):

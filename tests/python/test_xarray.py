@@ -98,7 +98,7 @@ def test_with_a_spacing_the_coordinates_play_no_part():
         (xr.DataArray(SPEED), "give spacing"),
         (
             model(Y[::-1] + 50),
-            r"\[111.0, 20.5\], outside the grid, which runs from \[188.0, -5.0\]",
+            r"111,20.5 is outside the grid, which runs from 188,-5 to",
         ),
     ],
 )

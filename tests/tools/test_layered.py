@@ -118,7 +118,7 @@ def test_depth_follows_the_axes_and_upsampling_keeps_the_extent(amarch):
         ("0 4\n3 -5\n", "--layers steps", "the speed -5"),
         ("0 4\n", "--slowness", "no --slowness"),
         ("0 4\n", "--axes x,y", "z or depth"),
-        ("0 4\n", "--flatten --plot a.png", "--plot is not offered with --flatten"),
+        ("0 4\n", "--flatten --periodic yes,no", "not offered on a flattened Earth"),
         ("0 4\n", "--flatten --source 6,0", "runs from 0,0 to 5.0"),
     ],
 )

@@ -19,7 +19,7 @@ add_executable(amarch
   models/maze.cpp
   models/models.cpp
   plot/canvas.cpp
-  plot/frame.cpp
+  plot/axes.cpp
   plot/isochrones.cpp
   plot/panels.cpp
   plot/plot.cpp

@@ -33,6 +33,8 @@ struct Frame {
   bool is_flattened = false;
   std::int64_t upsample = 1;
   formats::Sampling sampling = formats::Sampling::nodes;
+  /// The user gave the origin, which is then the first node's however pixels are divided.
+  bool is_placed = false;
   /// -1 where the user's coordinates fall. The solver sees their negatives.
   Position signs = {1, 1, 1};
   /// If the grid was given by coordinates: how far those may be from the numbers meant by them.
@@ -41,5 +43,11 @@ struct Frame {
 
 /// In the solver's coordinates.
 Position position_of(const Problem& problem, const Node& node);
+
+/// Whether what a second array says of itself fits the model. Names that mean nothing to us, such
+/// as a SEG-Y file's `inline`, contradict only by their places. Fewer nodes will be repeated.
+bool has_same_axes(const formats::Geometry& own, const formats::Geometry& model);
+bool has_same_nodes(const formats::Shape& own_shape, const formats::Geometry& own,
+                    const formats::Shape& shape, const formats::Geometry& model);
 
 }  // namespace amarch::frontend

@@ -16,13 +16,11 @@ template <class Real>
 std::uint64_t convert_to_speeds(std::span<Real> values, const Box& box, std::size_t axes,
                                 const Settings& settings, Conventions conventions) {
   std::uint64_t missing = 0;
-  const bool has_mark = settings.nodata.has_value();
-  const double mark = settings.nodata.value_or(0);
-  if (!has_mark && !settings.slowness && !conventions.nan_is_missing) return missing;
+  const std::optional<double> nodata = settings.nodata;
+  if (!nodata && !settings.slowness && !conventions.nan_is_missing) return missing;
   for (std::size_t index = 0; index < values.size(); ++index) {
     const Real given = values[index];
-    if ((has_mark && formats::is_marked(given, mark)) ||
-        (conventions.nan_is_missing && std::isnan(given))) {
+    if (is_missing(given, nodata, conventions.nan_is_missing)) {
       values[index] = 0;
       ++missing;
     } else if (settings.slowness && (given != 0 || !conventions.zero_is_obstacle)) {

@@ -19,6 +19,11 @@ struct Conventions {
   bool zero_is_obstacle = false;
 };
 
+template <class Real>
+bool is_missing(Real value, std::optional<double> nodata, bool nan_is_missing) {
+  return (nodata && formats::is_marked(value, *nodata)) || (nan_is_missing && std::isnan(value));
+}
+
 /// Makes obstacles of the missing nodes and counts them, and then inverts slownesses. The values
 /// cover `box`, in a grid of `axes` axes. Throws `InputError` for a slowness that has no speed.
 template <class Real>

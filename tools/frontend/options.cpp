@@ -1,7 +1,6 @@
 #include "frontend/options.hpp"
 
 #include <amarch/internal/method.hpp>
-
 #include <amarch/scheduler.hpp>
 
 #include <fmt/format.h>

@@ -6,14 +6,14 @@
 #include <amarch/internal/names.hpp>
 #include <amarch/solve.hpp>
 
+#include <nlohmann/json.hpp>
+
 #include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
-
-#include "frontend/tree.hpp"
 
 namespace amarch {
 
@@ -27,6 +27,9 @@ inline constexpr auto names<frontend::Precision> = std::array{"f64", "f32"};
 }  // namespace amarch
 
 namespace amarch::frontend {
+
+/// A report, built once and then written as JSON or handed to Python.
+using Tree = nlohmann::ordered_json;
 
 /// All that the options set.
 struct Settings {

@@ -4,14 +4,25 @@
 
 #include <amarch/survey.hpp>
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "frontend/tree.hpp"
+#include "frontend/options.hpp"
 
 namespace amarch::frontend {
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
 
 struct Verdict {
   double residual = 0;

@@ -63,8 +63,7 @@ CarriedFields::CarriedFields(const DerivedOutputs& outputs, const Files& files,
   for (const std::filesystem::path& field : {outputs.labels, outputs.extended})
     if (!field.empty()) formats::check_grid_storable(field, shape, loaded.grid.geometry);
   if (outputs.extend.empty()) return;
-  values_ = read_on_grid(files, outputs.extend, loaded.grid);
-  require_shape(outputs.extend, "the values have", values_.shape, shape);
+  values_ = read_on_grid(files, outputs.extend, "the values have", loaded.grid);
 }
 
 void CarriedFields::write(const Values& times, const SolveOptions& options) const {

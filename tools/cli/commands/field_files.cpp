@@ -23,10 +23,6 @@ std::filesystem::path with_source(std::string pattern, const std::string& name) 
   return pattern;
 }
 
-bool is_plain(const SolveOptions& options) {
-  return !options.factored && options.order == 1;
-}
-
 /// The times on a flattened Earth at even steps of true depth, as float64.
 formats::Array true_depth_table(const Problem& problem, const Values& times) {
   const double step = problem.spacing[1];
@@ -62,10 +58,7 @@ void require_file_names(const Stations& sources) {
 }  // namespace
 
 FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
-    : shape_(loaded.problem.shape),
-      frame_(loaded.tables.frame),
-      is_plain_(is_plain(command.settings.options)),
-      geometry_(loaded.grid.geometry) {
+    : options_(command.settings.options), loaded_(loaded) {
   const std::vector<Position> sources = source_positions(loaded.problem);
   const bool has_one =
       sources.size() == 1 && command.problem.boundary.empty() && command.problem.level_set.empty();
@@ -76,10 +69,7 @@ FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
 
 FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded,
                        const Stations& sources, Files& files)
-    : shape_(loaded.problem.shape),
-      frame_(loaded.tables.frame),
-      is_plain_(is_plain(command.settings.options)),
-      geometry_(loaded.grid.geometry) {
+    : options_(command.settings.options), loaded_(loaded) {
   const std::string times =
       command.is_for_each_source(command.output) ? command.output.string() : "";
   const std::string angles = command.derived.angles;
@@ -110,7 +100,7 @@ void FieldFiles::add(Field field, const std::string& name, const std::optional<P
       field.station = formats::station_at(path, shape_, geometry_, name, *source);
       field.station->on_map = on_map.value_or(field.station->on_map);
     }
-    if (formats::names_nonlinloc_grid(path) && is_plain_)
+    if (formats::names_nonlinloc_grid(path) && !options_.factored && options_.order == 1)
       warn(
           "the plain scheme's times are several times less accurate than Grid2Time's; for a "
           "locator, add --factored --order 2");

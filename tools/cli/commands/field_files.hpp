@@ -41,10 +41,11 @@ class FieldFiles {
   void write_field(const Field& field, const Problem& problem, Values times, unsigned threads,
                    const auto& write_times) const;
 
-  const formats::Shape& shape_;
-  const Frame& frame_;
-  bool is_plain_;
-  formats::Geometry geometry_;
+  const SolveOptions& options_;
+  const LoadedProblem& loaded_;
+  const formats::Shape& shape_ = loaded_.problem.shape;
+  const Frame& frame_ = loaded_.tables.frame;
+  formats::Geometry geometry_ = loaded_.grid.geometry;
   std::vector<Field> fields_;
 };
 

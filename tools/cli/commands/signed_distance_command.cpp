@@ -22,7 +22,7 @@ ExitStatus run(const SignedDistanceCommand& command) {
         formats::size_of(shape, static_cast<double>(value_size + with_unit_speeds)),
         fmt::format("a level set of {} nodes", fmt::join(shape, " x ")));
   };
-  const Model levels = read_field(files, command.level_set, admit);
+  const Model levels = read_field(files, command.level_set, {.admit = admit});
   require_spacing(levels, command.level_set.path);
   const formats::Shape& shape = levels.array.shape;
   formats::check_grid_storable(command.output, shape, levels.geometry);

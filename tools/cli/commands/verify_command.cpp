@@ -16,8 +16,7 @@ ExitStatus run(const VerifyCommand& command) {
   const LoadedProblem loaded = load_problem(
       files, command.problem, command.settings,
       static_cast<double>(solve_bytes_per_node(sizeof(float), command.settings.options, 1, true)));
-  const formats::Array times = read_on_grid(files, command.times, loaded.grid);
-  require_shape(command.times, "the times have", times.shape, loaded.problem.shape);
+  const formats::Array times = read_on_grid(files, command.times, "the times have", loaded.grid);
 
   const Verdict verdict = verify(loaded.problem, times.values(), command.settings.options);
   if (!command.reporting.quiet || verdict.failed()) fmt::print(stderr, "{}", as_text(verdict));

@@ -1,4 +1,4 @@
-#include "plot/frame.hpp"
+#include "plot/axes.hpp"
 
 #include <fmt/core.h>
 
@@ -62,10 +62,10 @@ void draw_axis(Canvas& canvas, const Box& box, Side side, const Axis& axis) {
   canvas.lines(marks, 1);
 }
 
-void draw_frame(Canvas& canvas, const Frame& frame) {
-  canvas.outline(frame.box);
-  draw_axis(canvas, frame.box, Side::left, frame.down);
-  draw_axis(canvas, frame.box, Side::bottom, frame.across);
+void draw_axes(Canvas& canvas, const Axes& axes) {
+  canvas.outline(axes.box);
+  draw_axis(canvas, axes.box, Side::left, axes.down);
+  draw_axis(canvas, axes.box, Side::bottom, axes.across);
 }
 
 }  // namespace amarch::cli

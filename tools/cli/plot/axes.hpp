@@ -16,7 +16,7 @@ struct Axis {
   [[nodiscard]] double fraction(double value) const { return (value - start) / (end - start); }
 };
 
-struct Frame {
+struct Axes {
   Box box;
   Axis across;
   Axis down;
@@ -35,6 +35,6 @@ double round_step(double range, double steps);
 std::string number_label(double value);
 
 void draw_axis(Canvas& canvas, const Box& box, Side side, const Axis& axis);
-void draw_frame(Canvas& canvas, const Frame& frame);
+void draw_axes(Canvas& canvas, const Axes& axes);
 
 }  // namespace amarch::cli

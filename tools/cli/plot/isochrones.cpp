@@ -38,7 +38,7 @@ bool spans_wall(const Slice& slice, const Cell& cell, double time_difference) {
   return time_difference > 2 * route / speed.low;
 }
 
-void trace_cell(const Slice& slice, const Frame& frame, const Cell& cell, double interval,
+void trace_cell(const Slice& slice, const Axes& axes, const Cell& cell, double interval,
                 Isochrones& isochrones) {
   const std::array rows = {cell.top, cell.top, cell.bottom, cell.bottom};
   const std::array columns = {cell.left, cell.right, cell.right, cell.left};
@@ -50,7 +50,7 @@ void trace_cell(const Slice& slice, const Frame& frame, const Cell& cell, double
   if (spans_wall(slice, cell, (high - low) * interval)) return;
 
   const auto place = [&](std::size_t corner) {
-    return frame.place(
+    return axes.place(
         {slice.across.coordinate(columns[corner]), slice.down.coordinate(rows[corner])});
   };
   for (auto level = static_cast<std::int64_t>(low) + 1; static_cast<double>(level) <= high;
@@ -72,13 +72,13 @@ void trace_cell(const Slice& slice, const Frame& frame, const Cell& cell, double
 
 }  // namespace
 
-Isochrones trace_isochrones(const Slice& slice, const Frame& frame, double interval) {
-  const std::vector<std::int64_t> rows = sample_nodes(slice.down.nodes, frame.box.height);
-  const std::vector<std::int64_t> columns = sample_nodes(slice.across.nodes, frame.box.width);
+Isochrones trace_isochrones(const Slice& slice, const Axes& axes, double interval) {
+  const std::vector<std::int64_t> rows = sample_nodes(slice.down.nodes, axes.box.height);
+  const std::vector<std::int64_t> columns = sample_nodes(slice.across.nodes, axes.box.width);
   Isochrones isochrones;
   for (std::size_t row = 1; row < rows.size(); ++row)
     for (std::size_t column = 1; column < columns.size(); ++column)
-      trace_cell(slice, frame, {rows[row - 1], rows[row], columns[column - 1], columns[column]},
+      trace_cell(slice, axes, {rows[row - 1], rows[row], columns[column - 1], columns[column]},
                  interval, isochrones);
   return isochrones;
 }

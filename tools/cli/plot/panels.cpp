@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "plot/frame.hpp"
+#include "plot/axes.hpp"
 #include "plot/isochrones.hpp"
 #include "plot/speed_image.hpp"
 
@@ -51,32 +51,31 @@ void label_isochrone(Canvas& canvas, const Box& box, std::span<const Segment> li
   canvas.text(*best, number_label(time), {.size = 12, .bold = true, .halo = true});
 }
 
-void draw_isochrones(Canvas& canvas, const Slice& slice, const Frame& frame, double interval) {
-  const Isochrones isochrones = trace_isochrones(slice, frame, interval);
+void draw_isochrones(Canvas& canvas, const Slice& slice, const Axes& axes, double interval) {
+  const Isochrones isochrones = trace_isochrones(slice, axes, interval);
   for (const auto& [level, line] : isochrones)
     canvas.lines(line, level % isochrones_per_label == 0 ? 1.5 : 0.7);
   std::vector<Point> taken;
   for (const auto& [level, line] : isochrones)
     if (level % isochrones_per_label == 0)
-      label_isochrone(canvas, frame.box, line, static_cast<double>(level) * interval, taken);
+      label_isochrone(canvas, axes.box, line, static_cast<double>(level) * interval, taken);
 }
 
-Point projected(const Frame& frame, const Slice& slice, const Position& at) {
-  return frame.place({at[slice.across.axis], at[slice.down.axis]});
+Point projected(const Axes& axes, const Slice& slice, const Position& at) {
+  return axes.place({at[slice.across.axis], at[slice.down.axis]});
 }
 
 /// A segment ends only where the ray has strayed visibly from the way that it set out on.
-std::vector<Segment> ray_segments(const Frame& frame, const Slice& slice,
-                                  std::span<const Ray> rays) {
+std::vector<Segment> ray_segments(const Axes& axes, const Slice& slice, std::span<const Ray> rays) {
   constexpr double shortest = 1.5;
   constexpr double most_stray = 0.4;
   std::vector<Segment> segments;
   for (const Ray& ray : rays) {
     if (ray.empty()) continue;
-    Point last = projected(frame, slice, ray.front().at);
+    Point last = projected(axes, slice, ray.front().at);
     Point aim = last;
     for (const RayPoint& point : ray) {
-      const Point next = projected(frame, slice, point.at);
+      const Point next = projected(axes, slice, point.at);
       if (distance(last, aim) < shortest) aim = next;
       const Point ahead = {aim.x - last.x, aim.y - last.y};
       const double stray = (next.x - last.x) * ahead.y - (next.y - last.y) * ahead.x;
@@ -99,46 +98,46 @@ double isochrone_interval(const Range& times) {
 void draw_map(Canvas& canvas, const Panel& panel, const Contents& contents,
               const Overlay& overlay) {
   const Slice& slice = panel.slice;
-  Frame frame = {panel.box, axis_along(slice.across), axis_along(slice.down)};
-  if (slice.down.rises) std::swap(frame.down.start, frame.down.end);
-  canvas.image(frame.box, speed_image(slice, contents.speed, frame.box));
+  Axes axes = {panel.box, axis_along(slice.across), axis_along(slice.down)};
+  if (slice.down.rises) std::swap(axes.down.start, axes.down.end);
+  canvas.image(axes.box, speed_image(slice, contents.speed, axes.box));
   if (const double interval = isochrone_interval(contents.time); interval > 0)
-    draw_isochrones(canvas, slice, frame, interval);
-  draw_frame(canvas, frame);
-  canvas.text({frame.box.left + frame.box.width / 2, frame.box.top - 17}, panel.caption);
-  draw_rays(canvas, ray_segments(frame, slice, overlay.rays));
+    draw_isochrones(canvas, slice, axes, interval);
+  draw_axes(canvas, axes);
+  canvas.text({axes.box.left + axes.box.width / 2, axes.box.top - 17}, panel.caption);
+  draw_rays(canvas, ray_segments(axes, slice, overlay.rays));
   // In a dense line, each receiver's white edge would cover the one before.
   std::set<std::pair<long, long>> taken;
   for (const Position& receiver : overlay.receivers) {
-    const Point at = projected(frame, slice, receiver);
+    const Point at = projected(axes, slice, receiver);
     if (taken.emplace(std::lround(at.x / 6), std::lround(at.y / 6)).second)
       draw_receiver(canvas, at);
   }
   for (const Position& source : overlay.sources)
     if (slice.cut.nearest(source[slice.cut.axis]) == slice.cut_at)
-      draw_source(canvas, projected(frame, slice, source));
+      draw_source(canvas, projected(axes, slice, source));
 }
 
 void draw_curve(Canvas& canvas, const Panel& panel, const Contents& contents,
                 const Overlay& overlay) {
   const Slice& slice = panel.slice;
   const double latest = contents.time.high > 0 ? contents.time.high : 1;
-  const Frame frame = {panel.box, axis_along(slice.across), {1.05 * latest, 0, "time"}};
+  const Axes axes = {panel.box, axis_along(slice.across), {1.05 * latest, 0, "time"}};
   const auto place = [&](std::int64_t node) {
-    return frame.place({slice.across.coordinate(node), slice.time(0, node)});
+    return axes.place({slice.across.coordinate(node), slice.time(0, node)});
   };
 
   const std::int64_t last = slice.across.nodes - 1;
-  const std::int64_t step = last / static_cast<std::int64_t>(2 * frame.box.width) + 1;
+  const std::int64_t step = last / static_cast<std::int64_t>(2 * axes.box.width) + 1;
   std::vector<Segment> curve;
   for (std::int64_t node = 0; node < last; node += step) {
     const Segment segment = {place(node), place(std::min(node + step, last))};
     if (std::isfinite(segment.from.y) && std::isfinite(segment.to.y)) curve.push_back(segment);
   }
 
-  canvas.image(frame.box, speed_image(slice, contents.speed, frame.box));
+  canvas.image(axes.box, speed_image(slice, contents.speed, axes.box));
   canvas.lines(curve, 2);
-  draw_frame(canvas, frame);
+  draw_axes(canvas, axes);
   const auto mark = [&](std::span<const Position> positions, const auto& draw) {
     for (const Position& at : positions)
       if (const Point point = place(slice.across.nearest(at[0])); std::isfinite(point.y))

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "frontend/model.hpp"
-#include "plot/frame.hpp"
+#include "plot/axes.hpp"
 #include "plot/panels.hpp"
 #include "plot/speed_image.hpp"
 

@@ -16,22 +16,6 @@ namespace {
 using formats::Array;
 using formats::Shape;
 
-/// Repeating its nodes would move its contour, so it must have the grid's own shape.
-Array read_level_set(const Files& files, const std::filesystem::path& path, const ModelGrid& grid) {
-  Array levels = read_on_grid(files, path, grid);
-  require_shape(path, "the level set has", levels.shape, grid.shape);
-  return levels;
-}
-
-std::vector<NodeTime> read_boundary(const Files& files, const ProblemArguments& arguments,
-                                    const Settings& settings, const ModelGrid& grid) {
-  Array times = read_on_grid(files, arguments.boundary, grid);
-  if (auto fine = repeated_to_fit(times.values(), times.shape, grid.shape, settings.upsample))
-    times = std::move(*fine);
-  require_shape(arguments.boundary, "the boundary has", times.shape, grid.shape);
-  return fixed_nodes(times.values(), Box::whole(grid.shape));
-}
-
 template <class Number>
 std::array<Number, 3> padded(const char* option, const std::vector<Number>& given,
                              const Shape& shape) {
@@ -54,21 +38,11 @@ void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsam
 }
 
 Frame frame_of(const ProblemArguments& arguments, const Settings& settings, const Model& model) {
-  // An origin that the user gives is that of the first node, as ever.
-  const bool is_placed =
-      model.sampling == formats::Sampling::pixels && !arguments.model.origin.empty();
-  return {arguments.model.choices.flatten, settings.upsample,
-          is_placed ? formats::Sampling::nodes : model.sampling};
+  return {arguments.model.choices.flatten, settings.upsample, model.sampling,
+          !arguments.model.origin.empty()};
 }
 
 }  // namespace
-
-void require_shape(const std::filesystem::path& path, const char* subject, const Shape& found,
-                   const Shape& grid) {
-  if (found == grid) return;
-  throw formats::FileError(path, fmt::format("{} shape {}, but the grid has shape {}", subject,
-                                             fmt::join(found, " x "), fmt::join(grid, " x ")));
-}
 
 void require_start(const ProblemArguments& arguments) {
   if (arguments.has_start()) return;
@@ -118,10 +92,15 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
           : tables.frame.finer_speeds(model.array.values(), model.array.shape, model.medium);
   problem.speed = speeds.values();
   Array levels;
-  if (!arguments.level_set.empty()) levels = read_level_set(files, arguments.level_set, grid);
+  // Repeating a level set's nodes would move its contour.
+  if (!arguments.level_set.empty())
+    levels = read_on_grid(files, arguments.level_set, "the level set has", grid);
   problem.level_set = levels.values();
-  if (!arguments.boundary.empty())
-    problem.boundary = read_boundary(files, arguments, settings, grid);
+  if (!arguments.boundary.empty()) {
+    const Array times =
+        read_on_grid(files, arguments.boundary, "the boundary has", grid, settings.upsample);
+    problem.boundary = fixed_nodes(times.values(), Box::whole(grid.shape));
+  }
   return {std::move(speeds), std::move(levels), std::move(problem), grid, tables, model.is_image()};
 }
 

@@ -24,10 +24,6 @@ struct LoadedProblem {
   bool is_image = false;
 };
 
-/// Throws unless a file's array fits the grid. `subject` is such as "the boundary has".
-void require_shape(const std::filesystem::path& path, const char* subject,
-                   const formats::Shape& found, const formats::Shape& grid);
-
 /// Throws unless the arguments say where a front starts.
 void require_start(const ProblemArguments& arguments);
 

@@ -30,8 +30,10 @@ void check_spacing(const std::vector<double>& spacing) {
           fmt::format("--spacing must be positive and finite, not {}", step));
 }
 
-Model read_with_geometry(const Files& files, const ModelArguments& arguments,
-                         formats::ReadOptions options) {
+}  // namespace
+
+Model read_field(const Files& files, const ModelArguments& arguments,
+                 formats::ReadOptions options) {
   // Before a long read.
   check_spacing(arguments.spacing);
   options.shape = arguments.raw.shape;
@@ -51,23 +53,16 @@ Model read_with_geometry(const Files& files, const ModelArguments& arguments,
   return model;
 }
 
-}  // namespace
-
 Model read_model(const Files& files, const ModelArguments& arguments, const Settings& settings,
                  const decltype(formats::ReadOptions::admit)& admit) {
-  Model model = read_with_geometry(files, arguments,
-                                   {.admit = admit,
-                                    .is_model = true,
-                                    .is_slowness = settings.slowness,
-                                    .empty_is_nan = std::isnan(settings.nodata.value_or(0)),
-                                    .nodata = settings.nodata});
+  Model model = read_field(files, arguments,
+                           {.admit = admit,
+                            .is_model = true,
+                            .is_slowness = settings.slowness,
+                            .empty_is_nan = std::isnan(settings.nodata.value_or(0)),
+                            .nodata = settings.nodata});
   if (!model.holds_speeds) convert_to_speeds(model, arguments, settings);
   return model;
-}
-
-Model read_field(const Files& files, const ModelArguments& arguments,
-                 const decltype(formats::ReadOptions::admit)& admit) {
-  return read_with_geometry(files, arguments, {.admit = admit});
 }
 
 void convert_to_speeds(Model& model, const ModelArguments& arguments, const Settings& settings,

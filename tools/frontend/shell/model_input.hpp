@@ -26,8 +26,7 @@ Model read_model(const Files& files, const ModelArguments& arguments, const Sett
                  const decltype(formats::ReadOptions::admit)& admit = {});
 
 /// The same for an array that does not hold speeds, which is left as it is.
-Model read_field(const Files& files, const ModelArguments& arguments,
-                 const decltype(formats::ReadOptions::admit)& admit);
+Model read_field(const Files& files, const ModelArguments& arguments, formats::ReadOptions options);
 
 /// Applies --nodata, then --slowness. `first` is the array's place in the grid, for messages.
 void convert_to_speeds(Model& model, const ModelArguments& arguments, const Settings& settings,

@@ -4,7 +4,8 @@
 
 #include <utility>
 
-#include "frontend/same_grid.hpp"
+#include "frontend/frame.hpp"
+#include "frontend/model.hpp"
 
 namespace amarch::frontend {
 namespace {
@@ -17,7 +18,7 @@ std::string nodes_text(const formats::Geometry& geometry) {
 }  // namespace
 
 formats::Array read_on_grid(const Files& files, const std::filesystem::path& path,
-                            const ModelGrid& grid) {
+                            const char* subject, const ModelGrid& grid, std::int64_t repeats) {
   formats::ReadOptions options = options_like(path, grid.shape);
   options.axes = grid.geometry.axes;
   formats::StoredArray stored = files.read(path, options);
@@ -36,7 +37,17 @@ formats::Array read_on_grid(const Files& files, const std::filesystem::path& pat
                              fmt::format("has {}, but the grid has {}; resample it, or convert it "
                                          "to .npy if its nodes are the grid's after all",
                                          nodes_text(stored.geometry), nodes_text(grid.geometry)));
+  if (auto fine = repeated_to_fit(stored.array.values(), stored.array.shape, grid.shape, repeats))
+    return std::move(*fine);
+  require_shape(path, subject, stored.array.shape, grid.shape);
   return std::move(stored.array);
+}
+
+void require_shape(const std::filesystem::path& path, const char* subject,
+                   const formats::Shape& found, const formats::Shape& grid) {
+  if (found == grid) return;
+  throw formats::FileError(path, fmt::format("{} shape {}, but the grid has shape {}", subject,
+                                             fmt::join(found, " x "), fmt::join(grid, " x ")));
 }
 
 }  // namespace amarch::frontend

@@ -20,8 +20,13 @@ struct ModelGrid {
   bool is_turned_over = false;
 };
 
-/// The caller checks its shape. A raw file is given the grid's.
+/// `subject` is such as "the boundary has". The array has the grid's shape, or gets it when each
+/// node is repeated `repeats` times. A raw file is given the grid's.
 formats::Array read_on_grid(const Files& files, const std::filesystem::path& path,
-                            const ModelGrid& grid);
+                            const char* subject, const ModelGrid& grid, std::int64_t repeats = 1);
+
+/// The check of the shape alone.
+void require_shape(const std::filesystem::path& path, const char* subject,
+                   const formats::Shape& found, const formats::Shape& grid);
 
 }  // namespace amarch::frontend

@@ -9,7 +9,6 @@
 #include "frontend/shell/progress_bar.hpp"
 #include "frontend/shell/report.hpp"
 #include "frontend/shell/stations.hpp"
-#include "frontend/stopwatch.hpp"
 
 namespace amarch::frontend {
 

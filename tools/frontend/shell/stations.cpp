@@ -48,10 +48,8 @@ Stations read_stations(const Files& files, const std::filesystem::path& path, Ro
   if (path.empty()) return {};
   options.role = role;
   const Frame& frame = options.frame;
-  if (frame.is_flattened) {
-    options.distance_in_degrees = true;
-    if (options.transform.empty()) options.transform = "TRANSFORM  GLOBAL";
-  }
+  options.distance_in_degrees = frame.is_flattened;
+  if (frame.is_flattened && options.transform.empty()) options.transform = "TRANSFORM  GLOBAL";
   Stations stations = {formats::read_stations(path, options), {}, frame};
   for (const std::filesystem::path& included : stations.included) files.add_input(included);
   if (options.as_grid2time && stations.from_control_file && !frame.is_flattened)

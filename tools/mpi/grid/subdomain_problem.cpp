@@ -8,7 +8,6 @@
 #include <optional>
 
 #include "frontend/shell/loaded_problem.hpp"
-#include "frontend/shell/model_input.hpp"
 #include "grid/subdomain_files.hpp"
 #include "same_inputs.hpp"
 

@@ -90,8 +90,8 @@ class SharedSurvey {
 
   /// Older releases left the origin of upsampled pixels where the file has it.
   [[nodiscard]] std::string older_fingerprint(const std::string& current) const {
-    const frontend::Frame& frame = loaded_.tables.frame;
-    if (frame.sampling != formats::Sampling::pixels || frame.upsample == 1) return current;
+    if (loaded_.tables.frame.is_placed || loaded_.problem.origin == loaded_.grid.in_file.origin)
+      return current;
     Problem model = loaded_.problem;
     model.origin = loaded_.grid.in_file.origin;
     return fingerprint(command_.settings, model, survey_);

@@ -86,7 +86,8 @@ def jacobian(
 
     The others are as for `solve`. The derivatives are by slowness even if `speed` holds speeds.
     """
-    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, options)
+    model = _problem.medium(speed, spacing, origin, options, "gradient")
+    problem, stations = _problem.survey(model, sources, receivers, start_time)
     if memory is not None and not _arrays.number("memory", memory) >= 0:
         raise ValueError(f"memory must be 0 or more, not {memory}")
     parts = _core.jacobian(problem, stations, None if memory is None else int(min(memory, 2**63)))
@@ -121,7 +122,8 @@ def misfit(
 
     The others are as for `jacobian`.
     """
-    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, options)
+    model = _problem.medium(speed, spacing, origin, options, "gradient")
+    problem, stations = _problem.survey(model, sources, receivers, start_time)
     pairs = (len(problem.sources.at), len(stations))
     picks = np.atleast_2d(_arrays.numbers("observed", observed))
     if picks.shape != pairs:
@@ -159,27 +161,11 @@ def ray_lengths(
         from scipy.sparse import csr_array
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError("a sparse matrix needs SciPy: pip install scipy") from error
-    problem, stations = _survey(speed, spacing, origin, sources, receivers, start_time, options)
+    model = _problem.medium(speed, spacing, origin, options, "gradient")
+    problem, stations = _problem.survey(model, sources, receivers, start_time)
     arrays = _core.ray_lengths(problem, stations)
     warn_of_blocked(problem, stations)
     return csr_array(arrays, shape=(len(problem.sources.at) * len(stations), problem.speed.size))
-
-
-def _survey(
-    speed: ArrayLike | Model,
-    spacing: ArrayLike | None,
-    origin: ArrayLike | None,
-    sources: ArrayLike,
-    receivers: ArrayLike,
-    start_time: ArrayLike,
-    options: GradientOptions,
-) -> tuple[_problem.Problem, Doubles]:
-    """The problem with all the sources, and the receivers in three columns."""
-    problem = _problem.medium(speed, spacing, origin, options, "gradient")
-    shots = problem.stations("sources", sources)
-    receivers = problem.stations("receivers", receivers)
-    stations = _arrays.three_columns(problem.points("receivers", receivers))
-    return _problem.with_sources(problem, shots, None, start_time, "sources"), stations
 
 
 def _flat(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Doubles:

@@ -147,13 +147,8 @@ def read_model(
         found = _core.read_array(_name_of(path), keywords)
     _warn(found["warnings"])
     speed = found["speed"]
-    marks = [] if mark is None or found["holds_speeds"] else [mark]
-    for value in [np.nan] * found["marks_missing"] + marks:
-        if (missing := _core.marked_nodes(np.ma.getdata(speed), value)).any():
-            speed = np.ma.MaskedArray(speed, missing, fill_value=0)
-    if np.ma.is_masked(speed):
-        # So that they stay obstacles if the mask is dropped.
-        np.ma.getdata(speed)[np.ma.getmask(speed)] = 0
+    if "missing" in found and found["missing"].any():
+        speed = np.ma.MaskedArray(speed, found["missing"], fill_value=0)
     return Model(
         speed=speed,
         spacing=tuple(found["spacing"]) or None,

@@ -48,14 +48,14 @@ def draw(
         names = ["distance (km)", "flattened depth (km)"]
         rays = [problem.points("rays", ray) for ray in rays]
         problem = replace(problem, frame=None)
-    along = problem.coordinates()
+    along = _core.coordinates(problem)
     falling = tuple(axis for axis, nodes in enumerate(along) if nodes[-1] < nodes[0])
     scene = Scene(
         np.flip(problem.speed, falling),
         np.flip(times, falling),
         [np.sort(nodes) for nodes in along],
         np.full(axes, problem.spacing, np.float64),
-        _core.outward(problem, _core.source_positions(problem)),
+        _core.source_positions(problem),
         [ray for ray in rays if len(ray)],
         names,
         directions,

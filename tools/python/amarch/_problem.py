@@ -52,29 +52,20 @@ class Problem:
             state["options"] = {"max_time": state.pop("max_time")}
         self.__dict__.update(state)
 
-    def in_axis_order(self, name: str, given: ArrayLike) -> NDArray[Any]:
-        """The user's positions, with the coordinates along the last axis."""
+    def points(self, name: str, given: ArrayLike, in_one_list: bool = False) -> NDArray[Any]:
+        """The user's positions as the solver's, with the coordinates along the last axis."""
         count = self.speed.ndim
-        return _arrays.points(name, _tables.by_headings(name, given, self.axes, count), count)
-
-    def stations(self, name: str, given: ArrayLike) -> NDArray[Any]:
-        """The same for a survey, which has one list of sources and one of receivers."""
-        points = self.in_axis_order(name, given)
-        if points.ndim > 2:
+        points = _arrays.points(name, _tables.by_headings(name, given, self.axes, count), count)
+        if in_one_list and points.ndim > 2:
             warnings.warn(
                 f"{name} has shape {points.shape}, and is taken as one list of "
                 f"{points[..., 0].size} positions: every receiver serves every source",
-                stacklevel=3,
+                stacklevel=5 if name == "sources" else 4,
             )
-        return points
-
-    def points(self, name: str, given: ArrayLike) -> NDArray[Any]:
-        """The user's positions as the solver's."""
-        points = self.in_axis_order(name, given)
         if self.frame is None:
             return points
         found = _core.inward(self, name, _arrays.three_columns(points))
-        return found[:, : self.speed.ndim].reshape(points.shape)
+        return found[:, :count].reshape(points.shape)
 
     def on_grid(self, name: str, given: ArrayLike) -> Any:  # noqa: ANN401
         """A second array, such as a level set, in the order of the model's nodes."""
@@ -83,11 +74,6 @@ class Problem:
             own = (*np.multiply(grid.frame.signs, [grid.spacing, grid.origin]).tolist(), grid.names)
             _core.require_on_grid(self, [axis for axis, _ in self.axes], name, np.shape(given), own)
         return _xarray.aligned(name, given, self.frame)
-
-    def coordinates(self) -> list[Doubles]:
-        """The user's, of the nodes along each axis."""
-        along = _core.node_positions(self)
-        return [_core.outward(self, nodes)[:, axis] for axis, nodes in enumerate(along)]
 
 
 def medium(
@@ -99,7 +85,16 @@ def medium(
 ) -> Problem:
     """A problem with nowhere to start from."""
     if isinstance(speed, Model):
-        return _from_model(speed, spacing, origin, options, call)
+        if speed.flattened and not (spacing is None and origin is None):
+            raise ValueError("a flattened model takes no other spacing or origin")
+        from_file = spacing is None and origin is None and not speed.flattened
+        spacing = speed.spacing if spacing is None else spacing
+        if spacing is None:
+            raise TypeError(
+                "give spacing, the distance between nodes; the model's file does not say"
+            )
+        problem = _from_array(speed.speed, spacing, origin, options, call, speed)
+        return replace(_with_own_axes(problem, speed.axes or ()), from_file=from_file)
     if spacing is None:
         grid = labelled_geometry(speed)
         if origin is not None:
@@ -122,8 +117,8 @@ def _from_array(
     if _xarray.is_labelled(speed):
         options, speed = _with_its_units(speed, options), _attributes.decoded(speed)
     given, slowness = _options.checked(options, call)
-    has_pixels = model is not None and model._has_pixels and origin is None
-    if model is not None and origin is None:
+    is_placed = origin is not None
+    if model is not None and not is_placed:
         origin = model.origin
     problem = Problem(
         _arrays.field("speed", speed, masked_as=np.inf if slowness else 0),
@@ -134,7 +129,9 @@ def _from_array(
     )
     if given.keys().isdisjoint(["slowness", "nodata", "upsample", "periodic"]):
         return problem
-    grid = _core.prepared(problem, has_pixels, model and model._medium)
+    grid = _core.prepared(
+        problem, bool(model and model._has_pixels), is_placed, model and model._medium
+    )
     return Problem(*grid, given, frame=problem.frame)
 
 
@@ -149,23 +146,6 @@ def labelled_geometry(given: object) -> _xarray.Geometry:
     if not _xarray.is_labelled(given):
         raise TypeError("give spacing, the distance between nodes; only a DataArray has its own")
     return _xarray.geometry_of(given)
-
-
-def _from_model(
-    model: Model,
-    spacing: ArrayLike | None,
-    origin: ArrayLike | None,
-    options: Mapping[str, Any],
-    call: _options.Call,
-) -> Problem:
-    if model.flattened and not (spacing is None and origin is None):
-        raise ValueError("a flattened model takes no other spacing or origin")
-    from_file = spacing is None and origin is None and not model.flattened
-    spacing = model.spacing if spacing is None else spacing
-    if spacing is None:
-        raise TypeError("give spacing, the distance between nodes; the model's file does not say")
-    problem = _from_array(model.speed, spacing, origin, options, call, model)
-    return replace(_with_own_axes(problem, model.axes or ()), from_file=from_file)
 
 
 def _with_own_axes(problem: Problem, names: tuple[str, ...]) -> Problem:
@@ -199,7 +179,9 @@ def with_sources(
             )
     positions, nodes = NO_POSITIONS.at, NO_NODES.at
     if source is not None:
-        positions = _arrays.three_columns(problem.points(name, source))
+        positions = _arrays.three_columns(
+            problem.points(name, source, in_one_list=name == "sources")
+        )
     if source_node is not None:
         nodes = _arrays.nodes("source_node", source_node, axes)
     count = len(positions) + len(nodes)
@@ -214,6 +196,14 @@ def with_sources(
         sources=TimedPoints(positions, times[: len(positions)]),
         source_nodes=TimedPoints(nodes, times[len(positions) :]),
     )
+
+
+def survey(
+    problem: Problem, sources: ArrayLike, receivers: ArrayLike, start: ArrayLike
+) -> tuple[Problem, Doubles]:
+    """The problem with all the sources, and the receivers in three columns."""
+    problem = with_sources(problem, sources, None, start, "sources")
+    return problem, _arrays.three_columns(problem.points("receivers", receivers, in_one_list=True))
 
 
 def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:

@@ -53,10 +53,9 @@ class Solution:
         `at` gives inf, and 0 at a point source itself. For the derivative of a station's time by an
         event's position, solve from the station and take the gradient at the event.
         """
-        axes = self._problem.speed.ndim
         rows = self._problem.points("points", points)
         found = _core.gradient_at(self._problem, self._checked_times(), _arrays.three_columns(rows))
-        return np.ascontiguousarray(found[:, :axes]).reshape(rows.shape)
+        return np.ascontiguousarray(found[:, : rows.shape[-1]]).reshape(rows.shape)
 
     def labels(self, *, threads: int | None = None) -> NDArray[np.int32]:
         """Returns, for each node, the number of the source that reached it first.
@@ -99,7 +98,9 @@ class Solution:
             dims, coordinates = frame.coordinates
             return DataArray(times, coordinates, dims, name="time")
         names = [name for name, _ in problem.axes] or [f"axis{n}" for n in range(times.ndim)]
-        return DataArray(times, list(zip(names, problem.coordinates(), strict=True)), name="time")
+        return DataArray(
+            times, list(zip(names, _core.coordinates(problem), strict=True)), name="time"
+        )
 
     @overload
     def plot(

@@ -61,14 +61,13 @@ def run_survey(
 
     The others are as for `solve`.
     """
-    problem = _problem.medium(speed, spacing, origin, options, "survey")
-    sources = problem.stations("sources", sources)
-    problem = _problem.with_sources(problem, sources, None, start_time, "sources")
+    model = _problem.medium(speed, spacing, origin, options, "survey")
+    problem, positions = _problem.survey(
+        model, sources, [] if receivers is None else receivers, start_time
+    )
     if _arrays.flag("rays", rays) and receivers is None:
         raise ValueError("rays need receivers")
-    rows = problem.stations("receivers", [] if receivers is None else receivers)
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)
-    positions = _arrays.three_columns(problem.points("receivers", rows))
     picks, times, paths, stats = _core.survey(problem, positions, keep, bool(rays))
     warn_of_blocked(problem, positions)
     return SurveyResult(

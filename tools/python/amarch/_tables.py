@@ -34,6 +34,6 @@ def by_headings(name: str, given: Any, axes: tuple[tuple[str, str], ...], count:
         warnings.warn(
             f"the columns {labels} of {name} are taken in their order; give the model's axes those "
             "names to match them, or pass .to_numpy() if the order is right",
-            stacklevel=5,
+            stacklevel=4,
         )
     return given

@@ -12,6 +12,7 @@
 #include <iterator>
 
 #include "frontend/frame.hpp"
+#include "frontend/model.hpp"
 #include "interruptible.hpp"
 #include "parts.hpp"
 #include "results.hpp"
@@ -68,6 +69,17 @@ nb::dict read_model(const std::filesystem::path& path, const nb::dict& keywords)
     stored.warnings.push_back(path.string() +
                               ": its spacing is not taken: " + stored.spacing_doubt);
   nb::dict found;
+  const auto mask = [&](auto& values) {
+    Buffer<bool> missing(values.size());
+    for (std::size_t node = 0; node < values.size(); ++node) {
+      missing[node] = frontend::is_missing(values[node], options.nodata, stored.marks_missing);
+      // So that it stays an obstacle if the mask is dropped.
+      if (missing[node]) values[node] = 0;
+    }
+    found["missing"] = ndarray_of(std::move(missing), stored.array.shape);
+  };
+  if (stored.marks_missing || (options.nodata && !stored.holds_speeds))
+    std::visit(mask, stored.array.data);
   found["speed"] = ndarray_of(std::move(stored.array));
   found["has_pixels"] = stored.sampling == formats::Sampling::pixels;
   if (formats::Medium& medium = stored.medium; !medium.nodes.empty())
@@ -78,8 +90,6 @@ nb::dict read_model(const std::filesystem::path& path, const nb::dict& keywords)
   found["origin"] = nb::cast(stored.geometry.origin);
   found["axes"] = object_of(axes.empty() ? stored.geometry.axes : axes);
   found["transform"] = object_of(stored.geometry.transform);
-  found["marks_missing"] = stored.marks_missing;
-  found["holds_speeds"] = stored.holds_speeds;
   found["warnings"] = object_of(stored.warnings);
   return found;
 }

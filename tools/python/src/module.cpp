@@ -4,13 +4,11 @@
 #include <amarch/survey.hpp>
 
 #include <algorithm>
-#include <cstring>
 #include <iterator>
 
 #include "arguments.hpp"
 #include "frontend/model.hpp"
 #include "frontend/statistics.hpp"
-#include "frontend/stopwatch.hpp"
 #include "interruptible.hpp"
 #include "parts.hpp"
 #include "results.hpp"
@@ -110,63 +108,6 @@ nb::tuple solve_survey(nb::handle given, nb::handle receivers, bool keep_times, 
   return run(settings, frame_of(given), survey, keep_times);
 }
 
-/// What `evaluate(problem, times, points)` gives, with `width` numbers for each point.
-template <class Evaluate>
-nb::object at_points(nb::handle given, nb::handle array, nb::handle points, std::int64_t width,
-                     const Evaluate& evaluate) {
-  const Problem problem = settings_with_problem(given).problem;
-  const Values times = values_of(array);
-  const std::vector<Position> receivers = positions_of(points);
-  const auto in_pieces = [&](const std::stop_token& stop) {
-    // Large, since the points of one call share the search for their sources.
-    constexpr std::size_t piece = 1 << 19;
-    Buffer<double> found(receivers.size() * static_cast<std::size_t>(width));
-    for (std::size_t first = 0; first < receivers.size() && !stop.stop_requested();
-         first += piece) {
-      const auto some =
-          evaluate(problem, times,
-                   std::span(receivers).subspan(first, std::min(piece, receivers.size() - first)));
-      std::memcpy(&found[first * static_cast<std::size_t>(width)], some.data(),
-                  std::span(some).size_bytes());
-    }
-    return found;
-  };
-  return ndarray_of(interruptibly(static_cast<double>(receivers.size()), in_pieces),
-                    {std::ssize(receivers), width});
-}
-
-nb::object sample(nb::handle given, nb::handle array, nb::handle points) {
-  return at_points(given, array, points, 1, times_at);
-}
-
-nb::object slopes(nb::handle given, nb::handle array, nb::handle points) {
-  const frontend::Frame frame = frame_of(given);
-  return at_points(given, array, points, 3, [&](const Problem& problem, Values times, auto some) {
-    std::vector<Position> found = gradient_at(problem, times, some);
-    for (std::size_t row = 0; row < found.size(); ++row)
-      found[row] = frame.outward_gradient(found[row], some[row]);
-    return found;
-  });
-}
-
-nb::object snapping(nb::handle given, nb::handle points) {
-  const Problem problem = settings_with_problem(given).problem;
-  const std::vector<Position> positions = positions_of(points);
-  return ndarray_of(snap_distances(problem, positions), {std::ssize(positions)});
-}
-
-nb::list trace(nb::handle given, nb::handle array, nb::handle points, const nb::dict& keywords) {
-  const Problem problem = settings_with_problem(given).problem;
-  const Values times = values_of(array);
-  const std::vector<Position> receivers = positions_of(points);
-  const SolveOptions options = settings_of(keywords).options;
-  const auto rays =
-      interruptibly(size_of(problem.shape, receivers.size()), [&](const std::stop_token& stop) {
-        return trace_rays(problem, times, receivers, with_stop(options, stop).scheduling);
-      });
-  return list_of(rays, problem, frame_of(given));
-}
-
 void translate(const std::exception_ptr& failure, void* /*payload*/) {
   try {
     std::rethrow_exception(failure);
@@ -189,12 +130,10 @@ NB_MODULE(_core, module) {
   nb::register_exception_translator(translate);
   module.attr("version") = AMARCH_VERSION;
   module.def("solve", solve_once, nb::arg(), nb::arg().none()).def("survey", solve_survey);
-  module.def("times_at", sample).def("snap_distances", snapping).def("trace_rays", trace);
-  module.def("gradient_at", slopes);
-  add_carried(module);
   add_derivatives(module);
   add_files(module);
   add_level_sets(module);
   add_positions(module);
   add_preparation(module);
+  add_solution(module);
 }

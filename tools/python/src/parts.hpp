@@ -5,11 +5,11 @@
 
 namespace amarch::python {
 
-void add_carried(nanobind::module_& module);
 void add_derivatives(nanobind::module_& module);
 void add_files(nanobind::module_& module);
 void add_level_sets(nanobind::module_& module);
 void add_positions(nanobind::module_& module);
 void add_preparation(nanobind::module_& module);
+void add_solution(nanobind::module_& module);
 
 }  // namespace amarch::python

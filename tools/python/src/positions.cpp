@@ -4,7 +4,6 @@
 
 #include "arguments.hpp"
 #include "frontend/model.hpp"
-#include "frontend/same_grid.hpp"
 #include "parts.hpp"
 #include "results.hpp"
 
@@ -23,34 +22,35 @@ nb::object inward(nb::handle given, const std::string& name, nb::handle points) 
   std::vector<Position> rows = positions_of(points);
   for (Position& row : rows) {
     const std::optional<Position> at = frame.inward(problem, row);
-    if (!at) throw std::invalid_argument(name + ": the one " + frame.outside_text(problem, row));
+    if (!at)
+      throw std::invalid_argument(name + ": the position " + frame.outside_text(problem, row));
     row = *at;
   }
   return table_of(rows);
 }
 
-nb::object outward(nb::handle given, nb::handle points) {
-  const frontend::Frame frame = frame_of(given);
-  std::vector<Position> rows = positions_of(points);
-  for (Position& row : rows) row = frame.outward(row);
-  return table_of(rows);
-}
-
-/// For each axis, the solver's positions of the nodes along it.
-nb::list node_positions(nb::handle given) {
+/// For each axis, the user's coordinates of the nodes along it.
+std::vector<std::vector<double>> coordinates(nb::handle given) {
   const Problem problem = settings_with_problem(given).problem;
-  nb::list all;
-  for (std::size_t axis = 0; axis < problem.shape.size(); ++axis) {
-    std::vector<Position> rows;
+  const frontend::Frame frame = frame_of(given);
+  std::vector<std::vector<double>> all(problem.shape.size());
+  for (std::size_t axis = 0; axis < all.size(); ++axis)
     for (Node node = {}; node[axis] < problem.shape[axis]; ++node[axis])
-      rows.push_back(frontend::position_of(problem, node));
-    all.append(table_of(rows));
-  }
+      all[axis].push_back(frame.outward(frontend::position_of(problem, node))[axis]);
   return all;
 }
 
 nb::object source_positions(nb::handle given) {
-  return table_of(frontend::source_positions(settings_with_problem(given).problem));
+  const frontend::Frame frame = frame_of(given);
+  std::vector<Position> rows = frontend::source_positions(settings_with_problem(given).problem);
+  for (Position& row : rows) row = frame.outward(row);
+  return table_of(rows);
+}
+
+nb::object snapping(nb::handle given, nb::handle points) {
+  const Problem problem = settings_with_problem(given).problem;
+  const std::vector<Position> positions = positions_of(points);
+  return ndarray_of(snap_distances(problem, positions), {std::ssize(positions)});
 }
 
 void require_on_grid(nb::handle given, const std::vector<std::string>& axes,
@@ -71,7 +71,7 @@ void require_on_grid(nb::handle given, const std::vector<std::string>& axes,
 }  // namespace
 
 void add_positions(nb::module_& module) {
-  module.def("inward", inward).def("outward", outward).def("node_positions", node_positions);
+  module.def("inward", inward).def("coordinates", coordinates).def("snap_distances", snapping);
   module.def("source_positions", source_positions).def("require_on_grid", require_on_grid);
 }
 

@@ -42,7 +42,7 @@ bool is_as_read(nb::handle speeds, const formats::Medium& medium, std::int64_t d
 }
 
 /// The speeds, the spacing and the origin of the grid that is solved. `stored` may be None.
-nb::tuple prepared(nb::handle given, bool has_pixels, nb::handle stored) {
+nb::tuple prepared(nb::handle given, bool has_pixels, bool is_placed, nb::handle stored) {
   frontend::Settings settings = settings_with_problem(given);
   Problem& problem = settings.problem;
   const nb::object values = given.attr("speed");
@@ -56,6 +56,7 @@ nb::tuple prepared(nb::handle given, bool has_pixels, nb::handle stored) {
 
   frontend::Frame frame = frame_of(given);
   frame.upsample = settings.upsample;
+  frame.is_placed = is_placed;
   if (has_pixels) frame.sampling = formats::Sampling::pixels;
   if (is_refined && is_as_read(speeds, medium, divisions))
     frame.sampling = formats::Sampling::averaged;
@@ -74,16 +75,6 @@ nb::object boundary_on_grid(nb::handle given, nb::handle times) {
   auto fine = frontend::repeated_to_fit(values_of(times), shape_of(times), settings.problem.shape,
                                         settings.upsample);
   return fine ? ndarray_of(std::move(*fine)) : nb::borrow(times);
-}
-
-nb::object marked_nodes(nb::handle array, double mark) {
-  const auto find = [&](auto values) {
-    Buffer<bool> marked(values.size());
-    std::ranges::transform(values, marked.begin(),
-                           [mark](auto value) { return formats::is_marked(value, mark); });
-    return ndarray_of(std::move(marked), shape_of(array));
-  };
-  return std::visit(find, values_of(array));
 }
 
 /// The least and the greatest value, ignoring NaN. NumPy would take a pass for each.
@@ -110,17 +101,15 @@ nb::object extremes(nb::handle array) {
 
 unsigned place_of(const std::string& call) {
   using frontend::In;
-  if (call == "solve") return In::solve;
-  return call == "survey"     ? In::python_survey
-         : call == "gradient" ? In::gradient
-                              : In::signed_distance;
+  if (call == "signed_distance") return In::signed_distance;
+  return call == "solve" ? In::solve : call == "survey" ? In::python_survey : In::gradient;
 }
 
 /// Checks all the keywords before any work, and returns `slowness`.
 bool check_options(const nb::dict& keywords, const std::string& call) {
   const frontend::Settings settings = settings_of(keywords, place_of(call));
   const std::string ignored = frontend::scheduler_warning(settings);
-  if (!ignored.empty() && PyErr_WarnEx(PyExc_UserWarning, ignored.c_str(), 3) != 0)
+  if (!ignored.empty() && PyErr_WarnEx(PyExc_UserWarning, ignored.c_str(), 5) != 0)
     throw nb::python_error();
   return settings.slowness;
 }
@@ -137,10 +126,8 @@ nb::list option_rows(const std::string& call) {
 }  // namespace
 
 void add_preparation(nb::module_& module) {
-  module.def("prepared", prepared, nb::arg(), nb::arg(), nb::arg().none());
-  module.def("boundary_on_grid", boundary_on_grid)
-      .def("extremes", extremes)
-      .def("marked_nodes", marked_nodes);
+  module.def("prepared", prepared, nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
+  module.def("boundary_on_grid", boundary_on_grid).def("extremes", extremes);
   module.def("check_options", check_options).def("option_rows", option_rows);
 }
 

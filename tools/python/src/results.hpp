@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "frontend/frame.hpp"
-#include "frontend/tree.hpp"
+#include "frontend/options.hpp"
 
 namespace amarch::python {
 
