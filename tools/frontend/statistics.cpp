@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <string>
 
 namespace amarch::frontend {
 namespace {
@@ -36,13 +35,9 @@ Tree run_tree(const RunReport& run, bool simulated) {
     tree["width_history"] += Tree{{"seconds", change.seconds}, {"width", change.width}};
   if (simulated) tree["simulated_seconds"] = run.simulated_seconds;
   tree["total"] = counters_tree(run.total);
-  Tree& workers = tree["workers"] = Tree::array();
-  for (const Counters& worker : run.workers) workers += counters_tree(worker);
+  tree["workers"] = Tree::array();
+  for (const Counters& worker : run.workers) tree["workers"] += counters_tree(worker);
   return tree;
-}
-
-Tree time_and_threads(double seconds, unsigned threads) {
-  return {{"solve_seconds", seconds}, {"threads", threads}};
 }
 
 }  // namespace
@@ -69,8 +64,8 @@ Snapping snapping_of(std::span<const double> of_sources, std::span<const double>
 }
 
 Tree tree_of(const SolveStats& stats, double seconds, bool simulated) {
-  Tree tree = time_and_threads(seconds, stats.threads);
-  tree["schedule"] = std::string(name_of(stats.schedule));
+  Tree tree = {{"solve_seconds", seconds}, {"threads", stats.threads}};
+  tree["schedule"] = name_of(stats.schedule);
   tree["simd"] = stats.simd;
   if (!stats.tile.empty()) tree.update(Tree{{"tile", stats.tile}, {"lane_fill", stats.lane_fill}});
   if (const auto& updates = stats.updates)
@@ -92,9 +87,9 @@ Tree tree_of(const Snapping& snapping) {
 }
 
 Tree tree_of(const SurveyStats& stats, double seconds) {
-  Tree tree = time_and_threads(seconds, stats.threads);
-  tree["concurrent_solves"] = stats.concurrent_solves;
-  return tree;
+  return {{"solve_seconds", seconds},
+          {"threads", stats.threads},
+          {"concurrent_solves", stats.concurrent_solves}};
 }
 
 }  // namespace amarch::frontend

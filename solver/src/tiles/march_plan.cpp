@@ -164,7 +164,7 @@ Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
 }
 
 /// A worker's scratch has two vectors for each node of a tile and of its padding, which can be most
-/// of a thin one. So a caller's tile is cut until all the workers need about 128 MB at most.
+/// of a thin one. So a caller's tile is cut until all the workers need 256 MB at most.
 Index3 affordable(Index3 shape, bool volume, Index lanes, Index threads) {
   const Index most_slots = std::max(Index{1} << 14, (Index{1} << 20) / std::max<Index>(threads, 2));
   while ((shape[0] + 5) * (volume ? shape[1] + 5 : 1) * (shape[2] + lanes + 4) > most_slots) {

@@ -8,10 +8,9 @@
 namespace amarch::cli {
 
 inline PlotLabels labels_of(const SolveCommand& command, const LoadedProblem& loaded) {
-  const std::vector<std::string> flattened = {"distance (km)", "depth (flattened km)"};
-  return {command.problem.model.path.filename().string(),
-          loaded.tables.frame.is_flattened ? flattened : loaded.grid.geometry.axes,
-          loaded.is_image};
+  std::vector<std::string> axes = loaded.grid.geometry.axes;
+  if (loaded.tables.frame.is_flattened) axes = {"distance (km)", "depth (flattened km)"};
+  return {command.problem.model.path.filename().string(), axes, loaded.is_image};
 }
 
 /// `solve --sources`.

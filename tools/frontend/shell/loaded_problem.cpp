@@ -8,8 +8,6 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "frontend/shell/model_input.hpp"
-
 namespace amarch::frontend {
 namespace {
 
@@ -86,10 +84,9 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
   grid.geometry.origin = problem.origin;
   for (double& spacing : grid.in_file.spacing) spacing /= static_cast<double>(settings.upsample);
   const StationRules tables = {table_options(model), frame_of(arguments, settings, model)};
-  Array speeds =
-      settings.upsample == 1
-          ? std::move(model.array)
-          : tables.frame.finer_speeds(model.array.values(), model.array.shape, model.medium);
+  Array speeds = std::move(model.array);
+  if (settings.upsample != 1)
+    speeds = tables.frame.finer_speeds(speeds.values(), speeds.shape, model.medium);
   problem.speed = speeds.values();
   Array levels;
   // Repeating a level set's nodes would move its contour.

@@ -8,20 +8,22 @@ from ._arrays import Doubles, Reals
 from ._problem import Problem
 
 _Options = Mapping[str, object]
+_Mask = NDArray[np.bool_] | None
 _Shots = tuple[Doubles, Reals, list[list[Doubles]], dict[str, Any]]
 
 version: str
 
-def solve(problem: Problem, out: Reals | None, /) -> tuple[Reals, dict[str, Any]]: ...
+def solve(problem: Problem, out: Reals | None, /) -> tuple[Reals, object]: ...
+def stats_of(report: object, /) -> dict[str, Any]: ...
 def from_contour(
     levels: Reals,
     speed: Reals | None,
-    blocked: NDArray[np.bool_] | None,
+    blocked: _Mask,
     spacing: Sequence[float],
     options: _Options,
     masks: bool,
     /,
-) -> tuple[Doubles, NDArray[np.bool_] | None, list[int] | None]: ...
+) -> tuple[Doubles, _Mask, list[int] | None]: ...
 def survey(
     problem: Problem, receivers: Doubles, keep_times: bool, keep_rays: bool, /
 ) -> _Shots: ...
@@ -29,12 +31,7 @@ def times_at(problem: Problem, times: Reals, points: Doubles, /) -> Doubles: ...
 def gradient_at(problem: Problem, times: Reals, points: Doubles, /) -> Doubles: ...
 def labels(problem: Problem, times: Reals, options: _Options, /) -> NDArray[np.int32]: ...
 def extend(
-    problem: Problem,
-    times: Reals,
-    values: Reals,
-    mask: NDArray[np.bool_] | None,
-    options: _Options,
-    /,
+    problem: Problem, times: Reals, values: Reals, mask: _Mask, options: _Options, /
 ) -> Doubles: ...
 def jacobian(
     problem: Problem, receivers: Doubles, memory: int | None, /

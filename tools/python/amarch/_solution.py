@@ -1,5 +1,6 @@
 """The result of a solve."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -21,15 +22,20 @@ class Solution:
     ----------
     times : ndarray of the grid's shape
         The array that the solver wrote, with inf where no front arrives.
-    stats : dict
-        `solve_seconds`, `threads`, `schedule`, `simd`, and where they apply `scheduling`,
-        `updates`, `snapped`, `residual` and `residual_node`, as in the command line's JSON.
     """
 
-    def __init__(self, problem: Problem, times: Reals, stats: dict[str, Any]) -> None:
+    def __init__(self, problem: Problem, times: Reals, report: object) -> None:
         self._problem = problem
         self.times = times
-        self.stats = stats
+        self._report = report
+
+    @cached_property
+    def stats(self) -> dict[str, Any]:
+        """`solve_seconds`, `threads` and the other keys of the command line's JSON that apply."""
+        return _core.stats_of(self._report)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"stats": self.stats, "_report": None}
 
     def __repr__(self) -> str:
         return f"<amarch.Solution: {self.times.dtype} times of shape {self.times.shape}>"

@@ -62,20 +62,15 @@ def run_survey(
     The others are as for `solve`.
     """
     model = _problem.medium(speed, spacing, origin, options, "survey")
-    problem, positions = _problem.survey(
-        model, sources, [] if receivers is None else receivers, start_time
-    )
+    stations: ArrayLike = [] if receivers is None else receivers
+    problem, positions = _problem.survey(model, sources, stations, start_time)
     if _arrays.flag("rays", rays) and receivers is None:
         raise ValueError("rays need receivers")
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)
     picks, times, paths, stats = _core.survey(problem, positions, keep, bool(rays))
     warn_of_blocked(problem, positions)
-    return SurveyResult(
-        receiver_times=picks,
-        times=times if keep else None,
-        rays=paths if rays else None,
-        stats=stats,
-    )
+    fields, traced = times if keep else None, paths if rays else None
+    return SurveyResult(receiver_times=picks, times=fields, rays=traced, stats=stats)
 
 
 def warn_of_blocked(problem: _problem.Problem, receivers: Doubles) -> None:

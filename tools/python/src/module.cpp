@@ -16,14 +16,26 @@
 namespace amarch::python {
 namespace {
 
-/// With the key `snapped`, if the problem has a snap distance.
-frontend::Tree with_snapping(frontend::Tree stats, const Problem& problem,
-                             std::span<const Position> receivers) {
-  if (problem.snap > 0)
-    stats.update(
-        tree_of(frontend::snapping_of(snap_distances(problem, frontend::source_positions(problem)),
-                                      snap_distances(problem, receivers))));
-  return stats;
+/// Has the key `snapped`, if the problem has a snap distance.
+frontend::Tree snapping_tree(const Problem& problem, std::span<const Position> receivers) {
+  if (!(problem.snap > 0)) return frontend::Tree::object();
+  const auto of_sources = snap_distances(problem, frontend::source_positions(problem));
+  return tree_of(frontend::snapping_of(of_sources, snap_distances(problem, receivers)));
+}
+
+/// Becomes a dict only on request, since that takes as long as a small solve.
+struct Report {
+  SolveStats counts;
+  double seconds;
+  bool simulated;
+  frontend::Tree more;
+};
+
+nb::object stats_of(const nb::capsule& owner) {
+  const auto& [counts, seconds, simulated, more] = *static_cast<const Report*>(owner.data());
+  frontend::Tree stats = frontend::tree_of(counts, seconds, simulated);
+  stats.update(more);
+  return object_of(stats);
 }
 
 template <class Real>
@@ -39,20 +51,21 @@ nb::tuple solve_in(const frontend::Settings& settings, nb::handle out) {
   const std::size_t sources = problem.sources.size() + problem.source_nodes.size();
   const double work =
       work_in(problem.shape, settings.options.factored ? sources : 1, settings.options);
-  const SolveStats counts = interruptibly(work, [&](const std::stop_token& stop) {
+  SolveStats counts = interruptibly(work, [&](const std::stop_token& stop) {
     return solve_into(problem, times, with_stop(settings.options, stop));
   });
-  frontend::Tree stats = with_snapping(
-      frontend::tree_of(counts, stopwatch.seconds(), settings.options.scheduling.simulate), problem,
-      {});
+  auto report = std::make_unique<Report>(Report{std::move(counts), stopwatch.seconds(),
+                                                settings.options.scheduling.simulate,
+                                                snapping_tree(problem, {})});
   if (settings.verify) {
     const Residual found = interruptibly(work, [&](const std::stop_token& stop) {
       return residual(problem, std::span<const Real>(times), with_stop(settings.options, stop));
     });
-    stats.update(tree_of(frontend::verdict_of(found, problem.shape.size(), settings.options)));
+    report->more.update(
+        tree_of(frontend::verdict_of(found, problem.shape.size(), settings.options)));
   }
   return nb::make_tuple(out.is_none() ? ndarray_of(std::move(own), problem.shape) : nb::borrow(out),
-                        object_of(stats));
+                        capsule_of(std::move(report)));
 }
 
 nb::tuple solve_once(nb::handle given, nb::handle out) {
@@ -87,8 +100,8 @@ nb::tuple survey_in(const frontend::Settings& settings, const frontend::Frame& f
       interruptibly(size_of(model.shape, survey.sources.size()), [&](const std::stop_token& stop) {
         return run_survey<Real>(model, survey, take, with_stop(settings.options, stop));
       });
-  const frontend::Tree stats = with_snapping(frontend::tree_of(counts, stopwatch.seconds()),
-                                             settings.problem, survey.receivers);
+  frontend::Tree stats = frontend::tree_of(counts, stopwatch.seconds());
+  stats.update(snapping_tree(settings.problem, survey.receivers));
 
   nb::list rays_by_shot;
   for (const std::vector<Ray>& shot : rays) rays_by_shot.append(list_of(shot, model, frame));
@@ -130,6 +143,7 @@ NB_MODULE(_core, module) {
   nb::register_exception_translator(translate);
   module.attr("version") = AMARCH_VERSION;
   module.def("solve", solve_once, nb::arg(), nb::arg().none()).def("survey", solve_survey);
+  module.def("stats_of", stats_of);
   add_derivatives(module);
   add_files(module);
   add_level_sets(module);
