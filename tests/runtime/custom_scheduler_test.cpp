@@ -121,7 +121,7 @@ TEST_CASE("Policies that a scheduler does not read are named") {
 
 TEST_CASE("Every scheduler passes the test kit") {
   const std::string name = GENERATE(from_range(scheduler_names()));
-  CHECK(check_scheduler({.scheduler = name}, 60) == std::vector<std::string>());
+  CHECK(check_scheduler({.scheduler = name}, 60).empty());
 }
 
 TEST_CASE("The baselines pass it at the ends of their parameters") {
@@ -132,7 +132,7 @@ TEST_CASE("The baselines pass it at the ends of their parameters") {
       SchedulerOptions{.scheduler = "mbq", .parameters = {{"buckets", 2}, {"stickiness", 1000}}},
       SchedulerOptions{.scheduler = "smq", .parameters = {{"steal_probability", 0}}},
       SchedulerOptions{.scheduler = "smq", .parameters = {{"steal_probability", 1}}});
-  CHECK(check_scheduler(options, 60) == std::vector<std::string>());
+  CHECK(check_scheduler(options, 60).empty());
 }
 
 TEST_CASE("The test kit finds each way to break the contract") {

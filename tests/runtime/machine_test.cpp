@@ -57,26 +57,20 @@ std::string machine_with_a_memory_only_node() {
   return xml;
 }
 
-/// The share of steals that crossed to another NUMA node.
-double remote_share_once(const std::string& topology, unsigned workers, Steal steal) {
+/// The share of steals that crossed to another NUMA node. With fixed costs it repeats exactly, and
+/// without contention no node falls behind the others.
+double remote_share(const std::string& topology, unsigned workers, Steal steal) {
   const RunReport report = runtime::ItemTree(100000).run({.threads = workers,
                                                           .bin_width = 4,
                                                           .chunk_size = 4,
                                                           .steal = steal,
                                                           .topology = topology,
-                                                          .simulate = true});
+                                                          .simulate = true,
+                                                          .costs = {{"item", 50}, {"line", 0}}});
   const StealCounts hits = report.total.steal_hits;
   REQUIRE(hits.cache + hits.node + hits.remote > 200);
   return static_cast<double>(hits.remote) /
          static_cast<double>(hits.cache + hits.node + hits.remote);
-}
-
-/// A median, because virtual time follows the real clock, and so any pause of the machine.
-double remote_share(const std::string& topology, unsigned workers, Steal steal) {
-  std::vector<double> shares(7);
-  for (double& share : shares) share = remote_share_once(topology, workers, steal);
-  std::ranges::sort(shares);
-  return shares[shares.size() / 2];
 }
 
 cpu_set_t affinity() {

@@ -28,8 +28,9 @@ def test_the_examples_run(amarch, page, made):
 
 
 def test_links_lead_somewhere():
+    local_link = r"\]\((?!https:)([^)# ]*)#?([^) ]*)\)"
     for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*/*.md")]:
-        for path, anchor in re.findall(r"\]\(([^)# ]*)#?([^) ]*)\)", page.read_text("utf-8")):
+        for path, anchor in re.findall(local_link, page.read_text("utf-8")):
             target = page.parent / path if path else page
             assert target.exists(), f"{page.name}: {path}"
             if anchor:

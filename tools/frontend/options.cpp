@@ -64,7 +64,7 @@ std::vector<OptionValue> values_of(const Settings& settings) {
         option, as_tree(member), true, std::string(option.form), std::string(option.help)});
     if (!row.form.empty()) return;
     row.form = choices_for(member);
-    if (!row.form.empty() && row.value != Tree())
+    if (!row.form.empty() && !row.value.is_null())
       row.help += fmt::format(" (default: {})", text_of(row.value));
   });
   auto row = rows.begin();

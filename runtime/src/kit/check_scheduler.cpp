@@ -8,6 +8,7 @@
 #include <condition_variable>
 #include <exception>
 #include <limits>
+#include <memory>
 #include <mutex>
 #include <string>
 #include <thread>
@@ -53,8 +54,9 @@ bool slow_items(const SchedulerOptions& options, std::atomic<std::size_t>& progr
 /// What went wrong; empty if nothing did.
 std::string fault_in(Workload workload, SchedulerOptions options, double patience_seconds) {
   std::atomic<std::size_t> progress = 0;
-  std::stop_source give_up;
-  options.stop = give_up.get_token();
+  // On the stack, GCC 12 takes it for uninitialised.
+  const auto give_up = std::make_shared<std::stop_source>();
+  options.stop = give_up->get_token();
   const std::jthread watchdog([&](const std::stop_token& done) {
     std::mutex mutex;
     std::unique_lock lock(mutex);
@@ -63,7 +65,7 @@ std::string fault_in(Workload workload, SchedulerOptions options, double patienc
       never.wait_for(lock, done, std::chrono::duration<double>(patience_seconds),
                      [] { return false; });
       // No workload has nearly so many items, unless some come back for ever.
-      if (std::exchange(seen, progress) == seen || seen > 1'000'000) give_up.request_stop();
+      if (std::exchange(seen, progress) == seen || seen > 1'000'000) give_up->request_stop();
     }
   });
   try {

@@ -98,6 +98,8 @@ class ExactQueue {
 
 struct TimedEvent {
   double seconds;
+  /// Keeps the order of events at one time.
+  std::size_t number;
   LoggedEvent event;
 };
 
@@ -109,12 +111,14 @@ std::vector<TimedEvent> in_order_of_time(std::span<const WorkerLog> logs) {
       const auto count = static_cast<double>(batch.events_so_far - first);
       for (std::size_t next = first; next < batch.events_so_far; ++next) {
         const double share = static_cast<double>(next - first) / count;
-        all.push_back({batch.start + share * (batch.end - batch.start), log.events[next]});
+        all.push_back(
+            {batch.start + share * (batch.end - batch.start), all.size(), log.events[next]});
       }
       first = batch.events_so_far;
     }
   }
-  std::ranges::stable_sort(all, {}, &TimedEvent::seconds);
+  std::ranges::sort(all, {},
+                    [](const TimedEvent& each) { return std::pair(each.seconds, each.number); });
   return all;
 }
 
@@ -124,11 +128,11 @@ std::pair<MeanAndMax, MeanAndMax> rank_error_and_delay(const std::vector<double>
                                                        std::span<const WorkerLog> logs) {
   const std::vector<TimedEvent> events = in_order_of_time(logs);
   std::vector<double> priorities = initial;
-  for (const auto& [seconds, event] : events)
+  for (const auto& [seconds, number, event] : events)
     if (!event.is_pop) priorities.push_back(event.priority);
   ExactQueue queue(std::move(priorities));
   for (const double priority : initial) queue.push(priority);
-  for (const auto& [seconds, event] : events) {
+  for (const auto& [seconds, number, event] : events) {
     if (event.is_pop) {
       queue.pop(event.priority);
     } else {

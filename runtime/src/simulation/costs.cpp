@@ -13,7 +13,7 @@ Costs::Costs(const std::map<std::string, double>& nanoseconds) {
     if (std::ranges::count(names, name) == 0)
       throw std::invalid_argument("no cost is called '" + name +
                                   "'; there are line, remote, item, batch and lock");
-    if (!(cost >= 0 && cost <= 1e12))
+    if (!(cost >= 0) || cost > 1e12)
       throw std::invalid_argument("the cost " + name + " must be from 0 to 1e12 nanoseconds");
   }
   const auto seconds = [&](const char* name, double usual) {

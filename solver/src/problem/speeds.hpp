@@ -13,7 +13,7 @@ namespace amarch::solver {
 template <class Real>
 class Speeds {
  public:
-  Speeds(Values values, double unit);
+  Speeds(Values values, double length);
 
   [[nodiscard]] double at(Index index) const {
     return floats != nullptr ? floats[index] : doubles[index];

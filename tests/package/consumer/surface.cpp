@@ -223,12 +223,12 @@ void errors() {
 struct Stack : Scheduler {
   struct Handle : SchedulerHandle {
     Handle(Stack& all, WorkerContext& own) : stack(all), worker(own) {}
-    void push(Entries entries) override {
+    void push(Entries more) override {
       const std::lock_guard guard(stack.lock);
-      stack.entries.insert(stack.entries.end(), entries.begin(), entries.end());
+      stack.entries.insert(stack.entries.end(), more.begin(), more.end());
       stack.has_some.store(!stack.entries.empty());
     }
-    void give_back(Entries entries) override { push(entries); }
+    void give_back(Entries rest) override { push(rest); }
     Entries try_pop() override {
       worker.racy_point();
       if (!stack.has_some.load() || !stack.lock.try_lock()) return {};
