@@ -23,9 +23,12 @@ add_library(amarch_solver STATIC
   src/derivatives/linear_shot.cpp
   src/derivatives/misfit.cpp
   src/derivatives/weights.cpp
+  src/geometry/axis_line.cpp
   src/geometry/grid.cpp
   src/geometry/metric.cpp
+  src/geometry/space.cpp
   src/geometry/storage.cpp
+  src/geometry/warp.cpp
   src/march.cpp
   src/nodes/solve_nodes.cpp
   src/operators/residual.cpp

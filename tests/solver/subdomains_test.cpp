@@ -14,6 +14,7 @@
 
 #include "pockets.hpp"
 #include "support/catch.hpp"
+#include "warped.hpp"
 
 namespace amarch::test {
 namespace {
@@ -30,16 +31,31 @@ struct Part {
   Part(const Model& model, const std::vector<double>& all_levels, const Box& own,
        const SolveOptions& options, const std::function<void(std::span<double>)>& take_least)
       : owned(own),
-        all(held(own, model.problem.shape, ghost_layers(options))),
+        all(held(own, model.problem.shape, ghost_layers(model.problem, options))),
         speed(part_of(model.speed, Box::whole(model.problem.shape), all)),
         levels(part_of(all_levels, Box::whole(model.problem.shape), all)),
+        factors(factors_of(model.problem)),
         problem(with_own_arrays(model.problem)),
         times(speed.size(), -7),
-        solver(problem, {owned, take_least, ghost_layers(options)}, times, options) {}
+        solver(problem, {owned, take_least, ghost_layers(model.problem, options)}, times, options) {
+  }
+
+  /// All the axes that have an array share it.
+  [[nodiscard]] std::vector<double> factors_of(const Problem& whole) const {
+    for (const Anisotropy& each : whole.anisotropy) {
+      if (const auto* values = std::get_if<Values>(&each)) {
+        const auto given = std::get<std::span<const double>>(*values);
+        return part_of({given.begin(), given.end()}, Box::whole(whole.shape), all);
+      }
+    }
+    return {};
+  }
 
   [[nodiscard]] Problem with_own_arrays(Problem whole) const {
     whole.speed = std::span<const double>(speed);
     whole.level_set = std::span<const double>(levels);
+    for (Anisotropy& each : whole.anisotropy)
+      if (std::holds_alternative<Values>(each)) each = Values(std::span<const double>(factors));
     return whole;
   }
 
@@ -47,6 +63,7 @@ struct Part {
   Box all;
   std::vector<double> speed;
   std::vector<double> levels;
+  std::vector<double> factors;
   Problem problem;
   std::vector<Real> times;
   SubdomainSolver<Real> solver;
@@ -65,11 +82,17 @@ class Network {
   Network(const Model& model, const std::vector<double>& levels, SolveOptions options,
           Random& random)
       : grid_(Box::whole(model.problem.shape)),
-        keeps_order_(ghost_layers(options) == 2),
+        keeps_order_(ghost_layers(model.problem, options) == 2),
         random_(random) {
     for (std::size_t axis = 0; axis < 3; ++axis)
-      places_.extent[axis] = std::clamp<std::int64_t>(grid_.extent[axis] / ghost_layers(options), 1,
-                                                      random.between(1, 3));
+      places_.extent[axis] = std::clamp<std::int64_t>(
+          grid_.extent[axis] / ghost_layers(model.problem, options), 1, random.between(1, 3));
+    const Problem& problem = model.problem;
+    for (std::size_t axis = 0; axis < problem.sphere_axes.size(); ++axis)
+      if (const auto& line = problem.coordinates[axis];
+          problem.sphere_axes[axis] == SphereAxis::longitude &&
+          std::abs(line.back() - line[0]) > 300)
+        places_.extent[axis] = 1;
     places_.for_each([&](const Node& place) {
       Box owned;
       for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -120,14 +143,16 @@ class Network {
     for (std::future<bool>& each : begun) REQUIRE(each.get());
   }
 
-  /// One march calls it once at most, with one value.
+  /// One march calls it once at most.
   void take_least(std::span<double> values) {
     {
       const std::lock_guard lock(mutex_);
-      least_ = std::min(least_, values[0]);
+      least_.resize(values.size(), never);
+      for (std::size_t next = 0; next < values.size(); ++next)
+        least_[next] = std::min(least_[next], values[next]);
     }
     meeting_->arrive_and_wait();
-    values[0] = least_;
+    std::ranges::copy(least_, values.begin());
   }
 
   bool is_stuck() {
@@ -177,7 +202,7 @@ class Network {
   std::vector<Message> mail_;
   std::unique_ptr<std::barrier<>> meeting_;
   std::mutex mutex_;
-  double least_ = never;
+  std::vector<double> least_;
 };
 
 template <class Real>
@@ -226,6 +251,23 @@ TEST_CASE("Blocks reach the bits of one solve, however their messages are delaye
     vary_the_start(model, levels, random);
     (seed % 3 == 0 ? require_bits_of_fast_marching<float>
                    : require_bits_of_fast_marching<double>)(model, levels, scheme, random);
+  }
+}
+
+TEST_CASE("So they do on warped grids, with whole circles of longitude in each block") {
+  for (std::uint64_t seed = 0; seed < seeds(120); ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    Model model = random_model(random, 6000);
+    std::vector<double> factors;
+    warp(model, factors, random);
+    const bool has_one_source =
+        model.problem.boundary.empty() && model.problem.source_nodes.size() == 1;
+    (seed % 3 == 0 ? require_bits_of_fast_marching<float>
+                   : require_bits_of_fast_marching<double>)(model, {},
+                                                            all_schemes()[random.between(
+                                                                0, has_one_source ? 3 : 1)],
+                                                            random);
   }
 }
 

@@ -76,8 +76,8 @@ std::vector<OptionValue> values_of(const Settings& settings) {
   return rows;
 }
 
-Tree options_tree(Settings settings, Grain grain) {
-  settings.options = with_method_that_runs(settings.options);
+Tree options_tree(Settings settings, Grain grain, bool warped) {
+  settings.options = with_method_that_runs(settings.options, warped);
   settings.options.grain = grain;
   Tree tree = Tree::object();
   for (const OptionValue& row : values_of(settings)) {

@@ -195,7 +195,7 @@ std::vector<OptionValue> values_of(const Settings& settings);
 std::string text_of(const Tree& value);
 
 /// The JSON's `options`. `grain` is the one that ran.
-Tree options_tree(Settings settings, Grain grain);
+Tree options_tree(Settings settings, Grain grain, bool warped);
 
 /// Names the policies that are set in vain; empty if there are none. Throws
 /// `std::invalid_argument` for an unknown scheduler or a bad parameter.

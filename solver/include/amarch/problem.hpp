@@ -1,4 +1,4 @@
-// The Eikonal problem |grad t| = 1/v on a regular grid.
+// The Eikonal problem |grad t| = 1/v on a grid.
 #pragma once
 
 #include <array>
@@ -15,7 +15,8 @@ namespace amarch {
 /// A node's indices in the array's axis order. Those beyond the grid's axes are 0.
 using Node = std::array<std::int64_t, 3>;
 
-/// Coordinates in the same order: the origin plus the indices times the spacing.
+/// Coordinates in the same order: the origin plus the indices times the spacing, unless the
+/// problem has `coordinates`.
 using Position = std::array<double, 3>;
 
 /// One value for each node in C order (last axis fastest), read in place.
@@ -33,7 +34,14 @@ struct Source {
   double time = 0;
 };
 
-/// Set the fields by name. It owns no array, and is checked by the calls that take it.
+/// What an axis is on a sphere. Angles are in degrees.
+enum class SphereAxis { depth, elevation, latitude, longitude };
+
+/// Multiplies the speed along one axis: a number, or one for each node.
+using Anisotropy = std::variant<double, Values>;
+
+/// Set the fields by name. It owns no array of the grid's size, and is checked by the calls that
+/// take it.
 struct Problem {
   /// Nodes along each of one, two or three axes.
   std::vector<std::int64_t> shape = {};
@@ -63,6 +71,17 @@ struct Problem {
   /// none. The period is the number of nodes times the spacing, and any position on such an axis is
   /// in the grid. An axis of one node is never periodic.
   std::vector<bool> periodic = {};
+  /// None, or for each axis its nodes' coordinates, which rise or fall. An empty entry takes the
+  /// spacing and the origin. An uneven axis cannot be periodic.
+  std::vector<std::vector<double>> coordinates = {};
+  /// Unless 0, the grid lies on a sphere, and depths are below this radius. Longitudes may jump by
+  /// whole turns, and are periodic if they go all the way round.
+  double radius = 0;
+  /// None, or what each axis is then. The default is the last of depth, latitude and longitude.
+  std::vector<SphereAxis> sphere_axes = {};
+  /// None, or a factor f for each axis: the equation is then sum (f dt/dx)^2 = 1 / v^2. At open
+  /// nodes it is from 1e-6 to 1e6. Arrays must outlive the calls that take this problem.
+  std::vector<Anisotropy> anisotropy = {};
 };
 
 /// A problem or an option that cannot be solved as given. `what()` is one line.
@@ -71,7 +90,7 @@ class InputError : public std::invalid_argument {
   enum class Cause {
     /// The grid, or an array that does not fit it.
     shape,
-    /// The spacing or the origin.
+    /// The spacing, the origin, the coordinates, the sphere or the anisotropy.
     spacing,
     /// A speed that is negative, NaN or infinite.
     speed,

@@ -16,7 +16,7 @@ double slope(const TimeField& field, const Sample& centre, const PointSource* so
   // Between two walls there is no slope.
   if (field.grid.upwind(field.times, nearest_node(centre.place), axis).time == infinity<double>)
     return 0;
-  const double distance = field.grid.metric.distance(centre.apex, centre.place);
+  const double distance = field.grid.metric.distance(centre.apex, centre.place, centre.speedups);
   Direction unit = {};
   unit[axis] = 1;
   std::array<double, 2> reach = {};
@@ -26,11 +26,12 @@ double slope(const TimeField& field, const Sample& centre, const PointSource* so
     const Sample probe = field.sample(
         field.grid.moved(centre.place, unit, side == 0 ? -probe_length : probe_length), source);
     if (probe.time == infinity<double>) continue;
-    reach[side] = std::abs(probe.place[axis] - centre.place[axis]);
+    reach[side] = field.grid.metric.cells_along(axis, centre.place, probe.place);
     rise[side] = (probe.inside == centre.inside ? probe.time : -probe.time) - centre.time;
     smooth_rise[side] =
         rise[side] -
-        centre.cone_slope * (field.grid.metric.distance(centre.apex, probe.place) - distance);
+        centre.cone_slope *
+            (field.grid.metric.distance(centre.apex, probe.place, centre.speedups) - distance);
   }
   // Two fronts meet here, and the ray must take one of them rather than the ridge between.
   if (rise[0] < 0 && rise[1] < 0)
@@ -44,10 +45,10 @@ double slope(const TimeField& field, const Sample& centre, const PointSource* so
 std::optional<Direction> descent(const TimeField& field, const Sample& from,
                                  const PointSource* source) {
   const Metric& metric = field.grid.metric;
-  ByAxis fall = metric.cone_per_cell(from.cone_slope, from.apex, from.place);
+  ByAxis fall = metric.cone_per_cell(from.cone_slope, from.apex, from.place, from.speedups);
   for (std::size_t axis = 0; axis < field.grid.axes; ++axis)
     fall[axis] = -slope(field, from, source, axis, fall[axis]);
-  Direction direction = metric.direction_of(fall);
+  Direction direction = metric.direction_of(fall, from.place, from.speedups);
   const double largest = cells_between(direction, {});
   for (double& part : direction) {
     part /= largest;

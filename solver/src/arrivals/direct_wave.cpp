@@ -51,7 +51,7 @@ class Ground {
       if (walk.line.has_ended()) {
         walk.slowness = at == target ? walk.slowness_so_far : infinity<double>;
       } else if (is_beside(at, target)) {
-        const double share = walk.line.pass_node();
+        const double share = walk.line.pass_node(grid_, at);
         walk.slowness_so_far += share / value_at(speeds_, grid_.index(at));
         if (shares != nullptr) shares->push_back({grid_.index(at), share});
       } else if (!step_around(target, walk.line, at)) {
@@ -70,8 +70,8 @@ class Ground {
 
   /// The one nearer to the line, so that neither the order of the axes nor their direction decides.
   void keep_nearer(const Line& line, const Node& node, std::optional<Node>& best) const {
-    if (!best || grid_.metric.distance(line.place(), as_fractional(node)) <
-                     grid_.metric.distance(line.place(), as_fractional(*best)))
+    if (!best || grid_.metric.length(line.place(), as_fractional(node)) <
+                     grid_.metric.length(line.place(), as_fractional(*best)))
       best = node;
   }
 
@@ -122,8 +122,7 @@ std::vector<double> direct_times(const Grid& grid, Ranks ranks, const Values& sp
   for (std::size_t next = 0; next < stations.size(); ++next) {
     const LineWalk& walk = walks[next];
     if (walk.slowness < infinity<double>)
-      times[next] = stations[next].source->time +
-                    walk.slowness * grid.metric.distance(walk.line.from(), walk.line.to());
+      times[next] = stations[next].source->time + walk.slowness * walk.line.length(grid);
   }
   return times;
 }
@@ -133,8 +132,7 @@ std::vector<NodeLength> direct_lengths(const Grid& grid, const Values& speeds,
   LineWalk walk = walk_for(grid, station);
   std::vector<NodeLength> lengths;
   Ground(grid, speeds, origins).advance(walk, &lengths);
-  for (NodeLength& part : lengths)
-    part.length *= grid.metric.distance(walk.line.from(), walk.line.to());
+  for (NodeLength& part : lengths) part.length *= walk.line.length(grid);
   return lengths;
 }
 

@@ -68,14 +68,15 @@ class Remainder {
   };
 
   [[nodiscard]] Gradient cone_at(const FractionalNode& place) const {
-    return grid_.metric.cone_gradient(sample_.cone_slope, sample_.apex, place);
+    return grid_.metric.cone_gradient(sample_.cone_slope, sample_.apex, place, sample_.speedups);
   }
 
   /// Beyond a contour the times go on below 0.
   [[nodiscard]] double value_at(const Node& node) const {
     const double time = field_.time(node);
     return (field_.is_inside(grid_.index(node)) == sample_.inside ? time : -time) -
-           sample_.cone_slope * grid_.metric.distance(sample_.apex, as_fractional(node));
+           sample_.cone_slope *
+               grid_.metric.distance(sample_.apex, as_fractional(node), sample_.speedups);
   }
 
   [[nodiscard]] std::optional<Node> open_neighbour(const Node& node, std::size_t face) const {
@@ -83,9 +84,18 @@ class Remainder {
     return next && field_.time(*next) < infinity<double> ? next : std::nullopt;
   }
 
+  [[nodiscard]] double squeeze(const Node& node, std::size_t face) const {
+    return grid_.metric.is_warped() ? grid_.metric.squeeze(node, face, sample_.speedups) : 1;
+  }
+
+  /// The first edge's share of two.
+  static double share_of(double squeeze, double other_squeeze) {
+    return other_squeeze / (squeeze + other_squeeze);
+  }
+
   /// `next` lies across a face of `node`.
   [[nodiscard]] double slope_to(const Node& next, const Node& node, std::size_t face) const {
-    return grid_.metric.slope(value_at(next) - value_at(node), face);
+    return grid_.metric.slope(value_at(next) - value_at(node), face) * squeeze(node, face);
   }
 
   [[nodiscard]] std::optional<Side> side_of(const Node& node, std::size_t face,
@@ -96,7 +106,8 @@ class Remainder {
     const std::optional<Node> far = open_neighbour(*near, face);
     if (!far) return Side{slope, slope, kink * slowness};
     const double bend = slope_to(*far, *near, face) - slope;
-    return Side{slope, std::abs(bend) <= 3 * kink * slowness ? slope - bend / 2 : slope,
+    const double share = share_of(squeeze(node, face), squeeze(*near, face));
+    return Side{slope, std::abs(bend) <= 3 * kink * slowness ? slope - bend * share : slope,
                 std::abs(bend)};
   }
 
@@ -144,7 +155,9 @@ class Remainder {
           std::swap(choices[axis][0], choices[axis][1]);
         choices[axis][1].bend += kink * slowness / 4;
       } else if (low && high) {
-        choices[axis].fill({0, (low->first_order + high->first_order) / 2, 0});
+        const double share =
+            share_of(squeeze(node, face_of(axis, true)), squeeze(node, face_of(axis, false)));
+        choices[axis].fill({0, share * low->first_order + (1 - share) * high->first_order, 0});
       } else {
         // Between two walls there is no slope.
         choices[axis].fill(low.value_or(high.value_or(Side{0, -cone[axis], 0})));
@@ -216,7 +229,7 @@ Gradient gradient_of(const TimeField& field, const Reception& reception) {
     if (corners.count > 0 &&
         (grazes_ground(field, apex, reception) || sees_source(field, apex, reception)))
       return grid.metric.cone_gradient(slowness_at(corners, field.problem.speed), apex,
-                                       sample.place);
+                                       sample.place, sample.speedups);
   }
   const Sample centre =
       snapped ? field.sample(as_fractional(reception.anchor.node), sample.source) : sample;
@@ -232,9 +245,11 @@ std::vector<std::array<double, 3>> amarch::gradient_at(const Problem& problem, V
   const solver::TimeField field(problem, times);
   std::vector<solver::Gradient> gradients;
   gradients.reserve(positions.size());
-  solver::for_each_reception(field, solver::Ranks::alone(), positions,
-                             [&](const solver::Reception& reception) {
-                               gradients.push_back(solver::gradient_of(field, reception));
-                             });
+  solver::for_each_reception(
+      field, solver::Ranks::alone(), positions, [&](const solver::Reception& reception) {
+        const solver::Sample& sample = reception.sample;
+        gradients.push_back(field.grid.metric.by_coordinates(solver::gradient_of(field, reception),
+                                                             sample.place, sample.speedups));
+      });
   return gradients;
 }

@@ -38,6 +38,7 @@ class Interpolation {
     if (all.count == 0) return result;
 
     result.time = 0;
+    result.speedups = grid_.speedups(all.begin()->node);
     result.inside = field_.is_inside(all.begin()->index);
     bool crossed = false;
     double earliest = infinity<double>;
@@ -70,13 +71,14 @@ class Interpolation {
       edge[axis] = from[axis] + (place[axis] - from[axis]) / cells;
 
     const Number own_slowness = slowness(anchor);
-    const Number most = own_slowness * grid_.metric.distance(from, edge);
+    const Number most = own_slowness * grid_.metric.distance(from, edge, result.speedups);
     const Number rise = std::clamp(rise_to(edge, anchor, result), -most, most);
-    result.time = abs(time(anchor) + rise) + own_slowness * grid_.metric.distance(edge, place);
+    result.time = abs(time(anchor) + rise) +
+                  own_slowness * grid_.metric.distance(edge, place, result.speedups);
 
     const auto has_time = [this](Index index) { return field_.time(index) < infinity<double>; };
     for_each_in_patch(grid_, anchor, has_time, [&](const Node& node) {
-      const double way = grid_.metric.distance(place, as_fractional(node));
+      const double way = grid_.metric.distance(place, as_fractional(node), result.speedups);
       result.time = std::min(result.time, time(node) + leg_time(own_slowness, slowness(node), way));
     });
     if (result.source != nullptr) result.time = std::max<Number>(result.time, result.source->time);
@@ -95,8 +97,9 @@ class Interpolation {
                                const Result& at_anchor) const {
     const FractionalNode from = as_fractional(anchor);
     const auto cone_rise = [&](const FractionalNode& to) {
-      return at_anchor.cone_slope * (grid_.metric.distance(at_anchor.apex, to) -
-                                     grid_.metric.distance(at_anchor.apex, from));
+      return at_anchor.cone_slope *
+             (grid_.metric.distance(at_anchor.apex, to, at_anchor.speedups) -
+              grid_.metric.distance(at_anchor.apex, from, at_anchor.speedups));
     };
     Number rise = cone_rise(edge);
     for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
@@ -108,7 +111,10 @@ class Interpolation {
         const Node& next = *across;
         const bool same_side = field_.is_inside(grid_.index(next)) == at_anchor.inside;
         const Number there = same_side ? time(next) : -time(next);
-        rise = rise + offset * static_cast<double>(outward(face)) *
+        // The side that lacks a time may have another length.
+        const double longer =
+            grid_.squeeze(anchor, face) / grid_.squeeze(anchor, face_of(axis, offset >= 0));
+        rise = rise + offset * longer * static_cast<double>(outward(face)) *
                           (there - time(anchor) - cone_rise(as_fractional(next)));
         break;
       }
@@ -144,7 +150,8 @@ class Interpolation {
     const PointSource& source = *result.source;
     const FractionalNode apex = grid_.image_near(source.place, result.place);
     // So near a late source, the time since its start is mostly rounding.
-    const double too_near = source.time > 0 ? grid_.metric.distance({}, {0x1p-26, 0, 0}) : 0;
+    const double too_near =
+        source.time > 0 ? grid_.metric.distance({}, {0x1p-26, 0, 0}, result.speedups) : 0;
     Number mean_slowness = 0;
     Number most_slowness = 0;
     Number local_slowness = 0;
@@ -153,7 +160,8 @@ class Interpolation {
       const Number speed = read_.speed(corner.index);
       // Another front came first, or this is a fixed time on an obstacle.
       if (elapsed < 0 || !(speed > 0)) return;
-      const double distance = grid_.metric.distance(apex, as_fractional(corner.node));
+      const double distance =
+          grid_.metric.distance(apex, as_fractional(corner.node), result.speedups);
       const Number on_the_way = distance > too_near && elapsed > 0 ? elapsed / distance : 1 / speed;
       mean_slowness = mean_slowness + corner.weight * on_the_way;
       most_slowness = std::max(most_slowness, on_the_way);
@@ -164,7 +172,7 @@ class Interpolation {
     result.apex = apex;
     result.cone_slope = trust * mean_slowness;
     if (corners.count > 1 || as_fractional(corners.all[0].node) != result.place) {
-      const double distance = grid_.metric.distance(apex, result.place);
+      const double distance = grid_.metric.distance(apex, result.place, result.speedups);
       result.time = lerp(result.time, source.time + distance * mean_slowness, trust);
     }
   }

@@ -78,11 +78,13 @@ bool Origins::take_aim(Walk& walk, const Node& at) const {
   walk.taken = {};
   walk.steps_left = Walk::steps_between_aims;
   ByAxis fall = {};
+  FractionalNode upwind = as_fractional(at);
   for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
     const auto [face, earlier] = grid_.upwind(times_, at, axis);
+    if (earlier < time(at)) upwind[axis] += static_cast<double>(outward(face)) / 2;
     if (earlier < time(at)) fall[axis] = static_cast<double>(outward(face)) * (time(at) - earlier);
   }
-  walk.aim = grid_.metric.direction_of(fall);
+  walk.aim = grid_.metric.direction_of(fall, upwind, grid_.speedups(at));
   return walk.aim != Direction();
 }
 

@@ -24,7 +24,7 @@ class LengthsByNode {
       FractionalNode middle = {};
       for (std::size_t axis = 0; axis < grid_.axes; ++axis)
         middle[axis] = std::lerp(from[axis], to[axis], share);
-      add_piece(middle, grid_.metric.distance(from, to) / static_cast<double>(pieces));
+      add_piece(middle, grid_.metric.length(from, to) / static_cast<double>(pieces));
     }
   }
 

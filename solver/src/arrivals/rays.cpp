@@ -110,8 +110,7 @@ class RayTracer {
     const auto has_time = [this](Index index) { return field_.time(index) < infinity<double>; };
     for_each_in_patch(grid_, anchor, has_time, [&](const Node& node) {
       const double arrival =
-          field_.time(node) +
-          field_.slowness(anchor) * grid_.metric.distance(here_.place, as_fractional(node));
+          field_.time(node) + field_.slowness(anchor) * grid_.distance_to(node, here_.place);
       if (field_.time(node) >= here_.time || arrival >= quickest) return;
       quickest = arrival;
       here_.earliest_corner = node;
@@ -167,7 +166,8 @@ class RayTracer {
     double steepest = 0;
     for (std::size_t axis = 0; axis < grid_.axes; ++axis) {
       const auto [face, time] = grid_.upwind(field_.times, node, axis);
-      const double fall = std::abs(grid_.metric.slope(field_.time(node) - time, face));
+      const double fall =
+          std::abs(grid_.metric.slope(field_.time(node) - time, face)) * grid_.squeeze(node, face);
       if (!(time < field_.time(node)) || (best && fall <= steepest)) continue;
       best = grid_.neighbour(node, face);
       steepest = fall;

@@ -24,7 +24,8 @@ void try_sources_in_cell(const TimeField& field, const Node& nearest, Sample& be
     if (source == nullptr || source == with_cone || source->anchor.is_snapped()) continue;
     const double slowness = slowness_at(grid, field.problem.speed, *source);
     const FractionalNode apex = grid.image_near(source->place, best.place);
-    const double arrival = source->time + slowness * grid.metric.distance(apex, best.place);
+    const double arrival =
+        source->time + slowness * grid.metric.distance(apex, best.place, best.speedups);
     if (!(arrival < best.time) || field.sample(source->place, at_nodes).time < source->time)
       continue;
     best.time = arrival;

@@ -16,12 +16,14 @@ namespace {
 /// Each place has the slowness of its nearest node. It is +inf if one of those has no time.
 double time_along(const TimeField& field, const FractionalNode& from, const FractionalNode& to) {
   double slowness = 0;
-  for (Line line(from, to); !line.has_ended();) {
+  Line line(from, to);
+  while (!line.has_ended()) {
     const Node node = line.node();
     if (field.time(node) == infinity<double>) return infinity<double>;
-    if (const double part = line.pass_node(); part > 0) slowness += part * field.slowness(node);
+    if (const double part = line.pass_node(field.grid, node); part > 0)
+      slowness += part * field.slowness(node);
   }
-  return slowness * field.grid.metric.distance(from, to);
+  return slowness * line.length(field.grid);
 }
 
 class Stretch {
@@ -56,7 +58,7 @@ class Stretch {
     for (std::size_t point = first; point < last; ++point)
       lengths[point + 1 - first] =
           lengths[point - first] +
-          field_.grid.metric.distance(points_[point].place, points_[point + 1].place);
+          Line(points_[point].place, points_[point + 1].place).length(field_.grid);
     for (std::size_t point = first + 1; point <= last; ++point) {
       for (std::size_t axis = 0; axis < 3; ++axis)
         points_[point].place[axis] =

@@ -23,6 +23,8 @@ struct SampleOf {
   /// Near the place, the time is a smooth function plus `cone_slope` times the distance to `apex`.
   FractionalNode apex = {};
   Number cone_slope = 0;
+  /// Those of the nearest node. The distance has them, wherever it is taken.
+  ByAxis speedups = {1, 1, 1};
 };
 using Sample = SampleOf<double>;
 

@@ -50,10 +50,10 @@ struct StartValues {
     Mean mean;
     const auto crossings = nearest_crossings(grid, problem, grid.stored.node(index));
     for (std::size_t axis = 0; axis < grid.axes; ++axis) {
-      const auto [across, per_cell] = crossings[axis];
+      const auto [across, per_cell, per_edge] = crossings[axis];
       if (per_cell != 0)
         mean.add(between(index, across, 1 / per_cell),
-                 std::min(grid.metric.nearness(per_cell, axis), 1e300));
+                 std::min(grid.metric.nearness(per_edge, axis), 1e300));
     }
     return mean.value();
   }

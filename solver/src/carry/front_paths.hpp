@@ -68,10 +68,15 @@ class FrontPaths {
       found.from[found.count] = storage_.across(node, face);
       // On level ground, a node has only this one.
       const double rise = double{times_[node]} - time;
-      found.weight[found.count++] =
-          rise > 0 ? rise * storage_.ratio[axis] * storage_.ratio[axis] : 1;
+      const double ratio = storage_.ratio[axis] * (storage_.is_warped ? squeeze(node, face) : 1);
+      found.weight[found.count++] = rise > 0 ? rise * ratio * ratio : 1;
     }
     return found;
+  }
+
+  [[nodiscard]] double squeeze(Index node, std::size_t face) const {
+    const auto axis = static_cast<std::size_t>(storage_.callers_axis[axis_of_face(face)]);
+    return grid.squeeze(storage_.node(node), face_of(axis, is_high(face)));
   }
 
   [[nodiscard]] bool is_false_start(Index node) const {

@@ -77,7 +77,7 @@ std::vector<Term> seed_terms(const Problem& problem, const Grid& grid,
     if (seed == kept.end() || seed->time != source.time + duration ||
         std::ranges::count(terms, node, &Term::row) != 0)
       return;
-    const double half = grid.metric.distance(source.place, as_fractional(end)) / 2;
+    const double half = grid.distance_to(end, source.place) / 2;
     terms.push_back({node, node, half});
     for (const Corner& corner : corners)
       terms.push_back({node, corner.index, half * corner.weight});

@@ -90,15 +90,15 @@ HWY_INLINE std::array<V, Dims> pulls_of(const typename Accurate::Trial& trial,
   return pulls;
 }
 
-template <std::size_t Dims, bool Factored, class D>
+template <std::size_t Dims, bool Factored, bool Warped, class D>
 HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, const double* times,
                                      const Run& run, Index next, const Weights& weights) {
-  using Accurate = AccurateOperator<D, Dims, Factored, true>;
+  using Accurate = AccurateOperator<D, Dims, Factored, true, Warped>;
   using V = hn::Vec<D>;
   const V zero = hn::Zero(d);
   const V one = hn::Set(d, 1);
   const Index node = run.first.index + next;
-  const RowStencil<D, Dims> stencil(instance, times, run, next);
+  const RowStencil<D, Dims, Warped> stencil(instance, times, run, next);
   const V step = stencil.step();
   const V time = hn::LoadU(d, times + node);
   typename Accurate::Upwinds upwind;
@@ -109,14 +109,16 @@ HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, cons
   const V per_total = hn::Div(one, total);
 
   V ahead = zero;
+  // No root gave these their time, so a later side did.
+  auto by_other = hn::And(hn::Eq(total, zero), hn::Lt(time, hn::Set(d, infinity<double>)));
 #pragma GCC unroll 3
   for (std::size_t k = 0; k < Dims; ++k) {
     const auto& own = upwind[k];
     // How `a` changes with an upwind time. A factored source's node carries tau instead.
     const auto slope_by = [&](Index nodes, V upwind_time) HWY_ATTR {
       if constexpr (!Factored) return one;
-      const V square = stencil.squared_r(k, own.low, nodes);
-      const V per_time = hn::IfThenElse(hn::Gt(square, zero), inverse_root(square), one);
+      const auto [square, inverse] = stencil.upwind_distance(k, own.low, nodes);
+      const V per_time = hn::IfThenElse(hn::Gt(square, zero), inverse, one);
       return hn::IfThenElse(own.factored, hn::Mul(own.gain, per_time),
                             hn::IfThenElseZero(hn::Gt(upwind_time, zero), one));
     };
@@ -128,12 +130,23 @@ HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, cons
     ahead =
         hn::Add(ahead, hn::IfThenElseZero(is_solved, hn::Mul(share, hn::Sub(time, own.term.a))));
     const V side = hn::IfThenElse(own.low, share, hn::Neg(share));
-    const V by_near =
-        hn::Mul(slope_by(1, own.near), hn::IfThenElse(own.second_order, hn::Set(d, 4.0 / 3), one));
-    hn::StoreU(hn::IfThenElseZero(is_used, hn::IfThenElse(follows, side, hn::Mul(side, by_near))),
-               d, weights.near[k] + node);
+    const V by_near = hn::Mul(
+        slope_by(1, own.near),
+        hn::IfThenElse(own.second_order,
+                       Warped ? hn::Add(one, own.extrapolation) : hn::Set(d, 4.0 / 3), one));
+    V near = hn::IfThenElseZero(is_used, hn::IfThenElse(follows, side, hn::Mul(side, by_near)));
+    if constexpr (Warped) {
+      const auto is_this = hn::And(by_other, hn::Eq(time, own.from_other));
+      by_other = hn::AndNot(is_this, by_other);
+      // A factored source's node carries tau, and its time is constant.
+      const V whole = hn::IfThenElseZero(hn::Gt(own.other, zero), one);
+      near = hn::IfThenElse(is_this, hn::IfThenElse(own.low, hn::Neg(whole), whole), near);
+      ahead = hn::IfThenElse(is_this, hn::Sub(time, own.other), ahead);
+    }
+    hn::StoreU(near, d, weights.near[k] + node);
     if (instance.order == 1) continue;
-    const V by_far = hn::Mul(slope_by(2, own.far), hn::Set(d, 1.0 / 3));
+    const V by_far =
+        hn::Mul(slope_by(2, own.far), Warped ? own.extrapolation : hn::Set(d, 1.0 / 3));
     hn::StoreU(hn::IfThenElseZero(hn::And(is_solved, own.second_order), hn::Mul(side, by_far)), d,
                weights.far[k] + node);
   }
@@ -142,19 +155,19 @@ HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, cons
              weights.own + node);
 }
 
-template <std::size_t Dims, bool Factored>
+template <std::size_t Dims, bool Factored, bool Warped>
 HWY_FLATTEN void weigh_accurate(const Instance<double>& instance, const double* times,
                                 const Run& run, const Weights& weights) {
   for_each_vector<double>(run.count, [&](auto d, Index next) HWY_ATTR {
-    weigh_accurate_nodes<Dims, Factored>(d, instance, times, run, next, weights);
+    weigh_accurate_nodes<Dims, Factored, Warped>(d, instance, times, run, next, weights);
   });
 }
 
 WeighRun weigh_run_for(const Instance<double>& instance) {
   if (instance.is_plain()) return &weigh_plain;
-  if (instance.storage.is_volume())
-    return instance.cone ? &weigh_accurate<3, true> : &weigh_accurate<3, false>;
-  return instance.cone ? &weigh_accurate<2, true> : &weigh_accurate<2, false>;
+  return for_scheme(instance, []<std::size_t Dims, bool Factored, bool Warped>() -> WeighRun {
+    return &weigh_accurate<Dims, Factored, Warped>;
+  });
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

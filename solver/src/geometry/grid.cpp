@@ -1,5 +1,7 @@
 #include "geometry/grid.hpp"
 
+#include <amarch/internal/method.hpp>
+
 #include <algorithm>
 #include <span>
 
@@ -48,13 +50,14 @@ Grid::Grid(const Problem& problem, const std::optional<Subdomain>& subdomain)
     : axes(problem.shape.size()),
       shape(checked_shape(problem.shape)),
       metric(problem),
-      periodic(periodic_axes(problem)) {
+      periodic(periodic_axes(problem) | metric.round_axes()) {
   owned = subdomain ? subdomain->owned : Box::whole(problem.shape);
   stored = held = amarch::held(owned, problem.shape, subdomain ? subdomain->ghost_layers : 0);
-  if (subdomain && periodic != 0)
-    throw InputError(Cause::option, "periodic axes are not offered for a grid in subdomains");
+
   for (std::size_t axis = 0; axis < axes; ++axis) {
     if (!contains(periodic, axis)) continue;
+    if (owned.extent[axis] != shape[axis])
+      throw InputError(Cause::option, "a periodic axis cannot be cut into subdomains");
     owned.first[axis] = held.first[axis] = static_cast<Index>(-2 * farthest);
     owned.extent[axis] = held.extent[axis] = static_cast<Index>(4 * farthest);
   }
@@ -89,6 +92,36 @@ Grid::Grid(const Problem& problem, std::size_t time_count,
   expect_count(time_count, "times");
   if (count_of(problem.level_set) != 0)
     expect_count(count_of(problem.level_set), "values in the level set");
+  for (std::size_t axis = 0; axis < axes; ++axis)
+    if (const auto& given = metric.speedups_by_node(axis))
+      expect_count(count_of(*given), "factors of anisotropy");
+}
+
+ByAxis Grid::varying_speedups(const Node& node) const {
+  ByAxis found = metric.constant_speedups();
+  for (std::size_t axis = 0; axis < axes; ++axis) {
+    const std::optional<Values>& given = metric.speedups_by_node(axis);
+    // An obstacle may have any.
+    if (given && is_speedup(value_at(*given, index(node))))
+      found[axis] = value_at(*given, index(node));
+  }
+  return found;
+}
+
+void Grid::expect_speedups(const Values& speeds) const {
+  for (std::size_t axis = 0; axis < axes; ++axis) {
+    const auto check = [&](auto factors) {
+      for (Index node = 0; node < size(); ++node) {
+        const double factor = factors.data()[node];
+        if (is_speedup(factor) || value_at(speeds, node) == 0) continue;
+        throw InputError(Cause::spacing, "the anisotropy of axis " + text(axis) + " is " +
+                                             text(factor) + " at node " +
+                                             node_text(stored.node(node), axes) +
+                                             ", but must be from 1e-6 to 1e6");
+      }
+    };
+    if (const auto& given = metric.speedups_by_node(axis)) std::visit(check, *given);
+  }
 }
 
 void Grid::expect_node(const Node& node, InputError::Cause role) const {
@@ -132,3 +165,9 @@ std::string Grid::name(const Position& position) const {
 }
 
 }  // namespace amarch::solver
+
+bool amarch::is_warped(const Problem& problem) {
+  const bool is_plain =
+      problem.coordinates.empty() && problem.radius == 0 && problem.anisotropy.empty();
+  return !is_plain && solver::Grid(problem).metric.is_warped();
+}

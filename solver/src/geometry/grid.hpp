@@ -75,6 +75,20 @@ class Grid {
   /// the grid's.
   void expect_node(const Node& node, InputError::Cause role) const;
 
+  /// Throws `InputError` for an open node whose anisotropy is out of range.
+  void expect_speedups(const Values& speeds) const;
+
+  /// These three are `Metric`'s, with the anisotropy of a node that has an index.
+  [[nodiscard]] ByAxis speedups(const Node& node) const {
+    return metric.is_warped() ? varying_speedups(node) : metric.constant_speedups();
+  }
+  [[nodiscard]] double distance_to(const Node& node, const FractionalNode& from) const {
+    return metric.distance(from, as_fractional(node), speedups(node));
+  }
+  [[nodiscard]] double squeeze(const Node& node, std::size_t face) const {
+    return metric.is_warped() ? metric.squeeze(node, face, speedups(node)) : 1;
+  }
+
   /// Nothing outside the grid. What is within rounding of a grid line is put on it.
   [[nodiscard]] std::optional<FractionalNode> find(const Position& position) const;
   /// The same, or an `InputError` that names the position as a source or a receiver.
@@ -172,6 +186,7 @@ class Grid {
   /// In cells, on a periodic axis. Farther out, a place would have too few digits left.
   static constexpr double farthest = 0x1p40;
 
+  [[nodiscard]] ByAxis varying_speedups(const Node& node) const;
   [[nodiscard]] Node folded(Node node) const;
   [[nodiscard]] FractionalNode nearest_image(FractionalNode place,
                                              const FractionalNode& near) const;

@@ -33,6 +33,21 @@ class Line {
   }
   [[nodiscard]] bool has_ended() const { return done_ == infinity<double>; }
 
+  /// Of the whole line, as if it kept its length when the grid is warped.
+  [[nodiscard]] double length(const Grid& grid) const {
+    return grid.metric.distance(from_, to_, grid.metric.constant_speedups());
+  }
+
+  /// As the next, but the share is one of `length`, with the anisotropy of a node. On a warped grid
+  /// the line is bent, and its shares add up to more than 1.
+  double pass_node(const Grid& grid, const Node& near) {
+    if (!grid.metric.is_warped()) return pass_node();
+    const FractionalNode start = place();
+    const double share = pass_node();
+    const double whole = length(grid);
+    return whole > 0 ? grid.metric.distance(start, place(), grid.speedups(near)) / whole : share;
+  }
+
   /// Returns the node's share of the line, and goes on to the next. That is always across a face,
   /// even at an edge, so the line never slips between two diagonal obstacles.
   double pass_node() {

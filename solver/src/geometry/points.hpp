@@ -20,6 +20,8 @@ using FractionalNode = std::array<double, 3>;
 /// A step between two of those, in cells.
 using Direction = std::array<double, 3>;
 
+using ByAxis = std::array<double, 3>;
+
 /// Indices, extents or strides in the axes of `Storage`.
 using Index3 = std::array<Index, 3>;
 

@@ -50,6 +50,8 @@ struct Storage : Coefficients {
   Index3 extent = {1, 1, 1};
   Index3 stride = {1, 1, 1};
   AxisSet periodic = 0;
+  bool is_warped;
+  bool is_sphere;
 
   [[nodiscard]] Index size() const { return extent[0] * stride[0]; }
   [[nodiscard]] bool is_volume() const { return extent[1] > 1; }

@@ -20,6 +20,10 @@
 // That holds to the last bit because a root is rejected rather than clamped to a gate, and is
 // strictly later than every time that it used.
 //
+// On a warped grid each side has its own edge, and 3/2 and the weights of `near` and `far` follow
+// from the edges' lengths. There the later side may be so much nearer that the front comes sooner
+// by it. So the result is no later than the way from any later side, which is causal too.
+//
 // While a march runs, a seed that keeps its time is stored negated. No `far` is then less than it,
 // so no stencil reaches through a seed, and the two sides of a contour stay apart.
 #if defined(AMARCH_OPERATORS_ACCURATE_INL) == defined(HWY_TARGET_TOGGLE)
@@ -35,6 +39,7 @@
 #include <cstddef>
 #include <limits>
 
+#include "operators/warp-inl.hpp"
 #include "problem/instance.hpp"
 #include "simd/lanes-inl.hpp"
 #include "support/float_bits.hpp"
@@ -47,21 +52,6 @@ HWY_INLINE V squared_length(const std::array<V, Dims>& offset) {
   V sum = hn::Add(hn::Mul(offset[0], offset[0]), hn::Mul(offset[1], offset[1]));
   if constexpr (Dims == 3) sum = hn::Add(sum, hn::Mul(offset[2], offset[2]));
   return sum;
-}
-
-/// 1 / r, from r^2. In float64, one step from the float32 answer is faster than a root and a
-/// division, and within two ulps.
-template <class V>
-HWY_INLINE V inverse_root(V square) {
-  const hn::DFromV<V> d;
-  using Real = hn::TFromV<V>;
-  const auto narrow = converted<float>(square);
-  const V rough =
-      converted<Real>(hn::Div(hn::Set(hn::DFromV<decltype(narrow)>(), 1), hn::Sqrt(narrow)));
-  if constexpr (sizeof(Real) == sizeof(float)) return rough;
-  const V error = hn::Sub(hn::Set(d, 1), hn::Mul(square, hn::Mul(rough, rough)));
-  const V series = hn::Add(hn::Set(d, 0.5), hn::Mul(hn::Set(d, 0.375), error));
-  return hn::Add(rough, hn::Mul(hn::Mul(rough, error), series));
 }
 
 /// t / r for a time that is not negated. At the source, where both are 0, it is the step.
@@ -89,7 +79,13 @@ HWY_INLINE auto upwind_lanes(V below, V above, Integers low_wins_ties) {
 ///   offset(k)               from the source to the node, towards its high side
 ///   inverse_r()             at the node
 ///   tau(k, low, nodes, t)   of the node on the side that the mask `low` says, whose time is t
-template <class D, std::size_t Dims, bool Factored, bool SecondOrder>
+///
+/// On a warped grid, in place of `offset`:
+///
+///   rows()                  the node's, as operators/warp-inl.hpp reads them
+///   speedup(axis)           on an axis that has one for each node
+///   distance()              a `ConeDistance`, of which the square is not needed
+template <class D, std::size_t Dims, bool Factored, bool SecondOrder, bool Warped = false>
 class AccurateOperator {
  public:
   using Real = hn::TFromD<D>;
@@ -117,6 +113,14 @@ class AccurateOperator {
     /// The root for this axis alone, and the least that it may be.
     V alone;
     V floor;
+    /// The rest is for a warped grid: the upwind edge, as in `Column`, and the time on the other
+    /// side with the arrival from there.
+    V length;
+    V ratio;
+    V steepness;
+    V extrapolation;
+    V other;
+    V from_other;
   };
   using Upwinds = std::array<Upwind, Dims>;
 
@@ -128,6 +132,8 @@ class AccurateOperator {
     /// The square of the step, and what of it the first two terms must make up by themselves.
     V square;
     V pair_square;
+    /// On a warped grid, the earliest arrival from a later side.
+    V bound;
   };
 
   /// The first two are +inf unless they count.
@@ -139,6 +145,7 @@ class AccurateOperator {
 
   HWY_INLINE explicit AccurateOperator(const Instance<Real>& instance)
       : ratio_(instance.storage.template ratios<Real, Dims>()),
+        warp_(instance.warp.get()),
         has_idle_axes_(instance.cone && instance.cone->is_between_nodes) {
     for (std::size_t k = 0; k < Dims; ++k) length_[k] = 1 / ratio_[k];
   }
@@ -153,6 +160,13 @@ class AccurateOperator {
     PerAxis lengths;
     Trial trial;
     trial.square = trial.pair_square = hn::Mul(step, step);
+    if constexpr (Warped) {
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k) {
+        measure_edges(stencil, k, step, upwind[k]);
+        trial.bound = k == 0 ? upwind[k].from_other : hn::Min(trial.bound, upwind[k].from_other);
+      }
+    }
     if constexpr (Factored) {
       const Place place = place_of(stencil, step, upwind);
 #pragma GCC unroll 3
@@ -166,7 +180,7 @@ class AccurateOperator {
 #pragma GCC unroll 3
     for (std::size_t k = 0; k < Dims; ++k) {
       Upwind& own = upwind[k];
-      own.floor = hn::Mul(own.near, all(1 + std::numeric_limits<Real>::epsilon()));
+      own.floor = just_after(own.near);
       own.alone = hn::Max(hn::Add(own.term.a, hn::Mul(steps[k], lengths[k])), own.floor);
       trial.earliest_alone = k == 0 ? own.alone : hn::Min(trial.earliest_alone, own.alone);
       trial.terms[k] = own.term;
@@ -211,7 +225,12 @@ class AccurateOperator {
 
   /// The second half.
   static HWY_INLINE V finish(const Trial& trial) {
+    if constexpr (Warped) return hn::Min(roots(trial).result, trial.bound);
     return roots(trial).result;
+  }
+
+  static HWY_INLINE V just_after(V time) {
+    return hn::Mul(time, all(1 + std::numeric_limits<Real>::epsilon()));
   }
 
   /// In a volume, the lanes in which each axis is the one left out of the pair.
@@ -237,6 +256,8 @@ class AccurateOperator {
     V r;
     V inverse_square;
     M is_direct;
+    /// On a warped grid.
+    std::array<M, Dims> is_nearest;
   };
 
   static HWY_INLINE V all(Real value) {
@@ -249,6 +270,7 @@ class AccurateOperator {
     const V above = stencil.time(k, true, 1);
     own.low = upwind_lanes(below, above, stencil.low_wins_ties(k));
     own.near = hn::Min(hn::Abs(below), hn::Abs(above));
+    if constexpr (Warped) own.other = hn::Max(hn::Abs(below), hn::Abs(above));
     own.far = own.near;
     own.second_order = own.factored = hn::FirstN(d, 0);
     if constexpr (SecondOrder) {
@@ -258,19 +280,57 @@ class AccurateOperator {
     }
   }
 
+  template <class Stencil>
+  HWY_INLINE void measure_edges(const Stencil& stencil, std::size_t k, V step, Upwind& own) const {
+    const std::size_t axis = axis_of<Dims>(k);
+    const auto rows = stencil.rows();
+    const auto upwind = [&](std::size_t which) HWY_ATTR {
+      return hn::IfThenElse(own.low, rows.column(axis, which), rows.column(axis, which + 1));
+    };
+    V longer = stretched(all(1), *warp_, rows, axis, Column::stretch);
+    own.ratio = stretched(upwind(Column::ratio), *warp_, rows, axis, Column::shrink);
+    if (warp_->speedups[axis]) {
+      longer = hn::Div(longer, stencil.speedup(axis));
+      own.ratio = hn::Mul(own.ratio, stencil.speedup(axis));
+    }
+    own.length = hn::Mul(upwind(Column::length), longer);
+    if constexpr (SecondOrder) {
+      own.steepness = upwind(Column::steepness);
+      own.extrapolation = upwind(Column::extrapolation);
+      own.second_order = hn::And(own.second_order, hn::Gt(own.extrapolation, all(0)));
+    }
+    const V across = hn::IfThenElse(own.low, rows.column(axis, Column::length + 1),
+                                    rows.column(axis, Column::length));
+    own.from_other =
+        hn::Max(hn::Add(own.other, hn::Mul(step, hn::Mul(across, longer))), just_after(own.other));
+  }
+
   static HWY_INLINE V by_order(const Upwind& own, V first_order, V second_order) {
     return SecondOrder ? hn::IfThenElse(own.second_order, second_order, first_order) : first_order;
   }
 
   static HWY_INLINE V extrapolated(const Upwind& own, V near, V far) {
-    return by_order(own, near, hn::Add(near, hn::Mul(hn::Sub(near, far), all(Real{1} / 3))));
+    if constexpr (!SecondOrder) return near;
+    return by_order(
+        own, near,
+        hn::Add(near, hn::Mul(hn::Sub(near, far), Warped ? own.extrapolation : all(Real{1} / 3))));
+  }
+
+  static HWY_INLINE V steepness_of(const Upwind& own) {
+    if constexpr (!SecondOrder) return all(1);
+    return by_order(own, all(1), Warped ? own.steepness : all(1.5));
   }
 
   /// These two return the axis's spacing over c.
   HWY_INLINE V set_term(std::size_t k, Upwind& own) const {
     const V a = extrapolated(own, own.near, own.far);
-    const Real steeper = Real{1.5} * ratio_[k];
     own.gain = all(1);
+    if constexpr (Warped) {
+      const V slope = SecondOrder ? hn::Mul(own.ratio, steepness_of(own)) : own.ratio;
+      own.term = {a, a, hn::Mul(slope, slope)};
+      return SecondOrder ? hn::Div(own.length, steepness_of(own)) : own.length;
+    }
+    const Real steeper = Real{1.5} * ratio_[k];
     own.term = {a, a, by_order(own, all(ratio_[k] * ratio_[k]), all(steeper * steeper))};
     return by_order(own, all(length_[k]), all(length_[k] * (Real{2} / 3)));
   }
@@ -278,36 +338,55 @@ class AccurateOperator {
   template <class Stencil>
   HWY_INLINE V set_factored_term(const Stencil& stencil, std::size_t k, const Place& place,
                                  Upwind& own) const {
-    const V towards_high = hn::Mul(hn::Mul(place.offset[k], all(length_[k])), place.inverse_square);
+    const V towards_high = hn::Mul(hn::Mul(place.offset[k], Warped ? own.length : all(length_[k])),
+                                   place.inverse_square);
     const V e = hn::IfThenElse(own.low, towards_high, hn::Neg(towards_high));
     // A front that comes back to the source would make c vanish.
     own.factored = hn::And(place.is_direct, hn::Gt(e, all(-0.5)));
-    const V unfactored_c = by_order(own, all(1), all(1.5));
+    const V unfactored_c = steepness_of(own);
     const V c = hn::IfThenElse(own.factored, hn::Add(unfactored_c, e), unfactored_c);
     // One division for all axes would let a later neighbour change the rounding.
-    const V share = hn::Div(unfactored_c, c);
+    const V quotient = hn::Div(Warped ? all(1) : unfactored_c, c);
+    const V share = Warped ? hn::Mul(unfactored_c, quotient) : quotient;
     const V near = hn::IfThenElse(own.factored, stencil.tau(k, own.low, 1, own.near), own.near);
     V far = near;
     if constexpr (SecondOrder)
       far = hn::IfThenElse(own.factored, stencil.tau(k, own.low, 2, own.far), own.far);
     own.gain = hn::IfThenElse(own.factored, hn::Mul(place.r, share), share);
     const V a = hn::Mul(extrapolated(own, near, far), own.gain);
-    const V slope = hn::Mul(c, all(ratio_[k]));
+    const V slope = hn::Mul(c, Warped ? own.ratio : all(ratio_[k]));
     own.term = {hn::Max(a, own.near), a, hn::Mul(slope, slope)};
+    if constexpr (Warped) return hn::Mul(quotient, own.length);
     return hn::Mul(share, by_order(own, all(length_[k]), all(length_[k] * (Real{2} / 3))));
   }
 
   template <class Stencil>
-  static HWY_INLINE Place place_of(const Stencil& stencil, V step, const Upwinds& upwind) {
+  HWY_INLINE Place place_of(const Stencil& stencil, V step, const Upwinds& upwind) const {
     Place place;
     V earliest = upwind[0].near;
 #pragma GCC unroll 3
-    for (std::size_t k = 0; k < Dims; ++k) {
-      place.offset[k] = stencil.offset(k);
-      if (k > 0) earliest = hn::Min(earliest, upwind[k].near);
+    for (std::size_t k = 1; k < Dims; ++k) earliest = hn::Min(earliest, upwind[k].near);
+    V inverse;
+    if constexpr (Warped) {
+      const ConeDistance<V> distance = stencil.distance();
+      inverse = distance.inverse;
+      place.r = distance.r;
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k) {
+        const std::size_t axis = axis_of<Dims>(k);
+        const V slope = cone_slope(*warp_, stencil.rows(), axis);
+        place.is_nearest[k] =
+            hn::Le(hn::Abs(slope), stencil.rows().column(axis, Column::nearest_within));
+        place.offset[k] = warp_->has_arcs ? hn::Mul(slope, distance.steeper) : slope;
+        if (warp_->speedups[axis])
+          place.offset[k] = hn::Mul(place.offset[k], stencil.speedup(axis));
+      }
+    } else {
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k) place.offset[k] = stencil.offset(k);
+      inverse = stencil.inverse_r();
+      place.r = hn::Mul(squared_length(place.offset), inverse);
     }
-    const V inverse = stencil.inverse_r();
-    place.r = hn::Mul(squared_length(place.offset), inverse);
     place.inverse_square = hn::Mul(inverse, inverse);
     place.is_direct = hn::Le(earliest, hn::Mul(hn::Mul(all(most_detour), step), place.r));
     return place;
@@ -322,7 +401,8 @@ class AccurateOperator {
     M any = hn::FirstN(d, 0);
 #pragma GCC unroll 3
     for (std::size_t k = 0; k < Dims; ++k) {
-      is_idle[k] = hn::Le(hn::Abs(place.offset[k]), all(idle_within * length_[k]));
+      is_idle[k] = Warped ? place.is_nearest[k]
+                          : hn::Le(hn::Abs(place.offset[k]), all(idle_within * length_[k]));
       any = hn::Or(any, is_idle[k]);
     }
     if (HWY_LIKELY(hn::AllFalse(d, any))) return;
@@ -361,6 +441,7 @@ class AccurateOperator {
   /// The smallest spacing over each axis's, and the reverse.
   std::array<Real, Dims> ratio_;
   std::array<Real, Dims> length_ = {};
+  const Warp<Real>* warp_;
   bool has_idle_axes_;
 };
 

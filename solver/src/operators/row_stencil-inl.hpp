@@ -9,7 +9,10 @@
 #include <hwy/highway.h>
 
 #include <array>
+#include <bit>
 #include <cstddef>
+#include <span>
+#include <variant>
 
 #include "geometry/neighbour_offsets.hpp"
 #include "operators/accurate-inl.hpp"
@@ -18,7 +21,7 @@ HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
 /// At first order it hides the far nodes, so one compiled operator serves both orders.
-template <class D, std::size_t Dims>
+template <class D, std::size_t Dims, bool Warped>
 class RowStencil {
  public:
   using Real = hn::TFromD<D>;
@@ -52,30 +55,77 @@ class RowStencil {
   [[nodiscard]] HWY_INLINE V inverse_r() const { return inverse_root(squared_r(0, offset(0))); }
 
   [[nodiscard]] HWY_INLINE V tau(std::size_t k, M low, Index nodes, V time) const {
-    const V square = squared_r(k, low, nodes);
-    return tau_of(time, square, inverse_root(square), hn::Set(d, instance_.cone->source_step));
+    const auto [square, inverse] = upwind_distance(k, low, nodes);
+    return tau_of(time, square, inverse, hn::Set(d, instance_.cone->source_step));
   }
 
-  /// At an upwind node.
-  [[nodiscard]] HWY_INLINE V squared_r(std::size_t k, M low, Index nodes) const {
-    return squared_r(k, hn::IfThenElse(low, offset(k, -nodes), offset(k, nodes)));
+  /// r^2 and 1 / r at an upwind node.
+  [[nodiscard]] HWY_INLINE std::array<V, 2> upwind_distance(std::size_t k, M low,
+                                                            Index nodes) const {
+    if constexpr (Warped) {
+      const ConeDistance<V> found =
+          cone_distance(*instance_.warp, Rows{*this, axis_of<Dims>(k), low, nodes});
+      return {found.square, found.inverse};
+    } else {
+      const V square = squared_r(k, hn::IfThenElse(low, offset(k, -nodes), offset(k, nodes)));
+      return {square, inverse_root(square)};
+    }
+  }
+
+  /// Of the nodes themselves, or of those some way upwind on one axis.
+  struct Rows {
+    [[nodiscard]] HWY_INLINE V column(std::size_t axis, std::size_t which) const {
+      if (axis != moved_axis) return stencil.column(axis, 0, which);
+      return hn::IfThenElse(low, stencil.column(axis, -nodes, which),
+                            stencil.column(axis, nodes, which));
+    }
+
+    const RowStencil& stencil;
+    std::size_t moved_axis;
+    M low;
+    Index nodes;
+  };
+  [[nodiscard]] HWY_INLINE Rows rows() const { return {*this, 3, hn::FirstN(d, 0), 0}; }
+  [[nodiscard]] HWY_INLINE ConeDistance<V> distance() const {
+    return cone_distance(*instance_.warp, rows());
+  }
+
+  [[nodiscard]] HWY_INLINE V speedup(std::size_t axis) const {
+    const Values& given =
+        *instance_.warp->speedups[axis];  // NOLINT(bugprone-unchecked-optional-access)
+    const auto* const floats = std::get_if<std::span<const float>>(&given);
+    return floats != nullptr ? load(floats->data())
+                             : load(std::get<std::span<const double>>(given).data());
   }
 
   /// +inf at an obstacle. The speeds are valid.
   [[nodiscard]] HWY_INLINE V step() const {
     const Speeds<Real>& speeds = instance_.speeds;
-    HWY_ALIGN std::array<Real, hn::MaxLanes(d)> given;
-    const auto copy = [&](const auto* all) HWY_ATTR {
-      for (std::size_t lane = 0; lane < given.size(); ++lane)
-        given[lane] = static_cast<Real>((all + run_.first.index + next_)[lane]);
-    };
-    speeds.floats != nullptr ? copy(speeds.floats) : copy(speeds.doubles);
     // A speed of -0 is an obstacle too.
-    return hn::Div(hn::Set(d, speeds.unit), hn::Abs(hn::Load(d, given.data())));
+    return hn::Div(hn::Set(d, speeds.unit),
+                   hn::Abs(speeds.floats != nullptr ? load(speeds.floats) : load(speeds.doubles)));
   }
 
  private:
   static constexpr D d{};
+
+  template <class Given>
+  [[nodiscard]] HWY_INLINE V load(const Given* all) const {
+    HWY_ALIGN std::array<Real, hn::MaxLanes(d)> lanes;
+    const Given* const first = all + run_.first.index + next_;
+    for (std::size_t lane = 0; lane < lanes.size(); ++lane)
+      lanes[lane] = static_cast<Real>(first[lane]);
+    return hn::Load(d, lanes.data());
+  }
+
+  [[nodiscard]] HWY_INLINE V column(std::size_t axis, Index moved, std::size_t which) const {
+    const Real* const first =
+        instance_.warp->row(axis, run_.first.at[axis] + moved + (axis == 2 ? next_ : 0)) + which;
+    if (axis != 2 || hn::MaxLanes(d) == 1) return hn::Set(d, *first);
+    const hn::RebindToSigned<D> di;
+    return hn::GatherIndex(d, first,
+                           hn::ShiftLeft<std::countr_zero(Column::count)>(hn::Iota(di, 0)));
+  }
 
   /// With another offset on one axis.
   [[nodiscard]] HWY_INLINE V squared_r(std::size_t k, V moved) const {

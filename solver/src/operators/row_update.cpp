@@ -13,12 +13,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
-template <class Real, std::size_t Dims, bool Factored>
+template <class Real, std::size_t Dims, bool Factored, bool Warped>
 HWY_FLATTEN void update_run(const Instance<Real>& instance, const Real* times, const Run& run,
                             Real* results) {
   for_each_vector<Real>(run.count, [&]<class D>(D d, Index next) HWY_ATTR {
-    using Accurate = AccurateOperator<D, Dims, Factored, true>;
-    const RowStencil<D, Dims> stencil(instance, times, run, next);
+    using Accurate = AccurateOperator<D, Dims, Factored, true, Warped>;
+    const RowStencil<D, Dims, Warped> stencil(instance, times, run, next);
     const auto step = stencil.step();
     const auto never = hn::Set(d, infinity<Real>);
     typename Accurate::Upwinds upwind;
@@ -31,9 +31,10 @@ HWY_FLATTEN void update_run(const Instance<Real>& instance, const Real* times, c
 
 template <class Real>
 RowUpdate<Real> row_update_for(const Instance<Real>& instance) {
-  if (instance.storage.is_volume())
-    return instance.cone ? &update_run<Real, 3, true> : &update_run<Real, 3, false>;
-  return instance.cone ? &update_run<Real, 2, true> : &update_run<Real, 2, false>;
+  return for_scheme(instance,
+                    []<std::size_t Dims, bool Factored, bool Warped>() -> RowUpdate<Real> {
+                      return &update_run<Real, Dims, Factored, Warped>;
+                    });
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

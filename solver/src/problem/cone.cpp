@@ -10,6 +10,8 @@ namespace amarch::solver {
 template <class Real>
 Cone<Real>::Cone(const Storage& storage, const FractionalNode& source, double slowness)
     : source_step(static_cast<Real>(storage.unit * slowness)) {
+  is_between_nodes = storage.is_warped;
+  if (storage.is_warped) return;
   // The kernels take the first digits of a distance from its square in float32.
   constexpr double farthest = 1e19;
   for (std::size_t axis = 0; axis < 3; ++axis) {

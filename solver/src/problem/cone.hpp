@@ -21,7 +21,8 @@ class Cone {
   /// Throws `InputError` if the distances are out of range.
   Cone(const Storage& storage, const FractionalNode& source, double slowness);
 
-  /// From the source to the nodes on an axis, in units of the smallest spacing, by their index.
+  /// From the source to the nodes on an axis, in the kernels' unit, by their index. A warped
+  /// grid has other tables.
   [[nodiscard]] const Real* offsets(std::size_t axis) const {
     return offsets_[axis].data() + margin;
   }

@@ -44,7 +44,7 @@ class Contour {
       return std::nullopt;
 
     for (std::size_t axis = 0; axis < grid_.axes; ++axis)
-      if (nearest[axis].per_cell != 0) slants[axis] = nearest[axis].per_cell;
+      if (nearest[axis].per_cell != 0) slants[axis] = nearest[axis].per_edge;
     return grid_.metric.distance_to_plane(slants);
   }
 
@@ -58,8 +58,10 @@ class Contour {
       if (std::isinf(here) || std::isinf(there))
         refuse_level(grid_, std::isinf(here) ? node : across, std::isinf(here) ? here : there,
                      "it must be finite where it changes sign");
-      if (1 - there / here > nearest[axis].per_cell)
-        nearest[axis] = {grid_.index(across), 1 - there / here};
+      const double per_edge =
+          (1 - there / here) * grid_.squeeze(node, face_of(axis, across[axis] > node[axis]));
+      if (per_edge > nearest[axis].per_edge)
+        nearest[axis] = {grid_.index(across), 1 - there / here, per_edge};
       if (order_ == 2) add_slants(node, across, axis, slants);
     });
     return nearest;
@@ -89,7 +91,9 @@ class Contour {
       const double far = level(diagonal);
       if (near != 0 && (differ_in_sign(here, near) || !differ_in_sign(near, far))) return;
       const double parallel = near == 0 ? 0 : 1 / (1 - far / near);
-      if (parallel < crossing) slants[axis] = std::max(slants[axis], 1 - parallel / crossing);
+      const double squeeze = grid_.squeeze(node, face_of(axis, beside[axis] > node[axis]));
+      if (parallel < crossing)
+        slants[axis] = std::max(slants[axis], (1 - parallel / crossing) * squeeze);
     });
   }
 

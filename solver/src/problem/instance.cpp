@@ -38,6 +38,8 @@ Instance<Real>::Instance(const Problem& problem, std::size_t time_count, const S
       speeds(problem.speed, storage.unit),
       max_time(time_limit<Real>(problem.max_time)),
       order(scheme.order) {
+  grid.expect_speedups(problem.speed);
+  if (storage.is_warped) warp = std::make_shared<Warp<Real>>(grid, storage);
   const std::vector<NodeTime> contour = contour_distances(grid, problem, order, threads);
   meets_contour = !contour.empty();
   seeds = make_seeds(*this, Ranks(grid, subdomain), problem, contour);

@@ -12,6 +12,7 @@
 
 #include "geometry/grid.hpp"
 #include "geometry/storage.hpp"
+#include "geometry/warp.hpp"
 #include "problem/cone.hpp"
 #include "problem/speeds.hpp"
 
@@ -64,7 +65,7 @@ struct Instance {
     return time <= max_time ? time : std::numeric_limits<Real>::infinity();
   }
 
-  [[nodiscard]] bool is_plain() const { return order == 1 && !cone; }
+  [[nodiscard]] bool is_plain() const { return order == 1 && !cone && !warp; }
 
   /// A front overtakes a seed that is not fixed if it comes before this share of the seed's time.
   /// A factored update agrees with a source's legs, often to the last bits, but is less accurate.
@@ -95,6 +96,21 @@ struct Instance {
   int order;
   /// Null but for the march from one factored source.
   std::shared_ptr<const Cone<Real>> cone;
+  /// Null unless the grid is warped. It then has the cone's tables too.
+  std::shared_ptr<const Warp<Real>> warp;
 };
+
+/// Returns `choose<Dims, Factored, Warped>()` for the instance.
+template <class Real, class Choose>
+auto for_scheme(const Instance<Real>& instance, const Choose& choose) {
+  const auto with = [&]<std::size_t Dims, bool Warped>() {
+    return instance.cone ? choose.template operator()<Dims, true, Warped>()
+                         : choose.template operator()<Dims, false, Warped>();
+  };
+  if (instance.storage.is_volume())
+    return instance.warp ? with.template operator()<3, true>()
+                         : with.template operator()<3, false>();
+  return instance.warp ? with.template operator()<2, true>() : with.template operator()<2, false>();
+}
 
 }  // namespace amarch::solver

@@ -37,8 +37,7 @@ Number leg_time(const Number& first_slowness, const Number& last_slowness, doubl
 
 inline double leg_time(const Grid& grid, const Values& speeds, const FractionalNode& from,
                        double slowness, const Node& to) {
-  return leg_time(slowness, 1 / value_at(speeds, grid.index(to)),
-                  grid.metric.distance(from, as_fractional(to)));
+  return leg_time(slowness, 1 / value_at(speeds, grid.index(to)), grid.distance_to(to, from));
 }
 
 /// Whether a corner of the place's cell is in the box.

@@ -21,6 +21,8 @@ struct Crossing {
   Index across = 0;
   /// One over the share of the edge that lies before the crossing; 0 if there is none.
   double per_cell = 0;
+  /// The same for the axis's usual edge.
+  double per_edge = 0;
 };
 
 /// On each axis, for an open node whose level is not 0.

@@ -28,13 +28,13 @@ Anchor nearest_open(const Grid& grid, const Problem& problem, const FractionalNo
   // So that a reach of one spacing is not missed by a rounding error.
   const double reach = problem.snap * (1 + 0x1p-40);
   const double finest = grid.metric.coefficients().unit;
-  const double widest = grid.metric.distance({}, as_fractional(grid.shape));
+  const double widest = grid.metric.diameter(grid.shape);
   for (double radius = std::min(finest, reach);; radius = std::min(2 * radius, reach)) {
     Anchor best = {{}, infinity<double>};
     const Box box = owned_within(grid, place, radius);
     box.for_each([&](const Node& node) {
       if (value_at(problem.speed, grid.index(node)) == 0) return;
-      const double distance = grid.metric.distance(place, as_fractional(node));
+      const double distance = grid.metric.length(place, as_fractional(node));
       if (distance < best.distance && distance <= reach) best = {node, distance};
     });
     const bool has_seen_all = radius > widest || box == grid.owned;

@@ -188,7 +188,7 @@ std::uint64_t SubdomainSolver<Real>::tiles_reached() const {
 
 template <class Real>
 Residual SubdomainSolver<Real>::residual() const {
-  if (!solver::scheme_of(state_->options).is_plain()) return state_->worst;
+  if (state_->options.factored || !state_->instance.is_plain()) return state_->worst;
   const solver::DefaultFloatMode float_mode;
   return solver::local_residual<Real>(state_->instance, state_->times, state_->options);
 }

@@ -1,4 +1,4 @@
-// One visit to a group of tiles under a factored or second-order scheme.
+// One visit to a group of tiles under a factored or second-order scheme, or on a warped grid.
 //
 // Compiled for each vector target. simd/targets.hpp explains how.
 #include <amarch/buffer.hpp>
@@ -36,12 +36,14 @@ class AccurateKernel final : public TileKernel<Real> {
         changes_(setup, scratch_.data()),
         prefetcher_(setup, layout_) {
     std::ranges::fill(scratch_, infinity<Real>);
-    if (instance_.cone) cone_.emplace(setup, scratch_.data());
+    if (instance_.warp) warp_.emplace(setup);
+    if (instance_.cone) cone_.emplace(setup, scratch_.data(), warp_ ? &*warp_ : nullptr);
   }
 
   void visit(std::span<Visit<Real>> group, std::span<const Index> upcoming) override {
     const FaceSet halos_with_times = transfers_->load(group);
     for (std::size_t lane = 0; lane < group.size(); ++lane) plant(group[lane], lane);
+    if (warp_) warp_->prepare(group);
     if (cone_) cone_->prepare(group, halos_with_times);
     prefetcher_.aim_at(upcoming);
     const std::uint32_t* const last_suspect = sweep(group);
@@ -84,20 +86,29 @@ class AccurateKernel final : public TileKernel<Real> {
     capped_.push_back(slot);
   }
 
+  template <bool Factored, bool Warped>
+  [[nodiscard]] auto sweep_for() const {
+    // That is the plain scheme on an even grid, which has a kernel of its own.
+    constexpr bool has_first_order = Factored || Warped;
+    return instance_.order == 2
+               ? &AccurateSweep<Real, Dims, Factored, true, Warped>::run
+               : &AccurateSweep<Real, Dims, Factored, !has_first_order, Warped>::run;
+  }
+
   const std::uint32_t* sweep(std::span<const Visit<Real>> group) {
     SweptLanes<Real, Dims> tiles = {instance_,
                                     layout_,
                                     scratch_.data(),
                                     cone_ ? &*cone_ : nullptr,
+                                    warp_ ? &*warp_ : nullptr,
                                     capped_.empty() ? nullptr : caps_.data(),
                                     group.size(),
                                     {}};
     for (std::size_t k = 0; k < Dims; ++k)
       for (std::size_t lane = 0; lane < group.size(); ++lane)
         tiles.unflipped[k][lane] = contains(group[lane].flipped, axis_of<Dims>(k)) ? 0 : 1;
-    const auto run = !cone_                 ? &AccurateSweep<Real, Dims, false, true>::run
-                     : instance_.order == 2 ? &AccurateSweep<Real, Dims, true, true>::run
-                                            : &AccurateSweep<Real, Dims, true, false>::run;
+    const auto run = warp_ ? (cone_ ? sweep_for<true, true>() : sweep_for<false, true>())
+                           : (cone_ ? sweep_for<true, false>() : sweep_for<false, false>());
     const std::uint32_t* const last_suspect = run(tiles, suspects_.data(), prefetcher_);
     for (const Index slot : capped_) caps_.data()[slot] = no_cap;
     capped_.clear();
@@ -133,6 +144,7 @@ class AccurateKernel final : public TileKernel<Real> {
   std::vector<Index> capped_;
   std::vector<Seed<Real>> planted_;
   std::unique_ptr<Transfers<Real>> transfers_;
+  std::optional<WarpLanes<Real>> warp_;
   std::optional<ConeLanes<Real, Dims>> cone_;
   Changes<Real, Dims> changes_;
   Prefetcher prefetcher_;

@@ -30,6 +30,8 @@ struct SweptLanes {
   Real* scratch;
   /// Null unless the scheme is factored.
   ConeLanes<Real, Dims>* cone;
+  /// Null unless the grid is warped.
+  const WarpLanes<Real>* warp;
   /// At each slot's offset, the time of a seed that a front may overtake, and otherwise NaN. Null
   /// if the tiles have no such seed.
   const Real* caps;
@@ -38,7 +40,7 @@ struct SweptLanes {
   HWY_ALIGN std::array<std::array<hwy::MakeSigned<Real>, lanes_of<Real>>, Dims> unflipped;
 };
 
-template <class Real, std::size_t Dims, bool Factored, bool SecondOrder>
+template <class Real, std::size_t Dims, bool Factored, bool SecondOrder, bool Warped>
 class AccurateSweep {
  public:
   /// Updates each open node once. Writes the suspects, and returns their end.
@@ -68,7 +70,7 @@ class AccurateSweep {
 
  private:
   using V = Vec<Real>;
-  using Accurate = AccurateOperator<Tag<Real>, Dims, Factored, SecondOrder>;
+  using Accurate = AccurateOperator<Tag<Real>, Dims, Factored, SecondOrder, Warped>;
   using Trial = typename Accurate::Trial;
   static constexpr Tag<Real> d{};
   static constexpr Index lanes = lanes_of<Real>;
@@ -90,6 +92,17 @@ class AccurateSweep {
                             hn::Load(d, own + nodes * sweep.stride(k)));
     }
 
+    [[nodiscard]] HWY_INLINE auto rows() const {
+      return typename WarpLanes<Real>::Rows{sweep.tables_, sweep.places_[place]};
+    }
+    [[nodiscard]] HWY_INLINE V speedup(std::size_t axis) const {
+      return hn::Load(d, sweep.tiles_.warp->speedups(axis) + slot / 2);
+    }
+    [[nodiscard]] HWY_INLINE ConeDistance<V> distance() const {
+      const Real* const more = sweep.tiles_.cone->more_slots() + slot;
+      return {hn::Zero(d), inverse_r(), hn::Load(d, more), hn::Load(d, more + lanes)};
+    }
+
     const AccurateSweep& sweep;
     Index slot;
     std::size_t place;
@@ -105,6 +118,8 @@ class AccurateSweep {
         taus_(Factored ? tiles.cone->slots() : nullptr),
         offsets_(Factored ? tiles.cone->offsets() : nullptr),
         rows_(Factored ? tiles.cone->rows() : nullptr),
+        tables_(Warped ? tiles.warp->tables() : nullptr),
+        places_(Warped ? tiles.warp->places() : nullptr),
         strides_{tiles.layout.stride[0], tiles.layout.stride[1]} {}
 
   /// From a slot to the next along the axis of term `k`.
@@ -160,6 +175,8 @@ class AccurateSweep {
   Real* taus_;
   const Real* offsets_;
   const typename ConeLanes<Real, Dims>::Rows* rows_;
+  const Real* tables_;
+  const typename WarpLanes<Real>::Place* places_;
   std::array<Index, 2> strides_;
 };
 

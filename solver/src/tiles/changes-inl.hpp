@@ -3,7 +3,8 @@
 // A sweep leaves a note in place of each node's step: +inf if the node is closed, `unchanged`, or
 // else the earlier of its old and new times. By causality, a change can matter to a neighbour only
 // if that note is before the neighbour's time, and no later than the neighbour's other neighbour
-// on that axis. It can matter to the node beyond only through the neighbour.
+// on that axis, unless the grid is warped. It can matter to the node beyond only through the
+// neighbour.
 #if defined(AMARCH_TILES_CHANGES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef AMARCH_TILES_CHANGES_INL
 #undef AMARCH_TILES_CHANGES_INL
@@ -34,7 +35,10 @@ template <class Real, std::size_t Dims>
 class Changes {
  public:
   Changes(const KernelSetup<Real>& setup, const Real* scratch)
-      : instance_(setup.instance), layout_(*setup.layout), scratch_(scratch) {}
+      : instance_(setup.instance),
+        layout_(*setup.layout),
+        scratch_(scratch),
+        to_other_side_(instance_.warp ? 1 : 2) {}
 
   /// `suspects` are the slots whose note is before some neighbour that the sweep had passed.
   HWY_NOINLINE HWY_FLATTEN void find_overtaking(std::span<Visit<Real>> group,
@@ -102,15 +106,15 @@ class Changes {
 
   /// The note, or +inf if it is nothing to the neighbour `out` from the slot.
   template <class D>
-  static HWY_INLINE auto if_it_matters(D tag, hn::Vec<D> note, const Real* slot, Index out) {
+  HWY_INLINE hn::Vec<D> if_it_matters(D tag, hn::Vec<D> note, const Real* slot, Index out) const {
     const auto next = hn::Abs(hn::Load(tag, slot + out));
-    const auto beyond = hn::Abs(hn::Load(tag, slot + 2 * out));
+    const auto beyond = hn::Abs(hn::Load(tag, slot + to_other_side_ * out));
     return hn::IfThenElse(hn::And(hn::Lt(note, next), hn::Le(note, beyond)), note, never(tag));
   }
 
   /// At a face, the node behind counts too, if a stencil may reach it.
   template <class D>
-  static HWY_INLINE auto news_at(D tag, const Real* slot, Index out) {
+  HWY_INLINE hn::Vec<D> news_at(D tag, const Real* slot, Index out) const {
     const auto time = hn::Load(tag, slot);
     const auto behind =
         hn::IfThenElse(hn::Lt(hn::Load(tag, slot - out + lanes), time), time, never(tag));
@@ -160,6 +164,8 @@ class Changes {
   const Instance<Real>& instance_;
   const LaneLayout& layout_;
   const Real* scratch_;
+  /// In nodes. With 1, the test of the other side repeats that of the neighbour.
+  Index to_other_side_;
 };
 
 }  // namespace amarch::solver::HWY_NAMESPACE

@@ -2,6 +2,7 @@
 //
 // Beside each slot of the tiles lies another, at the same offset in an array of its own: a vector
 // of tau = t / r, then a vector of 1 / r. So a node's root is taken once, not by each neighbour.
+// On a warped grid a third array has r and `ConeDistance::steeper`.
 #if defined(AMARCH_TILES_CONE_LANES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef AMARCH_TILES_CONE_LANES_INL
 #undef AMARCH_TILES_CONE_LANES_INL
@@ -21,7 +22,7 @@
 #include <vector>
 
 #include "operators/accurate-inl.hpp"
-#include "tiles/kernel.hpp"
+#include "tiles/warp_lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
@@ -32,11 +33,18 @@ class ConeLanes {
   /// For each term, where a node's offset from the source lies in `offsets()`.
   using Rows = std::array<std::uint32_t, Dims>;
 
-  ConeLanes(const KernelSetup<Real>& setup, const Real* scratch)
+  ConeLanes(const KernelSetup<Real>& setup, const Real* scratch, const WarpLanes<Real>* warp)
       : instance_(setup.instance),
+        warp_(warp),
         layout_(*setup.layout),
         scratch_(scratch),
         slots_(static_cast<std::size_t>(layout_.size)) {
+    std::ranges::fill(slots_, infinity<Real>);
+    if (warp_ != nullptr) {
+      more_slots_ = Buffer<Real>(slots_.size());
+      std::ranges::fill(more_slots_, Real{1});
+      return;
+    }
     Index size = 0;
     for (std::size_t k = 0; k < Dims; ++k) {
       first_row_[k] = size + margin * lanes;
@@ -44,14 +52,14 @@ class ConeLanes {
     }
     offsets_ = Buffer<Real>(static_cast<std::size_t>(size));
     std::ranges::fill(offsets_, Real{1});
-    std::ranges::fill(slots_, infinity<Real>);
     rows_.reserve(layout_.order.size());
     for (const std::uint32_t slot : layout_.order) rows_.push_back(rows_of(layout_.node_of(slot)));
   }
 
   /// Once the group's times are in the lanes. A halo without times needs no tau.
   void prepare(std::span<const Visit<Real>> group, FaceSet halos_with_times) {
-    for (std::size_t lane = 0; lane < group.size(); ++lane) gather_offsets(group[lane], lane);
+    for (std::size_t lane = 0; warp_ == nullptr && lane < group.size(); ++lane)
+      gather_offsets(group[lane], lane);
     fill({{}, layout_.shape});
     for_each_face(halos_with_times, [&](std::size_t face) HWY_ATTR {
       const std::size_t axis = axis_of_face(face);
@@ -64,6 +72,7 @@ class ConeLanes {
   }
 
   [[nodiscard]] Real* slots() { return slots_.data(); }
+  [[nodiscard]] const Real* more_slots() const { return more_slots_.data(); }
   [[nodiscard]] const Real* offsets() const { return offsets_.data(); }
   /// For each place in the order of the sweep.
   [[nodiscard]] const Rows* rows() const { return rows_.data(); }
@@ -93,7 +102,24 @@ class ConeLanes {
     }
   }
 
+  HWY_NOINLINE HWY_FLATTEN void fill_warped(const Box& box) {
+    const Vec<Real> source_step = hn::Set(d, instance_.cone->source_step);
+    const Warp<Real>& warp = *instance_.warp;
+    box.for_each([&](const Index3& at) HWY_ATTR {
+      const Index slot = layout_.offset(at);
+      const auto place = warp_->place_of(at);
+      const auto found =
+          cone_distance(warp, typename WarpLanes<Real>::Rows{warp_->tables(), place});
+      const Vec<Real> time = hn::Abs(hn::Load(d, scratch_ + slot));
+      hn::Store(tau_of(time, found.square, found.inverse, source_step), d, slots_.data() + slot);
+      hn::Store(found.inverse, d, slots_.data() + slot + lanes);
+      hn::Store(found.r, d, more_slots_.data() + slot);
+      hn::Store(found.steeper, d, more_slots_.data() + slot + lanes);
+    });
+  }
+
   HWY_NOINLINE HWY_FLATTEN void fill(const Box& box) {
+    if (warp_ != nullptr) return fill_warped(box);
     // Locals, which vector stores cannot alias.
     const Vec<Real> source_step = hn::Set(d, instance_.cone->source_step);
     const Real* const offsets = offsets_.data();
@@ -116,9 +142,11 @@ class ConeLanes {
   }
 
   const Instance<Real>& instance_;
+  const WarpLanes<Real>* warp_;
   const LaneLayout& layout_;
   const Real* scratch_;
   Buffer<Real> slots_;
+  Buffer<Real> more_slots_;
   /// A vector for each index on each axis, negated in the lanes that are flipped.
   Buffer<Real> offsets_;
   std::array<Index, Dims> first_row_ = {};

@@ -55,11 +55,18 @@ void FactoredSources<Real>::isolate(Ranks ranks, const PointSource& source) {
   });
   std::ranges::sort(alone_.seeds, {}, &Seed<Real>::index);
 
-  std::array slowness = {grid.owned.contains(source.anchor.node)
-                             ? slowness_at(grid, speeds_, source)
-                             : infinity<double>};
-  ranks.agree_on_least(slowness);
-  alone_.cone = std::make_shared<Cone<Real>>(whole_.storage, source.place, slowness[0]);
+  // The slowness and the speed-ups.
+  std::array<double, 4> there;
+  there.fill(infinity<double>);
+  if (grid.owned.contains(source.anchor.node)) {
+    there[0] = slowness_at(grid, speeds_, source);
+    std::ranges::copy(grid.speedups(source.anchor.node), &there[1]);
+  }
+  ranks.agree_on_least(there);
+  alone_.cone = std::make_shared<Cone<Real>>(whole_.storage, source.place, there[0]);
+  if (whole_.warp)
+    alone_.warp = std::make_shared<Warp<Real>>(grid, whole_.storage,
+                                               Apex{source.place, {there[1], there[2], there[3]}});
 
   // Adding the start may round a time down to the limit.
   alone_.max_time = whole_.max_time;

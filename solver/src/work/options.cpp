@@ -101,7 +101,9 @@ SolveOptions resolved(SolveOptions options, const Storage& storage,
   if (!scheme_of(options).is_plain() && options.update_operator != Operator::exact) {
     refuse("a factored or second-order scheme needs operator exact");
   }
-  if (options.factored && storage.periodic != 0)
+  if (storage.is_warped && options.update_operator != Operator::exact)
+    refuse("uneven axes, a sphere or anisotropy by node need operator exact");
+  if (options.factored && storage.periodic != 0 && !storage.is_sphere)
     refuse("a factored scheme is not offered with periodic axes, where a source has many images");
   if (!(options.fim_epsilon >= 0)) {
     refuse("the threshold of schedule fim must be 0 or more, not " + text(options.fim_epsilon));
@@ -114,7 +116,7 @@ SolveOptions resolved(SolveOptions options, const Storage& storage,
     refuse(scheduler_option + (" is not offered with " + schedule_name(options.schedule)));
   }
   options.grain = choose_grain(options);
-  options = with_method_that_runs(std::move(options));
+  options = with_method_that_runs(std::move(options), storage.is_warped);
   unsigned threads = threads_for_passes(options, storage.size());
   if (options.scheduling.threads == 0 && options.schedule == Schedule::amm)
     threads = static_cast<unsigned>(

@@ -1,4 +1,6 @@
 // docs/reference/cli.md lists the keys.
+#include <amarch/internal/method.hpp>
+
 #include "frontend/shell/report.hpp"
 #include "frontend/shell/warnings.hpp"
 
@@ -48,7 +50,7 @@ std::string as_json(const SolveReport& report) {
   }
   if (report.problem.snap > 0) tree.update(tree_of(report.snapping));
   if (report.verdict) tree.update(tree_of(*report.verdict));
-  tree["options"] = options_tree(settings, stats.grain);
+  tree["options"] = options_tree(settings, stats.grain, is_warped(report.problem));
   tree.update(tree_of(stats, report.seconds, settings.options.scheduling.simulate));
   return as_json(std::move(tree));
 }

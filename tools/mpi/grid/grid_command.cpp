@@ -103,7 +103,7 @@ class GridSolve {
       times_ = Buffer<Real>(static_cast<std::size_t>(subdomain_.held.size()));
       const Subdomain subdomain = {subdomain_.owned,
                                    [this](std::span<double> values) { job_.take_least(values); },
-                                   ghost_layers(command_.settings.options)};
+                                   ghost_layers(problem_, command_.settings.options)};
       solver_ = std::make_unique<SubdomainSolver<Real>>(problem_, subdomain, times_,
                                                         command_.settings.options);
     });

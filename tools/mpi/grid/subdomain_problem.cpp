@@ -45,7 +45,7 @@ SubdomainProblem plan(const Job& job, const frontend::SolveCommand& command,
   frontend::apply_geometry(model, arguments.model);
   Problem problem = frontend::problem_without_arrays(arguments, command.settings, model);
   formats::node_count(problem.shape);
-  const std::int64_t layers = ghost_layers(command.settings.options);
+  const std::int64_t layers = ghost_layers(problem, command.settings.options);
   const Decomposition decomposition(problem, job.size(), threads, layers);
   const Box owned = decomposition.subdomain(job.rank());
   const Box all = held(owned, problem.shape, layers);

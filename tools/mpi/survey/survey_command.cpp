@@ -158,7 +158,7 @@ class SharedSurvey {
               {[this](std::size_t source) { return journal_->read(source); }, format, write});
     job_.together([&] {
       if (!job_.is_root()) return;
-      report.stats.schedule = with_method_that_runs(options).schedule;
+      report.stats.schedule = with_method_that_runs(options, is_warped(loaded_.problem)).schedule;
       report.stats.grain = report.stats.simd == "none" ? Grain::node : Grain::tile;
       report.reception = tables->commit();
       report.checksum = sum.finish();

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <amarch/internal/box.hpp>
+#include <amarch/internal/method.hpp>
 #include <amarch/solve.hpp>
 
 #include <cstddef>
@@ -27,8 +28,8 @@ struct BorderUpdate {
 };
 
 /// How many a scheme needs. No subdomain may be thinner along an axis that is cut.
-inline std::int64_t ghost_layers(const SolveOptions& options) {
-  return options.factored || options.order == 2 ? 2 : 1;
+inline std::int64_t ghost_layers(const Problem& problem, const SolveOptions& options) {
+  return options.factored || options.order == 2 || is_warped(problem) ? 2 : 1;
 }
 
 /// On tiles. One thread at a time may call it. Throws as `solve_into` does.
