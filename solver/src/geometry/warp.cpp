@@ -83,6 +83,15 @@ Warp<Real>::Warp(const Grid& grid, const Storage& storage, const std::optional<A
   }
 }
 
+template <class Real>
+bool Warp<Real>::is_uniform(std::size_t axis) const {
+  const std::vector<Real>& all = rows_[axis];
+  for (std::size_t low = 0; low < Column::end_of_pairs; low += 2)
+    if (all[low] != all[low + 1]) return false;
+  return all[Column::slope] == 0 && all[Column::factor_slope] == 0 &&
+         std::equal(all.begin() + Column::count, all.end(), all.begin());
+}
+
 template class Warp<float>;
 template class Warp<double>;
 

@@ -55,6 +55,9 @@ class Warp {
     return rows_[axis].data() + (at + margin) * static_cast<Index>(Column::count);
   }
 
+  /// Whether an axis has one row throughout, which is the same from either side.
+  [[nodiscard]] bool is_uniform(std::size_t axis) const;
+
   std::optional<SphereRoles> sphere;
   bool has_arcs;
   /// The anisotropy of the axes where it is given for each node.

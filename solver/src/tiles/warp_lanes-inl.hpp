@@ -45,6 +45,7 @@ class WarpLanes {
     for (std::size_t axis = 0; axis < 3; ++axis) {
       first_row_[axis] = size + margin * row_size;
       size += (layout_.shape[axis] + 2 * margin) * row_size;
+      is_uniform_[axis] = warp_.is_uniform(axis);
       if (!warp_.speedups[axis]) continue;
       speedups_[axis] = Buffer<Real>(static_cast<std::size_t>(layout_.size / 2));
       std::ranges::fill(speedups_[axis], Real{1});
@@ -58,7 +59,8 @@ class WarpLanes {
 
   void prepare(std::span<const Visit<Real>> group) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      gather_rows(group, axis);
+      if (!is_kept_[axis]) gather_rows(group, axis);
+      is_kept_[axis] = is_uniform_[axis];
       if (const auto& given = warp_.speedups[axis])
         std::visit(
             [&](auto values) { gather_speedups(group, values.data(), speedups_[axis].data()); },
@@ -141,6 +143,9 @@ class WarpLanes {
   /// A vector for each column of each row.
   Buffer<Real> tables_;
   Index3 first_row_ = {};
+  /// A uniform axis is gathered only once.
+  std::array<bool, 3> is_uniform_ = {};
+  std::array<bool, 3> is_kept_ = {};
   std::vector<Place> places_;
   std::array<Buffer<Real>, 3> speedups_;
 };
