@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <numeric>
 #include <optional>
@@ -49,6 +50,10 @@ class RayTracer {
     ray.reserve(path_.size());
     for (const PathPoint& point : path_)
       ray.push_back({grid_.metric.position(point.place), point.time});
+    if (const Position turns = grid_.metric.turns_in(receiver, path_.front().place);
+        turns != Position())
+      for (RayPoint& point : ray)
+        std::ranges::transform(point.at, turns, point.at.begin(), std::plus());
     ray.front().at = receiver;
     return ray;
   }

@@ -112,6 +112,14 @@ Position Metric::position(const FractionalNode& place) const {
   return position;
 }
 
+Position Metric::turns_in(const Position& given, const FractionalNode& place) const {
+  Position turns = {};
+  if (!space_ || !space_->is_sphere()) return turns;
+  const std::size_t axis = space_->roles.longitude;
+  turns[axis] = 360 * std::round((given[axis] - position(place)[axis]) / 360);
+  return turns;
+}
+
 FractionalNode Metric::place(const Position& position) const {
   FractionalNode place = {};
   for (std::size_t axis = 0; axis < 3; ++axis) {

@@ -55,6 +55,8 @@ class Metric {
   [[nodiscard]] Position position(const FractionalNode& place) const;
   /// The reverse. What is within rounding of a grid line is put on it.
   [[nodiscard]] FractionalNode place(const Position& position) const;
+  /// The whole turns of longitude by which a position differs from that of its place.
+  [[nodiscard]] Position turns_in(const Position& given, const FractionalNode& place) const;
 
   [[nodiscard]] double distance(const FractionalNode& from, const FractionalNode& to,
                                 const ByAxis& speedups) const {
