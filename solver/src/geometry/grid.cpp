@@ -1,5 +1,6 @@
 #include "geometry/grid.hpp"
 
+#include <amarch/internal/edges.hpp>
 #include <amarch/internal/method.hpp>
 
 #include <algorithm>
@@ -111,6 +112,13 @@ ByAxis Grid::varying_speedups(const Node& node) const {
 void Grid::expect_speedups(const Values& speeds) const {
   for (std::size_t axis = 0; axis < axes; ++axis) {
     const auto check = [&](auto factors) {
+      // Without a branch, and a little stricter, so that it runs on vectors.
+      using Real = typename decltype(factors)::value_type;
+      unsigned doubts = 0;
+      for (const Real factor : factors.first(static_cast<std::size_t>(size())))
+        doubts |= static_cast<unsigned>(!(factor > Real{2e-6F})) |
+                  static_cast<unsigned>(!(factor < Real{1e6F}));
+      if (doubts == 0) return;
       for (Index node = 0; node < size(); ++node) {
         const double factor = factors.data()[node];
         if (is_speedup(factor) || value_at(speeds, node) == 0) continue;
@@ -170,4 +178,12 @@ bool amarch::is_warped(const Problem& problem) {
   const bool is_plain =
       problem.coordinates.empty() && problem.radius == 0 && problem.anisotropy.empty();
   return !is_plain && solver::Grid(problem).metric.is_warped();
+}
+
+double amarch::usual_edge(const Problem& problem) {
+  return solver::Grid(problem).metric.coefficients().unit;
+}
+
+bool amarch::is_periodic(const Problem& problem, std::size_t axis) {
+  return solver::contains(solver::Grid(problem).periodic, axis);
 }
