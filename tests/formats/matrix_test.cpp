@@ -182,7 +182,9 @@ TEST_CASE("A list of points becomes the grid that it fills") {
   CHECK((values_of(bare) == values_of(headed) && bare.warnings.size() == 1));
   CHECK(model_of(rows, {.shape = {6, 3}}).array.shape == formats::Shape{6, 3});
   CHECK(model_of("x y z vs vp\n0 0 0 1 9\n0 0 1 2 9\n").array.shape == formats::Shape{1, 1, 2});
-  CHECK_THAT(model_of("lon,lat,v\n" + rows).spacing_doubt, ContainsSubstring("degrees"));
+  CHECK(model_of("lon,lat,v (m/s)\n" + rows).geometry.radius == 6371e3);
+  CHECK_THAT(model_of("lon,y (km),v\n" + rows).spacing_doubt, ContainsSubstring("degrees"));
+  CHECK(model_of("x,v\n0,1\n1,1\n5,1\n").geometry.coordinates.at(0) == Numbers{0, 1, 5});
   CHECK_THAT(model_of("x (km),z (km),v (m/s)\n" + rows).spacing_doubt,
              ContainsSubstring("in km, but its values are in m/s"));
 }
@@ -192,7 +194,7 @@ TEST_CASE("What is no grid of speeds is refused as what it is") {
            {"x,z,v\n0,0,1\n0,1,1\n1,0,1\n",
             "list of 3 points, but its coordinates make a grid of 2 x 2"},
            {"x,z,v\n0,0,1\n0,1,1\n1,0,1\n1,0,2\n", "row 4 repeats"},
-           {"x,v\n0,1\n1,1\n5,1\n", "unevenly spaced"},
+           {"x (km),v (m/s)\n0,1\n1,1\n5,1\n", "unevenly spaced, and"},
            {"name,x,z\nA,1,2\nB,3,4\n", "head it 'v'"},
            {"Depth [km];Vp;Vs\n0;4;2\n3;6;3\n", "table of layers"},
            {"thickness velocity\n10 400\n30 900\n", "table of layers"},

@@ -20,6 +20,9 @@ MODELS = {
     "cells": ("cells.hdr", {}, (1, 1.5, 0), [(0, 0, -1), (3.5, 3, 2)]),
     "layers": ("layers.csv", LAYERS, (3, 1), [(29, 0), (11, 17)]),
     "earth": ("layers.csv", LAYERS | {"extent": (0.3, 20), "flatten": True}, (0, 5), [(0.3, 0)]),
+    "sharp": ("layers.csv", LAYERS | {"sharp": True}, (3, 1), [(29, 0), (11, 17)]),
+    "section": ("layers.csv", LAYERS | {"extent": (0.3, 20), "radius": 3390}, (0, 5), [(0.3, 0)]),
+    "globe": ("globe.csv", {}, (-179.5, 11), [(178, 10), (182.5, 13)]),
 }
 CHOICES = {
     "upsample": [2, 3, 0],
@@ -50,6 +53,8 @@ def _files(amarch):
     Path("cells.hdr").write_text("5 4 4 0 0 -1 1 1 1 SLOWNESS\nTRANSFORM  NONE\n")
     np.resize(speeds, 80).astype("f4").tofile("cells.buf")
     Path("layers.csv").write_text("depth,vp\n0,4\n7,8\n")
+    points = [(x, y, 2 + y % 3) for x in (-179, -177, 178, 180) for y in (10, 11, 13)]
+    np.savetxt("globe.csv", points, delimiter=",", header="lon,lat,v (km/s)", comments="")
 
 
 def flags(keywords):
@@ -92,7 +97,7 @@ def test_random_options_give_the_same_bits_or_the_same_refusal(amarch, kind):
     path, reading, source, receivers = MODELS[kind]
     draw = random.Random(kind)
     solved = 0
-    for _ in range(40):
+    for _ in range(60):
         solving = {key: draw.choice(CHOICES[key]) for key in draw.sample(list(CHOICES), 3)}
         solving |= draw.choice([{"source": source}, {"source_node": (1,) * len(source)}])
         if kind == "nodes":

@@ -57,6 +57,10 @@ CALLS[amarch.read_model][1].update(LAYERS, array=None, unknown=None, flatten=Fal
 CALLS[amarch.read_stations][1]["transform"] = None
 CALLS[amarch.Solution.to_xarray] = ("self", {})
 
+for call in amarch.solve, amarch.run_survey, amarch.jacobian, amarch.misfit, amarch.ray_lengths:
+    CALLS[call][1].update(coordinates=None, radius=None, anisotropy=None, axes=None)
+CALLS[amarch.read_model][1].update(radius=None, sharp=False)
+
 
 def test_arguments():
     for function, (positional, keywords) in CALLS.items():
@@ -82,6 +86,8 @@ def test_names():
         "axes",
         "transform",
         "flattened",
+        "coordinates",
+        "radius",
     }
     assert set(amarch.Stations.__annotations__) == {"names", "positions", "start_times"}
     assert amarch.__version__.count(".") == 2

@@ -88,11 +88,15 @@ def test_with_a_spacing_the_coordinates_play_no_part():
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        (model(Y**2), r"uneven; .*interp"),
-        (model(np.r_[Y[:-1], np.nan]), "uneven"),
-        (model().rename(y="lat"), "degrees.*reproject"),
+        (model(np.r_[Y[:-1], np.nan]), "must be finite"),
+        (model().rename(y="lat"), "'lat' is in degrees, so 'x' must be too"),
         (model(xr.Variable("y", Y, {"units": "degrees_north"})), "degrees"),
-        (model().assign_coords(crs=((), 0, {"grid_mapping_name": "latitude_longitude"})), "degr"),
+        (
+            model()
+            .assign_coords(crs=((), 0, {"grid_mapping_name": "latitude_longitude"}))
+            .assign_attrs(units="km/s"),
+            "latitude 100 is beyond a pole",
+        ),
         (model(xr.Variable("y", Y, {"units": "km"})).assign_attrs(units="m s-1"), "km for 'y'"),
         (model().expand_dims("band"), "squeeze"),
         (xr.DataArray(SPEED), "give spacing"),

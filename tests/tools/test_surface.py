@@ -101,6 +101,22 @@ USES[
     " --bin-width 1 --rank-error --trace run.json"
 ] = f"tile lane_fill {within('scheduling', RESEARCH)}"
 
+for model in (
+    f"{MODEL} --coordinates rows.txt, --radius 100 --anisotropy 1,2",
+    "layers.txt --extent 3,4 --spacing 1 --layers steps --sharp",
+):
+    USES |= {
+        f"solve {model} --source 0,0 --output uneven.npy": "coordinates",
+        f"verify {model} uneven.npy --source 0,0": "residual",
+        f"gradient {model} --sources points.txt --receivers points.txt --picks picked.txt"
+        " --output uneven.npy": "misfit",
+    }
+USES |= {
+    f"solve {MODEL} --source 0,0 --radius 100": "radius",
+    "info layers.txt --extent 4 --spacing 1 --layers steps --sharp": "coordinates",
+    "convert layers.txt --extent 3,4 --spacing 1 --layers gradients --sharp --output out.npy": "",
+}
+
 CHOICES = {
     "--schedule": "amm fmm fim fsm topological",
     "--grain": "tile node",
@@ -129,6 +145,7 @@ def files(amarch):
     levels.tofile("levels.bin")
     np.save("boundary.npy", np.full((4, 5), np.nan))
     Path("points.txt").write_text("0 1\n2 3\n")
+    np.savetxt("rows.txt", [0, 1, 3, 4.5])
     Path("layers.txt").write_text("0 4\n2 6\n")
     np.savez("one.npz", v=np.ones((4, 5)))
     Path("map.pgm").write_text("P2 5 4 255" + " 254" * 20)

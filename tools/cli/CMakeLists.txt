@@ -20,6 +20,7 @@ add_executable(amarch
   models/models.cpp
   plot/canvas.cpp
   plot/axes.cpp
+  plot/even_grid.cpp
   plot/isochrones.cpp
   plot/panels.cpp
   plot/plot.cpp

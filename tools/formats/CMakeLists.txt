@@ -20,6 +20,7 @@ add_library(amarch_formats STATIC
   src/layers_below.cpp
   src/layers_grid.cpp
   src/layers_read.cpp
+  src/layers_sharp.cpp
   src/layout.cpp
   src/matrix.cpp
   src/matrix_review.cpp

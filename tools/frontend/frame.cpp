@@ -1,7 +1,6 @@
 #include "frontend/frame.hpp"
 
 #include <amarch/arrivals.hpp>
-#include <amarch/formats/flattening.hpp>
 #include <amarch/formats/headings.hpp>
 
 #include <fmt/format.h>
@@ -17,6 +16,10 @@ namespace {
 template <class Value>
 Value on_axis(const std::vector<Value>& all, std::size_t axis) {
   return all.empty() ? Value() : all.at(all.size() == 1 ? 0 : axis);
+}
+
+bool has_coordinates(const Problem& problem, std::size_t axis) {
+  return axis < problem.coordinates.size() && !problem.coordinates[axis].empty();
 }
 
 Position last_position(const Problem& problem) {
@@ -37,6 +40,13 @@ void Frame::lay_out(Problem& problem, const formats::Shape& shape,
   // There the nodes are the cells' corners.
   if (sampling == formats::Sampling::averaged)
     for (std::int64_t& extent : problem.shape) extent -= upsample - 1;
+  if (upsample != 1 && !geometry.coordinates.empty())
+    throw InputError(
+        InputError::Cause::option,
+        "a grid with coordinates or sharp layers cannot be upsampled; give it more nodes");
+  problem.coordinates = geometry.coordinates;
+  problem.radius = geometry.radius;
+  if (geometry.radius > 0) problem.sphere_axes = sphere_axes_of(geometry.axes, shape.size());
   problem.origin = geometry.origin;
   problem.spacing = geometry.spacing;
   for (double& spacing : problem.spacing) spacing /= static_cast<double>(upsample);
@@ -53,7 +63,7 @@ formats::Array Frame::finer_speeds(const Values& speeds, const formats::Shape& s
 }
 
 std::optional<Position> Frame::inward(const Problem& problem, const Position& given) const {
-  Position at = is_flattened ? formats::flattened(given) : given;
+  Position at = is_flattened ? formats::flattened(given, radius) : given;
   for (std::size_t axis = 0; axis < 3; ++axis) at[axis] *= signs[axis];
   if (contains(problem, at)) return at;
   if (!is_flattened && !rounding) return std::nullopt;
@@ -86,22 +96,59 @@ std::string Frame::extent_text(const Problem& problem) const {
 Position Frame::outward(Position at) const {
   // Adding 0 keeps the sign off a zero.
   for (std::size_t axis = 0; axis < 3; ++axis) at[axis] = at[axis] * signs[axis] + 0.0;
-  return is_flattened ? formats::unflattened(at) : at;
+  return is_flattened ? formats::unflattened(at, radius) : at;
 }
 
 Position Frame::outward_gradient(Position gradient, const Position& at) const {
   for (std::size_t axis = 0; axis < 3; ++axis) gradient[axis] *= signs[axis];
   if (!is_flattened) return gradient;
-  return {gradient[0] * formats::km_per_degree,
-          gradient[1] * std::exp(at[1] / formats::earth_radius)};
+  return {gradient[0] * formats::km_per_degree(radius), gradient[1] * std::exp(at[1] / radius)};
 }
 
 Position position_of(const Problem& problem, const Node& node) {
   Position at = {};
   for (std::size_t axis = 0; axis < problem.shape.size(); ++axis)
-    at[axis] = on_axis(problem.origin, axis) +
-               static_cast<double>(node[axis]) * on_axis(problem.spacing, axis);
+    at[axis] = has_coordinates(problem, axis)
+                   ? problem.coordinates[axis].at(static_cast<std::size_t>(node[axis]))
+                   : on_axis(problem.origin, axis) +
+                         static_cast<double>(node[axis]) * on_axis(problem.spacing, axis);
   return at;
+}
+
+std::vector<double> coordinates_of(const Problem& problem, std::size_t axis) {
+  const bool is_longitude =
+      problem.radius > 0 && problem.sphere_axes.at(axis) == SphereAxis::longitude;
+  std::vector<double> all;
+  for (Node node = {}; node[axis] < problem.shape[axis]; ++node[axis]) {
+    const double at = position_of(problem, node)[axis];
+    const double jump = is_longitude && !all.empty() ? at - all.back() : 0;
+    all.push_back(std::abs(jump) > 180 ? at - 360 * std::round(jump / 360) : at);
+  }
+  return all;
+}
+
+std::vector<SphereAxis> sphere_axes_of(const std::vector<std::string>& names, std::size_t axes) {
+  using formats::Meaning;
+  std::vector<SphereAxis> found;
+  std::string unknown;
+  for (const std::string& name : names) {
+    const formats::Heading heading = formats::heading_of(name);
+    if (heading.is_vertical())
+      found.push_back(heading.meaning == Meaning::elevation ? SphereAxis::elevation
+                                                            : SphereAxis::depth);
+    else if (heading.meaning == Meaning::x || heading.meaning == Meaning::y)
+      found.push_back(heading.meaning == Meaning::x ? SphereAxis::longitude : SphereAxis::latitude);
+    else
+      unknown = name;
+  }
+  if (found.empty()) {
+    constexpr std::array usual = {SphereAxis::depth, SphereAxis::latitude, SphereAxis::longitude};
+    return {usual.end() - static_cast<std::ptrdiff_t>(std::min(axes, usual.size())), usual.end()};
+  }
+  if (found.size() == names.size()) return found;
+  throw std::invalid_argument(fmt::format(
+      "on a sphere, the axis '{}' must be called depth, elevation, latitude, longitude or distance",
+      unknown));
 }
 
 bool has_same_axes(const formats::Geometry& own, const formats::Geometry& model) {
@@ -123,7 +170,9 @@ bool has_same_axes(const formats::Geometry& own, const formats::Geometry& model)
 
 bool has_same_nodes(const formats::Shape& own_shape, const formats::Geometry& own,
                     const formats::Shape& shape, const formats::Geometry& model) {
+  if (!own.coordinates.empty()) return own.coordinates == model.coordinates;
   if (own.spacing.size() != shape.size()) return true;
+  if (!model.coordinates.empty()) return false;
   if (model.spacing.size() != shape.size()) return false;
   for (std::size_t axis = 0; axis < shape.size(); ++axis) {
     const auto count = static_cast<double>(shape[axis]);

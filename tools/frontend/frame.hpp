@@ -1,8 +1,9 @@
-// From the user's axes, directions, depths and nodes to the solver's grid, and back. The solver's
-// axes always rise in even steps. The programs and Python all come through here.
+// From the user's axes, directions, depths and nodes to the solver's grid, and back. The programs
+// and Python all come through here.
 #pragma once
 
 #include <amarch/formats/array_file.hpp>
+#include <amarch/formats/flattening.hpp>
 
 #include <optional>
 #include <string>
@@ -11,7 +12,7 @@
 namespace amarch::frontend {
 
 struct Frame {
-  /// Gives the problem its shape, spacing and origin: a model's, upsampled. Throws `InputError` if
+  /// Gives the problem its shape and its geometry: a model's, upsampled. Throws `InputError` if
   /// the problem's options do not suit the frame.
   void lay_out(Problem& problem, const formats::Shape& shape,
                const formats::Geometry& geometry) const;
@@ -39,10 +40,18 @@ struct Frame {
   Position signs = {1, 1, 1};
   /// If the grid was given by coordinates: how far those may be from the numbers meant by them.
   std::optional<Position> rounding = {};
+  /// Of the planet that is flattened.
+  double radius = formats::earth_radius;
 };
 
 /// In the solver's coordinates.
 Position position_of(const Problem& problem, const Node& node);
+
+/// The same for all the nodes on an axis. Longitudes go on past the date line.
+std::vector<double> coordinates_of(const Problem& problem, std::size_t axis);
+
+/// By their names, or in the usual order if no name says. Throws if only some do.
+std::vector<SphereAxis> sphere_axes_of(const std::vector<std::string>& names, std::size_t axes);
 
 /// Whether what a second array says of itself fits the model. Names that mean nothing to us, such
 /// as a SEG-Y file's `inline`, contradict only by their places. Fewer nodes will be repeated.

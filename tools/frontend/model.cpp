@@ -1,5 +1,7 @@
 #include "frontend/model.hpp"
 
+#include <amarch/internal/edges.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -87,15 +89,16 @@ std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box) {
 std::vector<Position> source_positions(const Problem& problem) {
   std::vector<Position> positions;
   positions.reserve(problem.sources.size() + problem.source_nodes.size());
+  // The solver refuses a node outside the grid, in its own words.
   for (const NodeTime& source : problem.source_nodes)
-    positions.push_back(position_of(problem, source.node));
+    positions.push_back(position_of(
+        problem, Box::whole(problem.shape).contains(source.node) ? source.node : Node()));
   for (const Source& source : problem.sources) positions.push_back(source.at);
   return positions;
 }
 
 void check_start_digits(const Problem& problem, double start, const Settings& settings) {
-  if (settings.options.factored || !(start > 0) || std::isinf(start) || problem.spacing.empty())
-    return;
+  if (settings.options.factored || !(start > 0) || std::isinf(start)) return;
   std::vector<double> speeds;
   const auto sample = [&](auto all) {
     for (std::size_t node = 0; node < all.size(); node += (all.size() / 256) | 1U)
@@ -105,7 +108,7 @@ void check_start_digits(const Problem& problem, double start, const Settings& se
   if (speeds.empty()) return;
   const auto middle = speeds.begin() + std::ssize(speeds) / 2;
   std::ranges::nth_element(speeds, middle);
-  const double step = std::ranges::min(problem.spacing) / *middle;
+  const double step = usual_edge(problem) / *middle;
   const bool single = settings.precision == Precision::f32;
   const double ulp = std::ldexp(
       single ? std::numeric_limits<float>::epsilon() : std::numeric_limits<double>::epsilon(),

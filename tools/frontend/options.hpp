@@ -41,6 +41,10 @@ struct Settings {
   std::optional<double> nodata = {};
   std::int64_t upsample = 1;
   bool verify = false;
+  std::optional<double> radius = {};
+  /// The command line's words. Python takes arrays for these two.
+  std::vector<std::string> coordinates = {};
+  std::vector<std::string> anisotropy = {};
 };
 
 /// What an option can change.
@@ -118,6 +122,13 @@ void for_each_option(auto& settings, const auto& row) {
        results, In::whole_grids | In::verify | In::signed_distance | In::gradient}, problem.periodic);
   row({"upsample", "K", "Problem", "Repeat each node K times per axis; indices refer to the finer grid",
        model, In::problems}, settings.upsample);
+
+  row({"coordinates", "FILE[,...]", "Geometry", "For each axis, its nodes' coordinates; one left empty takes the spacing",
+       model, In::problems | In::gradient, no}, settings.coordinates);
+  row({"radius", "R", "Geometry", "The grid lies on a sphere; its axes are depth, latitude and longitude, in degrees",
+       results, In::problems | In::gradient, no}, settings.radius);
+  row({"anisotropy", "F|FILE[,...]", "Geometry", "For each axis, a number or an array that multiplies the speed along it",
+       model, In::problems | In::gradient, no}, settings.anisotropy);
 
   row({"factored", "", "Scheme", "Remove the error that a point source causes",
        results, In::problems | In::gradient}, options.factored);

@@ -22,6 +22,8 @@ ExitStatus run(const ConvertCommand& command) {
     lost += fmt::format(" --spacing {}", fmt::join(geometry.spacing, ","));
   if (!geometry.origin.empty())
     lost += fmt::format(" --origin {}", fmt::join(geometry.origin, ","));
+  if (!geometry.coordinates.empty()) lost = " --coordinates";
+  if (geometry.radius > 0) lost += fmt::format(" --radius {}", geometry.radius);
   if (!written.keeps_geometry && !lost.empty())
     warn(fmt::format("{} does not keep the grid's spacing or origin for amarch; give{} with it",
                      command.output.string(), lost));

@@ -23,19 +23,25 @@ std::filesystem::path with_source(std::string pattern, const std::string& name) 
   return pattern;
 }
 
-/// The times on a flattened Earth at even steps of true depth, as float64.
-formats::Array true_depth_table(const Problem& problem, const Values& times) {
-  const double step = problem.spacing[1];
-  const double deepest = formats::unflattened(position_of(problem, {0, problem.shape[1] - 1}))[1];
-  const formats::Shape shape = {problem.shape[0],
-                                static_cast<std::int64_t>(deepest / step + 1e-9) + 1};
-  std::vector<Position> column(static_cast<std::size_t>(shape[1]));
-  for (std::size_t level = 0; level < column.size(); ++level)
-    column[level] = formats::flattened({0, static_cast<double>(level) * step});
+/// The times at even steps of true depth, as float64. Only the axis `down` is resampled.
+formats::Array even_table(const Problem& problem, const Frame& frame, const Values& times,
+                          const formats::Shape& shape, std::size_t down) {
+  const double top = position_of(problem, {})[down];
+  std::vector<double> depths(static_cast<std::size_t>(shape[down]));
+  for (std::size_t level = 0; level < depths.size(); ++level) {
+    const double depth = top + static_cast<double>(level) * problem.spacing[down];
+    depths[level] = frame.is_flattened ? formats::flattened({0, depth}, frame.radius)[1] : depth;
+  }
   Buffer<double> table(formats::node_count(shape));
-  for (std::int64_t row = 0; row < shape[0]; ++row) {
-    for (Position& at : column) at[0] = position_of(problem, {row})[0];
-    std::ranges::copy(times_at(problem, times, column), table.data() + row * shape[1]);
+  const std::size_t slab = table.size() / static_cast<std::size_t>(shape[0]);
+  std::vector<Position> nodes(slab);
+  for (std::size_t first = 0; first < table.size(); first += slab) {
+    for (std::size_t next = 0; next < slab; ++next) {
+      Node node = formats::node_at(shape, first + next);
+      const double depth = depths[static_cast<std::size_t>(std::exchange(node[down], 0))];
+      (nodes[next] = position_of(problem, node))[down] = depth;
+    }
+    std::ranges::copy(times_at(problem, times, nodes), &table[first]);
   }
   return {shape, std::move(table)};
 }
@@ -58,7 +64,9 @@ void require_file_names(const Stations& sources) {
 }  // namespace
 
 FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
-    : options_(command.settings.options), loaded_(loaded) {
+    : options_(command.settings.options),
+      is_sharp_(command.problem.model.choices.sharp),
+      loaded_(loaded) {
   const std::vector<Position> sources = source_positions(loaded.problem);
   const bool has_one =
       sources.size() == 1 && command.problem.boundary.empty() && command.problem.level_set.empty();
@@ -69,7 +77,9 @@ FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
 
 FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded,
                        const Stations& sources, Files& files)
-    : options_(command.settings.options), loaded_(loaded) {
+    : options_(command.settings.options),
+      is_sharp_(command.problem.model.choices.sharp),
+      loaded_(loaded) {
   const std::string times =
       command.is_for_each_source(command.output) ? command.output.string() : "";
   const std::string angles = command.derived.angles;
@@ -97,7 +107,7 @@ void FieldFiles::add(Field field, const std::string& name, const std::optional<P
   for (const std::filesystem::path& path : {field.times, field.angles}) {
     if (path.empty()) continue;
     if (formats::names_nonlinloc_grid(path) && source) {
-      field.station = formats::station_at(path, shape_, geometry_, name, *source);
+      field.station = formats::station_at(path, shape_of(path), geometry_, name, *source);
       field.station->on_map = on_map.value_or(field.station->on_map);
     }
     if (formats::names_nonlinloc_grid(path) && !options_.factored && options_.order == 1)
@@ -109,33 +119,57 @@ void FieldFiles::add(Field field, const std::string& name, const std::optional<P
           "a DEFAULT grid is written big-endian, as NLLoc expects; end its LOCFILES line with 1, "
           "which swaps the bytes of every grid");
     formats::check_array_writable(path);
-    formats::check_grid_storable(path, shape_, geometry_of(field));
+    formats::check_grid_storable(path, shape_of(path), geometry_of(field, path));
   }
   fields_.push_back(std::move(field));
 }
 
-formats::Geometry FieldFiles::geometry_of(const Field& field) const {
-  formats::Geometry geometry = geometry_;
-  if (frame_.is_flattened) {
-    geometry.spacing[0] /= formats::km_per_degree;
-    geometry.transform = "TRANSFORM  GLOBAL";
+std::optional<std::size_t> FieldFiles::resampled_axis(const std::filesystem::path& path) const {
+  if (frame_.is_flattened) return 1;
+  if (!is_sharp_ || !formats::needs_even_grid(path)) return std::nullopt;
+  const auto& lines = geometry_.coordinates;
+  return std::ranges::max_element(lines, {}, &std::vector<double>::size) - lines.begin();
+}
+
+formats::Shape FieldFiles::shape_of(const std::filesystem::path& path) const {
+  formats::Shape shape = loaded_.problem.shape;
+  if (const auto down = resampled_axis(path)) {
+    Node last = {};
+    last[*down] = shape[*down] - 1;
+    const double height =
+        frame_.outward(position_of(loaded_.problem, last))[*down] - geometry_.origin[*down];
+    shape[*down] = static_cast<std::int64_t>(height / geometry_.spacing[*down] + 1e-9) + 1;
   }
+  return shape;
+}
+
+formats::Geometry FieldFiles::geometry_of(const Field& field,
+                                          const std::filesystem::path& path) const {
+  formats::Geometry geometry = geometry_;
+  if (resampled_axis(path)) geometry.coordinates.clear();
+  if (frame_.is_flattened) {
+    geometry.radius = frame_.radius;
+    geometry.spacing[0] /= formats::km_per_degree(frame_.radius);
+  }
+  if (geometry.radius > 0) geometry.transform = "TRANSFORM  GLOBAL";
   geometry.station = field.station;
   return geometry;
 }
 
-void FieldFiles::write_field(const Field& field, const Problem& problem, Values times,
+void FieldFiles::write_field(const Field& field, const Problem& problem, const Values& times,
                              unsigned threads, const auto& write_times) const {
-  if (field.times.empty() && field.angles.empty()) return;
-  formats::Array table = {shape_, {}};
-  if (frame_.is_flattened) {
-    table = true_depth_table(problem, times);
-    times = table.values();
-  }
-  const formats::Geometry geometry = geometry_of(field);
-  if (!field.times.empty()) write_times(table.shape, times, geometry);
+  std::optional<formats::Array> table;
+  const auto values_for = [&](const std::filesystem::path& path) {
+    const auto down = resampled_axis(path);
+    if (!down) return times;
+    if (!table) table = even_table(problem, frame_, times, shape_of(path), *down);
+    return table->values();
+  };
+  if (!field.times.empty())
+    write_times(shape_of(field.times), values_for(field.times), geometry_of(field, field.times));
   if (!field.angles.empty())
-    formats::write_angles(field.angles, table.shape, times, geometry, threads);
+    formats::write_angles(field.angles, shape_of(field.angles), values_for(field.angles),
+                          geometry_of(field, field.angles), threads);
 }
 
 void FieldFiles::write(const Files& files, const Problem& problem, const Values& times,

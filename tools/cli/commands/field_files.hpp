@@ -37,13 +37,17 @@ class FieldFiles {
 
   void add(Field field, const std::string& name, const std::optional<Position>& source,
            const std::optional<Position>& on_map);
-  [[nodiscard]] formats::Geometry geometry_of(const Field& field) const;
-  void write_field(const Field& field, const Problem& problem, Values times, unsigned threads,
-                   const auto& write_times) const;
+  /// The depth of a flattened Earth, or of sharp layers in a file that needs an even grid.
+  [[nodiscard]] std::optional<std::size_t> resampled_axis(const std::filesystem::path& path) const;
+  [[nodiscard]] formats::Shape shape_of(const std::filesystem::path& path) const;
+  [[nodiscard]] formats::Geometry geometry_of(const Field& field,
+                                              const std::filesystem::path& path) const;
+  void write_field(const Field& field, const Problem& problem, const Values& times,
+                   unsigned threads, const auto& write_times) const;
 
   const SolveOptions& options_;
+  bool is_sharp_;
   const LoadedProblem& loaded_;
-  const formats::Shape& shape_ = loaded_.problem.shape;
   const Frame& frame_ = loaded_.tables.frame;
   formats::Geometry geometry_ = loaded_.grid.geometry;
   std::vector<Field> fields_;

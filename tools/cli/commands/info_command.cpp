@@ -45,6 +45,10 @@ std::string info_text(const ModelInfo& info) {
   add("Type:", stored.type);
   add("Range:",
       info.min > info.max ? "no finite value" : shown(info.min) + " to " + shown(info.max));
+  for (const std::vector<double>& line : stored.geometry.coordinates)
+    if (!line.empty())
+      add("Coordinates:", fmt::format("{} from {} to {}", line.size(), line.front(), line.back()));
+  if (stored.geometry.radius > 0) add("Radius:", fmt::format("{}", stored.geometry.radius));
   if (!stored.geometry.spacing.empty())
     add("Spacing:", listed(stored.geometry.spacing));
   else
@@ -79,6 +83,8 @@ Tree info_tree(const ModelInfo& info) {
                {"nan", info.nan},
                {"infinite", info.infinite},
                {"first_bad_node", or_null(info.first_bad_node)}};
+  if (!stored.geometry.coordinates.empty()) tree["coordinates"] = stored.geometry.coordinates;
+  if (stored.geometry.radius > 0) tree["radius"] = stored.geometry.radius;
   if (!stored.geometry.axes.empty()) tree["axes"] = stored.geometry.axes;
   if (info.missing) tree["nodata"] = *info.missing;
   tree["checksum"] = checksum(formats::bytes_of(stored.array.values()));

@@ -23,6 +23,10 @@ ExitStatus run(const SignedDistanceCommand& command) {
         fmt::format("a level set of {} nodes", fmt::join(shape, " x ")));
   };
   const Model levels = read_field(files, command.level_set, {.admit = admit});
+  if (!levels.geometry.coordinates.empty())
+    throw formats::FileError(command.level_set.path,
+                             "has coordinates; for its distances, give it to solve as the "
+                             "--level-set of a model of speed 1");
   require_spacing(levels, command.level_set.path);
   const formats::Shape& shape = levels.array.shape;
   formats::check_grid_storable(command.output, shape, levels.geometry);

@@ -1,6 +1,7 @@
 // Lays out the page: a title, one or three panels, a colour bar and a legend.
 #include "plot/plot.hpp"
 
+#include <amarch/formats/flattening.hpp>
 #include <amarch/formats/headings.hpp>
 #include <amarch/formats/output_file.hpp>
 
@@ -9,11 +10,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <tuple>
 #include <vector>
 
 #include "frontend/model.hpp"
 #include "plot/axes.hpp"
+#include "plot/even_grid.hpp"
 #include "plot/panels.hpp"
 #include "plot/speed_image.hpp"
 
@@ -43,6 +46,24 @@ std::vector<SliceAxis> axes_of(const Problem& problem) {
                   problem.spacing[problem.spacing.size() == 1 ? 0 : axis],
                   problem.origin.empty() ? 0 : problem.origin[axis]};
   return axes;
+}
+
+/// Adds whole turns to a longitude, to bring it on to the page.
+void turn_into(const Problem& problem, Position& at) {
+  for (const SliceAxis& along : axes_of(problem))
+    if (problem.radius > 0 && problem.sphere_axes[along.axis] == SphereAxis::longitude)
+      at[along.axis] -=
+          360 * std::round((at[along.axis] - along.coordinate(along.nodes / 2)) / 360);
+}
+
+/// All of a ray turns with its receiver.
+void turn_into(const Problem& problem, Ray& ray) {
+  if (ray.empty()) return;
+  const Position before = ray.front().at;
+  Position after = before;
+  turn_into(problem, after);
+  for (RayPoint& point : ray)
+    for (std::size_t axis = 0; axis < 3; ++axis) point.at[axis] += after[axis] - before[axis];
 }
 
 /// The node nearest to the first source, or else the earliest.
@@ -81,7 +102,12 @@ std::vector<Panel> lay_out(const Problem& problem, const Values& times, const Pl
   if (axes.size() == 1)
     return {{{problem.speed, times, {}, axes[0]}, {corner.x, corner.y, most_width, 420}}};
 
-  const auto length = [&](std::size_t axis) { return axes[axis].length(axes[axis].nodes); };
+  const auto length = [&](std::size_t axis) {
+    const bool is_angle =
+        problem.radius > 0 && problem.sphere_axes[axes[axis].axis] >= SphereAxis::latitude;
+    return axes[axis].length(axes[axis].nodes) *
+           (is_angle ? formats::km_per_degree(problem.radius) : 1);
+  };
   const bool has_depth = formats::heading_of(axes[0].name).is_vertical();
   const double scale = axes.size() == 2
                            ? std::min(most_width / length(1), most_height / length(0))
@@ -181,10 +207,21 @@ void draw_legend(Canvas& canvas, Point at, const Contents& contents, const Probl
 
 }  // namespace
 
-void write_plot(const std::filesystem::path& path, const Problem& problem, const Values& times,
+void write_plot(const std::filesystem::path& path, const Problem& given, const Values& given_times,
                 const PlotLabels& labels, Overlay overlay) {
-  const std::vector<Position> own = frontend::source_positions(problem);
+  const std::vector<Position> own = frontend::source_positions(given);
   overlay.sources.insert(overlay.sources.begin(), own.begin(), own.end());
+  std::optional<EvenGrid> even;
+  if (!given.coordinates.empty()) even.emplace(given, given_times);
+  const Problem& problem = even ? even->problem : given;
+  const Values times = even ? even->times.values() : given_times;
+  std::vector<Ray> rays(overlay.rays.begin(), overlay.rays.end());
+  std::vector<Position> receivers(overlay.receivers.begin(), overlay.receivers.end());
+  for (Position& at : overlay.sources) turn_into(problem, at);
+  for (Position& at : receivers) turn_into(problem, at);
+  for (Ray& ray : rays) turn_into(problem, ray);
+  overlay.rays = rays;
+  overlay.receivers = receivers;
   const std::vector<Panel> panels = lay_out(problem, times, labels, overlay);
   const Contents contents = contents_of(panels);
   Point end;
@@ -197,7 +234,7 @@ void write_plot(const std::filesystem::path& path, const Problem& problem, const
   const double title_width =
       canvas.text({corner.x, 28}, labels.title, {.size = 17, .anchor = 0, .bold = true});
   canvas.text({corner.x + title_width + 16, 29},
-              fmt::format("first arrivals on {} nodes", fmt::join(problem.shape, " × ")),
+              fmt::format("first arrivals on {} nodes", fmt::join(given.shape, " × ")),
               {.size = 14, .anchor = 0});
   const auto draw = problem.shape.size() == 1 ? draw_curve : draw_map;
   for (const Panel& panel : panels) draw(canvas, panel, contents, overlay);

@@ -28,7 +28,7 @@ struct PlotLabels {
 
 /// Writes PNG or SVG, by the extension. A 3D grid shows as three slices through the first source,
 /// and a 1D grid as a curve. The problem must be valid. Throws `formats::FileError`.
-void write_plot(const std::filesystem::path& path, const Problem& problem, const Values& times,
+void write_plot(const std::filesystem::path& path, const Problem& given, const Values& given_times,
                 const PlotLabels& labels, Overlay overlay);
 
 /// Throws now what `write_plot` would throw later about the path.

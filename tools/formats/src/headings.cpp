@@ -1,3 +1,4 @@
+#include <amarch/formats/flattening.hpp>
 #include <amarch/formats/headings.hpp>
 
 #include <fmt/format.h>
@@ -176,6 +177,16 @@ bool Heading::is_parallel_to(const Heading& other) const {
   if (is_vertical() && other.is_vertical()) return true;
   if (meaning == Meaning::x || meaning == Meaning::y) return meaning == other.meaning;
   return !word.empty() && word == other.word;
+}
+
+double earth_radius_in(const std::string& unit) {
+  constexpr std::array<std::pair<std::string_view, double>, 5> in_a_km = {
+      {{"km", 1}, {"m", 1000}, {"cm", 1e5}, {"ft", 1000 / 0.3048}, {"mi", 1 / 1.609344}}};
+  const std::size_t slash = unit.find('/');
+  for (const auto& [name, count] : in_a_km)
+    if (unit.substr(0, slash) == name || (slash != npos && unit.substr(slash + 1) == name))
+      return earth_radius * count;
+  return 0;
 }
 
 std::string unit_conflict(const std::string& of_axes, const std::string& of_values) {

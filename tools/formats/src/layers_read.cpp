@@ -168,16 +168,21 @@ StoredArray read_layers(InputFile& file, const ReadOptions& options) {
   const std::size_t speeds =
       speed_column(file, table, depths, choices.column.empty() && is_taup ? "vp" : choices.column);
   const std::string unit = heading_at(table, depths).unit;
+  const double radius = options.radius.value_or(earth_radius);
   const std::string conflict =
       unit_conflict(unit.empty() && choices.flatten ? "km" : unit, heading_at(table, speeds).unit);
   if (!conflict.empty()) file.fail("{}, and no unit is converted", conflict);
   const Profile profile = checked_profile(file, table, depths, speeds);
   const double deepest = profile.back().depth;
-  if (choices.flatten && ((!unit.empty() && unit != "km") || deepest > 1.01 * earth_radius))
-    file.fail("--flatten needs depths in km");
-  if (choices.flatten && is_taup && deepest < 0.99 * earth_radius)
-    file.warn("ends at {} km, but is flattened with the Earth's radius of {} km", deepest,
-              earth_radius);
+  const bool is_round = choices.flatten || options.radius;
+  if (choices.flatten && !unit.empty() && unit != "km") file.fail("--flatten needs depths in km");
+  if (is_round && deepest > 1.01 * radius)
+    file.fail(
+        "goes down to {}, beyond the centre of a sphere of radius {}; give depths in km, or the "
+        "--radius in their unit",
+        deepest, radius);
+  if (is_round && is_taup && deepest < 0.99 * radius)
+    file.warn("ends at {} km, but lies on a sphere with a radius of {} km", deepest, radius);
 
   const bool steps = has_steps(file, profile, choices.layers, is_taup);
   StoredArray stored = lay_on_grid(file, steps ? with_jumps(profile) : profile, options);

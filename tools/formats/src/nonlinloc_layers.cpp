@@ -57,10 +57,11 @@ StoredArray read_nonlinloc_layers(InputFile& file, const ReadOptions& given) {
   const std::string text = read_text(file, TableKind::stations).utf8;
   const ControlFile control(file, text, "");
   ReadOptions options = given;
+  const bool is_round = given.choices.flatten || given.radius;
   std::vector<Statement> layers;
   for (const Statement& statement : control.statements) {
     if (statement.keyword() == "LAYER") layers.push_back(statement);
-    if (statement.keyword() == "VGGRID" && options.choices.extent.empty() && !given.choices.flatten)
+    if (statement.keyword() == "VGGRID" && options.choices.extent.empty() && !is_round)
       take_grid(statement, options);
     if (std::ranges::count(other_bodies, statement.keyword()) > 0)
       statement.file->fail(
@@ -79,7 +80,7 @@ StoredArray read_nonlinloc_layers(InputFile& file, const ReadOptions& given) {
   StoredArray stored =
       lay_on_grid(file, profile_of(layers, column == "vs" ? 4 : 2, top, bottom), options);
   stored.unit = "km";
-  if (!options.choices.flatten) stored.geometry.transform = control.transform;
+  if (!is_round) stored.geometry.transform = control.transform;
   if (stored.geometry.transform.find("GLOBAL") != npos)
     file.fail("under TRANS GLOBAL its grid is in degrees; give --flatten, --extent and --spacing");
   stored.data_path = layers[0].file->path();

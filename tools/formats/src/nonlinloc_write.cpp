@@ -162,7 +162,8 @@ void write_angles(const fs::path& path, const Shape& shape, const Values& times,
   std::vector<Position> per_step;
   for (std::int64_t level = 0; level < grid.count[2]; ++level) {
     const double depth = grid.origin[2] + static_cast<double>(level) * grid.spacing[2];
-    const double stretch = in_degrees ? km_per_degree * (1 - depth / earth_radius) : 1;
+    const double stretch =
+        in_degrees ? km_per_degree(earth_radius) * (1 - depth / earth_radius) : 1;
     per_step.push_back({1 / grid.spacing[0], 1 / (grid.spacing[1] * stretch), 1 / grid.spacing[2]});
   }
   const auto write = [&](auto all) {

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "ascii.hpp"
 #include "matrix.hpp"
@@ -21,6 +22,24 @@ struct ListedAxis {
   double sign = 1;
   /// Each once, rising.
   std::vector<double> coordinates = {};
+  /// Longitudes below this lie beyond the date line, or beyond 360.
+  double turn_below = -std::numeric_limits<double>::infinity();
+
+  [[nodiscard]] double coordinate(double listed) const {
+    return sign * listed + (listed < turn_below ? 360 : 0);
+  }
+
+  /// The grid leaves out the widest gap around the globe.
+  void start_after_widest_gap() {
+    double widest = 1.5 * (coordinates.front() + 360 - coordinates.back());
+    for (std::size_t node = 1; node < coordinates.size() && widest > 0; ++node) {
+      if (coordinates[node] - coordinates[node - 1] <= widest) continue;
+      widest = coordinates[node] - coordinates[node - 1];
+      turn_below = coordinates[node];
+    }
+    for (double& each : coordinates) each = coordinate(each);
+    std::ranges::sort(coordinates);
+  }
 
   [[nodiscard]] double spacing() const {
     return (coordinates.back() - coordinates.front()) / static_cast<double>(coordinates.size() - 1);
@@ -44,20 +63,12 @@ class PointList {
   std::optional<StoredArray> read() {
     if (!choose_by_headings() && !choose_by_contents()) return std::nullopt;
     Shape shape;
-    for (const ListedAxis& axis : axes_) {
-      if (!axis.is_even())
-        file_.fail(
-            "is a list of points whose coordinates in column {} are unevenly spaced; resample it "
-            "on a regular grid, "
-            "as scipy.interpolate.griddata does{}",
-            column_name(axis.column), escape());
-      shape.push_back(std::ssize(axis.coordinates));
-    }
+    for (const ListedAxis& axis : axes_) shape.push_back(std::ssize(axis.coordinates));
     if (size_of(shape, 1) != static_cast<double>(table_.rows()))
       file_.fail(
           "is a list of {} points, but its coordinates make a grid of {}; list each node once, "
-          "with speed 0 "
-          "for an obstacle{}",
+          "with speed 0 for an obstacle, or resample scattered points as "
+          "scipy.interpolate.griddata does{}",
           table_.rows(), shape_text(shape), escape());
 
     StoredArray stored = {allocate(file_, shape, {'f', 8}, options_), "list of points"};
@@ -101,7 +112,7 @@ class PointList {
     std::size_t node = 0;
     for (const ListedAxis& axis : axes_) {
       const auto found =
-          std::ranges::lower_bound(axis.coordinates, axis.sign * table_.at(row, axis.column));
+          std::ranges::lower_bound(axis.coordinates, axis.coordinate(table_.at(row, axis.column)));
       node = node * axis.coordinates.size() +
              static_cast<std::size_t>(found - axis.coordinates.begin());
     }
@@ -136,6 +147,9 @@ class PointList {
       if (!collect(axes_[axis]))
         file_.fail("its column {} has a coordinate that is not finite",
                    column_name(axes_[axis].column));
+      const Heading heading = heading_of(table_.headings[axes_[axis].column]);
+      if (heading.unit == "deg" && heading.meaning == Meaning::x)
+        axes_[axis].start_after_widest_gap();
     }
     return true;
   }
@@ -211,6 +225,8 @@ class PointList {
     Geometry& geometry = stored.geometry;
     const auto longest = std::ranges::max_element(
         axes_, {}, [](const ListedAxis& axis) { return axis.coordinates.size(); });
+    int angles = 0;
+    int lengths = 0;
     if (longest->coordinates.size() == 1) stored.spacing_doubt = "it lists one point";
     for (const ListedAxis& axis : axes_) {
       // No front crosses an axis of one node, so it may borrow another's step.
@@ -219,10 +235,12 @@ class PointList {
       if (axis.name.empty()) continue;
       geometry.axes.push_back(axis.name);
       const std::string unit = heading_of(table_.headings[axis.column]).unit;
-      if (unit == "deg")
-        stored.spacing_doubt = fmt::format("its column {} is in degrees, not a unit of length",
-                                           column_name(axis.column));
-      else if (!unit.empty() && !stored.unit.empty() && unit != stored.unit)
+      if (unit == "deg") {
+        ++angles;
+        continue;
+      }
+      lengths += heading_of(axis.name).is_vertical() ? 0 : 1;
+      if (!unit.empty() && !stored.unit.empty() && unit != stored.unit)
         stored.spacing_doubt =
             fmt::format("its coordinates are in different units, {} and {}", stored.unit, unit);
       if (!unit.empty()) stored.unit = unit;
@@ -230,9 +248,29 @@ class PointList {
     if (stored.spacing_doubt.empty() && !geometry.axes.empty())
       stored.spacing_doubt =
           unit_conflict(stored.unit, heading_of(table_.headings[value_column_]).unit);
-    if (stored.spacing_doubt.empty()) return;
+    if (angles > 0 && lengths > 0)
+      stored.spacing_doubt = "only some of its horizontal columns are in degrees";
+    const bool is_even = std::ranges::all_of(axes_, &ListedAxis::is_even);
+    if (stored.spacing_doubt.empty() && angles == 0 && is_even) return;
     geometry.spacing = geometry.origin = {};
-    stored.unit.clear();
+    if (!stored.spacing_doubt.empty()) {
+      if (!is_even)
+        file_.fail("is a list of points that are unevenly spaced, and {}", stored.spacing_doubt);
+      return stored.unit.clear();
+    }
+    for (const ListedAxis& axis : axes_) geometry.coordinates.push_back(axis.coordinates);
+    if (angles > 0) geometry.radius = radius_for(stored.unit);
+  }
+
+  [[nodiscard]] double radius_for(const std::string& unit) const {
+    if (options_.radius) return *options_.radius;
+    const double radius =
+        earth_radius_in(unit.empty() ? heading_of(table_.headings[value_column_]).unit : unit);
+    if (radius > 0) return radius;
+    file_.warn(
+        "is in degrees and names no unit of length, so its speeds are taken to be in km, on a "
+        "sphere of 6371 km; --radius gives another");
+    return earth_radius_in("km");
   }
 
   const InputFile& file_;

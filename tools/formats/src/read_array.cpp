@@ -80,6 +80,7 @@ void refuse_unused_choices(const InputFile& file, std::string_view format,
   require(!choices.extent.empty(), "--extent", "layers", "layered models");
   require(!choices.column.empty(), "--column", "layers", "layers, with --extent");
   require(!choices.layers.empty(), "--layers", "layers", "layers, with --extent");
+  require(choices.sharp, "--sharp", "layers", "layers, with --extent");
   require(choices.flatten, "--flatten", "layers", "layers, with --extent");
 }
 

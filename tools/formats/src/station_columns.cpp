@@ -225,11 +225,12 @@ class ColumnChooser {
   void review_units(const Choice& chosen) const {
     Choice in_degrees;
     const Column* with_unit = nullptr;
+    std::size_t axis = 0;
     for (Column* column : chosen) {
       const std::string& unit = column->heading.unit;
-      if (options_.distance_in_degrees && column != chosen.back()) {
+      if (options_.on_sphere && axis++ != options_.vertical_axis) {
         if (!unit.empty() && unit != "deg")
-          table_.file.fail("column {} is in {}, but distances on the round Earth are in degrees",
+          table_.file.fail("column {} is in {}, but angles on a sphere are in degrees",
                            table_.column_name(column->number), unit);
         continue;
       }

@@ -1,4 +1,5 @@
 #include <amarch/formats/array_file.hpp>
+#include <amarch/formats/flattening.hpp>
 #include <amarch/formats/nonlinloc.hpp>
 
 #include <fmt/format.h>
@@ -119,7 +120,20 @@ void check_array_writable(const fs::path& path) {
   if (names_nonlinloc_grid(path)) check_writable(buffer_of(path));
 }
 
+bool needs_even_grid(const fs::path& path) {
+  const Writer& writer = writer_for(path);
+  return writer.write != write_npy && writer.write != write_raw;
+}
+
 void check_grid_storable(const fs::path& path, const Shape& shape, const Geometry& geometry) {
+  if (!geometry.coordinates.empty() && needs_even_grid(path))
+    throw FileError(path,
+                    "this format holds only even grids, and this one has coordinates; write .npy");
+  // A section is written with TRANSFORM GLOBAL.
+  const bool is_earths_section = geometry.is_section && geometry.radius == earth_radius;
+  if (geometry.radius > 0 && names_nonlinloc_grid(path) && !is_earths_section)
+    throw FileError(path,
+                    "of grids on a sphere, NonLinLoc takes only a section of the Earth in km");
   if (const auto check = writer_for(path).check_grid) check(path, shape, geometry);
 }
 

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <stdexcept>
 
@@ -35,9 +36,53 @@ void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsam
       fmt::format("a problem of {} nodes{}", fmt::join(shape, " x "), finer), sharing);
 }
 
+bool is_number(const std::string& word, double& number) {
+  const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), number);
+  return error == std::errc() && stop == word.data() + word.size();
+}
+
 Frame frame_of(const ProblemArguments& arguments, const Settings& settings, const Model& model) {
-  return {arguments.model.choices.flatten, settings.upsample, model.sampling,
-          !arguments.model.origin.empty()};
+  return {arguments.model.choices.flatten,
+          settings.upsample,
+          model.sampling,
+          !arguments.model.origin.empty(),
+          {1, 1, 1},
+          {},
+          settings.radius.value_or(formats::earth_radius)};
+}
+
+void expect_one_for_each_axis(const char* option, const std::vector<std::string>& words,
+                              const Shape& shape) {
+  if (!words.empty()) padded(option, words, shape);
+}
+
+/// The model's, with --coordinates and --radius.
+formats::Geometry geometry_of(const ProblemArguments& arguments, const Settings& settings,
+                              const Model& model) {
+  formats::Geometry geometry = model.geometry;
+  const Shape& shape = model.array.shape;
+  if (settings.radius && !arguments.model.choices.flatten) geometry.radius = *settings.radius;
+  if (settings.radius == 0) throw std::invalid_argument("--radius must be positive");
+  expect_one_for_each_axis("--coordinates", settings.coordinates, shape);
+  if (!settings.coordinates.empty() && model.format == "layers")
+    throw std::invalid_argument("layers take no --coordinates; --sharp gives them uneven rows");
+  for (std::size_t axis = 0; axis < settings.coordinates.size(); ++axis) {
+    const std::string& path = settings.coordinates[axis];
+    geometry.coordinates.resize(shape.size());
+    if (path.empty()) continue;
+    const Array line = formats::read_array(path).array;
+    if (std::ranges::max(line.shape) != shape[axis] ||
+        std::cmp_not_equal(formats::node_count(line.shape), shape[axis]))
+      throw formats::FileError(
+          path, fmt::format("has {} values, but axis {} needs a list of {} coordinates",
+                            fmt::join(line.shape, " x "), axis, shape[axis]));
+    std::visit([&](auto all) { geometry.coordinates[axis].assign(all.begin(), all.end()); },
+               line.values());
+  }
+  if (geometry.coordinates.empty() ||
+      std::ranges::any_of(geometry.coordinates, &std::vector<double>::empty))
+    require_spacing(model, arguments.model.path);
+  return geometry;
 }
 
 }  // namespace
@@ -53,10 +98,12 @@ Problem problem_without_arrays(const ProblemArguments& arguments, const Settings
   if (model.holds_times)
     throw formats::FileError(arguments.model.path,
                              "holds times, but a solve needs a model of speeds");
-  require_spacing(model, arguments.model.path);
   Problem problem = settings.problem;
   const Frame frame = frame_of(arguments, settings, model);
-  frame.lay_out(problem, model.array.shape, model.geometry);
+  frame.lay_out(problem, model.array.shape, geometry_of(arguments, settings, model));
+  expect_one_for_each_axis("--anisotropy", settings.anisotropy, problem.shape);
+  // Until its arrays are read, they only tell what kind of grid this is.
+  take_anisotropy(settings, problem, [](const std::filesystem::path& /*path*/) { return Array(); });
   for (const auto& [indices, time] : arguments.source_nodes)
     problem.source_nodes.push_back({padded("--source-node", indices, problem.shape), time});
   for (const auto& [coordinates, time] : arguments.sources) {
@@ -82,6 +129,8 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
   ModelGrid grid = {problem.shape, model.geometry, model.in_file, model.is_turned_over()};
   grid.geometry.spacing = problem.spacing;
   grid.geometry.origin = problem.origin;
+  grid.geometry.coordinates = problem.coordinates;
+  grid.geometry.radius = problem.radius;
   for (double& spacing : grid.in_file.spacing) spacing /= static_cast<double>(settings.upsample);
   const StationRules tables = {table_options(model), frame_of(arguments, settings, model)};
   Array speeds = std::move(model.array);
@@ -98,7 +147,26 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
         read_on_grid(files, arguments.boundary, "the boundary has", grid, settings.upsample);
     problem.boundary = fixed_nodes(times.values(), Box::whole(grid.shape));
   }
-  return {std::move(speeds), std::move(levels), std::move(problem), grid, tables, model.is_image()};
+  std::vector<Array> factors =
+      take_anisotropy(settings, problem, [&](const std::filesystem::path& path) {
+        return read_on_grid(files, path, "the anisotropy has", grid, settings.upsample);
+      });
+  return {std::move(speeds), std::move(levels), std::move(problem), grid, tables,
+          model.is_image(),  std::move(factors)};
+}
+
+std::vector<Array> take_anisotropy(const Settings& settings, Problem& problem,
+                                   const std::function<Array(const std::filesystem::path&)>& read) {
+  std::vector<Array> arrays;
+  problem.anisotropy.clear();
+  for (const std::string& word : settings.anisotropy) {
+    double number = 0;
+    if (is_number(word, number))
+      problem.anisotropy.emplace_back(number);
+    else
+      problem.anisotropy.emplace_back(arrays.emplace_back(read(word)).values());
+  }
+  return arrays;
 }
 
 }  // namespace amarch::frontend

@@ -22,6 +22,7 @@ struct LoadedProblem {
   ModelGrid grid;
   StationRules tables;
   bool is_image = false;
+  std::vector<formats::Array> anisotropy = {};
 };
 
 /// Throws unless the arguments say where a front starts.
@@ -30,6 +31,11 @@ void require_start(const ProblemArguments& arguments);
 /// Of the model it takes only the shape and the geometry.
 Problem problem_without_arrays(const ProblemArguments& arguments, const Settings& settings,
                                const Model& model);
+
+/// Sets --anisotropy, and returns the arrays that the problem then points into.
+std::vector<formats::Array> take_anisotropy(
+    const Settings& settings, Problem& problem,
+    const std::function<formats::Array(const std::filesystem::path&)>& read);
 
 /// Checks only what the solver cannot: how the files and arguments fit together. A problem
 /// that would not fit in memory with `bytes_per_node` more is refused before its

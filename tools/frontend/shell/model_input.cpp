@@ -47,9 +47,9 @@ Model read_field(const Files& files, const ModelArguments& arguments,
   if (model.is_turned_over() && !(arguments.spacing.empty() && arguments.origin.empty()))
     warn_of_turned_rows(arguments.path, model.format);
   model.in_file = model.geometry;
-  const std::string own_unit = model.unit;
-  apply_geometry(model, arguments);
-  if (model.format == "layers") model.unit = own_unit;
+  // Layers have been laid out by those options already.
+  model.axes_given = !arguments.axes.empty();
+  if (model.format != "layers") apply_geometry(model, arguments);
   return model;
 }
 
@@ -60,6 +60,7 @@ Model read_model(const Files& files, const ModelArguments& arguments, const Sett
                             .is_model = true,
                             .is_slowness = settings.slowness,
                             .empty_is_nan = std::isnan(settings.nodata.value_or(0)),
+                            .radius = settings.radius,
                             .nodata = settings.nodata});
   if (!model.holds_speeds) convert_to_speeds(model, arguments, settings);
   return model;
@@ -85,6 +86,14 @@ void apply_geometry(Model& model, const ModelArguments& arguments) {
     formats::check_axis_names(arguments.axes, model.array.shape.size());
     model.geometry.axes = arguments.axes;
     model.axes_given = true;
+  }
+  if (!model.geometry.coordinates.empty() &&
+      !(arguments.spacing.empty() && arguments.origin.empty())) {
+    if (model.geometry.radius == 0 || arguments.spacing.empty())
+      throw std::invalid_argument(
+          "the model has coordinates of its own, and takes no --spacing or --origin");
+    model.geometry.coordinates.clear();
+    model.geometry.radius = 0;
   }
   if (!arguments.spacing.empty()) {
     model.geometry.spacing = spacing_per_axis(arguments.spacing, model.array.shape.size());

@@ -81,6 +81,8 @@ PickedSurvey::PickedSurvey(const GradientCommand& given, bool silent,
       files({command.output},
             {command.problem.model.path, command.sources, command.receivers, given.picks},
             silent || command.reporting.quiet) {
+  for (const auto& words : {command.settings.coordinates, command.settings.anisotropy})
+    for (const std::string& word : words) files.add_input(word);
   if (!silent) formats::check_array_writable(command.output);
   if (formats::descriptor_named_by(command.output) == 1 && command.reporting.json)
     throw std::invalid_argument("-o writes to standard output, which --json would then spoil");

@@ -33,6 +33,8 @@ std::string as_json(const SolveReport& report) {
   Tree tree = {{"checksum", report.checksum},
                {"shape", report.problem.shape},
                {"spacing", report.problem.spacing}};
+  if (!report.problem.coordinates.empty()) tree["coordinates"] = report.problem.coordinates;
+  if (report.problem.radius > 0) tree["radius"] = report.problem.radius;
   if (!report.axes.empty()) tree["axes"] = report.axes;
   tree["warnings"] = Tree::array();
   if (report.survey) {

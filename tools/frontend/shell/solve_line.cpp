@@ -63,6 +63,7 @@ void add_model(CLI::App& app, ModelArguments& model) {
   layers.value("--column", "NAME|N", model.choices.column, "Of the speeds, by heading or from 1");
   layers.value("--layers", "steps|gradients", model.choices.layers,
                "Whether a speed holds down to the next depth, or changes linearly");
+  layers.flag("--sharp", model.choices.sharp, "Put a close pair of rows at each jump in speed");
 }
 
 void add_problem(CLI::App& app, ProblemArguments& problem) {

@@ -48,8 +48,17 @@ Stations read_stations(const Files& files, const std::filesystem::path& path, Ro
   if (path.empty()) return {};
   options.role = role;
   const Frame& frame = options.frame;
-  options.distance_in_degrees = frame.is_flattened;
-  if (frame.is_flattened && options.transform.empty()) options.transform = "TRANSFORM  GLOBAL";
+  options.on_sphere = frame.is_flattened || problem.radius > 0;
+  const auto is_vertical = [](SphereAxis axis) {
+    return axis == SphereAxis::depth || axis == SphereAxis::elevation;
+  };
+  const auto& kinds = problem.sphere_axes;
+  options.vertical_axis =
+      frame.is_flattened
+          ? 1
+          : static_cast<std::size_t>(std::ranges::find_if(kinds, is_vertical) - kinds.begin());
+  if (options.on_sphere && options.is_section && options.transform.empty())
+    options.transform = "TRANSFORM  GLOBAL";
   Stations stations = {formats::read_stations(path, options), {}, frame};
   for (const std::filesystem::path& included : stations.included) files.add_input(included);
   if (options.as_grid2time && stations.from_control_file && !frame.is_flattened)

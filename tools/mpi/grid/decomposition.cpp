@@ -3,6 +3,8 @@
 // at each distance from the sources, the busiest subdomain sets the pace.
 #include "grid/decomposition.hpp"
 
+#include <amarch/internal/edges.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -12,6 +14,9 @@
 #include <stdexcept>
 #include <vector>
 
+#include "frontend/frame.hpp"
+#include "frontend/model.hpp"
+
 namespace amarch::mpi {
 namespace {
 
@@ -20,18 +25,25 @@ using Fractions = std::array<double, 3>;
 /// Sample nodes at about the same distance from the sources.
 using Shell = std::vector<Fractions>;
 
+/// Roughly, if the axis is uneven or an angle.
+double length_of(const Problem& problem, std::size_t axis) {
+  const std::vector<double> nodes = frontend::coordinates_of(problem, axis);
+  const bool is_angle = problem.radius > 0 && problem.sphere_axes[axis] >= SphereAxis::latitude;
+  const auto count = static_cast<double>(nodes.size());
+  return std::abs(nodes.back() - nodes.front()) * count / std::max(count - 1, 1.0) *
+         (is_angle ? formats::km_per_degree(problem.radius) : 1);
+}
+
 /// As distances from the first node. A few dozen are as good as all.
-std::vector<Position> some_sources(const Problem& problem) {
-  std::vector<Position> all;
-  for (const NodeTime& source : problem.source_nodes) {
-    Position& at = all.emplace_back();
-    for (std::size_t axis = 0; axis < problem.shape.size(); ++axis)
-      at[axis] = static_cast<double>(source.node[axis]) * problem.spacing[axis];
-  }
-  for (const Source& source : problem.sources) {
-    Position& at = all.emplace_back(source.at);
-    for (std::size_t axis = 0; axis < problem.origin.size(); ++axis)
-      at[axis] -= problem.origin[axis];
+std::vector<Position> some_sources(const Problem& problem, const Position& lengths) {
+  std::vector<Position> all = frontend::source_positions(problem);
+  for (std::size_t axis = 0; axis < problem.shape.size(); ++axis) {
+    const std::vector<double> nodes = frontend::coordinates_of(problem, axis);
+    const auto count = static_cast<double>(nodes.size());
+    for (Position& at : all)
+      at[axis] = count == 1 ? 0
+                            : (at[axis] - nodes.front()) / (nodes.back() - nodes.front()) *
+                                  (count - 1) / count * lengths[axis];
   }
   std::vector<Position> some;
   for (std::size_t next = 0; next < all.size(); next += 1 + all.size() / 32)
@@ -43,7 +55,10 @@ std::vector<Position> some_sources(const Problem& problem) {
 std::vector<Shell> shells_of(const Problem& problem, int ranks) {
   // Multiples of these spread evenly over a cube.
   constexpr Fractions steps = {0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
-  const std::vector<Position> sources = some_sources(problem);
+  Position lengths = {};
+  for (std::size_t axis = 0; axis < problem.shape.size(); ++axis)
+    lengths[axis] = length_of(problem, axis);
+  const std::vector<Position> sources = some_sources(problem, lengths);
   std::vector<std::pair<double, Fractions>> samples(std::clamp(1024 * ranks, 8192, 1 << 18));
   double number = 0;
   for (auto& [nearest, at] : samples) {
@@ -53,8 +68,7 @@ std::vector<Shell> shells_of(const Problem& problem, int ranks) {
     for (const Position& source : sources) {
       double square = 0;
       for (std::size_t axis = 0; axis < problem.shape.size(); ++axis) {
-        const double length = static_cast<double>(problem.shape[axis]) * problem.spacing[axis];
-        const double side = at[axis] * length - source[axis];
+        const double side = at[axis] * lengths[axis] - source[axis];
         square += side * side;
       }
       nearest = std::min(nearest, square);
@@ -101,6 +115,8 @@ Decomposition::Decomposition(const Problem& problem, int ranks, unsigned threads
   const std::vector<Shell> shells = shells_of(problem, ranks);
   Node most = grid_.extent;
   for (std::int64_t& count : most) count = std::max<std::int64_t>(1, count / thinnest);
+  for (std::size_t axis = 0; axis < problem.shape.size(); ++axis)
+    if (is_periodic(problem, axis)) most[axis] = 1;
   double least = std::numeric_limits<double>::infinity();
   for (std::int64_t first = std::min<std::int64_t>(ranks, most[0]); first > 0; --first) {
     if (ranks % first != 0) continue;

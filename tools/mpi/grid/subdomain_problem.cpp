@@ -88,6 +88,13 @@ SubdomainProblem load_subdomain(const Job& job, const frontend::SolveCommand& co
   });
   problem.speed = subdomain.speeds.values();
 
+  for (const std::string& path : command.settings.coordinates)
+    if (!path.empty()) require_same_file(job, path);
+  subdomain.anisotropy =
+      frontend::take_anisotropy(command.settings, problem, [&](const std::filesystem::path& path) {
+        return read_like(job, path, "the anisotropy has", problem.shape, all,
+                         command.settings.upsample);
+      });
   if (!arguments.level_set.empty())
     subdomain.level_set =
         read_like(job, arguments.level_set, "the level set has", problem.shape, all, 1);

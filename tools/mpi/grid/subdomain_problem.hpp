@@ -23,6 +23,7 @@ struct SubdomainProblem {
   frontend::StationRules tables;
   formats::Array speeds = {};
   formats::Array level_set = {};
+  std::vector<formats::Array> anisotropy = {};
 };
 
 /// Collective, and fails on all ranks. Refuses a subdomain that would not fit in memory with

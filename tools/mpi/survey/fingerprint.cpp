@@ -45,6 +45,19 @@ std::string fingerprint(const frontend::Settings& settings, const Problem& model
   sum.add(std::as_bytes(std::span(survey.sources)));
   sum.add(std::as_bytes(std::span(survey.receivers)));
   sum.add(formats::bytes_of(model.speed));
+  const auto add_size = [&](std::size_t size) { sum.add(std::as_bytes(std::span(&size, 1))); };
+  for (const std::vector<double>& line : model.coordinates) {
+    add_size(line.size());
+    sum.add(std::as_bytes(std::span(line)));
+  }
+  if (model.radius > 0) sum.add(std::as_bytes(std::span(&model.radius, 1)));
+  sum.add(std::as_bytes(std::span(model.sphere_axes)));
+  for (const Anisotropy& factor : model.anisotropy) {
+    add_size(factor.index());
+    const double* const number = std::get_if<double>(&factor);
+    sum.add(number != nullptr ? std::as_bytes(std::span(number, 1))
+                              : formats::bytes_of(std::get<Values>(factor)));
+  }
   return sum.finish();
 }
 

@@ -106,6 +106,20 @@ def per_axis(name: str, given: ArrayLike) -> tuple[float, ...]:
     return tuple(map(float, array.flat))
 
 
+def for_each_axis(name: str, given: Any, axes: int) -> list[Any]:  # noqa: ANN401
+    if not isinstance(given, tuple | list | np.ndarray) or len(given) != axes:
+        raise ValueError(f"{name} needs an entry for each of the grid's {axes} axes")
+    return list(given)
+
+
+def line(given: ArrayLike | None) -> Doubles:
+    """The coordinates along one axis; empty for None."""
+    array = np.array(numbers("coordinates", () if given is None else given), np.float64)
+    if array.ndim != 1:
+        raise ValueError(f"the coordinates of an axis are a list, and not of shape {array.shape}")
+    return array
+
+
 def axis_names(given: str | Sequence[str] | None) -> list[str]:
     names = given.split(",") if isinstance(given, str) else [] if given is None else list(given)
     if not all(isinstance(name, str) for name in names):

@@ -63,7 +63,9 @@ def holds_slowness(array: Any) -> bool | None:  # noqa: ANN401
 
 
 def sense_of(coordinate: Any) -> str:  # noqa: ANN401
-    """The way that a vertical coordinate grows: "up", "down", or "" if it does not say."""
+    """The way that a coordinate grows: "up", "down", "north", "east", or "" if it does not say."""
+    if compass := re.fullmatch("degrees?_?(n|e|north|east)", _units_text(coordinate).lower()):
+        return "north" if compass[1][0] == "n" else "east"
     sense = str(coordinate.attrs.get("positive", "")).lower()
     return sense if sense in ("up", "down") else ""
 

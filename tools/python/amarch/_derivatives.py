@@ -1,5 +1,6 @@
 """Derivatives of a survey's times by slowness, for fitting a model to picks."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
@@ -72,6 +73,7 @@ def jacobian(
     memory: float | None = None,
     start_time: ArrayLike = 0.0,
     origin: ArrayLike | None = None,
+    axes: str | Sequence[str] | None = None,
     **options: Unpack[GradientOptions],
 ) -> Jacobian:
     """Solves a survey, and returns its times with their exact derivatives by each node's slowness.
@@ -87,7 +89,7 @@ def jacobian(
     The others are as for `solve`. The derivatives are by slowness even if `speed` holds speeds.
     """
     model = _problem.medium(speed, spacing, origin, options, "gradient")
-    problem, stations = _problem.survey(model, sources, receivers, start_time)
+    problem, stations = _problem.survey(model, axes, sources, receivers, start_time)
     if memory is not None and not _arrays.number("memory", memory) >= 0:
         raise ValueError(f"memory must be 0 or more, not {memory}")
     parts = _core.jacobian(problem, stations, None if memory is None else int(min(memory, 2**63)))
@@ -106,6 +108,7 @@ def misfit(
     weights: ArrayLike = 1.0,
     start_time: ArrayLike = 0.0,
     origin: ArrayLike | None = None,
+    axes: str | Sequence[str] | None = None,
     **options: Unpack[GradientOptions],
 ) -> tuple[float, Doubles]:
     """Returns half the sum of `weights * (times - observed)**2`, and its gradient by slowness.
@@ -123,7 +126,7 @@ def misfit(
     The others are as for `jacobian`.
     """
     model = _problem.medium(speed, spacing, origin, options, "gradient")
-    problem, stations = _problem.survey(model, sources, receivers, start_time)
+    problem, stations = _problem.survey(model, axes, sources, receivers, start_time)
     pairs = (len(problem.sources.at), len(stations))
     picks = np.atleast_2d(_arrays.numbers("observed", observed))
     if picks.shape != pairs:
@@ -150,6 +153,7 @@ def ray_lengths(
     receivers: ArrayLike,
     start_time: ArrayLike = 0.0,
     origin: ArrayLike | None = None,
+    axes: str | Sequence[str] | None = None,
     **options: Unpack[GradientOptions],
 ) -> "csr_array":
     """Returns the length of each ray that falls to each node, as a sparse matrix. Needs SciPy.
@@ -162,7 +166,7 @@ def ray_lengths(
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError("a sparse matrix needs SciPy: pip install scipy") from error
     model = _problem.medium(speed, spacing, origin, options, "gradient")
-    problem, stations = _problem.survey(model, sources, receivers, start_time)
+    problem, stations = _problem.survey(model, axes, sources, receivers, start_time)
     arrays = _core.ray_lengths(problem, stations)
     warn_of_blocked(problem, stations)
     return csr_array(arrays, shape=(len(problem.sources.at) * len(stations), problem.speed.size))

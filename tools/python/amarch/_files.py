@@ -4,6 +4,7 @@ import operator
 import os
 import re
 import warnings
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -16,7 +17,7 @@ from . import _arrays, _core
 from ._arrays import Doubles, Reals
 
 _KEYWORDS = "shape dtype axes nodata slowness spacing origin array unknown extent column layers"
-_KEYWORDS += " flatten"
+_KEYWORDS += " flatten sharp radius"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +40,10 @@ class Model:
     flattened : bool
         The grid is that of the flattened Earth. A solve that is given the whole model takes and
         returns positions in degrees and true depth.
+    coordinates : tuple or None
+        For each axis, its nodes' coordinates, or None if it has the spacing.
+    radius : float or None
+        Of the sphere that the grid lies on, or that was flattened.
     """
 
     speed: Reals
@@ -47,9 +52,13 @@ class Model:
     axes: tuple[str, ...] | None = None
     transform: str | None = None
     flattened: bool = False
+    coordinates: tuple[Doubles | None, ...] | None = None
+    radius: float | None = None
     #: These two say what `upsample` is to make of the values.
     _has_pixels: bool = field(default=False, repr=False)
     _medium: tuple[Any, ...] | None = field(default=None, repr=False)
+    #: Sharp layers have no medium, so this says whether their speeds are still as they were read.
+    _checksum: int | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,6 +95,8 @@ def read_model(
     column: str | int | None = None,
     layers: Literal["steps", "gradients"] | None = None,
     flatten: bool = False,
+    radius: float | None = None,
+    sharp: bool = False,
     upsample: int = 1,
 ) -> Model:
     """Reads a model in any format that the command line reads.
@@ -117,6 +128,10 @@ def read_model(
         Whether a speed holds down to the next depth, or changes linearly.
     flatten : bool
         Lays the layers on a spherical Earth. `extent` is then in degrees and km.
+    radius : number
+        The model lies on a sphere of this radius; with `flatten`, on that of another planet.
+    sharp : bool
+        Gives layers a close pair of rows at each jump in speed.
     upsample : int
         Divides each cell of a NonLinLoc model or of layers this often along each axis.
 
@@ -137,7 +152,8 @@ def read_model(
     mark = None if nodata is None else _arrays.number("nodata", nodata)
     keywords: dict[str, Any] = {"shape": extents.tolist(), "dtype": code, "nodata": mark}
     keywords.update(axes=_arrays.axis_names(axes), upsample=operator.index(upsample))
-    keywords.update(flatten=_arrays.flag("flatten", flatten))
+    keywords.update(flatten=_arrays.flag("flatten", flatten), sharp=_arrays.flag("sharp", sharp))
+    keywords.update(radius=None if radius is None else _arrays.number("radius", radius))
     keywords.update(unknown=None if unknown is None else _arrays.number("unknown", unknown))
     for key, word in {"array": array, "column": column, "layers": layers}.items():
         keywords[key] = "" if word is None else str(word)
@@ -156,8 +172,12 @@ def read_model(
         axes=tuple(found["axes"]) or None,
         transform=found["transform"] or None,
         flattened=keywords["flatten"],
+        coordinates=tuple(np.array(line) if line else None for line in found["coordinates"])
+        or None,
+        radius=found["radius"] or None,
         _has_pixels=found["has_pixels"],
         _medium=found.get("medium"),
+        _checksum=zlib.crc32(found["speed"]) if sharp else None,
     )
 
 

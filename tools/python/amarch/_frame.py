@@ -13,3 +13,5 @@ class Frame:
     coordinates: Any = None
     #: On each axis, how far those may be from the numbers that the user means by them.
     rounding: tuple[float, ...] = ()
+    #: Of the planet that is flattened.
+    radius: float = 6371.0

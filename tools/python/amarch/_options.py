@@ -14,7 +14,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: The options that signatures show, with their defaults. At these values they need no check.
 _USUAL: dict[str, object] = {"upsample": 1, "order": 1, "precision": "f64"}
-_USUAL |= dict.fromkeys(["max_time", "nodata", "snap", "threads"])
+_USUAL |= dict.fromkeys(
+    ["max_time", "nodata", "snap", "threads", "coordinates", "radius", "anisotropy"]
+)
 _USUAL |= dict.fromkeys(["slowness", "periodic", "factored", "verify", "count_work"], False)
 
 
@@ -30,6 +32,9 @@ class GradientOptions(DistanceOptions, total=False):
     slowness: bool
     nodata: float | None
     snap: float | None
+    coordinates: Sequence[ArrayLike | None] | None
+    radius: float | None
+    anisotropy: Sequence[ArrayLike] | None
     factored: bool
     tile: int | Sequence[int] | None
     simd: str | None
@@ -94,7 +99,8 @@ def showing_options(call: Call) -> Callable[[Function], Function]:
         if function.__doc__ is not None:
             lines = ["", "Other Parameters", "----------------"]
             for key, form, summary in rows:
-                lines += [f"{key} : {form.replace('yes|no', 'bool') or 'bool'}", f"    {summary}."]
+                kind = form.replace("yes|no", "bool").replace("FILE[", "array[") or "bool"
+                lines += [f"{key} : {kind}", f"    {summary}."]
             function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__), *lines])
         return function
 

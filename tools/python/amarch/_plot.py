@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from . import _core
@@ -25,7 +25,9 @@ class Scene:
     times: Reals
     #: Of the nodes along each axis, rising.
     coordinates: list[Doubles]
-    spacing: Doubles
+    #: None if the axes have coordinates of their own.
+    spacing: Doubles | None
+    is_to_scale: bool
     sources: Doubles
     rays: list[Doubles]
     names: list[str]
@@ -54,9 +56,10 @@ def draw(
         np.flip(problem.speed, falling),
         np.flip(times, falling),
         [np.sort(nodes) for nodes in along],
-        np.full(axes, problem.spacing, np.float64),
-        _core.source_positions(problem),
-        [ray for ray in rays if len(ray)],
+        None if problem.coordinates else np.full(axes, problem.spacing, np.float64),
+        problem.radius == 0,
+        _turned_into(problem, along, _core.source_positions(problem)),
+        [ray + (_turned_into(problem, along, ray[:1]) - ray[:1]) for ray in rays if len(ray)],
         names,
         directions,
     )
@@ -66,6 +69,16 @@ def draw(
     else:
         _draw_slices(scene, figure)
     return figure
+
+
+def _turned_into(problem: Problem, along: list[list[float]], points: Doubles) -> Doubles:
+    """Adds whole turns to the longitudes that would miss the picture. Nothing else can."""
+    points = points.copy()
+    for axis, nodes in enumerate(along if problem.radius else []):
+        middle = (nodes[0] + nodes[-1]) / 2
+        outside = abs(points[:, axis] - middle) > max(180, abs(nodes[-1] - middle) + 1)
+        points[outside, axis] -= 360 * np.round((points[outside, axis] - middle) / 360)
+    return points
 
 
 def _draw_slices(scene: Scene, figure: Figure | SubFigure) -> None:
@@ -98,26 +111,30 @@ def _draw_slice(
     cut: tuple[slice | int, ...],
     colours: Normalize,
     levels: Doubles,
-) -> AxesImage:
+) -> ScalarMappable:
     down, across = plane
-    top, left = (scene.coordinates[axis][0] - scene.spacing[axis] / 2 for axis in plane)
-    height, width = (scene.spacing * scene.times.shape)[[down, across]]
     speed, times = (
         each[cut] if down < across else each[cut].T for each in (scene.speed, scene.times)
     )
-    image = panel.imshow(
-        np.ma.masked_equal(speed, 0),
-        colormaps["viridis"].with_extremes(bad="0.25"),
-        colours,
-        aspect="equal" if 0.1 < height / width < 10 else "auto",
-        extent=(left, left + width, top + height, top),
-    )
+    x, y = (scene.coordinates[axis][cut[axis]] for axis in (across, down))
+    speed, palette = np.ma.masked_equal(speed, 0), colormaps["viridis"].with_extremes(bad="0.25")
+    image: ScalarMappable
+    if scene.spacing is None:
+        image = panel.pcolormesh(x, y, speed, cmap=palette, norm=colours, rasterized=True)
+        panel.invert_yaxis()
+    else:
+        top, left = (scene.coordinates[axis][0] - scene.spacing[axis] / 2 for axis in plane)
+        height, width = (scene.spacing * scene.times.shape)[[down, across]]
+        is_equal = scene.is_to_scale and 0.1 < height / width < 10
+        extent = (left, left + width, top + height, top)
+        image = panel.imshow(
+            speed, palette, colours, aspect="equal" if is_equal else "auto", extent=extent
+        )
     panel.set(xlabel=scene.names[across], ylabel=scene.names[down], autoscale_on=False)
     if scene.directions[down] in ("up", "north"):
         panel.invert_yaxis()
     times = np.ma.masked_invalid(times)
     if min(times.shape) > 1 and times.count() > 0 and times.min() < times.max():
-        x, y = (scene.coordinates[axis][cut[axis]] for axis in (across, down))
         panel.contour(x, y, times, levels, colors="white", linewidths=0.6)
     for ray in scene.rays:
         panel.plot(ray[:, across], ray[:, down], "-v", color="tab:orange", lw=1, markevery=[0])

@@ -1,6 +1,7 @@
 """Assembles a problem from keyword arguments. The library checks the values."""
 
 import warnings
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -46,6 +47,10 @@ class Problem:
     frame: Frame | None = None
     #: The grid is that of a model's file, which a second DataArray must not contradict.
     from_file: bool = False
+    #: An empty array for an axis that has the spacing.
+    coordinates: tuple[Doubles, ...] = ()
+    radius: float = 0.0
+    anisotropy: tuple[float | Reals, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "options" not in state:  # pickled by release 0.1.0
@@ -70,8 +75,10 @@ class Problem:
     def on_grid(self, name: str, given: ArrayLike) -> Any:  # noqa: ANN401
         """A second array, such as a level set, in the order of the model's nodes."""
         if self.from_file and _xarray.has_coordinates(given):
-            grid = _xarray.geometry_of(given)
-            own = (*np.multiply(grid.frame.signs, [grid.spacing, grid.origin]).tolist(), grid.names)
+            grid = _xarray.geometry_of(given, self.radius or None)
+            signed = [] if grid.coordinates else grid.frame.signs
+            lines = [line.tolist() for line in grid.coordinates]
+            own = (*np.multiply(signed, [grid.spacing, grid.origin]).tolist(), grid.names, lines)
             _core.require_on_grid(self, [axis for axis, _ in self.axes], name, np.shape(given), own)
         return _xarray.aligned(name, given, self.frame)
 
@@ -84,26 +91,83 @@ def medium(
     call: _options.Call = "solve",
 ) -> Problem:
     """A problem with nowhere to start from."""
+    if "anisotropy" not in options:
+        return _isotropic(speed, spacing, origin, options, call)
+    rest = dict(options)
+    factors = rest.pop("anisotropy")
+    problem = _isotropic(speed, spacing, origin, rest, call)
+    if factors is None:
+        return problem
+    each = _arrays.for_each_axis("anisotropy", factors, problem.speed.ndim)
+    return replace(problem, anisotropy=tuple(_factor(problem, factor) for factor in each))
+
+
+def _factor(problem: Problem, given: ArrayLike) -> float | Reals:
+    if np.ndim(given) == 0:
+        return float(_arrays.numbers("anisotropy", given))
+    values = _arrays.field("anisotropy", problem.on_grid("anisotropy", given))
+    values = _core.on_finer_grid(problem, values)
+    _arrays.require_shape("anisotropy", values, problem.speed.shape)
+    return values
+
+
+def _isotropic(
+    speed: ArrayLike | Model,
+    spacing: ArrayLike | None,
+    origin: ArrayLike | None,
+    options: Mapping[str, Any],
+    call: _options.Call,
+) -> Problem:
     if isinstance(speed, Model):
-        if speed.flattened and not (spacing is None and origin is None):
-            raise ValueError("a flattened model takes no other spacing or origin")
-        from_file = spacing is None and origin is None and not speed.flattened
-        spacing = speed.spacing if spacing is None else spacing
-        if spacing is None:
-            raise TypeError(
-                "give spacing, the distance between nodes; the model's file does not say"
-            )
-        problem = _from_array(speed.speed, spacing, origin, options, call, speed)
-        return replace(_with_own_axes(problem, speed.axes or ()), from_file=from_file)
-    if spacing is None:
-        grid = labelled_geometry(speed)
-        if origin is not None:
-            raise ValueError("the coordinates give the origin; for another, give spacing too")
-        problem = medium(speed, grid.spacing, grid.origin, options, call)
-        named = zip(_with_own_axes(problem, grid.names).axes, grid.senses, strict=True)
-        axes = tuple((name, sense or direction) for (name, direction), sense in named)
-        return replace(problem, axes=axes, frame=grid.frame)
-    return _from_array(speed, spacing, origin, options, call)
+        return _from_model(speed, spacing, origin, options, call)
+    if spacing is not None or options.get("coordinates") is not None:
+        return _from_array(speed, () if spacing is None else spacing, origin, options, call)
+    grid = labelled_geometry(speed, options.get("radius"))
+    if origin is not None:
+        raise ValueError("the coordinates give the origin; for another, give spacing too")
+    own = {"coordinates": grid.coordinates or None, "radius": grid.radius}
+    problem = _from_array(speed, grid.spacing, grid.origin, {**options, **own}, call)
+    named = zip(_with_own_axes(problem, grid.names).axes, grid.senses, strict=True)
+    axes = tuple((name, sense or direction) for (name, direction), sense in named)
+    return replace(problem, axes=axes, frame=grid.frame)
+
+
+def _from_model(
+    model: Model,
+    spacing: ArrayLike | None,
+    origin: ArrayLike | None,
+    options: Mapping[str, Any],
+    call: _options.Call,
+) -> Problem:
+    from_file = spacing is None and origin is None
+    given = {key: options.get(key) for key in ("coordinates", "radius")}
+    own: dict[str, Any] = {"coordinates": model.coordinates, "radius": model.radius}
+    is_laid_out = model.spacing is not None and (model.radius or model.coordinates)
+    if (model.flattened or is_laid_out) and not (
+        from_file and all(each is None for each in given.values())
+    ):
+        raise ValueError(
+            "a flattened, round or sharp model takes no other spacing or origin, and no other "
+            "coordinates or radius"
+        )
+    if model.coordinates and not from_file:
+        if model.radius is None or spacing is None:
+            raise ValueError("the model has coordinates of its own, and takes no spacing or origin")
+        own = {}
+    may_be_as_read = options.get("slowness") and model._checksum is not None
+    if may_be_as_read and zlib.crc32(np.ascontiguousarray(model.speed).data) == model._checksum:
+        raise ValueError("the model says itself what its values mean, so it takes no slowness")
+    if model.flattened:
+        own["radius"] = None
+    own |= {key: value for key, value in given.items() if value is not None}
+    spacing = model.spacing if spacing is None else spacing
+    if spacing is None and own.get("coordinates") is None:
+        raise TypeError("give spacing, the distance between nodes; the model's file does not say")
+    steps = () if spacing is None else spacing
+    problem = _from_array(model.speed, steps, origin, {**options, **own}, call, model)
+    return replace(
+        _with_own_axes(problem, model.axes or ()), from_file=from_file and not model.flattened
+    )
 
 
 def _from_array(
@@ -116,6 +180,8 @@ def _from_array(
 ) -> Problem:
     if _xarray.is_labelled(speed):
         options, speed = _with_its_units(speed, options), _attributes.decoded(speed)
+    if (lines := options.get("coordinates")) is not None:
+        options = {**options, "coordinates": None}
     given, slowness = _options.checked(options, call)
     is_placed = origin is not None
     if model is not None and not is_placed:
@@ -125,14 +191,24 @@ def _from_array(
         _arrays.per_axis("spacing", spacing),
         () if origin is None else _arrays.per_axis("origin", origin),
         given,
-        frame=Frame((1.0, 1.0), flattened=True) if model and model.flattened else None,
     )
+    if model is not None and model.flattened:
+        problem = replace(
+            problem, frame=Frame((1.0, 1.0), True, radius=model.radius or Frame.radius)
+        )
+    if lines is not None:
+        each = _arrays.for_each_axis("coordinates", lines, problem.speed.ndim)
+        problem = replace(problem, coordinates=tuple(map(_arrays.line, each)))
+    if "radius" in given:
+        if given["radius"] == 0:
+            raise ValueError("radius must be positive")
+        problem = replace(problem, radius=float(given["radius"]))
     if given.keys().isdisjoint(["slowness", "nodata", "upsample", "periodic"]):
         return problem
-    grid = _core.prepared(
+    values, steps, first = _core.prepared(
         problem, bool(model and model._has_pixels), is_placed, model and model._medium
     )
-    return Problem(*grid, given, frame=problem.frame)
+    return replace(problem, speed=values, spacing=steps, origin=first)
 
 
 def _with_its_units(array: object, options: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -142,10 +218,10 @@ def _with_its_units(array: object, options: Mapping[str, Any]) -> Mapping[str, A
     return {**options, "slowness": True} if slowness else options
 
 
-def labelled_geometry(given: object) -> _xarray.Geometry:
+def labelled_geometry(given: object, radius: float | None = None) -> _xarray.Geometry:
     if not _xarray.is_labelled(given):
         raise TypeError("give spacing, the distance between nodes; only a DataArray has its own")
-    return _xarray.geometry_of(given)
+    return _xarray.geometry_of(given, radius)
 
 
 def _with_own_axes(problem: Problem, names: tuple[str, ...]) -> Problem:
@@ -166,6 +242,7 @@ def with_sources(
     """For a problem that `medium` has just made."""
     axes = problem.speed.ndim
     is_plain = type(start) is float and problem.frame is None and not problem.axes
+    is_plain = is_plain and not (problem.coordinates or problem.radius or problem.anisotropy)
     if is_plain and (source is None) != (source_node is None):
         by_node = source is None
         at = _arrays.one_point(
@@ -199,16 +276,21 @@ def with_sources(
 
 
 def survey(
-    problem: Problem, sources: ArrayLike, receivers: ArrayLike, start: ArrayLike
+    problem: Problem,
+    axes: str | Sequence[str] | None,
+    sources: ArrayLike,
+    receivers: ArrayLike,
+    start: ArrayLike,
 ) -> tuple[Problem, Doubles]:
     """The problem with all the sources, and the receivers in three columns."""
+    problem = problem if axes is None else with_axes(problem, axes)
     problem = with_sources(problem, sources, None, start, "sources")
     return problem, _arrays.three_columns(problem.points("receivers", receivers, in_one_list=True))
 
 
 def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:
     times = _arrays.field("boundary", problem.on_grid("boundary", boundary))
-    times = _core.boundary_on_grid(problem, times)
+    times = _core.on_finer_grid(problem, times)
     _arrays.require_shape("boundary", times, problem.speed.shape)
     fixed = times < np.inf
     nodes = _arrays.three_columns(np.argwhere(fixed), np.int64)

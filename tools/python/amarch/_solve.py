@@ -1,7 +1,7 @@
 """Single solves."""
 
 from collections.abc import Sequence
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,10 +83,18 @@ def signed_distance(
     Paths go around masked nodes. Those are at distance inf, and nodes that they cut off at plus or
     minus inf. The other arguments are as for `solve`.
     """
+    keywords, _ = checked(options, "signed_distance")
     if spacing is None:
-        spacing = _problem.labelled_geometry(level_set).spacing
+        grid = _problem.labelled_geometry(level_set)
+        if grid.coordinates:
+            labelled: Any = level_set
+            ones = labelled.copy(data=np.ones(labelled.shape, np.float32)).drop_attrs(deep=False)
+            times = solve(ones, level_set=level_set, radius=grid.radius, **options).times
+            return np.where(
+                np.asarray(_xarray.aligned("level_set", level_set, None)) < 0, -times, times
+            )
+        spacing = grid.spacing
     level_set = _xarray.aligned("level_set", level_set, None)
     levels = _arrays.field("level_set", level_set)
     steps = _arrays.per_axis("spacing", spacing)
-    keywords, _ = checked(options, "signed_distance")
     return _core.from_contour(levels, None, _arrays.mask_of(level_set), steps, keywords, False)[0]

@@ -1,6 +1,7 @@
 """Many sources in one model, each solved on its own."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -46,6 +47,7 @@ def run_survey(
     rays: bool = False,
     keep_times: bool | None = None,
     origin: ArrayLike | None = None,
+    axes: str | Sequence[str] | None = None,
     **options: Unpack[SurveyOptions],
 ) -> SurveyResult:
     """Solves once for each source, with the bits of `solve`, and several at a time where it pays.
@@ -63,7 +65,7 @@ def run_survey(
     """
     model = _problem.medium(speed, spacing, origin, options, "survey")
     stations: ArrayLike = [] if receivers is None else receivers
-    problem, positions = _problem.survey(model, sources, stations, start_time)
+    problem, positions = _problem.survey(model, axes, sources, stations, start_time)
     if _arrays.flag("rays", rays) and receivers is None:
         raise ValueError("rays need receivers")
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)

@@ -1,11 +1,12 @@
 """Takes a grid's geometry from an xarray DataArray. It never imports xarray itself."""
 
 import sys
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _attributes
+from . import _attributes, _core
 from ._frame import Frame
 
 _DEGREE_NAMES = {"lon", "long", "longitude", "lat", "latitude"}
@@ -22,6 +23,9 @@ class Geometry(NamedTuple):
     #: From the attribute `positive`.
     senses: tuple[str, ...]
     frame: Frame
+    #: If the axes are uneven or on a sphere, these stand in for the spacing and the origin.
+    coordinates: tuple[Any, ...] = ()
+    radius: float | None = None
 
 
 def is_labelled(given: object) -> bool:
@@ -36,9 +40,21 @@ def has_coordinates(given: Any) -> bool:  # noqa: ANN401
     return is_labelled(given) and all(name in given.coords for name in given.dims)
 
 
-def geometry_of(array: Any) -> Geometry:  # noqa: ANN401
-    steps = [_step_along(array, name) for name in array.dims]
-    _require_one_unit(array)
+def geometry_of(array: Any, radius: float | None = None) -> Geometry:  # noqa: ANN401
+    angles = [name for name in array.dims if name in array.coords and _is_in_degrees(array, name)]
+    found = [_step_along(array, name, may_be_single=bool(angles)) for name in array.dims]
+    unit = _one_unit(array)
+    steps = [step for step in found if step is not None]
+    if angles or radius is not None or len(steps) < len(found):
+        if angles:
+            _require_sphere(array, angles)
+            radius = _radius_in(unit) if radius is None else radius
+        frame = Frame(
+            (1.0,) * array.ndim, coordinates=(array.dims, array.coords.to_dataset().coords)
+        )
+        senses = tuple(_attributes.sense_of(array[name]) for name in array.dims)
+        lines = tuple(array[name].values for name in array.dims)
+        return Geometry((), (), tuple(map(str, array.dims)), senses, frame, lines, radius)
     signs = tuple(float(np.sign(step)) for step in steps)
     firsts = (float(array[name][0]) for name in array.dims)
     return Geometry(
@@ -84,16 +100,12 @@ def _rounding_of(values: Any) -> float:  # noqa: ANN401
     return float(np.spacing(np.abs(values).max())) if values.dtype.kind == "f" else 0.0
 
 
-def _step_along(array: Any, name: str) -> float:  # noqa: ANN401
-    if array.sizes[name] < 2:
+def _step_along(array: Any, name: str, may_be_single: bool) -> float | None:  # noqa: ANN401
+    """None unless the coordinates are even."""
+    if array.sizes[name] < 2 and not may_be_single:
         raise ValueError(f"the dimension {name!r} has no spacing; drop it with .squeeze({name!r})")
     if name not in array.coords or array[name].dtype.kind not in "iuf":
         raise ValueError(f"the dimension {name!r} has no numbers as coordinates; give spacing")
-    if _is_in_degrees(array, name):
-        raise ValueError(
-            f"the coordinates on {name!r} are in degrees, which are no lengths; project the array "
-            "first, as rioxarray's .rio.reproject(array.rio.estimate_utm_crs()) does"
-        )
     if _attributes.is_time(array[name]):
         raise ValueError(
             f"the coordinates on {name!r} are times, which are no lengths; convert the model to "
@@ -101,14 +113,44 @@ def _step_along(array: Any, name: str) -> float:  # noqa: ANN401
         )
     given = array[name].values
     values = given.astype(np.float64)
-    step = (values[-1] - values[0]) / (len(values) - 1)
+    step = (values[-1] - values[0]) / max(len(values) - 1, 1)
     error = np.abs(values - np.linspace(values[0], values[-1], len(values))).max()
-    if step == 0 or not error <= min(_UNEVENNESS * abs(step) + _rounding_of(given), abs(step) / 4):
-        raise ValueError(
-            f"the coordinates on {name!r} are uneven; resample the array first, as with "
-            f".interp({{{name!r}: numpy.linspace({values[0]:g}, {values[-1]:g}, COUNT)}})"
+    is_even = step != 0 and error <= min(
+        _UNEVENNESS * abs(step) + _rounding_of(given), abs(step) / 4
+    )
+    return float(step) if is_even else None
+
+
+def _require_sphere(array: Any, angles: list[str]) -> None:  # noqa: ANN401
+    ways = _core.directions_of(list(map(str, array.dims)), array.ndim)
+    for name, way in zip(array.dims, ways, strict=True):
+        if name not in angles and (_attributes.sense_of(array[name]) or way) not in ("up", "down"):
+            raise ValueError(
+                f"{angles[0]!r} is in degrees, so {name!r} must be too, or be called depth or "
+                "elevation"
+            )
+    for name, fixed in array.coords.items():
+        is_latitude = (
+            str(name).lower() in ("lat", "latitude") or _attributes.sense_of(fixed) == "north"
         )
-    return float(step)
+        if is_latitude and fixed.ndim == 0 and fixed != 0:
+            raise ValueError(
+                f"a slice at one {name} follows no great circle; to keep fronts on that parallel, "
+                f"select it as a list: .sel({name}=[{float(fixed):g}])"
+            )
+
+
+def _radius_in(unit: str | None) -> float:
+    if radius := _core.earth_radius_in(unit or ""):
+        return radius
+    if unit:
+        raise ValueError(f"give radius, in {unit}")
+    warnings.warn(
+        "the array is in degrees and names no unit of length, so its speeds are taken to be in km, "
+        "on a sphere of 6371 km; give radius, or the attribute units",
+        stacklevel=7,
+    )
+    return _core.earth_radius_in("km")
 
 
 def _is_in_degrees(array: Any, name: str) -> bool:  # noqa: ANN401
@@ -120,7 +162,7 @@ def _is_in_degrees(array: Any, name: str) -> bool:  # noqa: ANN401
     return on_globe or str(name).lower() in _DEGREE_NAMES
 
 
-def _require_one_unit(array: Any) -> None:  # noqa: ANN401
+def _one_unit(array: Any) -> str | None:  # noqa: ANN401
     """Of length, among the axes and in a unit of speed or slowness such as 'km s-1' or 's/km'."""
     units = {}
     for label, part in [*((repr(dim), array[dim]) for dim in array.dims), ("the values", array)]:
@@ -129,3 +171,4 @@ def _require_one_unit(array: Any) -> None:  # noqa: ANN401
     if len(set(units.values())) > 1:
         listed = ", ".join(f"{unit} for {label}" for label, unit in units.items())
         raise ValueError(f"the units of length differ ({listed}); convert them, or give spacing")
+    return next(iter(units.values()), None)

@@ -89,6 +89,9 @@ class Keyword {
       read_as("True or False", flag);
   }
 
+  /// The package takes these keywords itself.
+  void read(std::vector<std::string>& words) const { read_as("arrays", words); }
+
   void read(double& number) const { read_as("one number", number); }
 
   void read(std::vector<std::int64_t>& extents) const {
@@ -130,6 +133,28 @@ class Keyword {
   nb::handle value_;
 };
 
+void take_geometry(nb::handle given, Problem& problem) {
+  for (const nb::handle line : given.attr("coordinates")) {
+    const auto nodes = array_of<double, nb::ndim<1>>(line);
+    problem.coordinates.emplace_back(nodes.data(), nodes.data() + nodes.size());
+  }
+  for (const nb::handle factor : given.attr("anisotropy"))
+    problem.anisotropy.push_back(nb::isinstance<nb::float_>(factor)
+                                     ? Anisotropy(nb::cast<double>(factor))
+                                     : values_of(factor));
+  problem.radius = nb::cast<double>(given.attr("radius"));
+  if (problem.radius == 0) return;
+  // A DataArray's attributes may say more than its names.
+  const std::map<std::string, std::string> meant = {
+      {"up", "elevation"}, {"down", "depth"}, {"north", "latitude"}, {"east", "longitude"}};
+  std::vector<std::string> names;
+  for (const nb::handle axis : given.attr("axes")) {
+    const auto known = meant.find(nb::cast<std::string>(axis[1]));
+    names.push_back(known != meant.end() ? known->second : nb::cast<std::string>(axis[0]));
+  }
+  problem.sphere_axes = frontend::sphere_axes_of(names, problem.shape.size());
+}
+
 }  // namespace
 
 Values values_of(nb::handle array) {
@@ -165,6 +190,7 @@ frontend::Settings settings_with_problem(nb::handle given, unsigned place) {
   problem.spacing = nb::cast<std::vector<double>>(given.attr("spacing"));
   problem.origin = nb::cast<std::vector<double>>(given.attr("origin"));
   problem.speed = values_of(speed);
+  take_geometry(given, problem);
   problem.source_nodes = starts_of<NodeTime, std::int64_t>(given.attr("source_nodes"));
   problem.sources = starts_of<Source, double>(given.attr("sources"));
   problem.boundary = starts_of<NodeTime, std::int64_t>(given.attr("boundary"));
@@ -180,6 +206,7 @@ frontend::Frame frame_of(nb::handle given) {
     std::ranges::copy(nb::cast<std::vector<double>>(own.attr(name)), to.begin());
   };
   frame.is_flattened = nb::cast<bool>(own.attr("flattened"));
+  frame.radius = nb::cast<double>(own.attr("radius"));
   copy("signs", frame.signs);
   copy("rounding", frame.rounding.emplace());
   return frame;
@@ -192,7 +219,7 @@ formats::Medium medium_of(nb::handle given) {
           nb::cast<std::optional<std::size_t>>(given[2]),
           nb::cast<double>(given[3]),
           nb::cast<double>(given[4]),
-          nb::cast<bool>(given[5])};
+          nb::cast<double>(given[5])};
 }
 
 }  // namespace amarch::python

@@ -37,6 +37,8 @@ formats::ReadOptions read_options_of(const nb::dict& given) {
   take("column", options.choices.column);
   take("layers", options.choices.layers);
   take("flatten", options.choices.flatten);
+  take("sharp", options.choices.sharp);
+  take("radius", options.radius);
   options.empty_is_nan = std::isnan(options.nodata.value_or(0));
   return options;
 }
@@ -55,7 +57,7 @@ nb::dict read_model(const std::filesystem::path& path, const nb::dict& keywords)
   const frontend::Frame frame = {.upsample = nb::cast<std::int64_t>(keywords["upsample"]),
                                  .sampling = stored.sampling};
   if (frame.upsample != 1) {
-    if (frame.sampling != formats::Sampling::averaged)
+    if (frame.sampling != formats::Sampling::averaged && stored.geometry.coordinates.empty())
       throw std::invalid_argument(
           "upsample is for NonLinLoc's models and layers; give that of another grid to solve");
     Problem fine;
@@ -85,7 +87,9 @@ nb::dict read_model(const std::filesystem::path& path, const nb::dict& keywords)
   if (formats::Medium& medium = stored.medium; !medium.nodes.empty())
     found["medium"] =
         nb::make_tuple(ndarray_of(std::move(medium.values)), medium.nodes, medium.depth_axis,
-                       medium.top, medium.step, medium.flatten, frame.upsample);
+                       medium.top, medium.step, medium.flattening, frame.upsample);
+  found["coordinates"] = nb::cast(stored.geometry.coordinates);
+  found["radius"] = nb::cast(options.radius.value_or(stored.geometry.radius));
   found["spacing"] = nb::cast(stored.geometry.spacing);
   found["origin"] = nb::cast(stored.geometry.origin);
   found["axes"] = object_of(axes.empty() ? stored.geometry.axes : axes);
@@ -148,7 +152,7 @@ nb::list columns_for_axes(const std::vector<std::string>& labels,
 
 void add_files(nb::module_& module) {
   module.def("read_array", read_model).def("read_stations", read_table);
-  module.def("columns_for_axes", columns_for_axes);
+  module.def("columns_for_axes", columns_for_axes).def("earth_radius_in", formats::earth_radius_in);
   module.def("directions_of", directions_of).def("unit_of", [](const std::string& text) {
     return formats::unit_of(text);
   });

@@ -19,6 +19,8 @@ nb::object table_of(const std::vector<Position>& rows) {
 nb::object inward(nb::handle given, const std::string& name, nb::handle points) {
   const Problem problem = settings_with_problem(given).problem;
   const frontend::Frame frame = frame_of(given);
+  // The solver then has the user's own coordinates, and their rounding.
+  if (!problem.coordinates.empty() && !frame.is_flattened) return nb::borrow(points);
   std::vector<Position> rows = positions_of(points);
   for (Position& row : rows) {
     const std::optional<Position> at = frame.inward(problem, row);
@@ -35,8 +37,11 @@ std::vector<std::vector<double>> coordinates(nb::handle given) {
   const frontend::Frame frame = frame_of(given);
   std::vector<std::vector<double>> all(problem.shape.size());
   for (std::size_t axis = 0; axis < all.size(); ++axis)
-    for (Node node = {}; node[axis] < problem.shape[axis]; ++node[axis])
-      all[axis].push_back(frame.outward(frontend::position_of(problem, node))[axis]);
+    for (const double along : frontend::coordinates_of(problem, axis)) {
+      Position at = {};
+      at[axis] = along;
+      all[axis].push_back(frame.outward(at)[axis]);
+    }
   return all;
 }
 
@@ -56,10 +61,14 @@ nb::object snapping(nb::handle given, nb::handle points) {
 void require_on_grid(nb::handle given, const std::vector<std::string>& axes,
                      const std::string& name, const formats::Shape& shape, const nb::tuple& own) {
   const Problem problem = settings_with_problem(given).problem;
-  const formats::Geometry model = {problem.spacing, problem.origin, axes};
-  const formats::Geometry geometry = {nb::cast<std::vector<double>>(own[0]),
-                                      nb::cast<std::vector<double>>(own[1]),
-                                      nb::cast<std::vector<std::string>>(own[2])};
+  const formats::Geometry model = {.spacing = problem.spacing,
+                                   .origin = problem.origin,
+                                   .axes = axes,
+                                   .coordinates = problem.coordinates};
+  formats::Geometry geometry = {nb::cast<std::vector<double>>(own[0]),
+                                nb::cast<std::vector<double>>(own[1]),
+                                nb::cast<std::vector<std::string>>(own[2])};
+  geometry.coordinates = nb::cast<std::vector<std::vector<double>>>(own[3]);
   if (frontend::has_same_axes(geometry, model) &&
       frontend::has_same_nodes(shape, geometry, problem.shape, model))
     return;

@@ -60,7 +60,9 @@ nb::tuple prepared(nb::handle given, bool has_pixels, bool is_placed, nb::handle
   if (has_pixels) frame.sampling = formats::Sampling::pixels;
   if (is_refined && is_as_read(speeds, medium, divisions))
     frame.sampling = formats::Sampling::averaged;
-  frame.lay_out(problem, shape_of(values), {problem.spacing, problem.origin});
+  frame.lay_out(
+      problem, shape_of(values),
+      {.spacing = problem.spacing, .origin = problem.origin, .coordinates = problem.coordinates});
   if (frame.upsample != 1) {
     // The medium's cells may have been divided when it was read.
     if (frame.sampling == formats::Sampling::averaged) frame.upsample *= divisions;
@@ -70,7 +72,7 @@ nb::tuple prepared(nb::handle given, bool has_pixels, bool is_placed, nb::handle
                         nb::tuple(nb::cast(problem.origin)));
 }
 
-nb::object boundary_on_grid(nb::handle given, nb::handle times) {
+nb::object on_finer_grid(nb::handle given, nb::handle times) {
   const frontend::Settings settings = settings_with_problem(given);
   auto fine = frontend::repeated_to_fit(values_of(times), shape_of(times), settings.problem.shape,
                                         settings.upsample);
@@ -127,7 +129,7 @@ nb::list option_rows(const std::string& call) {
 
 void add_preparation(nb::module_& module) {
   module.def("prepared", prepared, nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
-  module.def("boundary_on_grid", boundary_on_grid).def("extremes", extremes);
+  module.def("on_finer_grid", on_finer_grid).def("extremes", extremes);
   module.def("check_options", check_options).def("option_rows", option_rows);
 }
 

@@ -33,6 +33,9 @@ struct Geometry {
   /// NonLinLoc's TRANSFORM line, which ties the grid to the globe.
   std::string transform = {};
   std::optional<Station> station = {};
+  /// As in `Problem`. Sharp layers keep a spacing too: that of the even grid which they stand for.
+  std::vector<std::vector<double>> coordinates = {};
+  double radius = 0;
 };
 
 /// What a model's values stand for, which decides what a finer grid makes of them.
@@ -47,7 +50,8 @@ struct Medium {
   std::optional<std::size_t> depth_axis = {};
   double top = 0;
   double step = 0;
-  bool flatten = false;
+  /// The radius, or 0 if they are not flattened.
+  double flattening = 0;
 };
 
 /// The speeds at the nodes, with each cell first divided so often along each axis.
@@ -96,6 +100,8 @@ struct FormatChoices {
   std::string layers = {};
   /// See flattening.hpp.
   bool flatten = false;
+  /// A pair of rows at each jump in speed.
+  bool sharp = false;
 };
 
 struct ReadOptions {
@@ -117,6 +123,8 @@ struct ReadOptions {
   /// For layers, which have no grid of their own.
   std::vector<double> spacing = {};
   std::vector<double> origin = {};
+  /// Of a sphere that layers lie on, flattened or not.
+  std::optional<double> radius = {};
   /// For cells, which are turned into nodes only after it is applied.
   std::optional<double> nodata = {};
 };
@@ -157,6 +165,9 @@ std::string npy_preamble(const Shape& shape, std::size_t value_size, char kind =
 
 /// Throws now what `write_array` would throw later about the path.
 void check_array_writable(const std::filesystem::path& path);
+
+/// Whether the format describes a grid, and only an even one.
+bool needs_even_grid(const std::filesystem::path& path);
 
 /// Throws now what `write_array` would throw later about a grid that the format cannot describe.
 void check_grid_storable(const std::filesystem::path& path, const Shape& shape,

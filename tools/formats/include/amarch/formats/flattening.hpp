@@ -10,15 +10,18 @@
 namespace amarch::formats {
 
 inline constexpr double earth_radius = 6371;
-inline constexpr double km_per_degree = earth_radius * std::numbers::pi / 180;
 
-/// From degrees and true depth.
-inline Position flattened(const Position& at) {
-  return {at[0] * km_per_degree, -earth_radius * std::log1p(-at[1] / earth_radius)};
+constexpr double km_per_degree(double radius) {
+  return radius * std::numbers::pi / 180;
 }
 
-inline Position unflattened(const Position& at) {
-  return {at[0] / km_per_degree, -earth_radius * std::expm1(-at[1] / earth_radius)};
+/// From degrees and true depth.
+inline Position flattened(const Position& at, double radius) {
+  return {at[0] * km_per_degree(radius), -radius * std::log1p(-at[1] / radius)};
+}
+
+inline Position unflattened(const Position& at, double radius) {
+  return {at[0] / km_per_degree(radius), -radius * std::expm1(-at[1] / radius)};
 }
 
 }  // namespace amarch::formats

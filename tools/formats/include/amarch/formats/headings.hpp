@@ -60,6 +60,9 @@ std::vector<std::size_t> columns_for_axis(std::span<const Heading> columns, std:
 /// The one spelling of a unit; empty if `text` is not a unit that we know.
 std::string unit_of(std::string_view text);
 
+/// The Earth's, in a unit of length or in that of a speed or a slowness. 0 if that is no such unit.
+double earth_radius_in(const std::string& unit);
+
 /// Why axes in a unit of length do not suit speeds or slownesses in another unit. Empty if they do,
 /// or if either is not known.
 std::string unit_conflict(const std::string& of_axes, const std::string& of_values);

@@ -34,8 +34,9 @@ struct StationOptions {
   /// These two are the model's, as in `Geometry`.
   bool is_section = false;
   std::string transform = {};
-  /// Then `unit` is that of depth alone.
-  bool distance_in_degrees = false;
+  /// Then `unit` is that of the vertical axis alone.
+  bool on_sphere = false;
+  std::size_t vertical_axis = 0;
   /// The caller projects longitudes and latitudes, so they need no warning.
   bool projects_degrees = false;
 };
