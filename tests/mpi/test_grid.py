@@ -166,3 +166,25 @@ def test_only_one_rank_speaks(amarch, ranks, solve):
     assert summary.count("Solved") == summary.count("on 3 ranks") == 1
     assert single.stderr.splitlines()[1] in summary
     assert ranks.run(3, "--help")[0].count("Usage") == 1
+
+
+@pytest.mark.parametrize("scheme", ["", ACCURATE])
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        "--spacing 1 --coordinates rows.txt,, --anisotropy 1,factors.npy,0.7",
+        "--spacing 1,0.1,0.1 --coordinates rows.txt,, --radius 6371",
+        "--spacing 40,1.5,6 --radius 6371",
+    ],
+    ids=["uneven", "region", "ring"],
+)
+def test_other_geometries(amarch, ranks, geometry, scheme):
+    shape, random = SHAPES["3D"], np.random.default_rng(4)
+    speed = rough(shape)
+    speed[:3, :20, :20] = 2
+    np.save("model.npy", speed)
+    np.save("factors.npy", random.uniform(0.8, 1.3, shape))
+    np.savetxt("rows.txt", np.cumsum(random.uniform(0.5, 3, shape[0])) - 3)
+    np.savetxt("receivers.txt", random.uniform(0, 4, (20, 3)) * (8, 1, 1))
+    problem = f"model.npy {geometry} --source 0.2,1.2,1.3 --receivers receivers.txt {scheme}"
+    same_as_one_process(amarch, ranks, 4, problem)
