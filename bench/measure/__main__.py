@@ -17,6 +17,7 @@ from . import (
     derivatives,
     distributed,
     field,
+    geometry,
     graph_peers,
     performance,
     replay,
@@ -45,7 +46,8 @@ def parse_arguments() -> argparse.Namespace:
     ranks = pages.add_parser("mpi", parents=[shared], help="amarch-mpi, beside one process")
     adjoint = pages.add_parser("derivatives", parents=[shared], help="the cost of a gradient")
     alone = pages.add_parser("scheduler", parents=[shared], help="the schedulers, side by side")
-    for page in speed, schemes, ranks, adjoint, alone:
+    warped = pages.add_parser("geometry", parents=[shared], help="uneven axes and the sphere")
+    for page in speed, schemes, ranks, adjoint, alone, warped:
         page.add_argument(
             "--inputs", type=Path, help="a folder of earth models (default: generated)"
         )
@@ -115,6 +117,12 @@ def derivatives_sections(arguments: argparse.Namespace, session: Session) -> Sec
     return {"misfit_cost": partial(derivatives.misfit_cost, calls)}
 
 
+def geometry_sections(arguments: argparse.Namespace, session: Session) -> Sections:
+    volume = session.models.standard(arguments.inputs)[1:2]
+    calls = field.Calls(session, session.models.field(arguments.inputs), volume, None)
+    return {"convergence": geometry.convergence, "node_cost": partial(geometry.node_cost, calls)}
+
+
 def mpi_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     setup = performance.Performance(session, session.models.standard(arguments.inputs))
     parts = [distributed.two_ranks, distributed.memory, distributed.traffic]
@@ -160,6 +168,7 @@ def measure(arguments: argparse.Namespace, models: Models) -> None:
         "mpi": mpi_sections,
         "accuracy": accuracy_sections,
         "derivatives": derivatives_sections,
+        "geometry": geometry_sections,
     }
     sections = plan.get(arguments.page, scheduler_sections)(arguments, session)
     texts = {"setting": report.setting(session.machine)}
