@@ -78,3 +78,9 @@ def test_the_robot_takes_a_ros_map(run, tmp_path):
 def test_without_priorities_far_more_work_is_wasted(run):
     waste = {name: rows[:, 0] for name, rows in run("ablation")["results"].items()}
     assert np.all(waste["fifo"] > 5 * waste["obim"])
+
+
+def test_times_in_the_real_earth_are_near_those_of_straight_rays(run):
+    found = run("real_earth")
+    # The chords are 397, 293 and 547 km long, and most of each is in the mantle.
+    assert found["times"] == pytest.approx(np.array([397, 293, 547]) / 7.9, rel=0.04)
