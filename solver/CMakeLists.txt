@@ -42,6 +42,7 @@ add_library(amarch_solver STATIC
   src/problem/seeds.cpp
   src/problem/snap.cpp
   src/problem/speeds.cpp
+  src/problem/zeros.cpp
   src/residual.cpp
   src/signed_distance.cpp
   src/simd/targets.cpp
@@ -52,6 +53,7 @@ add_library(amarch_solver STATIC
   src/tiles/kernel.cpp
   src/tiles/lane_layout.cpp
   src/tiles/march_plan.cpp
+  src/tiles/plant_zeros.cpp
   src/tiles/rescue.cpp
   src/tiles/tile_march.cpp
   src/tiles/tile_views.cpp

@@ -41,14 +41,16 @@ SolveStats march_from_each_source(const Problem& problem, const Instance<Real>& 
 template <class Real>
 SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOptions& given) {
   const DefaultFloatMode float_mode;
-  const Instance<Real> instance(problem, times.size(), scheme_of(given),
-                                threads_for_passes(given, std::ssize(times)));
+  Instance<Real> instance(problem, times.size(), scheme_of(given),
+                          threads_for_passes(given, std::ssize(times)), {}, Plateaus::flagged);
   check_apart(problem.speed, "speeds", std::as_bytes(times));
   check_apart(problem.level_set, "level set", std::as_bytes(times));
   const std::size_t points = problem.sources.size() + problem.source_nodes.size();
-  const SolveOptions options =
-      resolved(given, instance.storage,
-               given.factored ? FrontCounts() : FrontCounts{points, instance.seeds.size()});
+  // The rim of the zeros has not been measured, and may be anywhere.
+  const std::size_t seeds = instance.zeros.is_given() ? times.size() : instance.seeds.size();
+  const SolveOptions options = resolved(
+      given, instance.storage, given.factored ? FrontCounts() : FrontCounts{points, seeds});
+  if (options.grain != Grain::tile || options.count_work) instance.list_zeros();
   const auto marches = static_cast<Index>(options.factored ? points : 1);
   Progress progress(options.progress, marches * instance.storage.size());
   SolveStats stats = options.factored

@@ -82,6 +82,9 @@ struct Problem {
   /// None, or a factor f for each axis: the equation is then sum (f dt/dx)^2 = 1 / v^2. At open
   /// nodes it is from 1e-6 to 1e6. Arrays must outlive the calls that take this problem.
   std::vector<Anisotropy> anisotropy = {};
+  /// Empty, or a flag for each node. Those that are set are a boundary at time 0, at hardly any
+  /// cost for each. Must outlive the calls that take this problem.
+  std::span<const bool> source_mask = {};
 };
 
 /// A problem or an option that cannot be solved as given. `what()` is one line.

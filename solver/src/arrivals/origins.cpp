@@ -34,10 +34,12 @@ struct Origins::Walk {
 };
 
 Origins::Origins(const Grid& grid, Ranks ranks, const Problem& problem, Values times)
-    : grid_(grid), times_(times), sources_(point_sources(grid, ranks, problem)) {
+    : grid_(grid),
+      times_(times),
+      masked_(problem, false, 1),
+      sources_(point_sources(grid, ranks, problem)) {
   // A subdomain may know only of its own boundary nodes.
-  std::array<double, 1> only_sources = {
-      problem.boundary.empty() && count_of(problem.level_set) == 0 ? 1.0 : 0.0};
+  std::array<double, 1> only_sources = {has_point_sources_only(problem) ? 1.0 : 0.0};
   ranks.agree_on_least(only_sources);
   is_foregone_ = sources_.empty() || (sources_.size() == 1 && only_sources[0] == 1);
 
@@ -48,6 +50,7 @@ Origins::Origins(const Grid& grid, Ranks ranks, const Problem& problem, Values t
   for (PointSource& source : sources_) {
     for_each_leg(grid, problem.speed, source, [&](const Node& node, double duration) {
       starts_.push_back({grid.index(node), source.time + duration, &source});
+      if (masked_.contains(grid.index(node))) starts_.push_back({grid.index(node), 0, nullptr});
     });
     // Rounded as the times are, so that no node seems earlier than its source.
     if (std::holds_alternative<std::span<const float>>(times))

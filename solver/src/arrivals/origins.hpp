@@ -11,6 +11,7 @@
 
 #include "geometry/grid.hpp"
 #include "problem/point_sources.hpp"
+#include "problem/zeros.hpp"
 
 namespace amarch::solver {
 
@@ -29,11 +30,15 @@ class Origins {
 
   /// As `point_sources` gives them.
   [[nodiscard]] std::span<const PointSource> sources() const { return sources_; }
+  /// Most nodes of the source mask are left out.
   [[nodiscard]] std::span<const GivenTime> starts() const { return starts_; }
 
   /// At an owned node, earliest first. Another front may have overtaken any of them.
   [[nodiscard]] std::span<const GivenTime> starts_at(const Node& node) const {
-    return std::ranges::equal_range(starts_, grid_.index(node), {}, &GivenTime::index);
+    const Index index = grid_.index(node);
+    const auto listed = std::ranges::equal_range(starts_, index, {}, &GivenTime::index);
+    if (listed.empty() && masked_.contains(index)) return {&in_mask, 1};
+    return {listed.begin(), listed.end()};
   }
 
   [[nodiscard]] bool is_fixed(const Node& node) const {
@@ -58,6 +63,7 @@ class Origins {
 
  private:
   struct Walk;
+  static constexpr GivenTime in_mask = {-1, 0, nullptr};
 
   void advance(Walk& walk, Memory* memory) const;
   bool take_aim(Walk& walk, const Node& at) const;
@@ -67,6 +73,7 @@ class Origins {
 
   const Grid& grid_;
   const Values times_;
+  const Zeros masked_;
   std::vector<PointSource> sources_;
   /// With no source, or one and no other start, there is nothing to find out.
   bool is_foregone_;

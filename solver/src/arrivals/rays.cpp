@@ -274,7 +274,7 @@ class RayTracer {
 
   /// Ends the ray on the boundary, if it has come to it.
   bool reach_boundary() {
-    if (field_.problem.boundary.empty()) return false;
+    if (!has_fixed_times(field_.problem)) return false;
     const std::optional<Sample> end = end_on_boundary(field_, here_, heading_, source_);
     if (end && end->place != here_.place) move_to(*end);
     return end.has_value();

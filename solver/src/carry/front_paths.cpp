@@ -16,11 +16,14 @@ namespace {
 std::vector<PathRoot> find_starts(const Problem& problem, const Values& times, const Grid& grid,
                                   const Origins& origins, unsigned threads) {
   std::vector<PathRoot> starts;
-  for (const NodeTime& beside : contour_distances(grid, problem, 1, threads))
+  for (const NodeTime& beside :
+       contour_distances(grid, problem, 1, threads, Plateaus::listed).nodes)
     starts.push_back({grid.index(beside.node), nullptr, true});
   for (const GivenTime& start : origins.starts())
     if (origins.own_start(grid.stored.node(start.index)) == &start)
       starts.push_back({start.index, start.source});
+  for (std::size_t index = 0; index < problem.source_mask.size(); ++index)
+    if (problem.source_mask[index]) starts.push_back({static_cast<Index>(index), nullptr});
   std::erase_if(starts, [&](const PathRoot& start) {
     return !(value_at(times, start.index) < infinity<double>);
   });

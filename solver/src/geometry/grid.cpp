@@ -93,6 +93,8 @@ Grid::Grid(const Problem& problem, std::size_t time_count,
   expect_count(time_count, "times");
   if (count_of(problem.level_set) != 0)
     expect_count(count_of(problem.level_set), "values in the level set");
+  if (!problem.source_mask.empty())
+    expect_count(problem.source_mask.size(), "flags in the source mask");
   for (std::size_t axis = 0; axis < axes; ++axis)
     if (const auto& given = metric.speedups_by_node(axis))
       expect_count(count_of(*given), "factors of anisotropy");

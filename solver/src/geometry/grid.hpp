@@ -32,6 +32,14 @@ inline std::size_t count_of(const Values& values) {
   return std::visit([](auto all) { return all.size(); }, values);
 }
 
+inline bool has_fixed_times(const Problem& problem) {
+  return !problem.boundary.empty() || !problem.source_mask.empty();
+}
+
+inline bool has_point_sources_only(const Problem& problem) {
+  return !has_fixed_times(problem) && count_of(problem.level_set) == 0;
+}
+
 struct Corner {
   Node node;
   Index index;

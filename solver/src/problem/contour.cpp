@@ -12,6 +12,7 @@
 #include <exception>
 #include <optional>
 #include <span>
+#include <utility>
 
 #include "problem/near_contour.hpp"
 #include "problem/seeds.hpp"
@@ -32,11 +33,10 @@ class Contour {
   Contour(const Grid& grid, const Values& speeds, std::span<const Real> levels, int order)
       : grid_(grid), speeds_(speeds), levels_(levels), order_(order) {}
 
-  /// For an open node; nothing if it is not beside the contour.
+  /// For an open node whose level is not 0; nothing if it is not beside the contour.
   [[nodiscard]] std::optional<double> distance(const Node& node) const {
     const double here = level(node);
     if (std::isnan(here)) refuse_level(grid_, node, here, "only an obstacle may have no value");
-    if (here == 0) return 0;
 
     std::array<double, 3> slants = {};
     const std::array<Crossing, 3> nearest = crossings(node, slants);
@@ -103,11 +103,17 @@ class Contour {
   int order_;
 };
 
+/// A failure is kept with its piece, so that the first bad node is named on any threads.
+struct Piece {
+  std::vector<NodeTime> beside;
+  std::vector<Index> zeros;
+  std::exception_ptr failure;
+};
+
 template <class Real>
-void scan(const Grid& grid, const Problem& problem, std::span<const Real> levels, int order,
-          Index first, Index end, std::vector<NodeTime>& found) {
-  const Contour<Real> contour(grid, problem.speed, levels, order);
-  for (const Index index : nodes_near_contour(grid, problem, first, end)) {
+void measure(const Contour<Real>& contour, const Grid& grid, std::span<const Index> candidates,
+             std::vector<NodeTime>& found) {
+  for (const Index index : candidates) {
     const Node node = grid.stored.node(index);
     if (!grid.owned.contains(node)) continue;
     if (const auto distance = contour.distance(node)) found.push_back({node, *distance});
@@ -124,33 +130,38 @@ std::array<Crossing, 3> nearest_crossings(const Grid& grid, const Problem& probl
       problem.level_set);
 }
 
-std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order,
-                                        unsigned threads) {
+ContourNodes contour_distances(const Grid& grid, const Problem& problem, int order,
+                               unsigned threads, Plateaus plateaus) {
   if (count_of(problem.level_set) == 0) return {};
-  // A failure is kept with its piece, so that the first bad node is named on any threads.
-  struct Piece {
-    std::vector<NodeTime> found;
-    std::exception_ptr failure;
-  };
   constexpr Index piece_size = Index{1} << 15;
+  // About where a pass over the grid becomes cheaper than the seeds.
+  const auto most_zeros = static_cast<std::size_t>(
+      plateaus == Plateaus::listed ? piece_size : std::min(piece_size, grid.size()) / 32);
   std::vector<Piece> pieces(static_cast<std::size_t>(ceil_div(grid.size(), piece_size)));
   runtime::run_pieces(threads, {}, pieces.size(), [&](std::size_t number, unsigned /*worker*/) {
+    Piece& piece = pieces[number];
     const Index first = static_cast<Index>(number) * piece_size;
-    const Index end = std::min(first + piece_size, grid.size());
+    NearContour near = nodes_near_contour(grid, problem, first,
+                                          std::min(first + piece_size, grid.size()), most_zeros);
+    piece.zeros = std::move(near.zeros);
+    const auto measure_in = [&](auto levels) {
+      measure(Contour(grid, problem.speed, levels, order), grid, near.beside, piece.beside);
+    };
     try {
-      std::visit(
-          [&](auto levels) {
-            scan(grid, problem, levels, order, first, end, pieces[number].found);
-          },
-          problem.level_set);
+      std::visit(measure_in, problem.level_set);
     } catch (const InputError&) {
-      pieces[number].failure = std::current_exception();
+      piece.failure = std::current_exception();
     }
   });
-  std::vector<NodeTime> found;
+  ContourNodes found;
+  for (const Piece& piece : pieces) found.has_plateaus |= piece.zeros.size() > most_zeros;
   for (const Piece& piece : pieces) {
     if (piece.failure) std::rethrow_exception(piece.failure);
-    found.insert(found.end(), piece.found.begin(), piece.found.end());
+    found.nodes.insert(found.nodes.end(), piece.beside.begin(), piece.beside.end());
+    if (found.has_plateaus) continue;
+    for (const Index index : piece.zeros)
+      if (const Node node = grid.stored.node(index); grid.owned.contains(node))
+        found.nodes.push_back({node, 0});
   }
   return found;
 }

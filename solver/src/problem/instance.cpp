@@ -2,7 +2,9 @@
 
 #include <amarch/internal/subdomain_solver.hpp>
 
+#include <functional>
 #include <limits>
+#include <utility>
 
 #include "problem/seeds.hpp"
 #include "support/float_bits.hpp"
@@ -32,7 +34,8 @@ Real time_limit(double max_time) {
 
 template <class Real>
 Instance<Real>::Instance(const Problem& problem, std::size_t time_count, const Scheme& scheme,
-                         unsigned threads, const std::optional<Subdomain>& subdomain)
+                         unsigned threads, const std::optional<Subdomain>& subdomain,
+                         Plateaus plateaus)
     : grid(problem, time_count, subdomain),
       storage(checked_storage<Real>(grid, scheme)),
       speeds(problem.speed, storage.unit),
@@ -40,10 +43,31 @@ Instance<Real>::Instance(const Problem& problem, std::size_t time_count, const S
       order(scheme.order) {
   grid.expect_speedups(problem.speed);
   if (storage.is_warped) warp = std::make_shared<Warp<Real>>(grid, storage);
-  const std::vector<NodeTime> contour = contour_distances(grid, problem, order, threads);
-  meets_contour = !contour.empty();
-  seeds = make_seeds(*this, Ranks(grid, subdomain), problem, contour);
-  if (!subdomain) require_start(problem, !problem.boundary.empty(), meets_contour);
+  const ContourNodes contour = contour_distances(grid, problem, order, threads, plateaus);
+  meets_contour = !contour.nodes.empty() || contour.has_plateaus;
+  zeros = Zeros(problem, contour.has_plateaus, threads);
+  seeds = make_seeds(*this, Ranks(grid, subdomain), problem, contour.nodes);
+  if (plateaus == Plateaus::listed) list_zeros();
+  if (subdomain) return;
+  const bool has_boundary =
+      !problem.boundary.empty() || std::ranges::any_of(problem.source_mask, std::identity());
+  require_start(problem, has_boundary, meets_contour);
+}
+
+template <class Real>
+void Instance<Real>::list_zeros() {
+  if (!zeros.is_given()) return;
+  const std::vector<Seed<Real>> others = std::exchange(seeds, {});
+  auto other = others.begin();
+  storage.for_each_own_row(0, storage.size(), [&](Index first, Index end) {
+    for (Index index = first; index < end; ++index) {
+      if (!zeros.contains(index)) continue;
+      while (other != others.end() && other->index < index) seeds.push_back(*other++);
+      seeds.push_back({index, 0, true});
+    }
+  });
+  seeds.insert(seeds.end(), other, others.end());
+  zeros = {};
 }
 
 template <class Real>

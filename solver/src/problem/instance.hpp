@@ -15,6 +15,7 @@
 #include "geometry/warp.hpp"
 #include "problem/cone.hpp"
 #include "problem/speeds.hpp"
+#include "problem/zeros.hpp"
 
 namespace amarch::solver {
 
@@ -33,6 +34,10 @@ struct Scheme {
   [[nodiscard]] bool is_plain() const { return order == 1 && !factored; }
 };
 
+/// Whether whole regions at time 0 become seeds, or may stay `Zeros`. Only the tile march takes
+/// those.
+enum class Plateaus { listed, flagged };
+
 /// A problem that has been checked and rounded to `Real`. The speeds alone are not yet checked,
 /// because that is cheaper where they are first read.
 template <class Real>
@@ -40,7 +45,11 @@ struct Instance {
   /// `threads` look for the level set's contour. With a subdomain the ranks meet here. Throws
   /// `InputError`.
   Instance(const Problem& problem, std::size_t time_count, const Scheme& scheme = {},
-           unsigned threads = 1, const std::optional<Subdomain>& subdomain = {});
+           unsigned threads = 1, const std::optional<Subdomain>& subdomain = {},
+           Plateaus plateaus = Plateaus::listed);
+
+  /// Turns `zeros` into seeds.
+  void list_zeros();
 
   /// Null if the node has none.
   [[nodiscard]] const Seed<Real>* seed_at(Index index) const {
@@ -92,6 +101,8 @@ struct Instance {
   Real max_time;
   /// Sorted by index, one for each owned node that has any.
   std::vector<Seed<Real>> seeds;
+  /// They have no seeds.
+  Zeros zeros;
   bool meets_contour = false;
   int order;
   /// Null but for the march from one factored source.

@@ -58,21 +58,28 @@ HWY_INLINE std::uint32_t open_lanes(const Speed* speeds, Index count) {
 template <class Real, class Speed>
 HWY_FLATTEN void scan_levels(std::span<const Real> levels, const Speed* speeds,
                              std::span<const Index> steps, Index first, Index end,
-                             std::vector<Index>& found) {
+                             std::size_t most_zeros, NearContour& found) {
+  const Tag<Real> d;
   for (; first < end; first += lanes_of<Real>) {
     std::uint32_t near = lanes_near(levels, steps, first);
+    if (near != 0 && found.zeros.size() > most_zeros && first + lanes_of<Real> <= end)
+      near &= ~lane_bits<Real>(hn::Eq(hn::LoadU(d, levels.data() + first), hn::Zero(d)));
     // Masked nodes are NaN, and may be most of the grid.
     if (near != 0) near &= open_lanes(speeds + first, std::min(lanes_of<Real>, end - first));
-    for (; near != 0; near &= near - 1) found.push_back(first + std::countr_zero(near));
+    for (; near != 0; near &= near - 1) {
+      const Index node = first + std::countr_zero(near);
+      (levels.data()[node] == 0 ? found.zeros : found.beside).push_back(node);
+    }
   }
 }
 
-std::vector<Index> scan_problem(const Problem& problem, std::span<const Index> steps, Index first,
-                                Index end) {
-  std::vector<Index> found;
-  std::visit([&](auto levels, auto speeds)
-                 HWY_ATTR { scan_levels(levels, speeds.data(), steps, first, end, found); },
-             problem.level_set, problem.speed);
+NearContour scan_problem(const Problem& problem, std::span<const Index> steps, Index first,
+                         Index end, std::size_t most_zeros) {
+  NearContour found;
+  std::visit(
+      [&](auto levels, auto speeds)
+          HWY_ATTR { scan_levels(levels, speeds.data(), steps, first, end, most_zeros, found); },
+      problem.level_set, problem.speed);
   return found;
 }
 
@@ -83,8 +90,8 @@ HWY_AFTER_NAMESPACE();
 
 namespace amarch::solver {
 
-std::vector<Index> nodes_near_contour(const Grid& grid, const Problem& problem, Index first,
-                                      Index end) {
+NearContour nodes_near_contour(const Grid& grid, const Problem& problem, Index first, Index end,
+                               std::size_t most_zeros) {
   // In memory, to the neighbours.
   std::vector<Index> steps;
   Index stride = 1;
@@ -93,7 +100,7 @@ std::vector<Index> nodes_near_contour(const Grid& grid, const Problem& problem, 
     const Index around = (grid.shape[axis] - 1) * stride;
     if (contains(grid.periodic, axis)) steps.insert(steps.end(), {-around, around});
   }
-  return AMARCH_ON_TARGET(target_number({}), scan_problem)(problem, steps, first, end);
+  return AMARCH_ON_TARGET(target_number({}), scan_problem)(problem, steps, first, end, most_zeros);
 }
 
 }  // namespace amarch::solver

@@ -100,20 +100,22 @@ std::vector<Seed<Real>> make_seeds(const Instance<Real>& instance, Ranks ranks,
     check_speed(instance, index);
     seeds.push_back({index, static_cast<Real>(distance / instance.speeds.at(index)), true});
   }
-  std::sort(seeds.begin(), seeds.end(), [](const auto& a, const auto& b) {
-    return std::tuple(a.index, a.time, !a.fixed) < std::tuple(b.index, b.time, !b.fixed);
-  });
+  const auto order = [](const Seed<Real>& seed) {
+    return std::tuple(seed.index, seed.time, !seed.fixed);
+  };
+  if (!std::ranges::is_sorted(seeds, {}, order)) std::ranges::sort(seeds, {}, order);
   // The earliest time at a node stands, unless that would move a fixed one.
   std::size_t kept = 0;
   for (const Seed<Real> seed : seeds) {
-    if (kept == 0 || seeds[kept - 1].index != seed.index) {
+    const bool is_zero = instance.zeros.contains(seed.index);
+    if (!is_zero && (kept == 0 || seeds[kept - 1].index != seed.index)) {
       seeds[kept++] = seed;
-    } else if (seed.fixed && seed.time != seeds[kept - 1].time) {
-      throw InputError(Cause::boundary,
-                       "node " +
-                           node_text(instance.storage.node(seed.index), problem.shape.size()) +
-                           " is fixed at time " + text(seed.time) + " but is also given time " +
-                           text(seeds[kept - 1].time));
+    } else if (const Real earlier = is_zero ? 0 : seeds[kept - 1].time;
+               seed.fixed && seed.time != earlier) {
+      throw InputError(
+          Cause::boundary,
+          "node " + node_text(instance.storage.node(seed.index), problem.shape.size()) +
+              " is fixed at time " + text(seed.time) + " but is also given time " + text(earlier));
     }
   }
   seeds.resize(kept);
@@ -132,6 +134,9 @@ void amarch::require_start(const Problem& problem, bool has_boundary, bool meets
     throw InputError(InputError::Cause::level_set,
                      "the level set has no zero contour: it never changes sign at an open node");
   if (problem.source_nodes.empty() && problem.sources.empty() && !has_boundary && !meets_contour)
-    throw InputError(InputError::Cause::source,
-                     "there is no source, boundary value or level set to start from");
+    throw InputError(
+        InputError::Cause::source,
+        problem.source_mask.empty()
+            ? "there is no source, boundary value or level set to start from"
+            : "the source mask is false everywhere, and there is nothing else to start from");
 }

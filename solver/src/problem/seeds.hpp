@@ -29,8 +29,14 @@ struct Crossing {
 std::array<Crossing, 3> nearest_crossings(const Grid& grid, const Problem& problem,
                                           const Node& node);
 
-/// The owned nodes on and beside the level set's zero contour, with their distances to it as times.
-std::vector<NodeTime> contour_distances(const Grid& grid, const Problem& problem, int order,
-                                        unsigned threads);
+struct ContourNodes {
+  /// The owned nodes on and beside the contour, with their distances to it as times.
+  std::vector<NodeTime> nodes;
+  /// If so, none of the level set's zeros is listed.
+  bool has_plateaus = false;
+};
+
+ContourNodes contour_distances(const Grid& grid, const Problem& problem, int order,
+                               unsigned threads, Plateaus plateaus);
 
 }  // namespace amarch::solver

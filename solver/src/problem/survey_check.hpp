@@ -11,8 +11,7 @@ namespace amarch::solver {
 template <class Real>
 Storage check_and_lay_out(const Problem& model, const Survey& survey) {
   const DefaultFloatMode float_mode;
-  if (!model.source_nodes.empty() || !model.sources.empty() || !model.boundary.empty() ||
-      count_of(model.level_set) != 0)
+  if (!model.source_nodes.empty() || !model.sources.empty() || !has_point_sources_only(model))
     throw InputError(InputError::Cause::source,
                      "a survey's model cannot have sources, a boundary or a level set of its own");
   Problem all = model;

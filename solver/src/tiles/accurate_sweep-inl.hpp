@@ -145,7 +145,8 @@ class AccurateSweep {
     Real* const own = scratch_ + slot;
     const V old = hn::Load(d, own);
     const V step = hn::Load(d, own + lanes);
-    const auto is_open = hn::Lt(step, open_below_);
+    // Only a start has time 0, and it may have no seed that would close it.
+    const auto is_open = and_less<Real>(hn::Lt(step, open_below_), hn::Zero(d), hn::Abs(old));
     V time = Accurate::finish(trial);
     if (HWY_UNLIKELY(caps_ != nullptr)) time = capped(time, hn::Load(d, caps_ + slot));
     time = hn::IfThenElse(hn::Le(time, limit_), time, hn::Set(d, infinity<Real>));

@@ -37,7 +37,6 @@ std::vector<Work<Index>> Rescue<Real>::run(Real from) {
   patience.renew();
 
   for (Index tile = 0; tile < tiling.size(); ++tile) {
-    states.unqueue(tile);
     if (!forgot[static_cast<std::size_t>(tile)] && states.woken_at(tile) > until) continue;
     consider_around(tiling.tile(tile));
     states.put_to_sleep(tile);
@@ -49,11 +48,7 @@ std::vector<Work<Index>> Rescue<Real>::run(Real from) {
   final_before_ = std::max(from_, std::min(until, order_.earliest()));
   order_.hand_over(
       [&](const IndexedNode& node, Real time) { states.wake(tiling.id_at(node.at), {time}); });
-
-  std::vector<Work<Index>> work;
-  for (Index tile = 0; tile < tiling.size(); ++tile)
-    states.offer(tile, [&](Index id, double priority) { work.push_back({id, priority}); });
-  return work;
+  return march_.waiting_work();
 }
 
 template <class Real>
@@ -61,7 +56,7 @@ Index Rescue<Real>::forget(const Tile& tile, Real& latest) {
   Index count = 0;
   Box{tile.origin, tile.extent}.for_each([&](const Index3& at) {
     Real& time = times_[instance_.storage.site(at).index];
-    if (std::abs(time) < from_ || time == infinity<Real>) return;
+    if (std::abs(time) < from_ || time == 0 || time == infinity<Real>) return;
     latest = std::max(latest, std::abs(time));
     time = infinity<Real>;
     ++count;

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <numeric>
 #include <optional>
 #include <ranges>
 #include <utility>
 
+#include "tiles/plant_zeros.hpp"
 #include "work/ranges.hpp"
 
 namespace amarch::solver {
@@ -31,34 +33,49 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
   } else {
     lane_layout_.emplace(tiling_.shape(), target_.lanes, volume, instance.is_plain() ? 1 : 2);
   }
-  std::vector<std::pair<Index, std::size_t>> order;
-  order.reserve(instance.seeds.size());
-  for (const Seed<Real>& seed : instance.seeds)
-    order.emplace_back(tiling_.id_at(instance.storage.site(seed.index).at), order.size());
-  std::sort(order.begin(), order.end());
-  for (const auto& [tile, position] : order) {
-    seed_tiles_.push_back(tile);
-    seeds_.push_back(instance.seeds[position]);
-  }
-
+  sort_seeds_by_tile();
   fault_in<Real>(times, plan_.scheduling);
 }
 
 template <class Real>
+void TileMarch<Real>::sort_seeds_by_tile() {
+  const auto tile_of = [&](const Seed<Real>& seed) {
+    return static_cast<std::size_t>(tiling_.id_at(instance_.storage.site(seed.index).at));
+  };
+  first_seeds_.resize(static_cast<std::size_t>(tiling_.size()) + 1);
+  for (const Seed<Real>& seed : instance_.seeds) ++first_seeds_[tile_of(seed)];
+  std::partial_sum(first_seeds_.begin(), first_seeds_.end(), first_seeds_.begin());
+  seeds_.resize(instance_.seeds.size());
+  for (const Seed<Real>& seed : instance_.seeds) seeds_[--first_seeds_[tile_of(seed)]] = seed;
+}
+
+template <class Real>
 std::span<const Seed<Real>> TileMarch<Real>::seeds_in(Index tile) const {
-  const auto [first, end] = std::equal_range(seed_tiles_.begin(), seed_tiles_.end(), tile);
-  return {seeds_.begin() + (first - seed_tiles_.begin()), static_cast<std::size_t>(end - first)};
+  const std::size_t* const first = first_seeds_.data() + tile;
+  return std::span(seeds_).subspan(first[0], first[1] - first[0]);
 }
 
 template <class Real>
 std::vector<Work<Index>> TileMarch<Real>::wake_seeds() {
-  std::vector<Work<Index>> work;
-  for (std::size_t seed = 0; seed < seeds_.size(); ++seed) {
-    states_.mark_seeded(seed_tiles_[seed]);
-    states_.wake(seed_tiles_[seed], {instance_.limited(seeds_[seed].time)});
+  if (instance_.zeros.is_given())
+    progress_.reach(plant_zeros(instance_, times_, tiling_, states_, plan_.scheduling));
+  for (Index tile = 0; tile < tiling_.size(); ++tile) {
+    if (seeds_in(tile).empty()) continue;
+    states_.mark_seeded(tile);
+    const Real earliest = std::ranges::min(seeds_in(tile), {}, &Seed<Real>::time).time;
+    states_.wake(tile, {instance_.limited(earliest)});
   }
-  for (const Index tile : seed_tiles_)
+  return waiting_work();
+}
+
+template <class Real>
+std::vector<Work<Index>> TileMarch<Real>::waiting_work() {
+  std::vector<Work<Index>> work;
+  for (Index tile = 0; tile < tiling_.size(); ++tile) {
+    if (states_.woken_at(tile) == infinity<double>) continue;
+    states_.unqueue(tile);
     states_.offer(tile, [&](Index id, double priority) { work.push_back({id, priority}); });
+  }
   return work;
 }
 

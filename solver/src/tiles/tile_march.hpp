@@ -45,6 +45,8 @@ class TileMarch {
 
   /// The work that the march starts with.
   [[nodiscard]] std::vector<Work<Index>> wake_seeds();
+  /// Between runs. What was queued before is void.
+  [[nodiscard]] std::vector<Work<Index>> waiting_work();
 
   /// Runs until no work is left but what the filter, if any, has kept. Under an accurate
   /// scheme it also stops when its patience is lost, and then needs a `Rescue`.
@@ -78,6 +80,7 @@ class TileMarch {
   [[nodiscard]] bool can_lower(const Visit<Real>& visit, std::size_t face) const;
   void add_falls_at_far_edges(Visit<Real>& visit) const;
   void pass_on(const Visit<Real>& visit, FaceSet neighbours);
+  void sort_seeds_by_tile();
   [[nodiscard]] std::span<const Seed<Real>> seeds_in(Index tile) const;
   void fill_unreached(Index first, Index end);
 
@@ -93,9 +96,9 @@ class TileMarch {
   Patience patience_;
   std::span<Tally> tallies_;
   Progress& progress_;
-  /// Sorted by tile, and the tile of each.
+  /// Sorted by tile, and where those of each tile begin.
   std::vector<Seed<Real>> seeds_;
-  std::vector<Index> seed_tiles_;
+  std::vector<std::size_t> first_seeds_;
 
   struct alignas(runtime::cache_line) WorkerState {
     std::unique_ptr<TileKernel<Real>> kernel;

@@ -14,9 +14,10 @@ template <class Real>
 FactoredSources<Real>::FactoredSources(Ranks ranks, const Problem& problem,
                                        const Instance<Real>& whole, std::span<Real> times)
     : speeds_(problem.speed), whole_(whole), times_(times), alone_(whole) {
-  if (!problem.boundary.empty() || count_of(problem.level_set) != 0) {
+  if (!has_point_sources_only(problem)) {
     throw InputError(InputError::Cause::option,
-                     "a factored scheme takes point sources only, and no boundary or level set");
+                     "a factored scheme takes point sources only, and no boundary or level set, "
+                     "nor a source mask");
   }
   sources_ = point_sources(whole.grid, ranks, problem);
   std::ranges::sort(sources_, {},
