@@ -61,7 +61,8 @@ add_library(amarch_solver STATIC
   src/work/factored_sources.cpp
   src/work/memory.cpp
   src/work/options.cpp
-  src/work/shot_plan.cpp)
+  src/work/shot_plan.cpp
+  src/work/targets.cpp)
 # Highway includes each of these again for each target.
 set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/tiles/accurate_kernel.cpp
                    src/operators/row_update.cpp src/problem/near_contour.cpp

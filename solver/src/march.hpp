@@ -6,6 +6,7 @@
 
 #include "problem/instance.hpp"
 #include "work/progress.hpp"
+#include "work/targets.hpp"
 
 namespace amarch::solver {
 
@@ -13,6 +14,6 @@ namespace amarch::solver {
 /// resolved, and a factored instance has its cone.
 template <class Real>
 SolveStats march(const Instance<Real>& instance, std::span<Real> times, const SolveOptions& options,
-                 Progress& progress);
+                 Progress& progress, const Targets<Real>* targets = nullptr);
 
 }  // namespace amarch::solver

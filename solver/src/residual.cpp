@@ -2,6 +2,7 @@
 
 #include <amarch/solve.hpp>
 
+#include <algorithm>
 #include <variant>
 
 #include "march.hpp"
@@ -35,11 +36,15 @@ template <class Real>
 Residual residual_in(const Problem& problem, std::span<const Real> times,
                      const SolveOptions& given) {
   const unsigned threads = threads_for_passes(given, std::ssize(times));
-  const Instance<Real> instance(problem, times.size(), scheme_of(given), threads);
+  Instance<Real> instance(problem, times.size(), scheme_of(given), threads);
   SolveOptions options = resolved(given, instance.storage);
   options.scheduling.threads = threads;
   options.count_work = false;
   options.progress = nullptr;
+  if (!problem.targets.empty()) {
+    const Targets<Real> targets(problem, instance, options.scheduling);
+    instance.max_time = std::min(instance.max_time, targets.limit_in(times));
+  }
   return options.factored ? factored_residual(problem, instance, times, options)
                           : local_residual(instance, times, options);
 }

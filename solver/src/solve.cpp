@@ -27,14 +27,19 @@ void check_apart(const Values& input, const char* name, std::span<const std::byt
 template <class Real>
 SolveStats march_from_each_source(const Problem& problem, const Instance<Real>& whole,
                                   std::span<Real> times, const SolveOptions& options,
-                                  Progress& progress) {
+                                  Progress& progress, const Targets<Real>* targets) {
   FactoredSources<Real> sources(Ranks::alone(), problem, whole, times);
+  const bool cuts_later = targets != nullptr && !sources.is_one_march();
   SolveStats stats;
   while (sources.next(Ranks::alone())) {
-    SolveStats own = march(sources.instance(), sources.own_times(), options, progress);
+    std::optional<Targets<Real>> delayed;
+    if (cuts_later) delayed = targets->delayed_by(sources.start());
+    SolveStats own = march(sources.instance(), sources.own_times(), options, progress,
+                           delayed ? &*delayed : targets);
     if (sources.is_first()) stats = std::move(own);
     sources.merge(options.scheduling);
   }
+  if (cuts_later) cut_after(targets->limit_in(times), times);
   return stats;
 }
 
@@ -53,9 +58,14 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   if (options.grain != Grain::tile || options.count_work) instance.list_zeros();
   const auto marches = static_cast<Index>(options.factored ? points : 1);
   Progress progress(options.progress, marches * instance.storage.size());
+  std::optional<Targets<Real>> targets;
+  if (!problem.targets.empty())
+    instance.range = targets.emplace(problem, instance, options.scheduling).cells_away();
+  const Targets<Real>* const aim = targets ? &*targets : nullptr;
   SolveStats stats = options.factored
-                         ? march_from_each_source(problem, instance, times, options, progress)
-                         : march(instance, times, options, progress);
+                         ? march_from_each_source(problem, instance, times, options, progress, aim)
+                         : march(instance, times, options, progress, aim);
+  if (targets) stats.max_time = std::min<double>(targets->limit_in(times), problem.max_time);
   progress.finish();
   return stats;
 }

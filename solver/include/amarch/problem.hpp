@@ -40,6 +40,9 @@ enum class SphereAxis { depth, elevation, latitude, longitude };
 /// Multiplies the speed along one axis: a number, or one for each node.
 using Anisotropy = std::variant<double, Values>;
 
+/// Whether a front goes on until it has reached all of its targets, or any one.
+enum class Until { all, any };
+
 /// Set the fields by name. It owns no array of the grid's size, and is checked by the calls that
 /// take it.
 struct Problem {
@@ -85,6 +88,11 @@ struct Problem {
   /// Empty, or a flag for each node. Those that are set are a boundary at time 0, at hardly any
   /// cost for each. Must outlive the calls that take this problem.
   std::span<const bool> source_mask = {};
+  /// If there are any, the front stops a little beyond them, as with the `max_time` that
+  /// `SolveStats` reports. Their times, gradients and rays are those of a whole solve; under
+  /// `Until::any`, that holds for the earliest.
+  std::vector<Position> targets = {};
+  Until until = Until::all;
 };
 
 /// A problem or an option that cannot be solved as given. `what()` is one line.
@@ -104,7 +112,8 @@ class InputError : public std::invalid_argument {
     level_set,
     receiver,
     /// The time limit, an option, or a mix of options.
-    option
+    option,
+    target
   };
 
   InputError(Cause cause, const std::string& message)

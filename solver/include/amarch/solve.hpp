@@ -85,6 +85,8 @@ struct SolveStats {
   /// had a tile in a visit.
   std::vector<std::int64_t> tile = {};
   double lane_fill = 0;
+  /// With targets: where the front stopped, or +inf if it never did.
+  std::optional<double> max_time = {};
 };
 
 /// `Tracking::change` kept raising and lowering times without reaching a fixed point.

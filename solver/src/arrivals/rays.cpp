@@ -152,7 +152,8 @@ class RayTracer {
     const std::optional<Direction> first = descent(field_, here_, source_);
     if (!first) return false;
     const Sample middle = sample(grid_.moved(here_.place, *first, step_length / 2));
-    const bool usable = middle.time < infinity<double> && middle.inside == here_.inside;
+    const bool usable = middle.time < infinity<double> && middle.inside == here_.inside &&
+                        field_.is_clear(here_.place, middle.place);
     const std::optional<Direction> second =
         usable ? descent(field_, middle, source_) : std::nullopt;
     if ((second && try_step(*second)) || try_step(*first)) return true;

@@ -19,7 +19,8 @@ double time_along(const TimeField& field, const FractionalNode& from, const Frac
   Line line(from, to);
   while (!line.has_ended()) {
     const Node node = line.node();
-    if (field.time(node) == infinity<double>) return infinity<double>;
+    if (field.time(node) == infinity<double> && std::isinf(field.slowness(node)))
+      return infinity<double>;
     if (const double part = line.pass_node(field.grid, node); part > 0)
       slowness += part * field.slowness(node);
   }

@@ -41,6 +41,8 @@ std::size_t LinearShot::bytes_per_node(const Storage& storage, const SolveOption
 void LinearShot::check(const Problem& model, const SolveOptions& options) {
   if (model.max_time != infinity<double>)
     throw InputError(InputError::Cause::option, "derivatives are not offered with a maximum time");
+  if (!model.targets.empty())
+    throw InputError(InputError::Cause::option, "derivatives are not offered with targets");
   if (options.update_operator != Operator::exact || options.fim_epsilon != 0)
     throw InputError(InputError::Cause::option,
                      "derivatives need operator exact, and no threshold for schedule fim");

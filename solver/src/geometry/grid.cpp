@@ -153,9 +153,11 @@ std::optional<FractionalNode> Grid::find(const Position& position) const {
 FractionalNode Grid::locate(const Position& position, InputError::Cause role) const {
   if (const auto place = find(position)) return *place;
   const Position last = metric.position(as_fractional({shape[0] - 1, shape[1] - 1, shape[2] - 1}));
-  throw InputError(role, (role == Cause::source ? "source " : "receiver ") + name(position) +
-                             " is outside the grid, which runs from " + name(metric.position({})) +
-                             " to " + name(last));
+  const char* const what = role == Cause::source   ? "source "
+                           : role == Cause::target ? "target "
+                                                   : "receiver ";
+  throw InputError(role, what + name(position) + " is outside the grid, which runs from " +
+                             name(metric.position({})) + " to " + name(last));
 }
 
 std::vector<FractionalNode> Grid::locate(std::span<const Position> positions,

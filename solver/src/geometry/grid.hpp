@@ -99,7 +99,7 @@ class Grid {
 
   /// Nothing outside the grid. What is within rounding of a grid line is put on it.
   [[nodiscard]] std::optional<FractionalNode> find(const Position& position) const;
-  /// The same, or an `InputError` that names the position as a source or a receiver.
+  /// The same, or an `InputError` that names the position by its role.
   [[nodiscard]] FractionalNode locate(const Position& position, InputError::Cause role) const;
   [[nodiscard]] std::vector<FractionalNode> locate(std::span<const Position> positions,
                                                    InputError::Cause role) const;

@@ -153,6 +153,22 @@ double Metric::diameter(const Node& shape) const {
   return is_warped_ ? space_->diameter() : length({}, as_fractional(shape));
 }
 
+double Metric::longest_edge(std::size_t axis) const {
+  if (!is_warped_) return true_spacing_[axis];
+  const auto most = [&](std::size_t along, const auto& value_at) {
+    double found = 0;
+    for (Index node = 0; node < space_->line(along).size(); ++node)
+      found = std::max(found, value_at(node));
+    return found;
+  };
+  const double plain = most(axis, [&](Index node) { return space_->plain_edge(axis, node); });
+  const std::size_t radial = space_->roles.radial;
+  if (!is_sphere() || axis == radial) return plain;
+  return plain * most(radial, [&](Index node) {
+           return space_->stretch_by(radial, static_cast<double>(node));
+         });
+}
+
 double Metric::edge(std::size_t axis, const FractionalNode& place, const ByAxis& speedups) const {
   if (!is_warped_) return spacing_[axis];
   return space_->plain_edge(axis, static_cast<Index>(std::floor(place[axis]))) *

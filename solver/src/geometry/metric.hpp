@@ -74,6 +74,8 @@ class Metric {
   [[nodiscard]] double length(const FractionalNode& from, const FractionalNode& to) const;
   [[nodiscard]] double most_cells(double length, std::size_t axis) const;
   [[nodiscard]] double diameter(const Node& shape) const;
+  /// No edge on the axis has a greater true length.
+  [[nodiscard]] double longest_edge(std::size_t axis) const;
 
   /// The axis's usual edge over the one from a node across a face.
   [[nodiscard]] double squeeze(const Node& node, std::size_t face, const ByAxis& speedups) const;

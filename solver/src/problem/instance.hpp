@@ -104,6 +104,8 @@ struct Instance {
   /// They have no seeds.
   Zeros zeros;
   bool meets_contour = false;
+  /// How far the front is expected to go, in cells. It only guides the choice of tiles.
+  double range = std::numeric_limits<double>::infinity();
   int order;
   /// Null but for the march from one factored source.
   std::shared_ptr<const Cone<Real>> cone;

@@ -18,6 +18,7 @@ Storage check_and_lay_out(const Problem& model, const Survey& survey) {
   all.sources = survey.sources;
   const Instance<Real> instance(all, count_of(model.speed));
   static_cast<void>(instance.grid.locate(survey.receivers, InputError::Cause::receiver));
+  static_cast<void>(instance.grid.locate(model.targets, InputError::Cause::target));
   return instance.storage;
 }
 

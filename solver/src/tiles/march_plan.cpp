@@ -87,7 +87,7 @@ Index evened(Index size, Index extent, Index multiple) {
 /// Large tiles stream memory well. Small ones waste less where the front turns, which in a small
 /// grid is nearly everywhere, and where it soon stops. They also give more lanes and workers
 /// something to do.
-Index3 default_shape(const Storage& storage, const Samples& samples, double max_time, Index lanes,
+Index3 default_shape(const Storage& storage, const Samples& samples, double range, Index lanes,
                      Index threads) {
   const Index3& extent = storage.owned.extent;
   const bool volume = storage.is_volume();
@@ -95,7 +95,6 @@ Index3 default_shape(const Storage& storage, const Samples& samples, double max_
   Index3 shape = volume ? Index3{6, 6, 8} : largest_in_plane(samples);
   for (;;) {
     const TileCounts counts(extent, shape);
-    const double crossing = static_cast<double>(std::ranges::max(shape)) * samples.short_step;
     // Below this size a visit is hardly quicker, so there it is better to leave lanes empty.
     const bool is_small = Box{{}, shape}.size() <= 256;
     // Shorter tiles would add none to a front that runs along corridors.
@@ -103,7 +102,7 @@ Index3 default_shape(const Storage& storage, const Samples& samples, double max_
         (!volume && std::min(shape[0], shape[2]) == 4) ||
         counts.in_front >= (is_small && threads > 2 ? 1 : 3) * lanes * threads;
     const bool are_plenty = counts.all >= (volume ? 8000 : 2000);
-    const bool stops_soon = max_time < 8 * crossing;
+    const bool stops_soon = range < 8 * static_cast<double>(std::ranges::max(shape));
     if (are_plenty && is_wide_enough && !stops_soon) break;
     std::size_t longest = 0;
     for (std::size_t axis = 1; axis < 3; ++axis)
@@ -195,10 +194,11 @@ MarchPlan plan_march(const Instance<Real>& instance, const SolveOptions& options
   const std::optional<Index3> diagonal = instance.is_plain() && options.tile.empty()
                                              ? diagonal_shape(storage, samples, lanes, threads)
                                              : std::nullopt;
+  const double range = std::min(instance.range, instance.max_time / samples.short_step);
   MarchPlan plan = {!options.tile.empty() ? affordable(checked_shape(storage, options.tile),
                                                        storage.is_volume(), lanes, threads)
                     : diagonal            ? *diagonal
-                               : default_shape(storage, samples, instance.max_time, lanes, threads),
+                                          : default_shape(storage, samples, range, lanes, threads),
                     options.scheduling};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     Index& size = plan.tile_shape[axis];

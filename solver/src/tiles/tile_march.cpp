@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <optional>
@@ -10,6 +11,7 @@
 
 #include "tiles/plant_zeros.hpp"
 #include "work/ranges.hpp"
+#include "work/targets.hpp"
 
 namespace amarch::solver {
 
@@ -39,14 +41,12 @@ TileMarch<Real>::TileMarch(const Instance<Real>& instance, std::span<Real> times
 
 template <class Real>
 void TileMarch<Real>::sort_seeds_by_tile() {
-  const auto tile_of = [&](const Seed<Real>& seed) {
-    return static_cast<std::size_t>(tiling_.id_at(instance_.storage.site(seed.index).at));
-  };
   first_seeds_.resize(static_cast<std::size_t>(tiling_.size()) + 1);
-  for (const Seed<Real>& seed : instance_.seeds) ++first_seeds_[tile_of(seed)];
+  for (const Seed<Real>& seed : instance_.seeds) ++first_seeds_.data()[tile_of(seed)];
   std::partial_sum(first_seeds_.begin(), first_seeds_.end(), first_seeds_.begin());
   seeds_.resize(instance_.seeds.size());
-  for (const Seed<Real>& seed : instance_.seeds) seeds_[--first_seeds_[tile_of(seed)]] = seed;
+  for (const Seed<Real>& seed : instance_.seeds)
+    seeds_[--first_seeds_.data()[tile_of(seed)]] = seed;
 }
 
 template <class Real>
@@ -286,35 +286,49 @@ void TileMarch<Real>::describe(SolveStats& stats) const {
 }
 
 template <class Real>
-void TileMarch<Real>::finish() {
-  fill_unreached();
-  if (!instance_.is_plain()) instance_.unmark_seeds(times_);
+void TileMarch<Real>::finish(Real limit) {
+  if (!instance_.is_plain()) {
+    for (const Seed<Real>& seed : instance_.seeds)
+      if (states_.is_stored(tile_of(seed))) times_[seed.index] = std::abs(times_[seed.index]);
+  }
+  fill_and_cut(limit);
 }
 
 template <class Real>
 void TileMarch<Real>::fill_unreached() {
+  fill_and_cut(infinity<Real>);
+}
+
+template <class Real>
+void TileMarch<Real>::fill_and_cut(Real limit) {
   const auto is_stored = [&](Index tile) { return states_.is_stored(tile); };
-  if (std::ranges::all_of(std::views::iota(Index{0}, tiling_.size()), is_stored)) return;
+  if (limit == infinity<Real> &&
+      std::ranges::all_of(std::views::iota(Index{0}, tiling_.size()), is_stored))
+    return;
   for_each_range(instance_.storage.size(), plan_.scheduling, [&](Index first, Index end) {
-    instance_.storage.for_each_own_row(first, end,
-                                       [&](Index from, Index to) { fill_unreached(from, to); });
+    instance_.storage.for_each_own_row(
+        first, end, [&](Index from, Index to) { fill_and_cut(from, to, limit); });
   });
 }
 
 /// Within one row. Runs of tiles are joined, so that a mostly empty grid costs one plain pass.
 template <class Real>
-void TileMarch<Real>::fill_unreached(Index first, Index end) {
+void TileMarch<Real>::fill_and_cut(Index first, Index end, Real limit) {
   const Storage& storage = instance_.storage;
   const IndexedNode site = storage.site(first);
   const Index width = tiling_.shape()[2];
   Index tile = tiling_.id_at(site.at);
   Index tile_end = first + width - (site.at[2] - storage.owned.first[2]) % width;
   for (; first < end; first = tile_end, tile_end += width, ++tile) {
-    if (states_.is_stored(tile)) continue;
-    for (; tile_end < end && !states_.is_stored(tile + 1); ++tile) tile_end += width;
+    const bool is_stored = states_.is_stored(tile);
+    for (; tile_end < end && states_.is_stored(tile + 1) == is_stored; ++tile) tile_end += width;
     const Index last = std::min(tile_end, end);
-    if (!instance_.speeds.all_valid(first, last)) instance_.speeds.reject(storage);
-    std::fill(times_ + first, times_ + last, infinity<Real>);
+    if (!is_stored) {
+      if (!instance_.speeds.all_valid(first, last)) instance_.speeds.reject(storage);
+      std::fill(times_ + first, times_ + last, infinity<Real>);
+    } else if (limit < infinity<Real>) {
+      cut_after<Real>(limit, {times_ + first, times_ + last});
+    }
   }
 }
 

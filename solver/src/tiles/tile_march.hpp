@@ -57,8 +57,8 @@ class TileMarch {
   /// After that, and between runs, others may write to a tile if they say so.
   void note_written(Index tile);
 
-  /// Leaves the times as the caller is to see them.
-  void finish();
+  /// Leaves the times as the caller is to see them, with none after the limit.
+  void finish(Real limit = infinity<Real>);
 
   /// Fills in the vector target, the tile and the lanes' fill.
   void describe(SolveStats& stats) const;
@@ -80,9 +80,13 @@ class TileMarch {
   [[nodiscard]] bool can_lower(const Visit<Real>& visit, std::size_t face) const;
   void add_falls_at_far_edges(Visit<Real>& visit) const;
   void pass_on(const Visit<Real>& visit, FaceSet neighbours);
+  [[nodiscard]] Index tile_of(const Seed<Real>& seed) const {
+    return tiling_.id_at(instance_.storage.site(seed.index).at);
+  }
   void sort_seeds_by_tile();
   [[nodiscard]] std::span<const Seed<Real>> seeds_in(Index tile) const;
-  void fill_unreached(Index first, Index end);
+  void fill_and_cut(Real limit);
+  void fill_and_cut(Index first, Index end, Real limit);
 
   const Instance<Real>& instance_;
   Real* times_;

@@ -77,7 +77,7 @@ void FactoredSources<Real>::isolate(Ranks ranks, const PointSource& source) {
 
 template <class Real>
 void FactoredSources<Real>::merge(const SchedulerOptions& options) {
-  const double start = sources_[taken_ - 1].time;
+  const double start = this->start();
   const bool in_place = is_first();
   if (in_place && start == 0) return;
   const Real* const own = own_times().data();

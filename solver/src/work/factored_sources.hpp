@@ -29,6 +29,8 @@ class FactoredSources {
   [[nodiscard]] bool next(Ranks ranks);
   [[nodiscard]] bool is_first() const { return taken_ == 1; }
 
+  [[nodiscard]] double start() const { return sources_[taken_ - 1].time; }
+
   /// That source alone, and where its march must write.
   [[nodiscard]] const Instance<Real>& instance() const { return alone_; }
   [[nodiscard]] std::span<Real> own_times() { return is_first() ? times_ : scratch_; }

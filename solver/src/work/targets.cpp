@@ -1,0 +1,122 @@
+#include "work/targets.hpp"
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <mutex>
+#include <type_traits>
+#include <variant>
+
+#include "problem/point_sources.hpp"
+#include "problem/snap.hpp"
+#include "work/ranges.hpp"
+
+namespace amarch::solver {
+namespace {
+
+template <class Value>
+double least_positive(std::span<const Value> values) {
+  // As integers, 0 wraps round to the top.
+  using Bits = std::conditional_t<sizeof(Value) == 4, std::uint32_t, std::uint64_t>;
+  constexpr unsigned dropped = 8 * sizeof(Value) - 15;
+  // The exponent and a few digits are enough, and SSE2 has a minimum for 16 bits.
+  std::int16_t least = std::numeric_limits<std::int16_t>::max();
+  for (const Value value : values)
+    least = std::min(least, static_cast<std::int16_t>((std::bit_cast<Bits>(value) - 1) >> dropped));
+  const Bits bits = static_cast<Bits>(least) << dropped;
+  return least == std::numeric_limits<std::int16_t>::max() ? infinity<double>
+                                                           : std::bit_cast<Value>(bits);
+}
+
+/// A little below the least value that is above 0.
+double lower_bound_of(const Values& values, const SchedulerOptions& options) {
+  std::mutex mutex;
+  double least = infinity<double>;
+  for_each_range(static_cast<Index>(count_of(values)), options, [&](Index first, Index end) {
+    const auto in_range = [&](auto all) {
+      return least_positive(std::span(all.begin() + first, all.begin() + end));
+    };
+    const double found = std::visit(in_range, values);
+    const std::lock_guard lock(mutex);
+    least = std::min(least, found);
+  });
+  return least;
+}
+
+/// The longest that any step between nodes may take, and any way of one unit of length.
+std::array<double, 2> slowest_ways(const Grid& grid, const Values& speeds,
+                                   const SchedulerOptions& options) {
+  const double slowness = 1 / lower_bound_of(speeds, options);
+  std::array<double, 2> slowest = {};
+  for (std::size_t axis = 0; axis < grid.axes; ++axis) {
+    if (grid.shape[axis] == 1) continue;
+    const std::optional<Values>& by_node = grid.metric.speedups_by_node(axis);
+    const double along = slowness / (by_node ? lower_bound_of(*by_node, options)
+                                             : grid.metric.constant_speedups()[axis]);
+    slowest = {std::max(slowest[0], along * grid.metric.longest_edge(axis)),
+               std::max(slowest[1], along)};
+  }
+  return slowest;
+}
+
+double cells_to(std::span<const FractionalNode> places, const Grid& grid, const Problem& problem) {
+  if (!has_point_sources_only(problem)) return infinity<double>;
+  const FractionalNode source = point_sources(grid, Ranks::alone(), problem).front().place;
+  double cells = cells_between(source, places.front());
+  for (const FractionalNode& place : places)
+    cells = problem.until == Until::all ? std::max(cells, cells_between(source, place))
+                                        : std::min(cells, cells_between(source, place));
+  return cells;
+}
+
+}  // namespace
+
+template <class Real>
+Targets<Real>::Targets(const Problem& problem, const Instance<Real>& instance,
+                       const SchedulerOptions& options)
+    : until_(problem.until) {
+  const Grid& grid = instance.grid;
+  const std::vector<FractionalNode> places =
+      grid.locate(problem.targets, InputError::Cause::target);
+  const std::vector<Anchor> anchors = find_anchors(grid, Ranks::alone(), problem, places);
+  double farthest_snap = 0;
+  for (std::size_t next = 0; next < places.size(); ++next) {
+    const Index nearest = grid.index(nearest_node(places[next]));
+    if (!instance.speeds.is_obstacle(nearest) || instance.seed_at(nearest) != nullptr ||
+        instance.zeros.contains(nearest)) {
+      nodes_.push_back(nearest);
+    } else if (anchors[next].is_snapped()) {
+      nodes_.push_back(grid.index(anchors[next].node));
+      farthest_snap = std::max(farthest_snap, anchors[next].distance);
+    }
+  }
+  for (const NodeTime& fixed : problem.boundary)
+    latest_fixed_ = std::max(latest_fixed_, fixed.time);
+  cells_away_ = cells_to(places, grid, problem);
+
+  // To the far corner of a target's cell, two nodes further on each axis, and a gradient's stencil.
+  const auto steps = static_cast<double>(3 * grid.axes + 3);
+  const auto [step, slowness] = slowest_ways(grid, problem.speed, options);
+  margin_ = steps * step + farthest_snap * slowness;
+}
+
+template <class Real>
+Real Targets<Real>::limit_after(Real arrival) const {
+  const double end = std::max<double>(arrival, latest_fixed_) + margin_ + delay_;
+  const double limit = end * (1 + ulps_ * std::numeric_limits<Real>::epsilon()) - delay_;
+  return limit <= std::numeric_limits<Real>::max() ? static_cast<Real>(limit) : infinity<Real>;
+}
+
+template <class Real>
+Targets<Real> Targets<Real>::delayed_by(double start) const {
+  Targets delayed = *this;
+  delayed.delay_ = start;
+  delayed.ulps_ *= 2;
+  return delayed;
+}
+
+template class Targets<float>;
+template class Targets<double>;
+
+}  // namespace amarch::solver
