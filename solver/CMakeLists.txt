@@ -47,6 +47,7 @@ add_library(amarch_solver STATIC
   src/signed_distance.cpp
   src/simd/targets.cpp
   src/solve.cpp
+  src/solve_many.cpp
   src/survey.cpp
   src/tiles/accurate_kernel.cpp
   src/tiles/diagonal_kernel.cpp

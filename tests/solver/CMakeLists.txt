@@ -17,7 +17,7 @@ amarch_add_test(solver_derivatives SOURCES jacobian_test.cpp misfit_test.cpp
                 LIBRARIES amarch::solver TIMEOUT 900)
 amarch_add_test(solver_warped SOURCES warped_test.cpp
                 LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
-amarch_add_test(solver_queries SOURCES source_mask_test.cpp targets_test.cpp
+amarch_add_test(solver_queries SOURCES source_mask_test.cpp targets_test.cpp solve_many_test.cpp
                 LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
 amarch_add_test(solver_problems SOURCES problem_test.cpp bad_input_test.cpp
                 LIBRARIES amarch::solver)

@@ -121,6 +121,12 @@ Solution<Real> solve(const Problem& problem, const SolveOptions& options = {}) {
   return {std::move(times), std::move(stats)};
 }
 
+/// Solves many maps, each with the bits of a solve of its own, and small ones much faster than one
+/// by one. `maps` has the shape of one map, the speeds of all of them one after another, and one
+/// source for each. An `InputError` names the first map that is at fault.
+void solve_many(const Problem& maps, std::span<double> times, const SolveOptions& options = {});
+void solve_many(const Problem& maps, std::span<float> times, const SolveOptions& options = {});
+
 /// The distance from each node to the zero contour of `level_set`, negative where that is.
 /// The arguments and the exceptions are those of a `Problem` with speed 1 everywhere.
 Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
