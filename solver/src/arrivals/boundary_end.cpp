@@ -56,7 +56,7 @@ std::optional<Sample> end_on_boundary(const TimeField& field, const Sample& here
   const auto [fixed, free] = fixed_and_free(field, here.place);
   if (fixed == 0) return std::nullopt;
   if (free == 0) return here;
-  if (!heading) heading = descent(field, here, source);
+  if (!heading) heading = Descent(field).at(here.place, here);
   if (auto end = heading ? boundary_ahead(field, here, *heading, source) : std::nullopt) return end;
 
   // A slanted line of fixed nodes, or a single one, has no whole face to end on.

@@ -33,7 +33,7 @@ constexpr int most_idle_steps = 12;
 
 class RayTracer {
  public:
-  explicit RayTracer(const TimeField& field) : field_(field), grid_(field.grid) {}
+  explicit RayTracer(const TimeField& field) : field_(field), grid_(field.grid), descent_(field) {}
 
   Ray trace(const Position& receiver, const Reception& reception, const std::stop_token& stop) {
     const Anchor& anchor = reception.anchor;
@@ -104,7 +104,12 @@ class RayTracer {
 
   void move_to(const Sample& next) {
     here_ = next;
-    path_.push_back({next.place, next.time, field_.is_beside_obstacle(nearest_node(next.place))});
+    if (const Node nearest = nearest_node(next.place);
+        path_.size() == 1 || !is_same(nearest, last_node_)) {
+      last_node_ = nearest;
+      is_beside_obstacle_ = field_.is_beside_obstacle(nearest);
+    }
+    path_.push_back({next.place, next.time, is_beside_obstacle_});
   }
 
   /// From a snapped receiver to the node of its patch that the front came by. False if the ray has
@@ -148,15 +153,20 @@ class RayTracer {
     return true;
   }
 
+  /// With the direction at the middle of a step that starts out this way.
+  bool try_midpoint_step(const Direction& guess) {
+    const FractionalNode middle = grid_.moved(here_.place, guess, step_length / 2);
+    if (!field_.is_clear(here_.place, middle)) return false;
+    const std::optional<Direction> direction = descent_.at(middle, here_);
+    return direction && try_step(*direction);
+  }
+
   bool follow_gradient() {
-    const std::optional<Direction> first = descent(field_, here_, source_);
+    // In the open, the last step's direction finds the middle just as well.
+    if (heading_ && !is_beside_obstacle_ && try_midpoint_step(*heading_)) return true;
+    const std::optional<Direction> first = descent_.at(here_.place, here_);
     if (!first) return false;
-    const Sample middle = sample(grid_.moved(here_.place, *first, step_length / 2));
-    const bool usable = middle.time < infinity<double> && middle.inside == here_.inside &&
-                        field_.is_clear(here_.place, middle.place);
-    const std::optional<Direction> second =
-        usable ? descent(field_, middle, source_) : std::nullopt;
-    if ((second && try_step(*second)) || try_step(*first)) return true;
+    if (try_midpoint_step(*first) || try_step(*first)) return true;
     // Along a wall, or the floor of a narrow valley.
     for (std::size_t dropped = 0; dropped < grid_.axes; ++dropped) {
       Direction along = *first;
@@ -283,12 +293,15 @@ class RayTracer {
 
   const TimeField& field_;
   const Grid& grid_;
+  Descent descent_;
   Sample here_;
   /// Of the last step, if it followed the gradient.
   std::optional<Direction> heading_;
   /// The one that the ray is bound for, if any.
   const PointSource* source_ = nullptr;
   double time_at_last_search_ = 0;
+  Node last_node_ = {};
+  bool is_beside_obstacle_ = false;
   std::vector<PathPoint> path_;
 };
 

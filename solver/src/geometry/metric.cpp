@@ -182,12 +182,9 @@ double Metric::squeeze(const Node& node, std::size_t face, const ByAxis& speedup
   return spacing_[axis] / edge(axis, place, speedups);
 }
 
-double Metric::cells_along(std::size_t axis, const FractionalNode& from,
-                           const FractionalNode& to) const {
-  if (!is_warped_) return std::abs(to[axis] - from[axis]);
+double Metric::cells_in_edge(std::size_t axis, const FractionalNode& place, Index low) const {
   const AxisLine& line = space_->line(axis);
-  return std::abs(line.at(to[axis]) - line.at(from[axis])) /
-         line.edge(static_cast<Index>(std::floor(from[axis])));
+  return line.edge(low) / line.edge(static_cast<Index>(std::floor(place[axis])));
 }
 
 ByAxis Metric::by_coordinates(ByAxis slopes, const FractionalNode& place,

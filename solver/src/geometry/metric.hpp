@@ -79,9 +79,9 @@ class Metric {
 
   /// The axis's usual edge over the one from a node across a face.
   [[nodiscard]] double squeeze(const Node& node, std::size_t face, const ByAxis& speedups) const;
-  /// How many cells like the one that holds `from` lie between the two on an axis.
-  [[nodiscard]] double cells_along(std::size_t axis, const FractionalNode& from,
-                                   const FractionalNode& to) const;
+  /// On a warped grid: the edge from the node `low`, in cells like the one that holds the place.
+  [[nodiscard]] double cells_in_edge(std::size_t axis, const FractionalNode& place,
+                                     Index low) const;
 
   /// The slope along a face's axis, of something that rises by so much over the usual edge.
   [[nodiscard]] double slope(double rise, std::size_t face) const {

@@ -40,8 +40,20 @@ inline double cells_between(const FractionalNode& a, const FractionalNode& b) {
   return std::max({std::abs(a[0] - b[0]), std::abs(a[1] - b[1]), std::abs(a[2] - b[2])});
 }
 
-inline Node nearest_node(const FractionalNode& place) {
-  return {std::llround(place[0]), std::llround(place[1]), std::llround(place[2])};
+/// As `==`, which calls memcmp.
+inline bool is_same(const Node& a, const Node& b) {
+  return ((a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2])) == 0;
+}
+
+/// As `std::llround`, which is a slow call.
+inline Index nearest_index(double along) {
+  const auto whole = static_cast<Index>(along);
+  const double rest = along - static_cast<double>(whole);
+  return whole + (rest >= 0.5 ? 1 : 0) - (rest <= -0.5 ? 1 : 0);
+}
+
+[[gnu::always_inline]] inline Node nearest_node(const FractionalNode& place) {
+  return {nearest_index(place[0]), nearest_index(place[1]), nearest_index(place[2])};
 }
 
 }  // namespace amarch::solver
