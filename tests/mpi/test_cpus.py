@@ -48,3 +48,10 @@ def test_pinned_ranks_that_share_cpus_each_keep_to_their_own(ranks, solve):
         _, errors = job.communicate(timeout=200)
     assert job.returncode == 0, errors
     assert sorted(map(sorted, masks)) == [CPUS[:1], CPUS[1:2]]
+
+
+def test_the_environment_gives_each_rank_its_threads(ranks, solve):
+    ranks.environment["AMARCH_THREADS"] = "2"
+    assert ranks.report(2, f"{solve} --upsample 8")["threads"] == 4
+    ranks.environment["AMARCH_THREADS"] = "many"
+    assert "AMARCH_THREADS must be" in ranks.refusal(2, solve)

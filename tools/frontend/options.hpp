@@ -157,7 +157,7 @@ void for_each_option(auto& settings, const auto& row) {
   row({"simd", "TARGET", "Method", "A vector target that this CPU can run (default: the best)",
        method, In::solves | In::gradient, no}, options.simd);
 
-  row({"threads", "N", "Scheduler", "Workers (default: up to the CPUs available)",
+  row({"threads", "N", "Scheduler", "Workers (default: up to AMARCH_THREADS, or the CPUs available)",
        method, In::problems | In::signed_distance | In::gradient, no}, scheduling.threads);
   row({"scheduler", "", "Scheduler", "The work list of amm",
        method, In::solves}, scheduling.scheduler);

@@ -51,9 +51,13 @@ LocalRank find_local_rank() {
 }  // namespace
 
 void share_cpus(const Job& job, SchedulerOptions& scheduling) {
+  job.together([&] {
+    if (scheduling.threads == 0)
+      scheduling.threads = runtime::threads_from_environment().value_or(0);
+  });
   const LocalRank local = find_local_rank();
-  const unsigned share = std::max(1U, default_threads() / local.sharers);
-  const std::uint64_t bound = reduce(local.index == 0 ? default_threads() : 0);
+  const unsigned share = std::max(1U, runtime::available_cpus() / local.sharers);
+  const std::uint64_t bound = reduce(local.index == 0 ? runtime::available_cpus() : 0);
   const std::uint64_t present = reduce(local.first_on_machine ? runtime::unbound_threads() : 0);
   const bool wants_more = scheduling.threads == 0 || scheduling.threads > share;
   if (job.is_root() && wants_more && 2 * bound <= present)

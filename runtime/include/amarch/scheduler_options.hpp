@@ -128,7 +128,8 @@ class Stopped : public std::runtime_error {
   Stopped() : std::runtime_error("stopped on request") {}
 };
 
-/// The CPUs that this thread may use, capped by the process's cgroup CPU quota.
+/// The environment's AMARCH_THREADS, or else the CPUs that this thread may use, capped by the
+/// process's cgroup CPU quota. Throws `std::invalid_argument` for a bad AMARCH_THREADS.
 unsigned default_threads();
 
 /// The values that `SchedulerOptions::scheduler` takes.

@@ -103,7 +103,7 @@ void work(Run& run, ThreadState& state, unsigned thread, SharedState& shared,
 
 void run_threaded(Run& run) {
   const unsigned threads = usable_threads(run.options.threads);
-  const YieldTimer yield_timer(threads > 1 && threads > default_threads());
+  const YieldTimer yield_timer(threads > 1 && threads > available_cpus());
   // A caller who fixes the chunk size has said how the work is to be shared.
   SharedState shared = {IdleWorkers(run.ending),
                         StartGate(threads > 1 && run.options.chunk_size == 0, run.outstanding)};

@@ -1,5 +1,7 @@
 #include "engine/setup.hpp"
 
+#include <amarch/internal/threads.hpp>
+
 #include <cmath>
 #include <sstream>
 #include <stdexcept>
@@ -55,7 +57,7 @@ std::optional<unsigned> Setup::drift() const {
 }
 
 bool Setup::has_cpu_for_each_worker() const {
-  return options_.simulate || workers() == 1 || workers() <= default_threads();
+  return options_.simulate || workers() == 1 || workers() <= available_cpus();
 }
 
 void Setup::refuse_unread_parameters() const {

@@ -1,4 +1,5 @@
 #include <amarch/custom_scheduler.hpp>
+#include <amarch/internal/threads.hpp>
 
 #include <oneapi/tbb/global_control.h>
 
@@ -113,7 +114,7 @@ std::vector<std::string> amarch::check_scheduler(const SchedulerOptions& options
       {"items that are taken in groups", tree_of_items<7>},
       {"extreme priorities", extreme_priorities},
       {"slow items", slow_items}};
-  const unsigned cpus = default_threads();
+  const unsigned cpus = runtime::available_cpus();
   const std::initializer_list<Crew> crews = {{1, 1}, {2, 2}, {cpus, cpus}, {8, 1},
                                              {8, 8}, {3, 0}, {64, 0}};
   std::vector<std::string> faults;

@@ -4,10 +4,15 @@
 #include <amarch/scheduler_options.hpp>
 
 #include <algorithm>
+#include <charconv>
 #include <cstdint>
+#include <cstdlib>
 #include <fstream>
 #include <limits>
 #include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
 #include <thread>
 #include <vector>
 
@@ -62,10 +67,27 @@ void keep_to_share_of_cpus(unsigned index, unsigned count) {
   machine->bind_to(std::span(cpus).subspan(first, end - first));
 }
 
+unsigned available_cpus() {
+  const unsigned cpus = Affinity().count();
+  return within_quota(cpus != 0 ? cpus : std::max(1U, std::thread::hardware_concurrency()));
+}
+
+std::optional<unsigned> threads_from_environment() {
+  // Read each time, since a pool's worker may set it after the library has loaded.
+  const char* const value = std::getenv("AMARCH_THREADS");
+  const std::string_view text = value == nullptr ? "" : value;
+  if (text.empty()) return std::nullopt;
+  unsigned count = 0;
+  const auto [stop, error] = std::from_chars(text.begin(), text.end(), count);
+  if (error != std::errc() || stop != text.end() || count == 0 || count > most_threads)
+    throw std::invalid_argument("AMARCH_THREADS must be a whole number from 1 to " +
+                                std::to_string(most_threads) + ", not '" + std::string(text) + "'");
+  return count;
+}
+
 }  // namespace amarch::runtime
 
 unsigned amarch::default_threads() {
-  const unsigned cpus = runtime::Affinity().count();
-  return runtime::within_quota(cpus != 0 ? cpus
-                                         : std::max(1U, std::thread::hardware_concurrency()));
+  const std::optional<unsigned> chosen = runtime::threads_from_environment();
+  return chosen ? *chosen : runtime::available_cpus();
 }

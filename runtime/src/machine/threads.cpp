@@ -210,9 +210,9 @@ class BusyHelpers {
 }  // namespace
 
 unsigned requested_threads(unsigned threads) {
-  constexpr unsigned most = 4096;
-  if (threads > most) {
-    throw std::invalid_argument("the number of threads must be at most " + std::to_string(most));
+  if (threads > most_threads) {
+    throw std::invalid_argument("the number of threads must be at most " +
+                                std::to_string(most_threads));
   }
   return threads == 0 ? default_threads() : threads;
 }

@@ -93,9 +93,9 @@ Survey survey_of(const SolveCommand& command, const Problem& model, const Statio
 
 tbb::global_control allow_threads(const SchedulerOptions& options) {
   constexpr auto limit = tbb::global_control::max_allowed_parallelism;
+  const unsigned asked = options.threads != 0 ? options.threads : default_threads();
   // TBB reserves memory for every thread that it may run, before the solver can refuse the count.
-  constexpr unsigned most_threads = 1U << 16U;
-  const std::size_t wanted = options.simulate ? 1 : std::min(options.threads, most_threads);
+  const std::size_t wanted = options.simulate ? 1 : std::min(asked, runtime::most_threads);
   return {limit, std::max(wanted, tbb::global_control::active_value(limit))};
 }
 

@@ -1,6 +1,16 @@
 #pragma once
 
+#include <optional>
+
 namespace amarch::runtime {
+
+inline constexpr unsigned most_threads = 4096;
+
+/// The CPUs that this thread may use, capped by the process's cgroup CPU quota.
+unsigned available_cpus();
+
+/// AMARCH_THREADS, unless it is unset or empty. Throws `std::invalid_argument` for a bad value.
+std::optional<unsigned> threads_from_environment();
 
 /// `threads`, or the default for 0. Throws `std::invalid_argument` for an absurd number.
 unsigned requested_threads(unsigned threads);
@@ -9,7 +19,7 @@ unsigned requested_threads(unsigned threads);
 /// limits on threads and on address space.
 unsigned usable_threads(unsigned count);
 
-/// What `default_threads` would be for a thread that is bound to nothing.
+/// What `available_cpus` would be for a thread that is bound to nothing.
 unsigned unbound_threads();
 
 /// For `count` processes that may all use the same CPUs: binds the calling thread, and the threads
