@@ -109,4 +109,15 @@ Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
   return distances;
 }
 
+Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
+                               const std::vector<double>& spacing, std::span<const bool> inside,
+                               const SolveOptions& options, const std::vector<bool>& periodic) {
+  Buffer<float> levels(inside.size());
+  in_parallel(inside.size(), options, [&](std::size_t first, std::size_t end) {
+    fill_around({levels.data() + first, end - first}, &inside[first], -1.0F,
+                [](std::size_t /*node*/) { return 1.0F; });
+  });
+  return signed_distance(shape, spacing, std::span<const float>(levels), options, periodic);
+}
+
 }  // namespace amarch

@@ -188,3 +188,9 @@ def test_other_geometries(amarch, ranks, geometry, scheme):
     np.savetxt("receivers.txt", random.uniform(0, 4, (20, 3)) * (8, 1, 1))
     problem = f"model.npy {geometry} --source 0.2,1.2,1.3 --receivers receivers.txt {scheme}"
     same_as_one_process(amarch, ranks, 4, problem)
+
+
+def test_a_source_mask_has_the_bits_of_one_process(amarch, ranks, solve):
+    np.save("mask.npy", np.hypot(*np.ogrid[-35:35, -45:45]) < 20)
+    masked = f"{solve} --source-mask mask.npy --order 2"
+    assert ranks.report(3, masked)["checksum"] == amarch.report(masked)["checksum"]

@@ -60,6 +60,8 @@ CALLS[amarch.Solution.to_xarray] = ("self", {})
 for call in amarch.solve, amarch.run_survey, amarch.jacobian, amarch.misfit, amarch.ray_lengths:
     CALLS[call][1].update(coordinates=None, radius=None, anisotropy=None, axes=None)
 CALLS[amarch.read_model][1].update(radius=None, sharp=False)
+CALLS[amarch.solve][1]["source_mask"] = None
+CALLS[amarch.signed_distance][1]["inside"] = None
 
 
 def test_arguments():

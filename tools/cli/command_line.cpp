@@ -27,6 +27,8 @@ void add_arguments(CLI::App& app, SignedDistanceCommand& command) {
   Group group(app, "Problem");
   group.value("LEVEL_SET", "", command.level_set.path, "A field that changes sign at the contour",
               Occurs::once);
+  group.flag("--inside", command.is_mask,
+             "It is a mask instead, and the contour lies midway between its 0s and the others");
   add_raw_layout(group, command.level_set.raw);
   add_axes(group, command.level_set);
   add_geometry(group, command.level_set);

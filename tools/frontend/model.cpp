@@ -8,6 +8,7 @@
 #include <cmath>
 #include <limits>
 #include <new>
+#include <stdexcept>
 
 #include "frontend/frame.hpp"
 #include "frontend/resample.hpp"
@@ -75,15 +76,47 @@ std::optional<formats::Array> repeated_to_fit(const Values& values, const format
   return upsampled(values, grid.size(), Box::whole(grid), factor);
 }
 
-std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box) {
+std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box,
+                                  std::span<const bool> skipped) {
   std::vector<NodeTime> fixed;
   const auto collect = [&](auto values) {
     for (std::size_t index = 0; index < values.size(); ++index)
-      if (values[index] < std::numeric_limits<double>::infinity())
+      if (values[index] < std::numeric_limits<double>::infinity() &&
+          (skipped.empty() || !skipped[index]))
         fixed.push_back({box.node(static_cast<std::int64_t>(index)), values[index]});
   };
   std::visit(collect, times);
   return fixed;
+}
+
+Buffer<bool> many_zeros_in(const Values& times) {
+  const auto find = [](auto values) {
+    if (std::ranges::count(values, 0) <= std::ssize(values) / 32) return Buffer<bool>();
+    Buffer<bool> zeros(values.size());
+    std::ranges::transform(values, zeros.begin(), [](auto value) { return value == 0; });
+    return zeros;
+  };
+  return std::visit(find, times);
+}
+
+Buffer<bool> flags_of(const Values& mask, std::string_view subject) {
+  const auto convert = [&](auto values) {
+    const auto first = std::ranges::find_if(values, [](auto value) { return value != 0; });
+    const auto set = first != values.end() && *first > 0 ? *first : 1;
+    Buffer<bool> flags(values.size());
+    std::size_t known = 0;
+    for (std::size_t node = 0; node < values.size(); ++node) {
+      flags[node] = values[node] == set;
+      known += static_cast<std::size_t>(flags[node]) + static_cast<std::size_t>(values[node] == 0);
+    }
+    if (known == values.size()) return flags;
+    const auto other =
+        *std::ranges::find_if(values, [&](auto value) { return value != 0 && value != set; });
+    throw std::invalid_argument(fmt::format(
+        "{} holds {}, but a mask has only 0 and one positive value; compare it with a threshold",
+        subject, other > 0 ? fmt::format("{} and {}", set, other) : fmt::format("{}", other)));
+  };
+  return std::visit(convert, mask);
 }
 
 std::vector<Position> source_positions(const Problem& problem) {
@@ -126,7 +159,8 @@ void check_start_digits(const Problem& problem, double start, const Settings& se
 double earliest_start(const Problem& problem) {
   const bool has_contour =
       std::visit([](auto levels) { return !levels.empty(); }, problem.level_set);
-  double earliest = has_contour ? 0 : std::numeric_limits<double>::infinity();
+  const bool has_mask = !problem.source_mask.empty();
+  double earliest = has_contour || has_mask ? 0 : std::numeric_limits<double>::infinity();
   for (const Source& source : problem.sources) earliest = std::min(earliest, source.time);
   for (const auto& starts : {std::span(problem.source_nodes), std::span(problem.boundary)})
     for (const NodeTime& start : starts) earliest = std::min(earliest, start.time);

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "frontend/options.hpp"
@@ -45,8 +46,17 @@ formats::Array upsampled(const Values& values, std::size_t axes, const Box& fine
 std::optional<formats::Array> repeated_to_fit(const Values& values, const formats::Shape& shape,
                                               const formats::Shape& grid, std::int64_t factor);
 
-/// The finite values of a boundary array that covers the box.
-std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box);
+/// The finite values of a boundary array that covers the box, but for the `skipped` nodes.
+std::vector<NodeTime> fixed_nodes(const Values& times, const Box& box,
+                                  std::span<const bool> skipped = {});
+
+/// Where a boundary is 0, if that is so often that a source mask costs less than a list. Otherwise
+/// it is empty.
+Buffer<bool> many_zeros_in(const Values& times);
+
+/// Where the values are not 0. Throws `std::invalid_argument`, which starts with `subject`, unless
+/// all those are one positive number: anything else is more likely a level set or a grey image.
+Buffer<bool> flags_of(const Values& mask, std::string_view subject);
 
 /// Those given by indices, and then the others.
 std::vector<Position> source_positions(const Problem& problem);

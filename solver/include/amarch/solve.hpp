@@ -133,6 +133,11 @@ Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
                                const std::vector<double>& spacing, Values level_set,
                                const SolveOptions& options = {},
                                const std::vector<bool>& periodic = {});
+/// The same for a contour midway between the nodes that are `inside` and the others.
+Buffer<double> signed_distance(const std::vector<std::int64_t>& shape,
+                               const std::vector<double>& spacing, std::span<const bool> inside,
+                               const SolveOptions& options = {},
+                               const std::vector<bool>& periodic = {});
 
 /// How far some times are from solving a problem.
 struct Residual {

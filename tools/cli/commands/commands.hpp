@@ -31,6 +31,8 @@ struct VerifyCommand {
 
 struct SignedDistanceCommand {
   ModelArguments level_set;
+  /// That array is a mask of the inside.
+  bool is_mask = false;
   Settings settings;
   std::filesystem::path output;
   bool quiet = false;

@@ -68,8 +68,7 @@ FieldFiles::FieldFiles(const SolveCommand& command, const LoadedProblem& loaded)
       is_sharp_(command.problem.model.choices.sharp),
       loaded_(loaded) {
   const std::vector<Position> sources = source_positions(loaded.problem);
-  const bool has_one =
-      sources.size() == 1 && command.problem.boundary.empty() && command.problem.level_set.empty();
+  const bool has_one = sources.size() == 1 && !command.problem.has_other_starts_than_points();
   std::optional<Position> source;
   if (has_one) source = frame_.outward(sources[0]);
   add({command.output, command.derived.angles}, "SOURCE", source, {});

@@ -28,14 +28,21 @@ ExitStatus run(const SignedDistanceCommand& command) {
                              "has coordinates; for its distances, give it to solve as the "
                              "--level-set of a model of speed 1");
   require_spacing(levels, command.level_set.path);
+  if (!command.is_mask)
+    warn_of_booleans(command.level_set.path, levels.type, boolean_level_set_advice);
   const formats::Shape& shape = levels.array.shape;
   formats::check_grid_storable(command.output, shape, levels.geometry);
 
   const Buffer<double> distances = [&] {
     ProgressBar bar("Solving", command.quiet);
-    return signed_distance(shape, levels.geometry.spacing, levels.array.values(),
-                           with_progress_and_stop(command.settings.options, bar),
-                           command.settings.problem.periodic);
+    const auto measure = [&](const auto& contour) {
+      return signed_distance(shape, levels.geometry.spacing, contour,
+                             with_progress_and_stop(command.settings.options, bar),
+                             command.settings.problem.periodic);
+    };
+    if (!command.is_mask) return measure(levels.array.values());
+    const Buffer<bool> inside = flags_of(levels.array.values(), command.level_set.path.string());
+    return measure(std::span<const bool>(inside));
   }();
   files.write(command.output, shape, std::span<const double>(distances), {levels.geometry});
   if (!command.quiet)

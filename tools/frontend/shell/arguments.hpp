@@ -49,9 +49,13 @@ struct ProblemArguments {
   std::vector<SourceArgument<double>> sources;
   std::filesystem::path boundary;
   std::filesystem::path level_set;
+  std::filesystem::path source_mask;
 
+  [[nodiscard]] bool has_other_starts_than_points() const {
+    return !boundary.empty() || !level_set.empty() || !source_mask.empty();
+  }
   [[nodiscard]] bool has_start() const {
-    return !source_nodes.empty() || !sources.empty() || !boundary.empty() || !level_set.empty();
+    return !source_nodes.empty() || !sources.empty() || has_other_starts_than_points();
   }
 };
 

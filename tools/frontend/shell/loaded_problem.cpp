@@ -85,12 +85,32 @@ formats::Geometry geometry_of(const ProblemArguments& arguments, const Settings&
   return geometry;
 }
 
+/// Sets --boundary and --source-mask, and returns the mask that the problem then points into.
+Buffer<bool> take_fixed_starts(const Files& files, const ProblemArguments& arguments,
+                               const ModelGrid& grid, std::int64_t repeats, Problem& problem) {
+  Buffer<bool> mask;
+  if (!arguments.source_mask.empty())
+    mask = flags_of(
+        read_on_grid(files, arguments.source_mask, "the source mask has", grid, repeats).values(),
+        arguments.source_mask.string());
+  if (!arguments.boundary.empty()) {
+    const Array times = read_on_grid(files, arguments.boundary, "the boundary has", grid, repeats,
+                                     boolean_boundary_advice);
+    const bool has_own_mask = mask.size() != 0;
+    if (!has_own_mask) mask = many_zeros_in(times.values());
+    problem.boundary = fixed_nodes(times.values(), Box::whole(grid.shape),
+                                   has_own_mask ? std::span<const bool>() : mask);
+  }
+  problem.source_mask = mask;
+  return mask;
+}
+
 }  // namespace
 
 void require_start(const ProblemArguments& arguments) {
   if (arguments.has_start()) return;
   throw std::invalid_argument(
-      "there is no source: give --source, --source-node, --boundary or --level-set");
+      "there is no source: give --source, --source-node, --source-mask, --boundary or --level-set");
 }
 
 Problem problem_without_arrays(const ProblemArguments& arguments, const Settings& settings,
@@ -140,19 +160,16 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
   Array levels;
   // Repeating a level set's nodes would move its contour.
   if (!arguments.level_set.empty())
-    levels = read_on_grid(files, arguments.level_set, "the level set has", grid);
+    levels = read_on_grid(files, arguments.level_set, "the level set has", grid, 1,
+                          boolean_level_set_advice);
   problem.level_set = levels.values();
-  if (!arguments.boundary.empty()) {
-    const Array times =
-        read_on_grid(files, arguments.boundary, "the boundary has", grid, settings.upsample);
-    problem.boundary = fixed_nodes(times.values(), Box::whole(grid.shape));
-  }
+  Buffer<bool> mask = take_fixed_starts(files, arguments, grid, settings.upsample, problem);
   std::vector<Array> factors =
       take_anisotropy(settings, problem, [&](const std::filesystem::path& path) {
         return read_on_grid(files, path, "the anisotropy has", grid, settings.upsample);
       });
-  return {std::move(speeds), std::move(levels), std::move(problem), grid, tables,
-          model.is_image(),  std::move(factors)};
+  return {std::move(speeds), std::move(levels),  std::move(problem), grid, tables,
+          model.is_image(),  std::move(factors), std::move(mask)};
 }
 
 std::vector<Array> take_anisotropy(const Settings& settings, Problem& problem,

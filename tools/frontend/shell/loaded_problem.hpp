@@ -23,6 +23,7 @@ struct LoadedProblem {
   StationRules tables;
   bool is_image = false;
   std::vector<formats::Array> anisotropy = {};
+  Buffer<bool> source_mask = {};
 };
 
 /// Throws unless the arguments say where a front starts.

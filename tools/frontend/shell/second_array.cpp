@@ -6,6 +6,7 @@
 
 #include "frontend/frame.hpp"
 #include "frontend/model.hpp"
+#include "frontend/shell/warnings.hpp"
 
 namespace amarch::frontend {
 namespace {
@@ -17,11 +18,18 @@ std::string nodes_text(const formats::Geometry& geometry) {
 
 }  // namespace
 
+void warn_of_booleans(const std::filesystem::path& path, std::string_view type,
+                      const char* advice) {
+  if (type == "bool") warn(fmt::format("{} holds booleans, {}", path.string(), advice));
+}
+
 formats::Array read_on_grid(const Files& files, const std::filesystem::path& path,
-                            const char* subject, const ModelGrid& grid, std::int64_t repeats) {
+                            const char* subject, const ModelGrid& grid, std::int64_t repeats,
+                            const char* advice_if_boolean) {
   formats::ReadOptions options = options_like(path, grid.shape);
   options.axes = grid.geometry.axes;
   formats::StoredArray stored = files.read(path, options);
+  if (advice_if_boolean != nullptr) warn_of_booleans(path, stored.type, advice_if_boolean);
   if (stored.is_image() && grid.is_turned_over) formats::turn_over(stored.array);
   if (stored.is_turned_over() && !grid.is_turned_over) warn_of_turned_rows(path, stored.format);
   if (!has_same_axes(stored.geometry, grid.geometry) &&

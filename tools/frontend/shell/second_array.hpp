@@ -4,6 +4,7 @@
 #include <amarch/formats/array_file.hpp>
 
 #include <filesystem>
+#include <string_view>
 
 #include "frontend/shell/files.hpp"
 
@@ -20,10 +21,20 @@ struct ModelGrid {
   bool is_turned_over = false;
 };
 
+inline constexpr const char* boolean_boundary_advice =
+    "so every node is fixed, at time 0 or 1; to start from the true ones, give it as --source-mask";
+inline constexpr const char* boolean_level_set_advice =
+    "so every false node is on the contour, at 0; for a region, give it to signed-distance "
+    "--inside, or as --source-mask";
+
+/// Warns if a file's element type is bool.
+void warn_of_booleans(const std::filesystem::path& path, std::string_view type, const char* advice);
+
 /// `subject` is such as "the boundary has". The array has the grid's shape, or gets it when each
 /// node is repeated `repeats` times. A raw file is given the grid's.
 formats::Array read_on_grid(const Files& files, const std::filesystem::path& path,
-                            const char* subject, const ModelGrid& grid, std::int64_t repeats = 1);
+                            const char* subject, const ModelGrid& grid, std::int64_t repeats = 1,
+                            const char* advice_if_boolean = nullptr);
 
 /// The check of the shape alone.
 void require_shape(const std::filesystem::path& path, const char* subject,

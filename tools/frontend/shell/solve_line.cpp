@@ -72,6 +72,8 @@ void add_problem(CLI::App& app, ProblemArguments& problem) {
   group.repeated("--source", "X[,Y[,Z]][@T]", problem.sources,
                  "A point source, starting at time T or 0; may be repeated");
   group.repeated("--source-node", "I[,J[,K]][@T]", problem.source_nodes, "The same, by indices");
+  group.value("--source-mask", "FILE", problem.source_mask,
+              "Start from all the nodes that are not 0 in this array");
   group.value("--level-set", "FILE", problem.level_set,
               "Start from this field's zero contour, to both sides");
   group.value("--boundary", "FILE", problem.boundary,

@@ -35,9 +35,9 @@ void check_source_marks(const SolveCommand& command) {
 Files files_of(const SolveCommand& command, bool silent) {
   const ProblemArguments& problem = command.problem;
   const DerivedOutputs& derived = command.derived;
-  std::vector<std::filesystem::path> inputs = {problem.model.path, problem.boundary,
-                                               problem.level_set,  command.sources,
-                                               command.receivers,  derived.extend};
+  std::vector<std::filesystem::path> inputs = {
+      problem.model.path, problem.boundary, problem.level_set,  command.sources,
+      command.receivers,  derived.extend,   problem.source_mask};
   for (const auto& words : {command.settings.coordinates, command.settings.anisotropy})
     inputs.insert(inputs.end(), words.begin(), words.end());
   return {{command.output, command.plot, command.receiver_times, command.rays,

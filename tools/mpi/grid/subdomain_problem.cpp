@@ -106,6 +106,17 @@ SubdomainProblem load_subdomain(const Job& job, const frontend::SolveCommand& co
     job.together(
         [&] { problem.boundary = frontend::fixed_nodes(times.values(), subdomain.owned); });
   }
+  if (!arguments.source_mask.empty()) {
+    const formats::Array mask =
+        read_like(job, arguments.source_mask, "the source mask has", problem.shape, subdomain.owned,
+                  command.settings.upsample);
+    job.together([&] {
+      const Buffer<bool> flags = frontend::flags_of(mask.values(), arguments.source_mask.string());
+      for (std::size_t index = 0; index < flags.size(); ++index)
+        if (flags[index])
+          problem.boundary.push_back({subdomain.owned.node(static_cast<std::int64_t>(index)), 0});
+    });
+  }
   return subdomain;
 }
 

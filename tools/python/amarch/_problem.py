@@ -51,6 +51,7 @@ class Problem:
     coordinates: tuple[Doubles, ...] = ()
     radius: float = 0.0
     anisotropy: tuple[float | Reals, ...] = ()
+    source_mask: NDArray[np.bool_] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "options" not in state:  # pickled by release 0.1.0
@@ -286,25 +287,6 @@ def survey(
     problem = problem if axes is None else with_axes(problem, axes)
     problem = with_sources(problem, sources, None, start, "sources")
     return problem, _arrays.three_columns(problem.points("receivers", receivers, in_one_list=True))
-
-
-def with_boundary(problem: Problem, boundary: ArrayLike) -> Problem:
-    times = _arrays.field("boundary", problem.on_grid("boundary", boundary))
-    times = _core.on_finer_grid(problem, times)
-    _arrays.require_shape("boundary", times, problem.speed.shape)
-    fixed = times < np.inf
-    nodes = _arrays.three_columns(np.argwhere(fixed), np.int64)
-    return replace(problem, boundary=TimedPoints(nodes, times[fixed].astype(np.float64)))
-
-
-def with_level_set(problem: Problem, level_set: ArrayLike) -> Problem:
-    level_set = problem.on_grid("level_set", level_set)
-    levels = _arrays.field("level_set", level_set)
-    _arrays.require_shape("level_set", levels, problem.speed.shape)
-    speed = problem.speed
-    if np.ma.is_masked(level_set):
-        speed = np.where(np.ma.getmask(level_set), speed.dtype.type(0), speed)
-    return replace(problem, speed=np.ascontiguousarray(speed), level_set=levels)
 
 
 def with_axes(problem: Problem, axes: str | Sequence[str]) -> Problem:

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core, _problem, _xarray
+from . import _arrays, _core, _problem, _regions, _xarray
 from ._arrays import Reals
 from ._files import Model
 from ._options import DistanceOptions, Options, checked, showing_options
@@ -21,6 +21,7 @@ def solve(
     source: ArrayLike | None = None,
     source_node: ArrayLike | None = None,
     start_time: ArrayLike = 0.0,
+    source_mask: ArrayLike | None = None,
     level_set: ArrayLike | None = None,
     boundary: ArrayLike | None = None,
     origin: ArrayLike | None = None,
@@ -43,6 +44,8 @@ def solve(
         Where fronts start: by position anywhere in the grid, or by indices.
     start_time : number, or one for each source
         When they start, those of `source` first. An earlier front may overtake a late source.
+    source_mask : array of the grid's shape
+        Every true node starts at time 0. Only the rim of a region costs any time.
     level_set : array of the grid's shape
         Its zero contour is a front at time 0, which travels to both sides. Masked is an obstacle.
     boundary : array of the grid's shape
@@ -64,10 +67,12 @@ def solve(
     if axes is not None:
         problem = _problem.with_axes(problem, axes)
     problem = _problem.with_sources(problem, source, source_node, start_time)
+    if source_mask is not None:
+        problem = _regions.with_source_mask(problem, source_mask)
     if boundary is not None:
-        problem = _problem.with_boundary(problem, boundary)
+        problem = _regions.with_boundary(problem, boundary)
     if level_set is not None:
-        problem = _problem.with_level_set(problem, level_set)
+        problem = _regions.with_level_set(problem, level_set)
     if out is not None:
         dtype = np.float32 if options.get("precision") == "f32" else float
         out = _arrays.output(out, problem.speed.shape, dtype)
@@ -76,14 +81,26 @@ def solve(
 
 @showing_options("signed_distance")
 def signed_distance(
-    level_set: ArrayLike, spacing: ArrayLike | None = None, **options: Unpack[DistanceOptions]
+    level_set: ArrayLike | None = None,
+    spacing: ArrayLike | None = None,
+    *,
+    inside: ArrayLike | None = None,
+    **options: Unpack[DistanceOptions],
 ) -> Reals:
     """Returns each node's distance to the zero contour of `level_set`, negative where that is.
+
+    In place of a level set, `inside` takes an array of booleans. The contour then lies midway
+    between its true and its false nodes, and the distance is negative at the true ones.
 
     Paths go around masked nodes. Those are at distance inf, and nodes that they cut off at plus or
     minus inf. The other arguments are as for `solve`.
     """
     keywords, _ = checked(options, "signed_distance")
+    if inside is not None and level_set is None:
+        level_set = _regions.levels_around(inside)
+    elif inside is not None or level_set is None:
+        raise TypeError("give either a level set, or inside with spacing= by name")
+    _regions.warn_of_boolean_levels(level_set, stacklevel=3)
     if spacing is None:
         grid = _problem.labelled_geometry(level_set)
         if grid.coordinates:

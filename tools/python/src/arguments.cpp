@@ -195,6 +195,7 @@ frontend::Settings settings_with_problem(nb::handle given, unsigned place) {
   problem.sources = starts_of<Source, double>(given.attr("sources"));
   problem.boundary = starts_of<NodeTime, std::int64_t>(given.attr("boundary"));
   problem.level_set = level_set.is_none() ? Values() : values_of(level_set);
+  problem.source_mask = mask_of(given.attr("source_mask"));
   return settings;
 }
 

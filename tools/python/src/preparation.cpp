@@ -79,6 +79,15 @@ nb::object on_finer_grid(nb::handle given, nb::handle times) {
   return fine ? ndarray_of(std::move(*fine)) : nb::borrow(times);
 }
 
+nb::object flags_of(nb::handle array, const std::string& name) {
+  return ndarray_of(frontend::flags_of(values_of(array), name), shape_of(array));
+}
+
+nb::object many_zeros_in(nb::handle times) {
+  Buffer<bool> zeros = frontend::many_zeros_in(values_of(times));
+  return zeros.size() == 0 ? nb::none() : ndarray_of(std::move(zeros), shape_of(times));
+}
+
 /// The least and the greatest value, ignoring NaN. NumPy would take a pass for each.
 nb::object extremes(nb::handle array) {
   const auto find = []<class Real>(std::span<const Real> values) {
@@ -130,6 +139,7 @@ nb::list option_rows(const std::string& call) {
 void add_preparation(nb::module_& module) {
   module.def("prepared", prepared, nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
   module.def("on_finer_grid", on_finer_grid).def("extremes", extremes);
+  module.def("flags_of", flags_of).def("many_zeros_in", many_zeros_in);
   module.def("check_options", check_options).def("option_rows", option_rows);
 }
 
