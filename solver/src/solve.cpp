@@ -58,6 +58,8 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   if (options.grain != Grain::tile || options.count_work) instance.list_zeros();
   const auto marches = static_cast<Index>(options.factored ? points : 1);
   Progress progress(options.progress, marches * instance.storage.size());
+  if (problem.targets.empty() && problem.until != Until::all)
+    throw InputError(InputError::Cause::target, "the option until needs targets");
   std::optional<Targets<Real>> targets;
   if (!problem.targets.empty())
     instance.range = targets.emplace(problem, instance, options.scheduling).cells_away();

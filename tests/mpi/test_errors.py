@@ -116,3 +116,8 @@ def test_ranks_that_see_different_copies_of_an_input(ranks, start, changed):
     message = ranks.refusal(3, f"{command} mixed.csv", before=IN_OWN_FOLDER)
     assert f"{changed}: rank 2 reads other contents than rank 0" in message
     assert not list(Path().rglob("*mixed*"))
+
+
+def test_one_grid_takes_no_targets(ranks, solve):
+    np.savetxt("goals.csv", [(9, 9)])
+    assert "--targets is not offered" in ranks.refusal(2, f"{solve} --targets goals.csv")

@@ -62,6 +62,8 @@ for call in amarch.solve, amarch.run_survey, amarch.jacobian, amarch.misfit, ama
 CALLS[amarch.read_model][1].update(radius=None, sharp=False)
 CALLS[amarch.solve][1]["source_mask"] = None
 CALLS[amarch.signed_distance][1]["inside"] = None
+for call in amarch.solve, amarch.run_survey:
+    CALLS[call][1].update(targets=None, until="all")
 
 
 def test_arguments():

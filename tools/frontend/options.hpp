@@ -116,6 +116,8 @@ void for_each_option(auto& settings, const auto& row) {
 
   row({"max-time", "T", "Problem", "Stop the front here; later times are +inf",
        results, In::problems}, problem.max_time);
+  row({"until", "", "Problem", "Stop once the front has reached all the targets, or any one",
+       results, In::whole_grids | In::verify, no}, problem.until);
   row({"snap", "D", "Problem", "Serve a source or receiver among obstacles from open nodes within D",
        results, In::problems | In::gradient}, problem.snap);
   row({"periodic", "yes|no[,...]", "Problem", "Join the ends of all axes, or of the chosen ones",

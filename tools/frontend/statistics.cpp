@@ -68,6 +68,7 @@ Tree tree_of(const SolveStats& stats, double seconds, bool simulated) {
   tree["schedule"] = name_of(stats.schedule);
   tree["simd"] = stats.simd;
   if (!stats.tile.empty()) tree.update(Tree{{"tile", stats.tile}, {"lane_fill", stats.lane_fill}});
+  if (stats.max_time) tree["max_time"] = *stats.max_time;
   if (const auto& updates = stats.updates)
     tree["updates"] = {{"good", updates->good}, {"empty", updates->empty}, {"bad", updates->bad}};
   if (stats.scheduling) tree["scheduling"] = run_tree(*stats.scheduling, simulated);

@@ -41,12 +41,13 @@ std::string fields_header(const SolveCommand& command, formats::Shape shape, std
 
 ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedProblem& loaded,
                         const Stations& receivers) {
-  const Problem& model = loaded.problem;
+  Problem model = loaded.problem;
   StationRules rules = loaded.tables;
   rules.as_grid2time =
       command.is_for_each_source(command.output) || !command.derived.angles.empty();
   const Stations sources = read_stations(files, command.sources, Role::source, model, rules);
   const Survey survey = survey_of(command, model, sources, receivers);
+  if (!command.needs_whole_fields()) stop_at_receivers(model, survey.receivers);
 
   const FieldFiles field_files(command, loaded, sources, files);
   std::optional<formats::OutputFile> fields;

@@ -50,6 +50,7 @@ struct ProblemArguments {
   std::filesystem::path boundary;
   std::filesystem::path level_set;
   std::filesystem::path source_mask;
+  std::filesystem::path targets;
 
   [[nodiscard]] bool has_other_starts_than_points() const {
     return !boundary.empty() || !level_set.empty() || !source_mask.empty();
@@ -87,6 +88,12 @@ struct SolveCommand {
   /// Whether an output's name stands for one file for each row of the sources.
   [[nodiscard]] bool is_for_each_source(const std::filesystem::path& path) const {
     return !sources.empty() && path.string().find(source_mark) != std::string::npos;
+  }
+
+  /// Whether anything reads a shot's times other than at the receivers and along their rays.
+  [[nodiscard]] bool needs_whole_fields() const {
+    return !output.empty() || !plot.empty() || !derived.angles.empty() || settings.verify ||
+           settings.options.count_work;
   }
 
   [[nodiscard]] bool needs_rays() const { return !rays.empty() || !derived.ray_lengths.empty(); }

@@ -164,6 +164,8 @@ LoadedProblem load_problem(const Files& files, const ProblemArguments& arguments
                           boolean_level_set_advice);
   problem.level_set = levels.values();
   Buffer<bool> mask = take_fixed_starts(files, arguments, grid, settings.upsample, problem);
+  problem.targets =
+      read_stations(files, arguments.targets, Role::receiver, problem, tables).positions;
   std::vector<Array> factors =
       take_anisotropy(settings, problem, [&](const std::filesystem::path& path) {
         return read_on_grid(files, path, "the anisotropy has", grid, settings.upsample);

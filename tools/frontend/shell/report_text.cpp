@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "frontend/shell/report.hpp"
 
 namespace amarch::frontend {
@@ -39,6 +41,8 @@ std::string counted(std::uint64_t count, std::string_view noun) {
 
 std::string as_text(const SolveReport& report) {
   std::string text = method_line(report) + (report.survey ? "" : arrivals_line(report.arrivals));
+  if (const auto& limit = report.stats.max_time; limit && std::isfinite(*limit))
+    text += fmt::format("The front stopped at time {}.\n", *limit);
   if (report.survey && report.survey->resumed > 0)
     text += fmt::format("An earlier run had done {}.\n", counted(report.survey->resumed, "source"));
   if (report.subdomains)

@@ -78,6 +78,8 @@ void add_problem(CLI::App& app, ProblemArguments& problem) {
               "Start from this field's zero contour, to both sides");
   group.value("--boundary", "FILE", problem.boundary,
               "Fixed times in the model's shape; NaN or +inf is free");
+  group.value("--targets", "FILE", problem.targets,
+              "A table of positions; the front stops just beyond them");
 }
 
 void add_quiet(Group& group, bool& quiet) {

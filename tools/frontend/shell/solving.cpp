@@ -36,8 +36,8 @@ Files files_of(const SolveCommand& command, bool silent) {
   const ProblemArguments& problem = command.problem;
   const DerivedOutputs& derived = command.derived;
   std::vector<std::filesystem::path> inputs = {
-      problem.model.path, problem.boundary, problem.level_set,  command.sources,
-      command.receivers,  derived.extend,   problem.source_mask};
+      problem.model.path, problem.boundary, problem.level_set,   command.sources,
+      command.receivers,  derived.extend,   problem.source_mask, problem.targets};
   for (const auto& words : {command.settings.coordinates, command.settings.anisotropy})
     inputs.insert(inputs.end(), words.begin(), words.end());
   return {{command.output, command.plot, command.receiver_times, command.rays,

@@ -19,8 +19,10 @@ namespace amarch::mpi {
 namespace {
 
 void check_grid_outputs(const frontend::SolveCommand& command, std::size_t value_size) {
-  if (!command.rays.empty())
-    throw std::invalid_argument("--rays is not offered for one grid across ranks");
+  for (const auto& [name, path] :
+       {std::pair("--rays", command.rays), {"--targets", command.problem.targets}})
+    if (!path.empty())
+      throw std::invalid_argument(name + std::string(" is not offered for one grid across ranks"));
   if (command.output.empty()) return;
   formats::preamble(command.output, {1}, value_size);
   if (formats::is_stream(command.output))

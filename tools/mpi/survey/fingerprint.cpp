@@ -58,6 +58,7 @@ std::string fingerprint(const frontend::Settings& settings, const Problem& model
     sum.add(number != nullptr ? std::as_bytes(std::span(number, 1))
                               : formats::bytes_of(std::get<Values>(factor)));
   }
+  sum.add(std::as_bytes(std::span(model.targets)));
   return sum.finish();
 }
 

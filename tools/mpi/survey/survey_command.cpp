@@ -117,6 +117,7 @@ class SharedSurvey {
   ShotRecord solve_shot(std::size_t source) {
     const runtime::LocalPages own_node(has_one_thread());
     Problem problem = loaded_.problem;
+    if (!command_.needs_whole_fields()) frontend::stop_at_receivers(problem, survey_.receivers);
     Shot shot = shoot<Real>(source, problem, survey_, times_, command_.settings.options);
     threads_used_ = shot.stats.threads;
     return {source,

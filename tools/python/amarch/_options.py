@@ -13,7 +13,7 @@ Call = Literal["solve", "survey", "gradient", "signed_distance"]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: The options that signatures show, with their defaults. At these values they need no check.
-_USUAL: dict[str, object] = {"upsample": 1, "order": 1, "precision": "f64"}
+_USUAL: dict[str, object] = {"upsample": 1, "order": 1, "precision": "f64", "until": "all"}
 _USUAL |= dict.fromkeys(
     ["max_time", "nodata", "snap", "threads", "coordinates", "radius", "anisotropy"]
 )
@@ -42,6 +42,7 @@ class GradientOptions(DistanceOptions, total=False):
 
 class SurveyOptions(GradientOptions, total=False):
     max_time: float | None
+    until: Literal["all", "any"]
     upsample: int
     precision: Literal["f64", "f32"]
     schedule: Literal["amm", "fmm", "fim", "fsm", "topological"] | None

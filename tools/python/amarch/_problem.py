@@ -52,6 +52,8 @@ class Problem:
     radius: float = 0.0
     anisotropy: tuple[float | Reals, ...] = ()
     source_mask: NDArray[np.bool_] | None = None
+    #: In three columns.
+    targets: Doubles | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "options" not in state:  # pickled by release 0.1.0
@@ -287,6 +289,13 @@ def survey(
     problem = problem if axes is None else with_axes(problem, axes)
     problem = with_sources(problem, sources, None, start, "sources")
     return problem, _arrays.three_columns(problem.points("receivers", receivers, in_one_list=True))
+
+
+def with_targets(problem: Problem, targets: ArrayLike) -> Problem:
+    points = _arrays.three_columns(problem.points("targets", targets))
+    if len(points) == 0:
+        raise ValueError("targets is empty; leave it out for a whole solve")
+    return replace(problem, targets=points)
 
 
 def with_axes(problem: Problem, axes: str | Sequence[str]) -> Problem:

@@ -24,6 +24,7 @@ def solve(
     source_mask: ArrayLike | None = None,
     level_set: ArrayLike | None = None,
     boundary: ArrayLike | None = None,
+    targets: ArrayLike | None = None,
     origin: ArrayLike | None = None,
     axes: str | Sequence[str] | None = None,
     out: Reals | None = None,
@@ -50,6 +51,9 @@ def solve(
         Its zero contour is a front at time 0, which travels to both sides. Masked is an obstacle.
     boundary : array of the grid's shape
         Finite values are fixed times; NaN, inf and masked nodes are free.
+    targets : a position, or a row for each
+        The front stops just beyond them, at `stats["max_time"]`. Their times, gradients and rays
+        are those of a whole solve. With `until="any"` it stops at the earliest.
     origin : one number for each axis
         The position of the first node; zeros by default.
     axes : names, such as "z,x"
@@ -73,6 +77,8 @@ def solve(
         problem = _regions.with_boundary(problem, boundary)
     if level_set is not None:
         problem = _regions.with_level_set(problem, level_set)
+    if targets is not None:
+        problem = _problem.with_targets(problem, targets)
     if out is not None:
         dtype = np.float32 if options.get("precision") == "f32" else float
         out = _arrays.output(out, problem.speed.shape, dtype)

@@ -46,6 +46,7 @@ def run_survey(
     start_time: ArrayLike = 0.0,
     rays: bool = False,
     keep_times: bool | None = None,
+    targets: ArrayLike | None = None,
     origin: ArrayLike | None = None,
     axes: str | Sequence[str] | None = None,
     **options: Unpack[SurveyOptions],
@@ -60,12 +61,15 @@ def run_survey(
         Traces a path from each receiver to each source.
     keep_times : bool
         Keeps every source's whole field. By default they are kept only without receivers.
+        If they are not, each front stops at its last receiver.
 
     The others are as for `solve`.
     """
     model = _problem.medium(speed, spacing, origin, options, "survey")
     stations: ArrayLike = [] if receivers is None else receivers
     problem, positions = _problem.survey(model, axes, sources, stations, start_time)
+    if targets is not None:
+        problem = _problem.with_targets(problem, targets)
     if _arrays.flag("rays", rays) and receivers is None:
         raise ValueError("rays need receivers")
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)

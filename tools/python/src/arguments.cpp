@@ -196,6 +196,8 @@ frontend::Settings settings_with_problem(nb::handle given, unsigned place) {
   problem.boundary = starts_of<NodeTime, std::int64_t>(given.attr("boundary"));
   problem.level_set = level_set.is_none() ? Values() : values_of(level_set);
   problem.source_mask = mask_of(given.attr("source_mask"));
+  if (const nb::object targets = given.attr("targets"); !targets.is_none())
+    problem.targets = positions_of(targets);
   return settings;
 }
 

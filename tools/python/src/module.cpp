@@ -81,6 +81,7 @@ nb::tuple survey_in(const frontend::Settings& settings, const frontend::Frame& f
                     const Survey& survey, bool keep_times) {
   Problem model = settings.problem;
   model.sources.clear();
+  if (!keep_times) frontend::stop_at_receivers(model, survey.receivers);
   formats::Shape stacked = model.shape;
   stacked.insert(stacked.begin(), keep_times ? std::ssize(survey.sources) : 0);
   if (keep_times)

@@ -22,6 +22,8 @@ inline constexpr auto names<Operator> = std::array{"exact", "newton", "rearrange
 template <>
 inline constexpr auto names<Tracking> = std::array{"decrease", "change"};
 template <>
+inline constexpr auto names<Until> = std::array{"all", "any"};
+template <>
 inline constexpr auto names<BinOrder> = std::array{"fifo", "lifo"};
 template <>
 inline constexpr auto names<Steal> = std::array{"numa", "random", "none"};
