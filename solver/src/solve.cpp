@@ -2,27 +2,16 @@
 #include <amarch/internal/virtual_time.hpp>
 #include <amarch/solve.hpp>
 
-#include <functional>
 #include <optional>
-#include <variant>
 
 #include "march.hpp"
+#include "problem/overlap.hpp"
 #include "support/float_mode.hpp"
 #include "work/factored_sources.hpp"
 #include "work/options.hpp"
 
 namespace amarch::solver {
 namespace {
-
-void check_apart(const Values& input, const char* name, std::span<const std::byte> times) {
-  const auto bytes = std::visit([](auto values) { return std::as_bytes(values); }, input);
-  const std::less<> before;
-  if (!bytes.empty() && before(bytes.data(), times.data() + times.size()) &&
-      before(times.data(), bytes.data() + bytes.size())) {
-    throw InputError(InputError::Cause::option,
-                     std::string("the times would overwrite the ") + name);
-  }
-}
 
 template <class Real>
 SolveStats march_from_each_source(const Problem& problem, const Instance<Real>& whole,

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "problem/instance.hpp"
+#include "problem/overlap.hpp"
 #include "support/float_mode.hpp"
 #include "support/text.hpp"
 #include "work/options.hpp"
@@ -72,6 +73,7 @@ class Batch {
                                                      " nodes do not fit " +
                                                      text(count_of(all_.speed)) + " speeds and " +
                                                      text(times_.size()) + " times");
+    check_apart(all_.speed, "speeds", std::as_bytes(times_));
   }
 
   [[nodiscard]] std::span<Real> times_of(std::size_t map) const {

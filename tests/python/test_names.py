@@ -64,6 +64,10 @@ CALLS[amarch.solve][1]["source_mask"] = None
 CALLS[amarch.signed_distance][1]["inside"] = None
 for call in amarch.solve, amarch.run_survey:
     CALLS[call][1].update(targets=None, until="all")
+BATCH = dict.fromkeys(["source", "source_node", "out", "progress", "coordinates", "radius"])
+BATCH |= MEDIUM | SCHEME | {"anisotropy": None}
+del BATCH["upsample"], BATCH["start_time"]
+CALLS[amarch.solve_many] = ("speeds spacing", BATCH)
 
 
 def test_arguments():
@@ -81,6 +85,7 @@ def public(thing):
 def test_names():
     names = "Model Solution SurveyResult read_model run_survey signed_distance skfmm solve"
     names += " Stations read_stations Jacobian jacobian misfit ray_lengths"
+    names += " solve_many"
     assert public(amarch) == set(amarch.__all__) == set(names.split())
     assert amarch.skfmm.__all__ == ["distance", "extension_velocities", "travel_time"]
     assert {name for name in amarch.Model.__annotations__ if name[0] != "_"} == {

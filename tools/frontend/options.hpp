@@ -70,11 +70,14 @@ struct In {
   static constexpr unsigned mpi_grid = 1U << 6U;
   static constexpr unsigned mpi_survey = 1U << 7U;
   static constexpr unsigned gradient = 1U << 8U;
+  static constexpr unsigned batch = 1U << 9U;
 
   /// Every way to solve, and those of them in which one process holds the whole grid.
   static constexpr unsigned whole_grids = solve | python_survey | mpi_survey;
   static constexpr unsigned solves = whole_grids | mpi_grid;
   static constexpr unsigned problems = solves | verify;
+  /// Those that offer only the default method.
+  static constexpr unsigned marches = gradient | batch;
 };
 
 struct Option {
@@ -110,32 +113,32 @@ void for_each_option(auto& settings, const auto& row) {
   auto& scheduling = options.scheduling;
 
   row({"nodata", "VALUE", "Input", "Nodes with this value, or nan, are obstacles",
-       model, In::problems | In::convert | In::info | In::gradient, no}, settings.nodata);
+       model, In::problems | In::convert | In::info | In::marches, no}, settings.nodata);
   row({"slowness", "", "Input", "The model holds 1/speed",
-       model, In::problems | In::convert | In::gradient, no}, settings.slowness);
+       model, In::problems | In::convert | In::marches, no}, settings.slowness);
 
   row({"max-time", "T", "Problem", "Stop the front here; later times are +inf",
-       results, In::problems}, problem.max_time);
+       results, In::problems | In::batch}, problem.max_time);
   row({"until", "", "Problem", "Stop once the front has reached all the targets, or any one",
        results, In::whole_grids | In::verify, no}, problem.until);
   row({"snap", "D", "Problem", "Serve a source or receiver among obstacles from open nodes within D",
-       results, In::problems | In::gradient}, problem.snap);
+       results, In::problems | In::marches}, problem.snap);
   row({"periodic", "yes|no[,...]", "Problem", "Join the ends of all axes, or of the chosen ones",
-       results, In::whole_grids | In::verify | In::signed_distance | In::gradient}, problem.periodic);
+       results, In::whole_grids | In::verify | In::signed_distance | In::marches}, problem.periodic);
   row({"upsample", "K", "Problem", "Repeat each node K times per axis; indices refer to the finer grid",
        model, In::problems}, settings.upsample);
 
   row({"coordinates", "FILE[,...]", "Geometry", "For each axis, its nodes' coordinates; one left empty takes the spacing",
-       model, In::problems | In::gradient, no}, settings.coordinates);
+       model, In::problems | In::marches, no}, settings.coordinates);
   row({"radius", "R", "Geometry", "The grid lies on a sphere; its axes are depth, latitude and longitude, in degrees",
-       results, In::problems | In::gradient, no}, settings.radius);
+       results, In::problems | In::marches, no}, settings.radius);
   row({"anisotropy", "F|FILE[,...]", "Geometry", "For each axis, a number or an array that multiplies the speed along it",
-       model, In::problems | In::gradient, no}, settings.anisotropy);
+       model, In::problems | In::marches, no}, settings.anisotropy);
 
   row({"factored", "", "Scheme", "Remove the error that a point source causes",
-       results, In::problems | In::gradient}, options.factored);
+       results, In::problems | In::marches}, options.factored);
   row({"order", "1|2", "Scheme", "The order of accuracy (default: 1)",
-       results, In::problems | In::signed_distance | In::gradient}, options.order);
+       results, In::problems | In::signed_distance | In::marches}, options.order);
 
   row({"verify", "", "Output", "Check that no further update changes a time",
        results, In::solves & ~In::python_survey, no}, settings.verify);
@@ -143,7 +146,7 @@ void for_each_option(auto& settings, const auto& row) {
        results, In::solves & ~In::python_survey, no}, options.count_work);
 
   row({"precision", "", "Method", "The type of the times",
-       results, In::solves}, settings.precision);
+       results, In::solves | In::batch}, settings.precision);
   row({"schedule", "", "Method", "The order of updates",
        inexact_results, In::whole_grids}, options.schedule);
   row({"grain", "", "Method", "One work item (default: tile where the other options allow it)",
@@ -155,12 +158,12 @@ void for_each_option(auto& settings, const auto& row) {
   row({"fim-epsilon", "E", "Method", "The tolerance of fim (default: 0)",
        inexact_results, In::whole_grids}, options.fim_epsilon);
   row({"tile", "N[,N[,N]]", "Method", "Nodes along each axis of a tile",
-       method, In::solves | In::gradient, automatic}, options.tile);
+       method, In::solves | In::marches, automatic}, options.tile);
   row({"simd", "TARGET", "Method", "A vector target that this CPU can run (default: the best)",
-       method, In::solves | In::gradient, no}, options.simd);
+       method, In::solves | In::marches, no}, options.simd);
 
   row({"threads", "N", "Scheduler", "Workers (default: up to AMARCH_THREADS, or the CPUs available)",
-       method, In::problems | In::signed_distance | In::gradient, no}, scheduling.threads);
+       method, In::problems | In::signed_distance | In::marches, no}, scheduling.threads);
   row({"scheduler", "", "Scheduler", "The work list of amm",
        method, In::solves}, scheduling.scheduler);
   row({"parameters", "NAME=VALUE[,...]", "Scheduler", "The scheduler's own, such as stickiness=4",

@@ -7,6 +7,7 @@ obstacle, and a node that no front reaches has time inf. `amarch.skfmm` has scik
 from . import _core, skfmm
 from ._derivatives import Jacobian, jacobian, misfit, ray_lengths
 from ._files import Model, Stations, read_model, read_stations
+from ._many import solve_many
 from ._solution import Solution
 from ._solve import signed_distance, solve
 from ._survey import SurveyResult, run_survey
@@ -27,4 +28,5 @@ __all__ = [
     "signed_distance",
     "skfmm",
     "solve",
+    "solve_many",
 ]

@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,9 @@ _Shots = tuple[Doubles, Reals, list[list[Doubles]], dict[str, Any]]
 version: str
 
 def solve(problem: Problem, out: Reals | None, /) -> tuple[Reals, object]: ...
+def solve_many(
+    problem: Problem, maps: Reals, out: Reals | None, show: Callable[[float], None], /
+) -> Reals: ...
 def stats_of(report: object, /) -> dict[str, Any]: ...
 def from_contour(
     levels: Reals,

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _core
 
-Call = Literal["solve", "survey", "gradient", "signed_distance"]
+Call = Literal["solve", "survey", "gradient", "signed_distance", "batch"]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: The options that signatures show, with their defaults. At these values they need no check.
@@ -40,11 +40,14 @@ class GradientOptions(DistanceOptions, total=False):
     simd: str | None
 
 
-class SurveyOptions(GradientOptions, total=False):
+class BatchOptions(GradientOptions, total=False):
     max_time: float | None
+    precision: Literal["f64", "f32"]
+
+
+class SurveyOptions(BatchOptions, total=False):
     until: Literal["all", "any"]
     upsample: int
-    precision: Literal["f64", "f32"]
     schedule: Literal["amm", "fmm", "fim", "fsm", "topological"] | None
     grain: Literal["tile", "node"] | None
     operator: Literal["exact", "newton", "rearranged", "naive"] | None

@@ -4,6 +4,7 @@
 #include <amarch/solve.hpp>
 
 #include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
 
 #include <span>
 #include <vector>
@@ -17,6 +18,13 @@ namespace nb = nanobind;
 
 /// Of an aligned, C-contiguous array of float64 or float32, which must outlive the result.
 Values values_of(nb::handle array);
+
+/// The same for an array that receives times.
+template <class Real>
+std::span<Real> writable_span(nb::handle array) {
+  const auto given = nb::cast<nb::ndarray<Real, nb::c_contig, nb::device::cpu>>(array, false);
+  return {given.data(), given.size()};
+}
 
 /// The same for an array of bools; empty for None.
 std::span<const bool> mask_of(nb::handle array);

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <functional>
 #include <future>
 #include <stop_token>
 #include <utility>
@@ -65,9 +66,9 @@ inline SolveOptions with_stop(SolveOptions options, std::stop_token stop) {
 ///
 /// Python runs signal handlers on its main thread only. So there the work moves to another thread,
 /// and is stopped if a handler raises, as Ctrl-C's does. `size` is its number of nodes or the like:
-/// brief work is not worth starting a thread.
+/// brief work is not worth starting a thread. While it waits it calls `tick`, which has the GIL.
 template <class Work>
-auto interruptibly(double size, const Work& work) {
+auto interruptibly(double size, const Work& work, const std::function<void()>& tick = {}) {
   constexpr double brief = 1 << 14;
   constexpr std::chrono::milliseconds patience{50};
   const bool watched = size > brief && on_main_thread();
@@ -79,10 +80,14 @@ auto interruptibly(double size, const Work& work) {
   auto result = std::async(std::launch::async, work, stop.get_token());
   while (result.wait_for(patience) != std::future_status::ready) {
     const nb::gil_scoped_acquire held;
-    if (PyErr_CheckSignals() == 0) continue;
-    stop.request_stop();
-    // The future's destructor waits for the work to end.
-    throw nb::python_error();
+    try {
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      if (tick) tick();
+    } catch (...) {
+      // The future's destructor waits for the work to end.
+      stop.request_stop();
+      throw;
+    }
   }
   return result.get();
 }

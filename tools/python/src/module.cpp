@@ -43,11 +43,7 @@ nb::tuple solve_in(const frontend::Settings& settings, nb::handle out) {
   const Problem& problem = settings.problem;
   const frontend::Stopwatch stopwatch;
   Buffer<Real> own(out.is_none() ? formats::node_count(problem.shape) : 0);
-  std::span<Real> times = own;
-  if (!out.is_none()) {
-    const auto given = nb::cast<nb::ndarray<Real, nb::c_contig, nb::device::cpu>>(out, false);
-    times = {given.data(), given.size()};
-  }
+  const std::span<Real> times = out.is_none() ? own : writable_span<Real>(out);
   const std::size_t sources = problem.sources.size() + problem.source_nodes.size();
   const double work =
       work_in(problem.shape, settings.options.factored ? sources : 1, settings.options);
@@ -145,6 +141,7 @@ NB_MODULE(_core, module) {
   module.attr("version") = AMARCH_VERSION;
   module.def("solve", solve_once, nb::arg(), nb::arg().none()).def("survey", solve_survey);
   module.def("stats_of", stats_of);
+  add_batches(module);
   add_derivatives(module);
   add_files(module);
   add_level_sets(module);

@@ -5,6 +5,7 @@
 
 namespace amarch::python {
 
+void add_batches(nanobind::module_& module);
 void add_derivatives(nanobind::module_& module);
 void add_files(nanobind::module_& module);
 void add_level_sets(nanobind::module_& module);

@@ -113,6 +113,7 @@ nb::object extremes(nb::handle array) {
 unsigned place_of(const std::string& call) {
   using frontend::In;
   if (call == "signed_distance") return In::signed_distance;
+  if (call == "batch") return In::batch;
   return call == "solve" ? In::solve : call == "survey" ? In::python_survey : In::gradient;
 }
 
