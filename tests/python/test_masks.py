@@ -81,7 +81,7 @@ def test_inside_keeps_its_obstacles_and_its_coordinates():
         (MASK * SPEED, "compare it with a threshold"),
         (np.where(MASK, np.nan, 0), "holds nan"),
         (MASK[1:], "shape"),
-        (MASK & False, "no source|no node"),
+        (MASK & False, "false everywhere"),
     ],
 )
 def test_what_is_no_mask_is_refused(amarch, mask, words):

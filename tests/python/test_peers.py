@@ -221,9 +221,40 @@ def test_the_arguments_are_scikit_fmms(name):
 
 def test_what_is_not_supported_says_so():
     assert amarch.skfmm.distance([[0, 1]], periodic=(False, False)).tolist() == [[0, 1]]
-    with pytest.raises(ValueError, match="1, 2 or 3 axes, but phi has 4"):
+    with pytest.raises(ValueError, match="at most 3 axes may have more than one node"):
         amarch.skfmm.distance(np.zeros((2, 2, 2, 2)))
     with pytest.raises(ValueError, match="no zero contour"):
         amarch.skfmm.travel_time([1, 1], [1, 1])
     with pytest.raises(ValueError, match="narrow must be 0 or more"):
         amarch.skfmm.distance([0, 1], narrow=-1)
+
+
+def test_nan_is_an_obstacle():
+    phi = np.hypot(*np.ogrid[-9:12, -9:15]) - 4.3
+    wall = np.zeros(phi.shape, bool)
+    wall[3:, 17] = True
+    speed = np.full(phi.shape, 2.0)
+    holed, masked = np.where(wall, np.nan, phi), np.ma.MaskedArray(phi, wall)
+    ours = amarch.skfmm
+    for found, expected in [
+        (ours.distance(holed), ours.distance(masked)),
+        (ours.travel_time(holed, speed), ours.travel_time(masked, speed)),
+        (ours.travel_time(phi, np.where(wall, np.nan, speed)), ours.travel_time(masked, speed)),
+        (ours.extension_velocities(holed, phi)[1], ours.extension_velocities(masked, phi)[1]),
+    ]:
+        assert np.array_equal(found.mask, wall)
+        assert np.array_equal(found.compressed(), expected.compressed())
+
+
+def test_axes_of_one_node_beyond_the_third():
+    phi = (np.hypot(*np.ogrid[-9:12, -9:15]) - 4.3).reshape(1, 21, 1, 24, 1)
+    keywords = {"dx": (9, 1, 9, 2, 9), "order": 1, "periodic": (False, True, False, False, False)}
+    for name, arrays in ("distance", [phi]), ("travel_time", [phi, np.full(phi.shape, 2.0)]):
+        found = getattr(amarch.skfmm, name)(*arrays, **keywords)
+        assert found.shape == phi.shape
+        assert found == pytest.approx(getattr(skfmm, name)(*arrays, **keywords), abs=ROUNDING)
+    assert amarch.skfmm.extension_velocities(phi, phi)[1].shape == phi.shape
+    with pytest.raises(ValueError, match="speed has shape"):
+        amarch.skfmm.travel_time(phi, phi.T)
+    with pytest.raises(ValueError, match="dx needs one value, or one for each of the 5 axes"):
+        amarch.skfmm.distance(phi, (1, 2))

@@ -1,6 +1,7 @@
 """scikit-fmm's functions, so that `from amarch import skfmm` can replace it."""
 
 import sys
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,10 @@ __version__: str = _core.version
 #: A node faster than this costs nothing to cross. The solver could not hold the square of its step.
 _FREE_SPEED = np.float64(1e100)
 
+_Keywords = dict[str, Any]
+#: Takes arrays, of which `phi` is the first, then `dx` and the keywords.
+_Call = Callable[..., list[Reals]]
+
 
 def distance(
     phi: ArrayLike,
@@ -30,9 +35,7 @@ def distance(
     The arguments and the result are as for `travel_time`.
     """
     keywords = _keywords(self_test, order, narrow, periodic)
-    blocked = _arrays.mask_of(phi)
-    levels = _arrays.field("phi", phi if blocked is None else np.ma.getdata(phi))
-    return _times(levels, None, blocked, dx, keywords)
+    return _leniently(_distance, [phi], dx, keywords)[0]
 
 
 def travel_time(
@@ -48,10 +51,10 @@ def travel_time(
 
     Parameters
     ----------
-    phi : array of 1, 2 or 3 axes
-        Masked nodes are obstacles. It may be infinite, except where it changes sign.
+    phi : array with at most 3 axes of more than one node
+        Masked and NaN nodes are obstacles. It may be infinite, except where it changes sign.
     speed : array of the same shape
-        Nodes that are masked, or slower than the machine epsilon, are obstacles. A node of
+        Nodes that are masked, NaN or slower than the machine epsilon are obstacles. A node of
         infinite speed costs nothing to cross.
     dx : number, or one for each axis
         The distance between nodes.
@@ -68,26 +71,8 @@ def travel_time(
     -------
     A float64 array; a masked array if the front did not reach every node.
     """
-    levels = _arrays.field("phi", phi)
-    speeds = _arrays.field("speed", speed, masked_as=0)
-    _arrays.require_shape("speed", speeds, levels.shape)
-    slowest, fastest = _core.extremes(speeds)
-    if _arrays.mask_of(phi) is not None or slowest < sys.float_info.epsilon:
-        blocked = (speeds < sys.float_info.epsilon) | np.ma.getmask(phi)
-        speeds = np.where(blocked, speeds.dtype.type(0), speeds)
-        # scikit-fmm sees no contour between a node and an obstacle.
-        levels = np.where(blocked, levels.dtype.type(np.nan), levels)
     keywords = _keywords(self_test, order, narrow, periodic)
-    if fastest <= _FREE_SPEED:
-        return _times(levels, speeds, None, dx, keywords)
-
-    # Free nodes get a speed at which crossing them adds less than the times' rounding error.
-    free = speeds > _FREE_SPEED
-    usual = np.float64(speeds.max(where=~free, initial=0) or 1)
-    times = _times(levels, np.where(free, usual * 2.0**60, speeds), None, dx, keywords)
-    values = np.ma.getdata(times)
-    values[free & (values * usual < min(_arrays.per_axis("dx", dx)) * 2.0**-36)] = 0
-    return times
+    return _leniently(_travel_time, [phi, speed], dx, keywords)[0]
 
 
 def extension_velocities(
@@ -106,6 +91,83 @@ def extension_velocities(
     `ext_mask` is true gives way to the node across from it. The other arguments are as for
     `travel_time`, and both results are masked as its is.
     """
+    keywords = _keywords(self_test, order, narrow, periodic)
+    distances, extended = _leniently(_extension, [phi, speed, ext_mask], dx, keywords)
+    return distances, extended
+
+
+def _leniently(call: _Call, arrays: list[Any], dx: ArrayLike, keywords: _Keywords) -> list[Reals]:
+    """Takes NaN, and surplus axes of one node. They are rare, so only a refusal looks for them."""
+    try:
+        return call(*arrays, dx, keywords)
+    except ValueError:
+        shape = _arrays.numbers("phi", arrays[0]).shape
+        if len(shape) <= 3:
+            # A speed to extend is no speed of the front, and makes no obstacle.
+            count = 2 if call is _travel_time else 1
+            if not any(np.isnan(_arrays.numbers("phi", each, 0)).any() for each in arrays[:count]):
+                raise
+            arrays = [*map(_with_nan_masked, arrays[:count]), *arrays[count:]]
+            return call(*arrays, dx, keywords)
+
+    kept = [axis for axis, extent in enumerate(shape) if extent != 1] or [0]
+    if len(kept) > 3:
+        raise ValueError(f"at most 3 axes may have more than one node, but phi has shape {shape}")
+    for name, each in zip(["speed", "ext_mask"], arrays[1:], strict=False):
+        if each is not None:
+            _arrays.require_shape(name, _arrays.numbers(name, each), shape)
+    fewer = [shape[axis] for axis in kept]
+    arrays = [None if each is None else np.reshape(each, fewer) for each in arrays]
+    if "periodic" in keywords:
+        keywords["periodic"] = _on_axes("periodic", keywords["periodic"], kept, len(shape))
+    dx = _on_axes("dx", _arrays.per_axis("dx", dx), kept, len(shape))
+    return [found.reshape(shape) for found in _leniently(call, arrays, dx, keywords)]
+
+
+def _with_nan_masked(given: ArrayLike) -> Any:  # noqa: ANN401
+    array: Any = np.ma.asanyarray(given)
+    return np.ma.masked_where(np.isnan(array.data), array)
+
+
+def _on_axes(name: str, values: Sequence[Any], kept: list[int], axes: int) -> list[Any]:
+    if len(values) not in (1, axes):
+        raise ValueError(f"{name} needs one value, or one for each of the {axes} axes")
+    return [values[axis % len(values)] for axis in kept]
+
+
+def _distance(phi: ArrayLike, dx: ArrayLike, keywords: _Keywords) -> list[Reals]:
+    blocked = _arrays.mask_of(phi)
+    levels = _arrays.field("phi", phi if blocked is None else np.ma.getdata(phi))
+    return [_times(levels, None, blocked, dx, keywords)]
+
+
+def _travel_time(
+    phi: ArrayLike, speed: ArrayLike, dx: ArrayLike, keywords: _Keywords
+) -> list[Reals]:
+    levels = _arrays.field("phi", phi)
+    speeds = _arrays.field("speed", speed, masked_as=0)
+    _arrays.require_shape("speed", speeds, levels.shape)
+    slowest, fastest = _core.extremes(speeds)
+    if _arrays.mask_of(phi) is not None or slowest < sys.float_info.epsilon:
+        blocked = (speeds < sys.float_info.epsilon) | np.ma.getmask(phi)
+        speeds = np.where(blocked, speeds.dtype.type(0), speeds)
+        # scikit-fmm sees no contour between a node and an obstacle.
+        levels = np.where(blocked, levels.dtype.type(np.nan), levels)
+    if fastest <= _FREE_SPEED:
+        return [_times(levels, speeds, None, dx, keywords)]
+
+    # Free nodes get a speed at which crossing them adds less than the times' rounding error.
+    free = speeds > _FREE_SPEED
+    usual = np.float64(speeds.max(where=~free, initial=0) or 1)
+    times = _times(levels, np.where(free, usual * 2.0**60, speeds), None, dx, keywords)
+    values = np.ma.getdata(times)
+    values[free & (values * usual < min(_arrays.per_axis("dx", dx)) * 2.0**-36)] = 0
+    return [times]
+
+
+def _extension(
+    phi: ArrayLike, speed: ArrayLike, ext_mask: ArrayLike | None, dx: ArrayLike, keywords: _Keywords
+) -> list[Reals]:
     levels = _arrays.field("phi", phi)
     speeds = _arrays.field("speed", speed)
     _arrays.require_shape("speed", speeds, levels.shape)
@@ -113,7 +175,6 @@ def extension_velocities(
     if ext_mask is not None:
         mask = np.ascontiguousarray(_arrays.numbers("ext_mask", ext_mask) != 0)
         _arrays.require_shape("ext_mask", mask, levels.shape)
-    keywords = _keywords(self_test, order, narrow, periodic)
     distances = _times(levels, None, _arrays.mask_of(phi), dx, keywords)
 
     unreached = np.ma.getmaskarray(distances)
@@ -125,15 +186,15 @@ def extension_velocities(
     times = np.where(unreached, np.inf, np.abs(np.ma.getdata(distances)))
     extended = _core.extend(problem, times, speeds, mask, {})
     if not np.ma.isMaskedArray(distances):
-        return distances, extended
+        return [distances, extended]
     extended[unreached] = 0
-    return distances, np.ma.MaskedArray(extended, unreached.copy())
+    return [distances, np.ma.MaskedArray(extended, unreached.copy())]
 
 
-def _keywords(self_test: bool, order: int, narrow: float, periodic: ArrayLike) -> dict[str, Any]:
+def _keywords(self_test: bool, order: int, narrow: float, periodic: ArrayLike) -> _Keywords:
     if not _arrays.number("narrow", narrow) >= 0:
         raise ValueError(f"narrow must be 0 or more, not {narrow}")
-    keywords: dict[str, Any] = {"order": order}
+    keywords: _Keywords = {"order": order}
     if periodic is not False:
         keywords["periodic"] = _arrays.flags("periodic", periodic)
     if narrow:
@@ -148,7 +209,7 @@ def _times(
     speeds: Reals | None,
     blocked: NDArray[np.bool_] | None,
     dx: ArrayLike,
-    keywords: dict[str, Any],
+    keywords: _Keywords,
 ) -> Reals:
     """Without speeds, signed distances around the blocked nodes."""
     spacing = _arrays.per_axis("spacing", dx)
