@@ -259,5 +259,17 @@ TEST_CASE("A freed buffer of a few megabytes is used again, but never by two at 
   }
 }
 
+TEST_CASE("Of the larger freed buffers, only the last is used again") {
+  constexpr std::size_t size = std::size_t{13} << 20;
+  const auto last_value = [](std::size_t bytes) {
+    Buffer<char> buffer(bytes);
+    return std::exchange(buffer[size - 1], 7);
+  };
+  last_value(size);
+  CHECK(last_value(size) == 7);
+  CHECK(last_value(2 * size) == 0);
+  CHECK(last_value(size) == 0);
+}
+
 }  // namespace
 }  // namespace amarch::test

@@ -51,7 +51,42 @@ class SpareMappings {
   std::array<std::array<Slot, 2>, longest / huge_page> slots_ = {};
 };
 
+/// Of the longer ones, up to malloc's own limit, only the last is kept.
+class LastLongMapping {
+ public:
+  static bool suits(std::size_t length) {
+    return length > SpareMappings::longest && length <= 16 * huge_page;
+  }
+
+  /// Null unless it has that length.
+  void* take(std::size_t length) {
+    char* kept = marked_;
+    const bool is_taken =
+        length_of(kept) == length && marked_.compare_exchange_strong(kept, nullptr);
+    return is_taken ? kept - length / huge_page : nullptr;
+  }
+
+  void keep(void* start, std::size_t length) {
+    if (char* const older = marked_.exchange(static_cast<char*>(start) + length / huge_page))
+      munmap(older - length_of(older) / huge_page, length_of(older));
+  }
+
+ private:
+  static std::size_t length_of(const char* marked) {
+    return reinterpret_cast<std::uintptr_t>(marked) % huge_page * huge_page;
+  }
+
+  /// Its start, plus a byte for each of its pages, so that one word holds both.
+  std::atomic<char*> marked_ = nullptr;
+};
+
 constinit SpareMappings spare_mappings;
+constinit LastLongMapping last_long_mapping;
+
+void* take_spare(std::size_t length) {
+  return LastLongMapping::suits(length) ? last_long_mapping.take(length)
+                                        : spare_mappings.take(length);
+}
 
 constinit thread_local bool local_pages_wanted = false;
 
@@ -62,7 +97,7 @@ void* allocate_pages(std::size_t bytes) {
   const std::size_t length = whole_pages(bytes);
   const auto machine = runtime::Topology::load("");
   const bool local = local_pages_wanted && machine->node_count() > 1;
-  if (void* const spare = local ? nullptr : spare_mappings.take(length)) {
+  if (void* const spare = local ? nullptr : take_spare(length)) {
     // Its last owner may have had other CPUs, another policy or local pages.
     if (machine->is_placed_as_new(spare)) return spare;
     munmap(spare, length);
@@ -86,6 +121,8 @@ void* allocate_pages(std::size_t bytes) {
 void free_pages(void* start, std::size_t bytes) noexcept {
   if (bytes < huge_page) {
     ::operator delete(start, vector_alignment);
+  } else if (LastLongMapping::suits(whole_pages(bytes))) {
+    last_long_mapping.keep(start, whole_pages(bytes));
   } else if (!spare_mappings.keep(start, whole_pages(bytes))) {
     munmap(start, whole_pages(bytes));
   }
