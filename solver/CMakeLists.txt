@@ -36,6 +36,7 @@ add_library(amarch_solver STATIC
   src/operators/strict_order.cpp
   src/problem/cone.cpp
   src/problem/contour.cpp
+  src/problem/extremes.cpp
   src/problem/instance.cpp
   src/problem/near_contour.cpp
   src/problem/point_sources.cpp
@@ -66,7 +67,7 @@ add_library(amarch_solver STATIC
   src/work/targets.cpp)
 # Highway includes each of these again for each target.
 set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/tiles/accurate_kernel.cpp
-                   src/operators/row_update.cpp src/problem/near_contour.cpp
+                   src/operators/row_update.cpp src/problem/extremes.cpp src/problem/near_contour.cpp
                    src/tiles/diagonal_kernel.cpp src/tiles/kernel.cpp src/tiles/transfers.cpp)
 # With the node schedules, they are half of the time to build.
 set(hot_sources ${kernel_sources} src/nodes/solve_nodes.cpp)

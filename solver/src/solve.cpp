@@ -52,6 +52,7 @@ SolveStats solve_in(const Problem& problem, std::span<Real> times, const SolveOp
   std::optional<Targets<Real>> targets;
   if (!problem.targets.empty())
     instance.range = targets.emplace(problem, instance, options.scheduling).cells_away();
+  instance.speeds.are_known_valid = targets.has_value();
   const Targets<Real>* const aim = targets ? &*targets : nullptr;
   SolveStats stats = options.factored
                          ? march_from_each_source(problem, instance, times, options, progress, aim)

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <exception>
 #include <optional>
@@ -138,11 +139,14 @@ ContourNodes contour_distances(const Grid& grid, const Problem& problem, int ord
   const auto most_zeros = static_cast<std::size_t>(
       plateaus == Plateaus::listed ? piece_size : std::min(piece_size, grid.size()) / 32);
   std::vector<Piece> pieces(static_cast<std::size_t>(ceil_div(grid.size(), piece_size)));
+  std::atomic<bool> has_plateaus = false;
   runtime::run_pieces(threads, {}, pieces.size(), [&](std::size_t number, unsigned /*worker*/) {
     Piece& piece = pieces[number];
     const Index first = static_cast<Index>(number) * piece_size;
-    NearContour near = nodes_near_contour(grid, problem, first,
-                                          std::min(first + piece_size, grid.size()), most_zeros);
+    NearContour near =
+        nodes_near_contour(grid, problem, first, std::min(first + piece_size, grid.size()),
+                           has_plateaus ? 0 : most_zeros);
+    if (near.zeros.size() > most_zeros) has_plateaus = true;
     piece.zeros = std::move(near.zeros);
     const auto measure_in = [&](auto levels) {
       measure(Contour(grid, problem.speed, levels, order), grid, near.beside, piece.beside);
@@ -154,7 +158,7 @@ ContourNodes contour_distances(const Grid& grid, const Problem& problem, int ord
     }
   });
   ContourNodes found;
-  for (const Piece& piece : pieces) found.has_plateaus |= piece.zeros.size() > most_zeros;
+  found.has_plateaus = has_plateaus;
   for (const Piece& piece : pieces) {
     if (piece.failure) std::rethrow_exception(piece.failure);
     found.nodes.insert(found.nodes.end(), piece.beside.begin(), piece.beside.end());

@@ -61,9 +61,10 @@ HWY_FLATTEN void scan_levels(std::span<const Real> levels, const Speed* speeds,
                              std::size_t most_zeros, NearContour& found) {
   const Tag<Real> d;
   for (; first < end; first += lanes_of<Real>) {
-    std::uint32_t near = lanes_near(levels, steps, first);
-    if (near != 0 && found.zeros.size() > most_zeros && first + lanes_of<Real> <= end)
+    std::uint32_t near = (1U << lanes_of<Real>)-1;
+    if (found.zeros.size() > most_zeros && first + lanes_of<Real> <= end)
       near &= ~lane_bits<Real>(hn::Eq(hn::LoadU(d, levels.data() + first), hn::Zero(d)));
+    if (near != 0) near &= lanes_near(levels, steps, first);
     // Masked nodes are NaN, and may be most of the grid.
     if (near != 0) near &= open_lanes(speeds + first, std::min(lanes_of<Real>, end - first));
     for (; near != 0; near &= near - 1) {

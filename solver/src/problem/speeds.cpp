@@ -1,6 +1,5 @@
 #include "problem/speeds.hpp"
 
-#include <bit>
 #include <cmath>
 #include <limits>
 #include <string>
@@ -9,25 +8,6 @@
 #include "support/text.hpp"
 
 namespace amarch::solver {
-namespace {
-
-/// As integers and without branches, so that it vectorises on any CPU.
-template <class Speed>
-bool all_zero_or_between(const Speed* first, const Speed* end, Speed slowest, Speed fastest) {
-  using Word = Bits<Speed>;
-  constexpr Word sign = Word{1} << (8 * sizeof(Word) - 1);
-  const auto lowest = std::bit_cast<Word>(slowest);
-  const auto highest = std::bit_cast<Word>(fastest);
-  Word bad = 0;
-  for (const Speed* speed = first; speed != end; ++speed) {
-    const auto word = std::bit_cast<Word>(*speed);
-    // The sign bits say: too slow, too fast or negative; and not zero.
-    bad |= ((word - lowest) | (highest - word) | word) & (0 - (word & ~sign));
-  }
-  return (bad & sign) == 0;
-}
-
-}  // namespace
 
 template <class Real>
 Speeds<Real>::Speeds(Values values, double length) : unit(static_cast<Real>(length)) {
@@ -57,10 +37,9 @@ void Speeds<Real>::find_usable_range() {
 
 template <class Real>
 bool Speeds<Real>::all_valid(Index first, Index end) const {
-  if (floats == nullptr)
-    return all_zero_or_between(doubles + first, doubles + end, slowest, fastest);
-  return all_zero_or_between(floats + first, floats + end, static_cast<float>(slowest),
-                             static_cast<float>(fastest));
+  if (are_known_valid) return true;
+  return are_usable(extremes_of(floats != nullptr ? Values(std::span(floats + first, floats + end))
+                                                  : std::span(doubles + first, doubles + end)));
 }
 
 template <class Real>

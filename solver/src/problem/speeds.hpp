@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "geometry/storage.hpp"
+#include "problem/extremes.hpp"
 
 namespace amarch::solver {
 
@@ -30,6 +31,9 @@ class Speeds {
 
   /// Whether every speed in the range is 0 or usable.
   [[nodiscard]] bool all_valid(Index first, Index end) const;
+  [[nodiscard]] bool are_usable(const Extremes& speeds) const {
+    return speeds.least >= slowest && speeds.greatest <= fastest;
+  }
 
   /// Throws the `InputError` for the first speed in the grid that is not.
   [[noreturn]] void reject(const Storage& storage) const;
@@ -43,6 +47,8 @@ class Speeds {
   /// speeds' own type.
   double slowest = 0;
   double fastest = 0;
+  /// Spares a second pass over them.
+  bool are_known_valid = false;
 
  private:
   template <class Speed>

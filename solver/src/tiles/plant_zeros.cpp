@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "work/ranges.hpp"
@@ -12,12 +13,25 @@ namespace {
 enum class Share : std::uint8_t { none, some, all };
 
 Share share_of_zeros(const Storage& storage, const unsigned char* flags, const Tile& tile) {
-  Index count = 0;
-  Box{tile.origin, tile.extent}.layer(2, tile.origin[2]).for_each([&](const Index3& start) {
-    const unsigned char* const row = flags + storage.site(start).index;
-    for (Index at = 0; at < tile.extent[2]; ++at) count += row[at] != 0 ? 1 : 0;
-  });
-  return count == 0 ? Share::none : count < Box{{}, tile.extent}.size() ? Share::some : Share::all;
+  // A bool is one bit of its byte, so eight can be joined at once.
+  constexpr std::uint64_t all_set = 0x0101010101010101;
+  std::uint64_t any = 0;
+  std::uint64_t all = all_set;
+  const unsigned char* const first = flags + storage.site(tile.origin).index;
+  for (Index i = 0; i < tile.extent[0]; ++i) {
+    for (Index j = 0; j < tile.extent[1]; ++j) {
+      const unsigned char* const row = first + i * storage.stride[0] + j * storage.stride[1];
+      for (Index at = 0; at < tile.extent[2];) {
+        std::uint64_t word = row[at] != 0 ? all_set : 0;
+        const bool is_whole = at + 8 <= tile.extent[2];
+        if (is_whole) std::memcpy(&word, row + at, sizeof word);
+        at += is_whole ? 8 : 1;
+        any |= word;
+        all &= word;
+      }
+    }
+  }
+  return any == 0 ? Share::none : all == all_set ? Share::all : Share::some;
 }
 
 }  // namespace
@@ -28,7 +42,8 @@ Index plant_zeros(const Instance<Real>& instance, Real* times, const Tiling& til
   const unsigned char* const flags = instance.zeros.flags();
   for_each_range(instance.storage.size(), options, [&, times, flags](Index first, Index end) {
     if (!instance.speeds.all_valid(first, end)) instance.speeds.reject(instance.storage);
-    for (Index node = first; node < end; ++node) times[node] = flags[node] != 0 ? Real{0} : infinity<Real>;
+    for (Index node = first; node < end; ++node)
+      times[node] = flags[node] != 0 ? Real{0} : infinity<Real>;
   });
 
   std::vector<Share> shares(static_cast<std::size_t>(tiling.size()));

@@ -1,11 +1,8 @@
 #include "work/targets.hpp"
 
 #include <array>
-#include <bit>
-#include <cstdint>
 #include <limits>
 #include <mutex>
-#include <type_traits>
 #include <variant>
 
 #include "problem/point_sources.hpp"
@@ -15,44 +12,28 @@
 namespace amarch::solver {
 namespace {
 
-template <class Value>
-double least_positive(std::span<const Value> values) {
-  // As integers, 0 wraps round to the top.
-  using Bits = std::conditional_t<sizeof(Value) == 4, std::uint32_t, std::uint64_t>;
-  constexpr unsigned dropped = 8 * sizeof(Value) - 15;
-  // The exponent and a few digits are enough, and SSE2 has a minimum for 16 bits.
-  std::int16_t least = std::numeric_limits<std::int16_t>::max();
-  for (const Value value : values)
-    least = std::min(least, static_cast<std::int16_t>((std::bit_cast<Bits>(value) - 1) >> dropped));
-  const Bits bits = static_cast<Bits>(least) << dropped;
-  return least == std::numeric_limits<std::int16_t>::max() ? infinity<double>
-                                                           : std::bit_cast<Value>(bits);
-}
-
-/// A little below the least value that is above 0.
-double lower_bound_of(const Values& values, const SchedulerOptions& options) {
+Extremes extremes_in_parallel(const Values& values, const SchedulerOptions& options) {
   std::mutex mutex;
-  double least = infinity<double>;
+  Extremes all;
   for_each_range(static_cast<Index>(count_of(values)), options, [&](Index first, Index end) {
-    const auto in_range = [&](auto all) {
-      return least_positive(std::span(all.begin() + first, all.begin() + end));
+    const auto part = [&](auto each) {
+      return Values(std::span(each.data() + first, each.data() + end));
     };
-    const double found = std::visit(in_range, values);
+    const Extremes found = extremes_of(std::visit(part, values));
     const std::lock_guard lock(mutex);
-    least = std::min(least, found);
+    all.add(found);
   });
-  return least;
+  return all;
 }
 
 /// The longest that any step between nodes may take, and any way of one unit of length.
-std::array<double, 2> slowest_ways(const Grid& grid, const Values& speeds,
+std::array<double, 2> slowest_ways(const Grid& grid, double slowness,
                                    const SchedulerOptions& options) {
-  const double slowness = 1 / lower_bound_of(speeds, options);
   std::array<double, 2> slowest = {};
   for (std::size_t axis = 0; axis < grid.axes; ++axis) {
     if (grid.shape[axis] == 1) continue;
     const std::optional<Values>& by_node = grid.metric.speedups_by_node(axis);
-    const double along = slowness / (by_node ? lower_bound_of(*by_node, options)
+    const double along = slowness / (by_node ? extremes_in_parallel(*by_node, options).least
                                              : grid.metric.constant_speedups()[axis]);
     slowest = {std::max(slowest[0], along * grid.metric.longest_edge(axis)),
                std::max(slowest[1], along)};
@@ -97,7 +78,9 @@ Targets<Real>::Targets(const Problem& problem, const Instance<Real>& instance,
 
   // To the far corner of a target's cell, two nodes further on each axis, and a gradient's stencil.
   const auto steps = static_cast<double>(3 * grid.axes + 3);
-  const auto [step, slowness] = slowest_ways(grid, problem.speed, options);
+  const Extremes speeds = extremes_in_parallel(problem.speed, options);
+  if (!instance.speeds.are_usable(speeds)) instance.speeds.reject(instance.storage);
+  const auto [step, slowness] = slowest_ways(grid, 1 / speeds.least, options);
   margin_ = steps * step + farthest_snap * slowness;
 }
 

@@ -17,7 +17,7 @@ namespace amarch::solver {
 template <class Real>
 class Targets {
  public:
-  /// Throws `InputError`.
+  /// Checks all the speeds too. Throws `InputError`.
   Targets(const Problem& problem, const Instance<Real>& instance, const SchedulerOptions& options);
 
   /// The nodes that serve the targets, but for those that no front can enter.
