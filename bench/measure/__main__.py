@@ -20,6 +20,7 @@ from . import (
     geometry,
     graph_peers,
     performance,
+    planning,
     replay,
     report,
     runtime,
@@ -100,6 +101,8 @@ def performance_sections(arguments: argparse.Namespace, session: Session) -> Sec
     whole = [field.accurate_scheme, field.field_suite, field.scheme_costs]
     whole += [field.distances, field.small_calls]
     sections: Sections = {p.__name__: partial(p, calls) for p in [*whole, field.large_models]}
+    sections |= {part.__name__: partial(part, calls) for part in (planning.masks, planning.batches)}
+    sections["paths"] = partial(planning.paths, calls, arguments.inputs)
     setup = performance.Performance(session, large)
     parts = [performance.threads_and_precision, performance.variants]
     parts += [performance.other_media, performance.files]

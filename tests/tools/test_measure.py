@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import segyio
 
-from measure import comparison, derivatives, field, peers, program, replay, report
+from measure import comparison, derivatives, field, peers, planning, program, replay, report
 from measure.models import Models
 from measure.session import Session
 from measure.study import Study
@@ -103,3 +103,10 @@ def test_inputs_are_made_from_the_downloads_that_are_there_and_are_compared(tmp_
     assert "coachella: DIFFERS" in done.stdout
     assert not np.load(tmp_path / "inputs/coachella.npy").any()
     assert np.array_equal(np.load(tmp_path / "inputs/marmousi_10m.npy"), 1000 * traces[:9:8, ::8].T)
+
+
+def test_a_path_must_be_about_as_long_as_its_peer():
+    straight = np.array([(0, 0), (0, 10)])
+    planning.check_paths([straight], [np.array([(0, 0), (3, 5), (0, 10)])])
+    with pytest.raises(program.MeasurementError, match="path is"):
+        planning.check_paths([straight], [straight / 3])
