@@ -116,6 +116,12 @@ USES |= {
     "info layers.txt --extent 4 --spacing 1 --layers steps --sharp": "coordinates",
     "convert layers.txt --extent 3,4 --spacing 1 --layers gradients --sharp --output out.npy": "",
 }
+GOALS = "--source-mask mask.npy --targets points.txt --until any"
+USES |= {
+    f"solve {MODEL} {GOALS} --output cut.npy": "max_time",
+    f"verify {MODEL} cut.npy {GOALS}": "residual",
+    "signed-distance mask.npy --inside --spacing 1 --output out.npy": "",
+}
 
 CHOICES = {
     "--schedule": "amm fmm fim fsm topological",
@@ -144,6 +150,7 @@ def files(amarch):
     np.save("levels.npy", levels)
     levels.tofile("levels.bin")
     np.save("boundary.npy", np.full((4, 5), np.nan))
+    np.save("mask.npy", levels > 0)
     Path("points.txt").write_text("0 1\n2 3\n")
     np.savetxt("rows.txt", [0, 1, 3, 4.5])
     Path("layers.txt").write_text("0 4\n2 6\n")

@@ -13,6 +13,7 @@
 #include <amarch/survey.hpp>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <cstdio>
@@ -290,9 +291,45 @@ void research() {
   EXPECT(stats.tile.size() == 1 && stats.lane_fill > 0);
 }
 
+void geometry() {
+  Problem warped = line;
+  warped.coordinates = {{0, 1, 2, 3, 4, 7}};
+  warped.anisotropy = {Anisotropy(2.0)};
+  EXPECT(std::abs(solve(warped).times[5] - 3.5) < 1e-9);
+  const Problem globe = {.shape = {2, 3},
+                         .spacing = {1},
+                         .speed = ones,
+                         .source_nodes = {{}},
+                         .radius = 180,
+                         .sphere_axes = {SphereAxis::latitude, SphereAxis::longitude}};
+  EXPECT(std::abs(solve(globe).times[1] - 3.14159) < 1e-3);
+  EXPECT(SphereAxis::depth != SphereAxis::elevation);
+}
+
+void planning() {
+  const std::array<bool, 6> mask = {true, true};
+  Problem region = {.shape = {6}, .spacing = {1}, .speed = ones, .source_mask = mask};
+  region.targets = {{2}};
+  for (const Until until : {Until::all, Until::any}) {
+    region.until = until;
+    const Solution<double> solution = solve(region);
+    EXPECT(solution.times[2] == 1 && solution.stats.max_time > 1);
+  }
+  EXPECT(InputError::Cause::target != InputError::Cause::receiver);
+  EXPECT(signed_distance({6}, {1}, mask)[0] == -1.5);
+  const Problem maps = {.shape = {3}, .spacing = {1}, .speed = ones, .sources = {{{0}}, {{2}}}};
+  std::vector<double> times(6);
+  std::vector<float> narrow(6);
+  solve_many(maps, times);
+  solve_many(maps, narrow, {});
+  EXPECT(times[3] == 2 && narrow[2] == 2);
+}
+
 }  // namespace
 
 int main() {
+  geometry();
+  planning();
   research();
   for (const auto part :
        {buffers, scheduler, problems, methods, arrivals, derived, derivatives, errors})
