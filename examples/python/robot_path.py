@@ -25,7 +25,7 @@ else:
     free[:110, 70:74] = free[50:, 150:154] = free[70:90, 100:125] = False
     start, goal = np.array([1.0, 1.0]), np.array([7.0, 11.0])
 
-clearance = amarch.signed_distance(np.where(free, 1, -1), spacing, order=2)
+clearance = amarch.signed_distance(inside=~free, spacing=spacing, order=2)
 fits = clearance > RADIUS
 front = amarch.solve(fits, spacing, origin=origin, source=goal, order=2, axes="y,x")
 front.plot(start).savefig("floor_front.png")
@@ -34,7 +34,7 @@ if np.isinf(front.at(start)):
 
 # The front is slow beside a wall, so the quickest path is the one that keeps its distance.
 speed = np.where(fits, np.minimum(clearance, COMFORT), 0)
-careful = amarch.solve(speed, spacing, origin=origin, source=goal, order=2)
+careful = amarch.solve(speed, spacing, origin=origin, source=goal, targets=start, order=2)
 paths = {"shortest": front.rays(start)[0], "clear of walls": careful.rays(start)[0]}
 
 figure, panel = pyplot.subplots(layout="constrained")
