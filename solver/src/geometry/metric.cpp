@@ -112,6 +112,32 @@ Position Metric::position(const FractionalNode& place) const {
   return position;
 }
 
+ByAxis Metric::cells_per_unit(const FractionalNode& place) const {
+  ByAxis rates = {};
+  for (std::size_t axis = 0; axis < axes_; ++axis) {
+    const double low = std::floor(place[axis]);
+    rates[axis] =
+        1 / (space_ ? space_->line(axis).coordinate(low + 1) - space_->line(axis).coordinate(low)
+                    : true_spacing_[axis]);
+  }
+  return rates;
+}
+
+FractionalNode Metric::shifted(FractionalNode place, std::size_t axis, double units) const {
+  const double start = place[axis];
+  const double way = units * cells_per_unit(place)[axis] > 0 ? 1 : -1;
+  const double border = way > 0 ? std::floor(start) + 1 : std::ceil(start) - 1;
+  const auto rate_at = [&](double index) {
+    place[axis] = index;
+    return cells_per_unit(place)[axis];
+  };
+  const double beyond = units - (border - start) / rate_at(border - way / 2);
+  const double end = beyond * units <= 0 ? start + units * rate_at(border - way / 2)
+                                         : border + beyond * rate_at(border + way / 2);
+  place[axis] = end;
+  return place;
+}
+
 Position Metric::turns_in(const Position& given, const FractionalNode& place) const {
   Position turns = {};
   if (!space_ || !space_->is_sphere()) return turns;

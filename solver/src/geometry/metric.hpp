@@ -55,6 +55,10 @@ class Metric {
   [[nodiscard]] Position position(const FractionalNode& place) const;
   /// The reverse. What is within rounding of a grid line is put on it.
   [[nodiscard]] FractionalNode place(const Position& position) const;
+  /// How fast the indices grow with the coordinates, in the cell that holds the place.
+  [[nodiscard]] ByAxis cells_per_unit(const FractionalNode& place) const;
+  /// The place whose coordinate on an axis is a little greater, by at most one cell.
+  [[nodiscard]] FractionalNode shifted(FractionalNode place, std::size_t axis, double units) const;
   /// The whole turns of longitude by which a position differs from that of its place.
   [[nodiscard]] Position turns_in(const Position& given, const FractionalNode& place) const;
 
