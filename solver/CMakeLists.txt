@@ -18,10 +18,14 @@ add_library(amarch_solver STATIC
   src/causal/link_kernel.cpp
   src/causal/tile_walk.cpp
   src/causal/traversal.cpp
-  src/derivatives/end_terms.cpp
+  src/derivatives/field_products.cpp
   src/derivatives/jacobian.cpp
+  src/derivatives/linear_march.cpp
   src/derivatives/linear_shot.cpp
   src/derivatives/misfit.cpp
+  src/derivatives/receiver_terms.cpp
+  src/derivatives/start_terms.cpp
+  src/derivatives/sum.cpp
   src/derivatives/weights.cpp
   src/geometry/axis_line.cpp
   src/geometry/grid.cpp
@@ -39,6 +43,7 @@ add_library(amarch_solver STATIC
   src/problem/extremes.cpp
   src/problem/instance.cpp
   src/problem/near_contour.cpp
+  src/problem/pairing.cpp
   src/problem/point_sources.cpp
   src/problem/seeds.cpp
   src/problem/snap.cpp

@@ -1,7 +1,9 @@
+#include <amarch/internal/pairing.hpp>
 #include <amarch/internal/shots.hpp>
 #include <amarch/internal/solve_memory.hpp>
 #include <amarch/survey.hpp>
 
+#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -15,13 +17,15 @@ void amarch::check_survey(const Problem& model, const Survey& survey) {
 
 template <class Real>
 amarch::Shot amarch::shoot(std::size_t source, Problem& problem, const Survey& survey,
-                           std::span<Real> times, const SolveOptions& options) {
+                           std::span<const Position> receivers, std::span<Real> times,
+                           const SolveOptions& options) {
   problem.sources = {survey.sources[source]};
+  const bool stops = !survey.whole_fields && problem.targets.empty() && problem.until == Until::all;
+  if (stops) problem.targets.assign(receivers.begin(), receivers.end());
   Shot shot = {source, problem, std::span<const Real>(times),
                {},     {},      solve_into(problem, times, options)};
-  shot.receiver_times = times_at(problem, shot.times, survey.receivers);
-  if (survey.rays)
-    shot.rays = trace_rays(problem, shot.times, survey.receivers, options.scheduling);
+  shot.receiver_times = times_at(problem, shot.times, receivers);
+  if (survey.rays) shot.rays = trace_rays(problem, shot.times, receivers, options.scheduling);
   return shot;
 }
 
@@ -30,7 +34,11 @@ amarch::SurveyStats amarch::run_staged_survey(const Problem& model, const Survey
                                               const PrepareShot& prepare,
                                               const SolveOptions& options) {
   const solver::Storage storage = solver::check_and_lay_out<Real>(model, survey);
-  const solver::ShotPlan plan(survey.sources.size(), storage, options,
+  const Pairing pairing(survey);
+  std::vector<std::size_t> sources(survey.sources.size());
+  std::iota(sources.begin(), sources.end(), 0);
+  if (!survey.whole_fields) sources = pairing.sources_in_use();
+  const solver::ShotPlan plan(sources.size(), storage, options,
                               solve_bytes_per_node(sizeof(Real), options, 1));
   struct Slot {
     Problem problem;
@@ -39,12 +47,15 @@ amarch::SurveyStats amarch::run_staged_survey(const Problem& model, const Survey
   };
   std::vector<Slot> slots;
   while (slots.size() < plan.slots()) slots.push_back({model});
-  plan.run([&](std::size_t source, std::size_t number, const SolveOptions& own) {
+  plan.run([&](std::size_t next, std::size_t number, const SolveOptions& own) {
+    const std::size_t source = sources[next];
     auto& [problem, times, shot] = slots[number];
     // Here, so that its pages are near the shot's thread.
     if (times.size() == 0) times = Buffer<Real>(static_cast<std::size_t>(storage.size()));
     shot.reset();
-    return prepare(shot.emplace(shoot<Real>(source, problem, survey, times, own)), plan.each());
+    problem.targets = model.targets;
+    shot.emplace(shoot<Real>(source, problem, survey, pairing.receivers_of(source), times, own));
+    return prepare(*shot, plan.each());
   });
   return plan.stats();
 }
@@ -62,14 +73,16 @@ amarch::SurveyStats amarch::run_survey(const Problem& model, const Survey& surve
 namespace amarch {
 
 template void check_survey<float>(const Problem&, const Survey&);
-template Shot shoot(std::size_t, Problem&, const Survey&, std::span<float>, const SolveOptions&);
+template Shot shoot(std::size_t, Problem&, const Survey&, std::span<const Position>,
+                    std::span<float>, const SolveOptions&);
 template SurveyStats run_staged_survey<float>(const Problem&, const Survey&, const PrepareShot&,
                                               const SolveOptions&);
 template SurveyStats run_survey<float>(const Problem&, const Survey&,
                                        const std::function<void(const Shot&)>&,
                                        const SolveOptions&);
 template void check_survey<double>(const Problem&, const Survey&);
-template Shot shoot(std::size_t, Problem&, const Survey&, std::span<double>, const SolveOptions&);
+template Shot shoot(std::size_t, Problem&, const Survey&, std::span<const Position>,
+                    std::span<double>, const SolveOptions&);
 template SurveyStats run_staged_survey<double>(const Problem&, const Survey&, const PrepareShot&,
                                                const SolveOptions&);
 template SurveyStats run_survey<double>(const Problem&, const Survey&,

@@ -130,11 +130,6 @@ std::vector<Position> source_positions(const Problem& problem) {
   return positions;
 }
 
-void stop_at_receivers(Problem& model, std::span<const Position> receivers) {
-  if (model.targets.empty() && model.until == Until::all)
-    model.targets.assign(receivers.begin(), receivers.end());
-}
-
 void check_start_digits(const Problem& problem, double start, const Settings& settings) {
   if (settings.options.factored || !(start > 0) || std::isinf(start)) return;
   std::vector<double> speeds;

@@ -61,9 +61,6 @@ Buffer<bool> flags_of(const Values& mask, std::string_view subject);
 /// Those given by indices, and then the others.
 std::vector<Position> source_positions(const Problem& problem);
 
-/// For a survey that keeps no field: each shot may stop at its last receiver.
-void stop_at_receivers(Problem& model, std::span<const Position> receivers);
-
 /// Each step of a march rounds up to the digits that its time has, so after a start on the clock
 /// the error soon outgrows the travel time. Throws `InputError` if a start at `start` would do that
 /// to the problem. A factored scheme adds the start afterwards, and is never refused.

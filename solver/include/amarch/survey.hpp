@@ -10,13 +10,24 @@
 
 namespace amarch {
 
+/// Places in a survey's sources and receivers.
+struct Pair {
+  std::size_t source = 0;
+  std::size_t receiver = 0;
+};
+
 struct Survey {
   /// At least one.
   std::vector<Source> sources = {};
-  /// The same for every source.
+  /// Each serves every source, unless there are `pairs`.
   std::vector<Position> receivers = {};
   /// Whether to trace a ray from each receiver for each source.
   bool rays = false;
+  /// If there are any, only these get a time. They may be in any order, and may repeat.
+  std::vector<Pair> pairs = {};
+  /// If not, each front stops at its last receiver, or at the model's own targets, and a source
+  /// that has no receiver is left out.
+  bool whole_fields = true;
 };
 
 /// One source's results. `problem` and `times` are valid only during the call that gets them.
@@ -26,7 +37,8 @@ struct Shot {
   /// The model with that source alone.
   const Problem& problem;
   Values times;
-  /// One for each receiver. `rays` is empty unless the survey asks for them.
+  /// One for each receiver, or for each of its pairs in their order. `rays` is empty unless the
+  /// survey asks for them.
   std::vector<double> receiver_times;
   std::vector<Ray> rays;
   SolveStats stats;

@@ -117,8 +117,8 @@ class SharedSurvey {
   ShotRecord solve_shot(std::size_t source) {
     const runtime::LocalPages own_node(has_one_thread());
     Problem problem = loaded_.problem;
-    if (!command_.needs_whole_fields()) frontend::stop_at_receivers(problem, survey_.receivers);
-    Shot shot = shoot<Real>(source, problem, survey_, times_, command_.settings.options);
+    Shot shot =
+        shoot<Real>(source, problem, survey_, survey_.receivers, times_, command_.settings.options);
     threads_used_ = shot.stats.threads;
     return {source,
             command_.settings.verify ? residual(problem, shot.times, command_.settings.options)

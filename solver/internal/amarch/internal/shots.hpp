@@ -13,10 +13,11 @@ namespace amarch {
 template <class Real>
 void check_survey(const Problem& model, const Survey& survey);
 
-/// Puts one of the survey's sources into `problem`, a copy of the model, and solves it.
+/// Puts one of the survey's sources into `problem`, a copy of the model, and solves it for its
+/// `receivers`.
 template <class Real>
-Shot shoot(std::size_t source, Problem& problem, const Survey& survey, std::span<Real> times,
-           const SolveOptions& options);
+Shot shoot(std::size_t source, Problem& problem, const Survey& survey,
+           std::span<const Position> receivers, std::span<Real> times, const SolveOptions& options);
 
 /// The part of a shot's work that must follow the earlier shots', such as writing to a file.
 struct OrderedStep {
