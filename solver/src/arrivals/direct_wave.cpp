@@ -38,8 +38,8 @@ class Ground {
   Ground(const Grid& grid, const Values& speeds, const Origins& origins)
       : grid_(grid), speeds_(speeds), origins_(origins) {}
 
-  /// `shares`, unless null, gets each node's share of the line.
-  void advance(LineWalk& walk, std::vector<NodeLength>* shares = nullptr) const {
+  /// `pieces`, unless null, gets those of the line.
+  void advance(LineWalk& walk, std::vector<LinePiece>* pieces = nullptr) const {
     Node at = nearest_node(walk.at);
     while (!walk.has_ended() && grid_.owned.contains(at)) {
       const Node target = walk.line.has_ended() ? nearest_node(walk.goal) : walk.line.node();
@@ -53,7 +53,7 @@ class Ground {
       } else if (is_beside(at, target)) {
         const double share = walk.line.pass_node(grid_, at);
         walk.slowness_so_far += share / value_at(speeds_, grid_.index(at));
-        if (shares != nullptr) shares->push_back({grid_.index(at), share});
+        if (pieces != nullptr) pieces->push_back({at, target, walk.line.node()});
       } else if (!step_around(target, walk.line, at)) {
         walk.slowness = infinity<double>;
       }
@@ -127,13 +127,12 @@ std::vector<double> direct_times(const Grid& grid, Ranks ranks, const Values& sp
   return times;
 }
 
-std::vector<NodeLength> direct_lengths(const Grid& grid, const Values& speeds,
-                                       const Origins& origins, const Station& station) {
+std::vector<LinePiece> direct_pieces(const Grid& grid, const Values& speeds, const Origins& origins,
+                                     const Station& station) {
   LineWalk walk = walk_for(grid, station);
-  std::vector<NodeLength> lengths;
-  Ground(grid, speeds, origins).advance(walk, &lengths);
-  for (NodeLength& part : lengths) part.length *= walk.line.length(grid);
-  return lengths;
+  std::vector<LinePiece> pieces;
+  Ground(grid, speeds, origins).advance(walk, &pieces);
+  return pieces;
 }
 
 }  // namespace amarch::solver

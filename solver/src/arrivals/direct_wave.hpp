@@ -27,9 +27,17 @@ struct Station {
 std::vector<double> direct_times(const Grid& grid, Ranks ranks, const Values& speeds,
                                  const Origins& origins, std::span<const Station> stations);
 
-/// For a wave that is not blocked, on a whole grid: the length that it travels at each node's
-/// speed.
-std::vector<NodeLength> direct_lengths(const Grid& grid, const Values& speeds,
-                                       const Origins& origins, const Station& station);
+/// A part of the straight line, from the station's end. It ends on the face between two nodes.
+struct LinePiece {
+  /// The node whose speed it has.
+  Node ground;
+  /// Those two. They are the same for the last piece, which ends at the source.
+  Node within;
+  Node next;
+};
+
+/// For a wave that is not blocked, on a whole grid.
+std::vector<LinePiece> direct_pieces(const Grid& grid, const Values& speeds, const Origins& origins,
+                                     const Station& station);
 
 }  // namespace amarch::solver

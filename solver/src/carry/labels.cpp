@@ -44,14 +44,10 @@ Buffer<std::int32_t> find_labels(const Problem& problem, std::span<const Real> t
   paths.for_each_part([&](Index first, Index end) {
     std::fill(labels.data() + first, labels.data() + end, no_source);
   });
-  const std::span<const PointSource> sources = paths.origins.sources();
   for (const PathRoot& start : paths.starts) {
     shares.data()[start.index] = 1;
     if (start.source == nullptr) continue;
-    // There, those on nodes come first.
-    const auto number = static_cast<std::size_t>(start.source - sources.data());
-    labels.data()[start.index] =
-        static_cast<std::int32_t>((number + problem.sources.size()) % sources.size());
+    labels.data()[start.index] = static_cast<std::int32_t>(start.source->number);
   }
   paths.follow(
       [&](Index node, const Inflow& inflow) { vote(node, inflow, labels.data(), shares.data()); });

@@ -1,10 +1,12 @@
 // Reverse-mode differentiation of a short formula: numbers that record how they were computed.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <compare>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace amarch::solver {
@@ -87,6 +89,24 @@ struct Traced {
       traced.number = traced.tape->note({a.number, b.number}, {by_a, by_b});
     return traced;
   }
+};
+
+/// The nodes of one array that a formula has read.
+class TracedNodes {
+ public:
+  struct Input {
+    std::int64_t node;
+    Traced value;
+  };
+
+  Traced read(std::int64_t node, double value, Tape& tape) {
+    const auto known = std::ranges::find(inputs, node, &Input::node);
+    if (known != inputs.end()) return known->value;
+    inputs.push_back({node, Traced(value, tape)});
+    return inputs.back().value;
+  }
+
+  std::vector<Input> inputs;
 };
 
 }  // namespace amarch::solver

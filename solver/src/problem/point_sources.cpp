@@ -60,6 +60,8 @@ std::vector<PointSource> point_sources(const Grid& grid, Ranks ranks, const Prob
     const FractionalNode place = grid.locate(source.at, InputError::Cause::source);
     sources.push_back({place, source.time, {nearest_node(place)}});
   }
+  for (std::size_t next = 0; next < sources.size(); ++next)
+    sources[next].number = (next + problem.sources.size()) % sources.size();
   if (problem.snap != 0) snap_sources(grid, ranks, problem, sources);
   return sources;
 }

@@ -17,6 +17,8 @@ struct PointSource {
   Anchor anchor = {};
   /// If it is snapped, with the time that each takes. The rest are found when they are needed.
   std::vector<NodeTime> snapped_legs = {};
+  /// As the user counts: those of `Problem::sources` first.
+  std::size_t number = 0;
 };
 
 /// Those on nodes, then the others. Throws `InputError` for one outside the grid.
@@ -31,7 +33,7 @@ double slowness_at(const Grid& grid, const Values& speeds, const PointSource& so
 
 /// The time that a leg takes, at the mean of the slowness at its two ends.
 template <class Number>
-Number leg_time(const Number& first_slowness, const Number& last_slowness, double length) {
+Number leg_time(const Number& first_slowness, const Number& last_slowness, const Number& length) {
   return (first_slowness + last_slowness) / 2 * length;
 }
 
