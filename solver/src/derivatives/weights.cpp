@@ -54,7 +54,7 @@ HWY_FLATTEN void weigh_plain_run(const Storage& storage, const double* times, co
 }
 
 void weigh_plain(const Instance<double>& instance, const double* times, const Run& run,
-                 const Weights& weights) {
+                 const Weights& weights, std::span<const ApexMove> /*moves*/) {
   const auto weigh = [&]<class Speed>(const Speed* speeds) HWY_ATTR {
     (instance.storage.is_volume() ? weigh_plain_run<3, Speed>
                                   : weigh_plain_run<2, Speed>)(instance.storage, times, speeds,
@@ -90,9 +90,84 @@ HWY_INLINE std::array<V, Dims> pulls_of(const typename Accurate::Trial& trial,
   return pulls;
 }
 
+/// What an axis passes on to a node's time: its share, which is 0 unless the node's root has the
+/// axis, and the sizes of its two weights.
+template <class V>
+struct AxisPart {
+  V share;
+  V near;
+  V far;
+};
+
+/// A factored slope is c (t - a), where c has the source's direction and a is r times tau. A longer
+/// way to an upwind node lowers its tau as an earlier time would.
+template <std::size_t Dims, bool Warped, class D, class Upwinds, class V = hn::Vec<D>>
+HWY_INLINE V change_by_apex(D d, const Instance<double>& instance, const ApexMove& move,
+                            const double* times, const Run& run, Index next, const Upwinds& upwind,
+                            const std::array<AxisPart<V>, Dims>& parts) {
+  using Accurate = AccurateOperator<D, Dims, true, true, Warped>;
+  using Stencil = RowStencil<D, Dims, Warped>;
+  const V zero = hn::Zero(d);
+  const Stencil here(instance, times, run, next);
+  const Stencil before(move.before, times, run, next);
+  const Stencil after(move.after, times, run, next);
+  const auto slope = [&](V first, V last) HWY_ATTR {
+    return hn::Mul(hn::Sub(last, first), hn::Set(d, move.per_unit));
+  };
+  // Of the distance to the node, or to one upwind, relative to that distance.
+  const auto growth = [&](std::size_t k, Index nodes) HWY_ATTR {
+    const auto square = [&](const Stencil& stencil) HWY_ATTR {
+      return stencil.upwind_distance(k, upwind[k].low, nodes)[0];
+    };
+    const V own = square(here);
+    return hn::IfThenElseZero(hn::Gt(own, zero),
+                              hn::Div(slope(square(before), square(after)), hn::Add(own, own)));
+  };
+  const V step = here.step();
+  const Accurate scheme(instance);
+  const auto place = scheme.place_of(here, step, upwind);
+  const auto first = Accurate(move.before).place_of(before, step, upwind);
+  const auto last = Accurate(move.after).place_of(after, step, upwind);
+  const V time = hn::LoadU(d, times + run.first.index + next);
+  const V longer = growth(0, 0);
+
+  V change = zero;
+  V ahead = zero;
+  V idle = zero;
+  V idler = zero;
+  for (std::size_t k = 0; k < Dims; ++k) {
+    const auto& own = upwind[k];
+    const V offset = place.offset[k];
+    const V shift = slope(first.offset[k], last.offset[k]);
+    const V turn =
+        hn::Mul(own.e_per_offset, hn::Sub(shift, hn::Mul(hn::Add(offset, offset), longer)));
+    V part = hn::Mul(parts[k].share,
+                     hn::Sub(hn::Mul(own.term.a, longer), hn::Div(hn::Mul(time, turn), own.c)));
+    part = hn::Sub(part, hn::Mul(hn::Mul(parts[k].near, own.near), growth(k, 1)));
+    if (instance.order == 2)
+      part =
+          hn::Add(part, hn::IfThenElseZero(own.second_order,
+                                           hn::Mul(hn::Mul(parts[k].far, own.far), growth(k, 2))));
+    const auto is_used = hn::Gt(parts[k].share, zero);
+    change = hn::Add(change, hn::IfThenElseZero(hn::And(is_used, own.factored), part));
+    ahead = hn::Add(
+        ahead, hn::IfThenElseZero(is_used, hn::Mul(parts[k].share, hn::Sub(time, own.term.a))));
+
+    const auto spares = hn::AndNot(is_used, hn::And(scheme.is_idle(place, k), place.is_direct));
+    const V per_square = hn::IfThenElseZero(spares, hn::Mul(offset, place.inverse_square));
+    idle = hn::Add(idle, hn::Mul(per_square, offset));
+    idler = hn::Add(idler, hn::Mul(per_square, hn::Sub(shift, hn::Mul(offset, longer))));
+  }
+  if (!instance.cone->is_between_nodes) return change;
+  const V left = hn::Sub(hn::Set(d, 1), idle);
+  const auto has_step = hn::And(hn::Gt(left, zero), hn::Gt(ahead, zero));
+  return hn::Sub(change, hn::IfThenElseZero(has_step, hn::Div(hn::Mul(ahead, idler), left)));
+}
+
 template <std::size_t Dims, bool Factored, bool Warped, class D>
 HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, const double* times,
-                                     const Run& run, Index next, const Weights& weights) {
+                                     const Run& run, Index next, const Weights& weights,
+                                     std::span<const ApexMove> moves) {
   using Accurate = AccurateOperator<D, Dims, Factored, true, Warped>;
   using V = hn::Vec<D>;
   const V zero = hn::Zero(d);
@@ -109,6 +184,7 @@ HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, cons
   const V per_total = hn::Div(one, total);
 
   V ahead = zero;
+  std::array<AxisPart<V>, Dims> parts;
   // No root gave these their time, so a later side did.
   auto by_other = hn::And(hn::Eq(total, zero), hn::Lt(time, hn::Set(d, infinity<double>)));
 #pragma GCC unroll 3
@@ -144,22 +220,30 @@ HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, cons
       ahead = hn::IfThenElse(is_this, hn::Sub(time, own.other), ahead);
     }
     hn::StoreU(near, d, weights.near[k] + node);
+    parts[k] = {hn::IfThenElseZero(is_solved, share), hn::Mul(share, by_near), zero};
     if (instance.order == 1) continue;
     const V by_far =
         hn::Mul(slope_by(2, own.far), Warped ? own.extrapolation : hn::Set(d, 1.0 / 3));
+    parts[k].far = hn::Mul(share, by_far);
     hn::StoreU(hn::IfThenElseZero(hn::And(is_solved, own.second_order), hn::Mul(side, by_far)), d,
                weights.far[k] + node);
   }
   // With `a` fixed, the time less the mean `a` grows as the step does.
   hn::StoreU(hn::Div(hn::Mul(ahead, hn::Set(d, instance.storage.unit)), step), d,
              weights.own + node);
+  if constexpr (Factored) {
+    for (const ApexMove& move : moves)
+      hn::StoreU(change_by_apex<Dims, Warped>(d, instance, move, times, run, next, upwind, parts),
+                 d, move.changes + node);
+  }
 }
 
 template <std::size_t Dims, bool Factored, bool Warped>
 HWY_FLATTEN void weigh_accurate(const Instance<double>& instance, const double* times,
-                                const Run& run, const Weights& weights) {
+                                const Run& run, const Weights& weights,
+                                std::span<const ApexMove> moves) {
   for_each_vector<double>(run.count, [&](auto d, Index next) HWY_ATTR {
-    weigh_accurate_nodes<Dims, Factored, Warped>(d, instance, times, run, next, weights);
+    weigh_accurate_nodes<Dims, Factored, Warped>(d, instance, times, run, next, weights, moves);
   });
 }
 

@@ -11,6 +11,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <string>
 
 #include "geometry/neighbour_offsets.hpp"
@@ -25,10 +26,22 @@ struct Weights {
   std::array<double*, 3> far = {};
 };
 
+/// A factored source that moves along one axis. Only the distances from it are taken from the two
+/// instances. Their squares are smooth, and on a flat grid quadratic, so a difference gives their
+/// slope.
+struct ApexMove {
+  Instance<double> before;
+  Instance<double> after;
+  /// One over the way between the two, in the user's coordinate.
+  double per_unit;
+  /// Gets each node's change of time for a unit of that, with the times upwind held fixed.
+  double* changes;
+};
+
 /// Finds them for a run of nodes, and knows nothing of those nodes' own seeds. The times are as the
 /// march holds them. All vector targets give the same bits.
 using WeighRun = void (*)(const Instance<double>& instance, const double* times, const Run& run,
-                          const Weights& weights);
+                          const Weights& weights, std::span<const ApexMove> moves);
 
 /// For the instance's scheme, on the best vector target if `simd` is empty.
 WeighRun weigh_run(const Instance<double>& instance, const std::string& simd);

@@ -113,6 +113,9 @@ class AccurateOperator {
     /// The root for this axis alone, and the least that it may be.
     V alone;
     V floor;
+    /// If it is factored: c, and e over the node's offset from the source.
+    V c;
+    V e_per_offset;
     /// The rest is for a warped grid: the upwind edge, as in `Column`, and the time on the other
     /// side with the arrival from there.
     V length;
@@ -242,14 +245,6 @@ class AccurateOperator {
     return {hn::And(first_later, not_last), hn::AndNot(first_later, not_last), hn::Not(not_last)};
   }
 
- private:
-  static constexpr D d{};
-  /// Where the path so far was this much slower than the medium here, the front no longer curves as
-  /// the distance does, and factoring would add more error than it removes.
-  static constexpr Real most_detour = 4;
-  /// In nodes. Well over a half, since of two rows that are about as near, either may be the first.
-  static constexpr Real idle_within = 0.75;
-
   /// A node as the source sees it.
   struct Place {
     PerAxis offset;
@@ -259,6 +254,53 @@ class AccurateOperator {
     /// On a warped grid.
     std::array<M, Dims> is_nearest;
   };
+
+  template <class Stencil>
+  HWY_INLINE Place place_of(const Stencil& stencil, V step, const Upwinds& upwind) const {
+    Place place;
+    V earliest = upwind[0].near;
+#pragma GCC unroll 3
+    for (std::size_t k = 1; k < Dims; ++k) earliest = hn::Min(earliest, upwind[k].near);
+    V inverse;
+    if constexpr (Warped) {
+      const ConeDistance<V> distance = stencil.distance();
+      inverse = distance.inverse;
+      place.r = distance.r;
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k) {
+        const std::size_t axis = axis_of<Dims>(k);
+        const V slope = cone_slope(*warp_, stencil.rows(), axis);
+        place.is_nearest[k] =
+            hn::Le(hn::Abs(slope), stencil.rows().column(axis, Column::nearest_within));
+        place.offset[k] = warp_->has_arcs ? hn::Mul(slope, distance.steeper) : slope;
+        if (warp_->speedups[axis])
+          place.offset[k] = hn::Mul(place.offset[k], stencil.speedup(axis));
+      }
+    } else {
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < Dims; ++k) place.offset[k] = stencil.offset(k);
+      inverse = stencil.inverse_r();
+      place.r = hn::Mul(squared_length(place.offset), inverse);
+    }
+    place.inverse_square = hn::Mul(inverse, inverse);
+    place.is_direct = hn::Le(earliest, hn::Mul(hn::Mul(all(most_detour), step), place.r));
+    return place;
+  }
+
+  /// Whether the node is on the row nearest to a source between nodes. `spare_idle_axes` says why
+  /// that matters.
+  [[nodiscard]] HWY_INLINE M is_idle(const Place& place, std::size_t k) const {
+    if constexpr (Warped) return place.is_nearest[k];
+    return hn::Le(hn::Abs(place.offset[k]), all(idle_within * length_[k]));
+  }
+
+ private:
+  static constexpr D d{};
+  /// Where the path so far was this much slower than the medium here, the front no longer curves as
+  /// the distance does, and factoring would add more error than it removes.
+  static constexpr Real most_detour = 4;
+  /// In nodes. Well over a half, since of two rows that are about as near, either may be the first.
+  static constexpr Real idle_within = 0.75;
 
   static HWY_INLINE V all(Real value) {
     return hn::Set(d, value);
@@ -345,6 +387,9 @@ class AccurateOperator {
     own.factored = hn::And(place.is_direct, hn::Gt(e, all(-0.5)));
     const V unfactored_c = steepness_of(own);
     const V c = hn::IfThenElse(own.factored, hn::Add(unfactored_c, e), unfactored_c);
+    own.c = c;
+    const V per_offset = hn::Mul(Warped ? own.length : all(length_[k]), place.inverse_square);
+    own.e_per_offset = hn::IfThenElse(own.low, per_offset, hn::Neg(per_offset));
     // One division for all axes would let a later neighbour change the rounding.
     const V quotient = hn::Div(Warped ? all(1) : unfactored_c, c);
     const V share = Warped ? hn::Mul(unfactored_c, quotient) : quotient;
@@ -360,57 +405,20 @@ class AccurateOperator {
     return hn::Mul(share, by_order(own, all(length_[k]), all(length_[k] * (Real{2} / 3))));
   }
 
-  template <class Stencil>
-  HWY_INLINE Place place_of(const Stencil& stencil, V step, const Upwinds& upwind) const {
-    Place place;
-    V earliest = upwind[0].near;
-#pragma GCC unroll 3
-    for (std::size_t k = 1; k < Dims; ++k) earliest = hn::Min(earliest, upwind[k].near);
-    V inverse;
-    if constexpr (Warped) {
-      const ConeDistance<V> distance = stencil.distance();
-      inverse = distance.inverse;
-      place.r = distance.r;
-#pragma GCC unroll 3
-      for (std::size_t k = 0; k < Dims; ++k) {
-        const std::size_t axis = axis_of<Dims>(k);
-        const V slope = cone_slope(*warp_, stencil.rows(), axis);
-        place.is_nearest[k] =
-            hn::Le(hn::Abs(slope), stencil.rows().column(axis, Column::nearest_within));
-        place.offset[k] = warp_->has_arcs ? hn::Mul(slope, distance.steeper) : slope;
-        if (warp_->speedups[axis])
-          place.offset[k] = hn::Mul(place.offset[k], stencil.speedup(axis));
-      }
-    } else {
-#pragma GCC unroll 3
-      for (std::size_t k = 0; k < Dims; ++k) place.offset[k] = stencil.offset(k);
-      inverse = stencil.inverse_r();
-      place.r = hn::Mul(squared_length(place.offset), inverse);
-    }
-    place.inverse_square = hn::Mul(inverse, inverse);
-    place.is_direct = hn::Le(earliest, hn::Mul(hn::Mul(all(most_detour), step), place.r));
-    return place;
-  }
-
   /// On the row nearest to a source between nodes, both neighbours across the row are later, and
   /// yet the time slopes that way as r does. A root without that axis has less of the step to make
   /// up. Elsewhere this changes no bit, so it is skipped.
   HWY_INLINE void spare_idle_axes(const Place& place, const Upwinds& upwind, PerAxis& steps,
                                   V& pair_square) const {
-    std::array<M, Dims> is_idle;
     M any = hn::FirstN(d, 0);
 #pragma GCC unroll 3
-    for (std::size_t k = 0; k < Dims; ++k) {
-      is_idle[k] = Warped ? place.is_nearest[k]
-                          : hn::Le(hn::Abs(place.offset[k]), all(idle_within * length_[k]));
-      any = hn::Or(any, is_idle[k]);
-    }
+    for (std::size_t k = 0; k < Dims; ++k) any = hn::Or(any, is_idle(place, k));
     if (HWY_LIKELY(hn::AllFalse(d, any))) return;
     PerAxis shares;
 #pragma GCC unroll 3
     for (std::size_t k = 0; k < Dims; ++k) {
       const V share = hn::Mul(hn::Mul(place.offset[k], place.offset[k]), place.inverse_square);
-      shares[k] = hn::IfThenElseZero(hn::And(is_idle[k], place.is_direct), share);
+      shares[k] = hn::IfThenElseZero(hn::And(is_idle(place, k), place.is_direct), share);
     }
 #pragma GCC unroll 3
     for (std::size_t k = 0; k < Dims; ++k) {
