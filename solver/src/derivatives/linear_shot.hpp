@@ -3,21 +3,21 @@
 #include <amarch/solve.hpp>
 
 #include <cstddef>
-#include <memory>
 #include <span>
 #include <stop_token>
 #include <vector>
 
-#include "causal/arrival_order.hpp"
-#include "derivatives/end_terms.hpp"
-#include "derivatives/weights.hpp"
+#include "derivatives/linear_march.hpp"
+#include "derivatives/receiver_terms.hpp"
 
 namespace amarch::solver {
 
-/// One source's receiver times, and their derivatives by the slowness of each node. One thread at a
-/// time may use it.
+/// One source's receiver times, and their derivatives. One thread at a time may use it.
 class LinearShot {
  public:
+  /// Whose positions the derivatives are wanted by. `both` costs a few more arrays.
+  enum class Moving { none, receivers, both };
+
   /// What it holds for each node.
   static std::size_t bytes_per_node(const Storage& storage, const SolveOptions& options);
 
@@ -32,32 +32,24 @@ class LinearShot {
 
   /// Becomes that source's shot, in the memory of the last one. Of the options, only `progress` and
   /// `stop` count.
-  void solve(const Source& source, std::span<const Position> receivers,
-             const SolveOptions& options);
+  void solve(const Source& source, std::span<const Position> receivers, const SolveOptions& options,
+             Moving moving = Moving::none);
 
-  [[nodiscard]] std::span<const double> receiver_times() const { return receivers_.times; }
+  [[nodiscard]] const ReceiverTerms& receivers() const { return receivers_; }
 
-  /// `scratch` has a value for each node.
-  void multiply(std::span<const double> by_node, std::span<double> by_receiver,
-                std::span<double> scratch, const std::stop_token& stop);
+  /// The change of each receiver's time, by slowness and by the source's position. `scratch` has a
+  /// value for each node.
+  [[nodiscard]] std::vector<double> multiply(const Changes& changes, std::span<double> scratch,
+                                             const std::stop_token& stop);
   void multiply_transposed(std::span<const double> by_receiver, std::span<double> by_node,
                            const std::stop_token& stop);
 
  private:
-  /// Returns the seeds that kept their times.
-  std::vector<Seed<double>> weigh_nodes(const Instance<double>& instance);
-  void carry_tau_at(Index source);
-  void substitute(Pass pass, double* values);
-
   Problem problem_;
   const Storage storage_;
   SolveOptions options_;
-  std::unique_ptr<ArrivalOrder<double>> order_;
   Buffer<double> times_;
-  Buffer<Links> links_;
-  Buffer<double> weight_arrays_;
-  Weights weights_;
-  std::vector<Term> seeds_;
+  LinearMarch march_;
   ReceiverTerms receivers_;
 };
 

@@ -9,6 +9,7 @@
 #include "derivatives/sum.hpp"
 #include "problem/survey_check.hpp"
 #include "support/text.hpp"
+#include "work/options.hpp"
 #include "work/shot_plan.hpp"
 
 namespace amarch {
@@ -24,8 +25,7 @@ double weight_of(const Picks& picks, std::size_t row) {
 [[noreturn]] void refuse_pick(const Problem& model, const Survey& survey, std::size_t row,
                               const std::string& why) {
   const solver::Grid grid(model);
-  const std::size_t source = row / survey.receivers.size();
-  const std::size_t receiver = row % survey.receivers.size();
+  const auto [source, receiver] = Pairing(survey).pair(row);
   throw InputError(InputError::Cause::receiver,
                    "the pick of source " + text(source) + " (at " +
                        grid.name(survey.sources[source].at) + ") and receiver " + text(receiver) +
@@ -48,10 +48,11 @@ void refuse_negative_picks(const Problem& model, const Survey& survey, const Pic
 
 /// Noise may put a pick before its source's start, but not most of them.
 void refuse_picks_without_starts(const Problem& model, const Survey& survey, const Picks& picks) {
+  const Pairing pairing(survey);
   std::vector<std::size_t> early;
   std::size_t of_late_sources = 0;
   for (std::size_t row = 0; row < picks.times.size(); ++row) {
-    const double start = survey.sources[row / survey.receivers.size()].time;
+    const double start = survey.sources[pairing.pair(row).source].time;
     if (start == 0 || weight_of(picks, row) == 0) continue;
     ++of_late_sources;
     if (picks.times[row] < start) early.push_back(row);
@@ -67,7 +68,7 @@ solver::Storage check_all(const Problem& model, const Survey& survey, const Pick
                           const SolveOptions& options) {
   const solver::Storage storage = solver::check_and_lay_out<double>(model, survey);
   solver::LinearShot::check(model, options);
-  const std::size_t rows = survey.sources.size() * survey.receivers.size();
+  const std::size_t rows = Pairing(survey).rows();
   if (picks.times.size() != rows || (!picks.weights.empty() && picks.weights.size() != rows)) {
     throw InputError(
         InputError::Cause::shape,
@@ -98,22 +99,30 @@ std::size_t misfit_bytes_per_node(const SolveOptions& options) {
   return solver::LinearShot::bytes_per_node(volume, options) + 2 * sizeof(double);
 }
 
+std::vector<std::size_t> shots_with_picks(const Survey& survey, const Picks& picks) {
+  const Pairing pairing(survey);
+  std::vector<std::size_t> shots = pairing.sources_in_use();
+  std::erase_if(shots, [&](std::size_t source) {
+    return std::ranges::none_of(pairing.rows_of(source),
+                                [&](std::size_t row) { return weight_of(picks, row) > 0; });
+  });
+  return shots;
+}
+
 ShotMisfit::ShotMisfit(const Problem& model, const Survey& survey, const Picks& picks)
-    : model_(model), survey_(survey), picks_(picks) {}
+    : model_(model), survey_(survey), pairing_(survey), picks_(picks) {}
 
 ShotMisfit::~ShotMisfit() = default;
 
-std::optional<double> ShotMisfit::evaluate(std::size_t source, const SolveOptions& options) {
+double ShotMisfit::evaluate(std::size_t source, const SolveOptions& options,
+                            std::span<double> residuals) {
   const solver::DefaultFloatMode float_mode;
-  std::vector<std::size_t> rows;
+  std::vector<std::size_t> rows = pairing_.rows_of(source);
+  std::erase_if(rows, [this](std::size_t row) { return weight_of(picks_, row) == 0; });
   std::vector<Position> picked;
-  for (std::size_t receiver = 0; receiver < survey_.receivers.size(); ++receiver) {
-    const std::size_t row = source * survey_.receivers.size() + receiver;
-    if (weight_of(picks_, row) == 0) continue;
-    rows.push_back(row);
-    picked.push_back(survey_.receivers[receiver]);
-  }
-  if (rows.empty()) return std::nullopt;
+  picked.reserve(rows.size());
+  for (const std::size_t row : rows)
+    picked.push_back(survey_.receivers[pairing_.pair(row).receiver]);
   if (!shot_) {
     gradient = Buffer<double>(solver::count_of(model_.speed));
     shot_ = std::make_unique<solver::LinearShot>(model_, options);
@@ -123,12 +132,13 @@ std::optional<double> ShotMisfit::evaluate(std::size_t source, const SolveOption
   double value = 0;
   std::vector<double> slopes(rows.size());
   for (std::size_t next = 0; next < rows.size(); ++next) {
-    const double time = shot_->receiver_times()[next];
+    const double time = shot_->receivers().times[next];
     if (std::isinf(time))
       refuse_pick(model_, survey_, rows[next],
                   "cannot be fitted, since no front reaches the receiver; leave the pick out, or "
                   "serve a receiver among obstacles with the option snap");
     const double residual = time - picks_.times[rows[next]];
+    if (!residuals.empty()) residuals[rows[next]] = residual;
     slopes[next] = weight_of(picks_, rows[next]) * residual;
     value += slopes[next] * residual / 2;
   }
@@ -140,21 +150,27 @@ Misfit misfit(const Problem& model, const Survey& survey, const Picks& picks,
               const SolveOptions& options) {
   const solver::DefaultFloatMode float_mode;
   const solver::Storage storage = check_all(model, survey, picks, options);
+  const std::vector<std::size_t> shots = shots_with_picks(survey, picks);
   const solver::ShotPlan plan(
-      survey.sources.size(), storage, options,
+      shots.size(), storage, options,
       solver::LinearShot::bytes_per_node(storage, options) + sizeof(double));
+  const SchedulerOptions threads = {.threads =
+                                        solver::threads_for_passes(plan.each(), storage.size())};
   std::vector<std::unique_ptr<ShotMisfit>> slots(plan.slots());
-  Misfit sum = {0, solver::zeros(storage.size()), plan.stats()};
-  plan.run([&](std::size_t source, std::size_t slot, const SolveOptions& own) {
-    if (!slots[slot]) slots[slot] = std::make_unique<ShotMisfit>(model, survey, picks);
-    const std::optional<double> value = slots[slot]->evaluate(source, own);
-    if (!value) return OrderedStep{{}, false};
-    return OrderedStep{[&, slot, part = *value] {
-      sum.value += part;
-      solver::add_to(sum.gradient, slots[slot]->gradient, plan.each());
-    }};
+  Misfit found = {0, solver::zeros(storage.size(), threads), plan.stats(),
+                  std::vector<double>(picks.times.size(), NAN)};
+  solver::OrderedSum sum(found.gradient);
+  plan.run([&](std::size_t number, std::size_t slot, const SolveOptions& own) {
+    double value = 0;
+    const auto part = [&]() -> std::span<const double> {
+      if (!slots[slot]) slots[slot] = std::make_unique<ShotMisfit>(model, survey, picks);
+      value = slots[slot]->evaluate(shots[number], own, found.residuals);
+      return slots[slot]->gradient;
+    };
+    sum.add(number, part, threads);
+    return OrderedStep{[&found, value] { found.value += value; }, false};
   });
-  return sum;
+  return found;
 }
 
 }  // namespace amarch

@@ -2,11 +2,12 @@
 #pragma once
 
 #include <amarch/derivatives.hpp>
+#include <amarch/internal/pairing.hpp>
 
 #include <cstddef>
 #include <memory>
-#include <optional>
 #include <span>
+#include <vector>
 
 namespace amarch {
 
@@ -22,6 +23,9 @@ void check_misfit(const Problem& model, const Survey& survey, const Picks& picks
 /// gradient.
 std::size_t misfit_bytes_per_node(const SolveOptions& options);
 
+/// The sources that have a pick with a weight, in order.
+std::vector<std::size_t> shots_with_picks(const Survey& survey, const Picks& picks);
+
 /// Keeps its memory from shot to shot. Its arguments are checked, and must outlive it.
 class ShotMisfit {
  public:
@@ -30,15 +34,18 @@ class ShotMisfit {
   ShotMisfit& operator=(const ShotMisfit&) = delete;
   ~ShotMisfit();
 
-  /// Returns one shot's part of the value, and sets `gradient` to its part of that; nothing without
-  /// picks. `misfit` adds the parts to 0 in the order of the shots. The options must stay the same.
-  std::optional<double> evaluate(std::size_t source, const SolveOptions& options);
+  /// For a shot with picks: returns its part of the value, and sets `gradient` to its part of that.
+  /// `misfit` adds the parts to 0 in the order of the shots. The options must stay the same.
+  /// `residuals` is empty, or has a place for each row.
+  double evaluate(std::size_t source, const SolveOptions& options,
+                  std::span<double> residuals = {});
 
   Buffer<double> gradient;
 
  private:
   const Problem& model_;
   const Survey& survey_;
+  const Pairing pairing_;
   const Picks& picks_;
   std::unique_ptr<solver::LinearShot> shot_;
 };
