@@ -29,7 +29,8 @@ class FactoredSources {
   [[nodiscard]] bool next(Ranks ranks);
   [[nodiscard]] bool is_first() const { return taken_ == 1; }
 
-  [[nodiscard]] double start() const { return sources_[taken_ - 1].time; }
+  [[nodiscard]] const PointSource& source() const { return sources_[taken_ - 1]; }
+  [[nodiscard]] double start() const { return source().time; }
 
   /// That source alone, and where its march must write.
   [[nodiscard]] const Instance<Real>& instance() const { return alone_; }
