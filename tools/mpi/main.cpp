@@ -44,6 +44,7 @@ std::optional<Command> parse_command_line(int argc, const char* const* argv) {
 void check_offered(const frontend::SolveCommand& command) {
   const frontend::DerivedOutputs& derived = command.derived;
   for (const auto& [name, path] : {std::pair("--plot", command.plot),
+                                   {"--pairs", command.pairs},
                                    {"--receiver-gradients", derived.receiver_gradients},
                                    {"--ray-lengths", derived.ray_lengths},
                                    {"--angles", derived.angles},

@@ -37,21 +37,23 @@ void check_derived_outputs(const SolveCommand& command) {
 void add_derived_rows(const DerivedOutputs& outputs, const TableLayout& layout, std::size_t source,
                       const Problem& problem, const Values& times, std::span<const Ray> rays,
                       ShotRows& text) {
+  const std::vector<std::size_t> served = layout.receivers_of(source);
   if (!outputs.receiver_gradients.empty()) {
-    const Stations& receivers = layout.receivers;
-    const auto found = gradient_at(problem, times, receivers.positions);
-    for (std::size_t receiver = 0; receiver < found.size(); ++receiver) {
-      const Position slopes =
-          receivers.frame.outward_gradient(found[receiver], receivers.positions[receiver]);
+    std::vector<Position> positions;
+    positions.reserve(served.size());
+    for (const std::size_t receiver : served)
+      positions.push_back(layout.receivers.positions[receiver]);
+    const auto found = gradient_at(problem, times, positions);
+    for (std::size_t row = 0; row < found.size(); ++row) {
+      const Position slopes = layout.receivers.frame.outward_gradient(found[row], positions[row]);
       fmt::format_to(std::back_inserter(text.gradients), "{},{}\n",
-                     layout.names_of(source, receiver),
+                     layout.names_of(source, served[row]),
                      fmt::join(std::span(slopes).first(layout.axes), ","));
     }
   }
-  for (std::size_t receiver = 0; !outputs.ray_lengths.empty() && receiver < rays.size();
-       ++receiver) {
-    const std::string pair = layout.names_of(source, receiver);
-    for (const auto& [node, length] : ray_lengths(problem, rays[receiver]))
+  for (std::size_t row = 0; !outputs.ray_lengths.empty() && row < rays.size(); ++row) {
+    const std::string pair = layout.names_of(source, served[row]);
+    for (const auto& [node, length] : ray_lengths(problem, rays[row]))
       fmt::format_to(std::back_inserter(text.lengths), "{},{},{}\n", pair, node, length);
   }
 }

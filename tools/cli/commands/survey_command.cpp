@@ -9,6 +9,7 @@
 #include "commands/field_files.hpp"
 #include "commands/solve_command.hpp"
 #include "frontend/shell/checksum.hpp"
+#include "frontend/shell/named_pairs.hpp"
 #include "frontend/shell/receiver_tables.hpp"
 #include "frontend/shell/warnings.hpp"
 
@@ -41,26 +42,29 @@ std::string fields_header(const SolveCommand& command, formats::Shape shape, std
 
 ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedProblem& loaded,
                         const Stations& receivers) {
-  Problem model = loaded.problem;
+  const Problem& model = loaded.problem;
   StationRules rules = loaded.tables;
   rules.as_grid2time =
       command.is_for_each_source(command.output) || !command.derived.angles.empty();
   const Stations sources = read_stations(files, command.sources, Role::source, model, rules);
-  const Survey survey = survey_of(command, model, sources, receivers);
-  if (!command.needs_whole_fields()) stop_at_receivers(model, survey.receivers);
+  Survey survey = survey_of(command, model, sources, receivers);
+  if (!command.pairs.empty())
+    survey.pairs = pairs_in(formats::read_pairs(command.pairs), command.pairs, sources, receivers);
+  const Pairing pairing(survey);
 
   const FieldFiles field_files(command, loaded, sources, files);
   std::optional<formats::OutputFile> fields;
   if (!command.output.empty() && !command.is_for_each_source(command.output))
     fields.emplace(command.output)
         .write(fields_header(command, model.shape, survey.sources.size()));
-  const TableLayout layout = {model.shape.size(), receivers, sources.names};
+  const TableLayout layout = {model.shape.size(), receivers, sources.names, &pairing};
   ReceiverTables tables(command, layout);
   SolveReport report = {command, model};
   report.snapping = review_snapping(command, model, sources, receivers);
   report.axes = loaded.grid.geometry.axes;
   Checksum sum;
   const bool sums_fields = command.reporting.json && survey.receivers.empty();
+  bool has_written = false;
   const auto write = [&](const ShotResults& shot) {
     tables.add(shot.source, shot.receiver_times, shot.rows);
     if (fields) fields->write(shot.field);
@@ -68,7 +72,7 @@ ExitStatus solve_survey(const SolveCommand& command, Files& files, const LoadedP
       sum.add(sums_fields ? shot.field : std::as_bytes(std::span(shot.receiver_times)));
     if (shot.verdict) report.add(*shot.verdict);
     if (shot.stats.updates) report.add(*shot.stats.updates);
-    if (shot.source != 0) return;
+    if (std::exchange(has_written, true)) return;
     for (const std::string& warning : shot.warnings) warn(warning);
     // Nothing can be refused any more, and the survey may take hours.
     show_warnings();

@@ -54,9 +54,9 @@ std::vector<std::string> pick_headings(std::string_view line, char delimiter) {
   return headings;
 }
 
-/// Nothing unless the line heads a source, a receiver and a time.
+/// Nothing unless the line heads a source, a receiver and, if one is needed, a time.
 std::optional<PickColumns> as_pick_header(const InputFile& file, const TextLine& line,
-                                          char delimiter) {
+                                          char delimiter, bool needs_times) {
   const std::vector<std::string> texts = pick_headings(line.text, delimiter);
   PickColumns columns = {.delimiter = delimiter, .header_line = line.number, .count = texts.size()};
   std::vector<std::string> repeated;
@@ -71,10 +71,12 @@ std::optional<PickColumns> as_pick_header(const InputFile& file, const TextLine&
       unknown.push_back(excerpt(texts[column]));
     }
   }
-  if (!columns.of[columns.source] || !columns.of[columns.receiver] || !columns.of[columns.time])
+  if (!columns.of[columns.source] || !columns.of[columns.receiver] ||
+      (needs_times && !columns.of[columns.time]))
     return std::nullopt;
   if (!repeated.empty())
     file.fail("line {}: column {} means the same as an earlier one", line.number, repeated[0]);
+  if (!needs_times) return columns;
   if (columns.of[columns.weight] && columns.of[columns.error])
     file.fail("line {}: give a column of weights or of errors, but not both", line.number);
   if (!unknown.empty()) file.warn("ignores the columns {}", fmt::join(unknown, ", "));
@@ -91,12 +93,13 @@ std::optional<PickColumns> as_pick_header(const InputFile& file, const TextLine&
 }
 
 /// From the first header, which may be a comment. Without one, from the last row.
-PickColumns find_pick_columns(const InputFile& file, const TextLines& lines) {
+PickColumns find_pick_columns(const InputFile& file, const TextLines& lines, bool needs_times) {
   constexpr std::size_t longest_preamble = 50;
   for (const auto& candidates : {std::span(lines.content), std::span(lines.comments)})
     for (const TextLine& line : candidates.first(std::min(longest_preamble, candidates.size())))
       for (const char delimiter : all_delimiters)
-        if (const auto columns = as_pick_header(file, line, delimiter)) return *columns;
+        if (const auto columns = as_pick_header(file, line, delimiter, needs_times))
+          return *columns;
 
   const TextLine& last = lines.content.back();
   const char delimiter = choose_delimiter(lines.content);
@@ -111,7 +114,11 @@ PickColumns find_pick_columns(const InputFile& file, const TextLines& lines) {
   if (has(PickColumns::source) && has(PickColumns::receiver) &&
       count_numbers(split_cells(line.text, delimiter)) == 0)
     file.fail("line {}: no column is headed time; it has {}", line.number, fmt::join(texts, ", "));
-  if (count != 3)
+  if (!needs_times && count != 2)
+    file.fail(
+        "line {} has {} columns, and no header says which are which; head them source and receiver",
+        last.number, count);
+  if (needs_times && count != 3)
     file.fail(
         "line {} has {} columns, and no header says which are which; head them source, receiver, "
         "time, and weight or error if there is one",
@@ -129,15 +136,14 @@ double weight_from(const InputFile& file, const PickColumns& columns, const Pick
   return weight;
 }
 
-}  // namespace
-
-PickTable read_picks(const std::filesystem::path& path) {
+PickTable read_named_rows(const std::filesystem::path& path, bool needs_times) {
+  const char* const rows = needs_times ? "picks" : "pairs";
   InputFile file(path);
   refuse_foreign_contents(file, Wanted::table);
   const std::string text = read_text(file, TableKind::stations).utf8;
   TextLines lines = split_lines(text);
-  if (lines.content.empty()) file.fail("has no picks");
-  const PickColumns columns = find_pick_columns(file, lines);
+  if (lines.content.empty()) file.fail("has no {}", rows);
+  const PickColumns columns = find_pick_columns(file, lines, needs_times);
   const auto body =
       std::ranges::upper_bound(lines.content, columns.header_line, {}, &TextLine::number);
   std::vector<TextLine> skipped;
@@ -164,7 +170,8 @@ PickTable read_picks(const std::filesystem::path& path) {
     const auto cell_of = [&](PickColumns::Role role) {
       return cells[columns.of[role].value_or(0)];
     };
-    for (const Cell& cell : {cell_of(columns.time), spread ? cells[*spread] : Cell{"1"}}) {
+    for (const Cell& cell : {needs_times ? cell_of(columns.time) : Cell{"1"},
+                             needs_times && spread ? cells[*spread] : Cell{"1"}}) {
       const auto number = cell.text.empty() || is_placeholder(cell.text) ? TextNumber{NAN}
                                                                          : parse_number(cell.text);
       if (!number) file.fail("line {}: {} is not a number", line.number, excerpt(cell.text));
@@ -177,7 +184,7 @@ PickTable read_picks(const std::filesystem::path& path) {
     table.rows.push_back(
         {name_in(cell_of(columns.source)), name_in(cell_of(columns.receiver)), 0, 1, line.number});
   }
-  if (table.rows.empty()) file.fail("has a header but no picks");
+  if (table.rows.empty()) file.fail("has a header but no {}", rows);
   marks.settle(file, columns.delimiter, numbers);
   for (std::size_t row = 0; row < table.rows.size(); ++row) {
     Pick& pick = table.rows[row];
@@ -187,6 +194,16 @@ PickTable read_picks(const std::filesystem::path& path) {
   table.says_travel_time = columns.says_travel_time;
   table.warnings = file.warnings();
   return table;
+}
+
+}  // namespace
+
+PickTable read_picks(const std::filesystem::path& path) {
+  return read_named_rows(path, true);
+}
+
+PickTable read_pairs(const std::filesystem::path& path) {
+  return read_named_rows(path, false);
 }
 
 }  // namespace amarch::formats

@@ -11,6 +11,7 @@ add_library(amarch_shell STATIC
   interrupts.cpp
   loaded_problem.cpp
   model_input.cpp
+  named_pairs.cpp
   picked_survey.cpp
   progress_bar.cpp
   receiver_tables.cpp

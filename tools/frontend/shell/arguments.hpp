@@ -80,6 +80,7 @@ struct SolveCommand {
   std::filesystem::path plot;
   std::filesystem::path sources;
   std::filesystem::path receivers;
+  std::filesystem::path pairs;
   std::filesystem::path receiver_times;
   std::filesystem::path rays;
   Reporting reporting;
@@ -92,8 +93,8 @@ struct SolveCommand {
 
   /// Whether anything reads a shot's times other than at the receivers and along their rays.
   [[nodiscard]] bool needs_whole_fields() const {
-    return !output.empty() || !plot.empty() || !derived.angles.empty() || settings.verify ||
-           settings.options.count_work;
+    return receivers.empty() || !output.empty() || !plot.empty() || !derived.angles.empty() ||
+           settings.verify || settings.options.count_work;
   }
 
   [[nodiscard]] bool needs_rays() const { return !rays.empty() || !derived.ray_lengths.empty(); }

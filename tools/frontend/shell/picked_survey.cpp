@@ -5,69 +5,44 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
-#include <unordered_map>
+#include <numeric>
+#include <tuple>
 
 #include "frontend/shell/checksum.hpp"
+#include "frontend/shell/named_pairs.hpp"
 #include "frontend/shell/warnings.hpp"
 
 namespace amarch::frontend {
 namespace {
 
-/// Finds the rows of a table of stations by their names.
-class StationRows {
- public:
-  StationRows(const Stations& stations, const char* role) : stations_(stations), role_(role) {
-    for (std::size_t row = 0; row < stations.names.size(); ++row)
-      if (const auto [entry, is_new] = rows_.emplace(stations.names[row], row); !is_new)
-        entry->second = several;
-  }
-
-  [[nodiscard]] std::size_t find(const std::string& name, const std::filesystem::path& picks,
-                                 std::size_t line) const {
-    const auto found = rows_.find(name);
-    if (found != rows_.end() && found->second != several) return found->second;
-    throw formats::FileError(
-        picks,
-        fmt::format("line {}: {} has {} {} named '{}'; its names run from '{}' to '{}'", line,
-                    stations_.path.string(), found == rows_.end() ? "no" : "more than one", role_,
-                    name, stations_.names.front(), stations_.names.back()));
-  }
-
- private:
-  static constexpr std::size_t several = -1;
-
-  const Stations& stations_;
-  const char* role_;
-  std::unordered_map<std::string, std::size_t> rows_;
-};
-
 void lay_out_picks(const std::filesystem::path& path, PickedSurvey& all) {
   const formats::PickTable table = formats::read_picks(path);
-  for (const std::string& warning : table.warnings) warn(warning);
+  const std::vector<Pair> pairs = pairs_in(table, path, all.sources, all.receivers);
   if (table.says_travel_time && std::ranges::max(all.sources.start_times) > 0)
     warn(path.string() +
          ": its travel times are taken to include the sources' start times; if they do not, take "
          "the start times out of the table of sources");
-  const std::size_t receivers = all.receivers.names.size();
-  const std::size_t pairs = all.sources.names.size() * receivers;
-  formats::require_memory(static_cast<double>(pairs) * 2 * sizeof(double),
-                          "a pick for each source and receiver");
-  all.times.assign(pairs, NAN);
-  all.weights.assign(pairs, 0);
-  const StationRows source_rows(all.sources, "source");
-  const StationRows receiver_rows(all.receivers, "receiver");
-  for (const formats::Pick& pick : table.rows) {
-    const std::size_t row = source_rows.find(pick.source, path, pick.line);
-    const std::size_t pair = row * receivers + receiver_rows.find(pick.receiver, path, pick.line);
+  // Sorted, so that the order of the table changes no bit.
+  std::vector<std::size_t> order(pairs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t row) {
+    return std::tuple(pairs[row].source, pairs[row].receiver, row);
+  });
+  std::vector<Pair>& picked = all.survey.pairs;
+  for (const std::size_t row : order) {
+    const formats::Pick& pick = table.rows[row];
     if (!std::isfinite(pick.time)) continue;
-    if (!std::isnan(all.times[pair]))
+    if (!picked.empty() && picked.back().source == pairs[row].source &&
+        picked.back().receiver == pairs[row].receiver)
       throw formats::FileError(
           path, fmt::format("line {}: source '{}' and receiver '{}' have a pick already", pick.line,
                             pick.source, pick.receiver));
-    all.times[pair] = pick.time;
-    all.weights[pair] = pick.weight;
+    picked.push_back(pairs[row]);
+    all.times.push_back(pick.time);
+    all.weights.push_back(pick.weight);
   }
   if (std::ranges::none_of(all.weights, [](double weight) { return weight > 0; }))
     throw formats::FileError(path, "has no pick with a time and a weight above 0");

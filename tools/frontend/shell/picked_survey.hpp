@@ -24,7 +24,7 @@ struct PickedSurvey {
   Stations receivers;
   Survey survey;
   Snapping snapping;
-  /// For each source and receiver.
+  /// For each of the survey's pairs.
   std::vector<double> times;
   std::vector<double> weights;
 };

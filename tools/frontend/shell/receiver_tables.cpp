@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <span>
 #include <utility>
 
@@ -24,6 +25,17 @@ void append_cells(std::string& row, std::span<const double> numbers) {
 
 }  // namespace
 
+std::vector<std::size_t> TableLayout::receivers_of(std::size_t source) const {
+  if (pairing == nullptr) {
+    std::vector<std::size_t> all(receivers.names.size());
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+  }
+  std::vector<std::size_t> paired = pairing->rows_of(source);
+  for (std::size_t& row : paired) row = pairing->pair(row).receiver;
+  return paired;
+}
+
 std::string TableLayout::names_of(std::size_t source, std::size_t receiver) const {
   return (source_names.empty() ? "" : formats::csv_text(source_names[source]) + ',') +
          formats::csv_text(receivers.names[receiver]);
@@ -31,13 +43,15 @@ std::string TableLayout::names_of(std::size_t source, std::size_t receiver) cons
 
 ShotRows TableLayout::rows(std::size_t source, std::span<const double> receiver_times,
                            std::span<const Ray> rays, unsigned threads) const {
-  const auto append_receiver = [&](std::size_t receiver, ShotRows& text) {
+  const std::vector<std::size_t> served = receivers_of(source);
+  const auto append_receiver = [&](std::size_t row, ShotRows& text) {
+    const std::size_t receiver = served[row];
     const std::string pair = names_of(source, receiver);
     append_cells(text.times += pair, std::span(receivers.given[receiver]).first(axes));
-    append_cells(text.times, receiver_times.subspan(receiver, 1));
+    append_cells(text.times, receiver_times.subspan(row, 1));
     text.times += '\n';
     if (rays.empty()) return;
-    for (const RayPoint& point : rays[receiver]) {
+    for (const RayPoint& point : rays[row]) {
       append_cells(text.rays += pair, {&point.time, 1});
       const Position at = receivers.frame.outward(point.at);
       append_cells(text.rays, std::span(at).first(axes));
@@ -86,9 +100,9 @@ ReceiverTables::ReceiverTables(const SolveCommand& command, const TableLayout& l
 void ReceiverTables::add(std::size_t source, std::span<const double> receiver_times,
                          const ShotRows& rows) {
   const auto sources = layout_.source_names;
-  for (std::size_t receiver = 0; receiver < receiver_times.size(); ++receiver) {
-    if (std::isinf(receiver_times[receiver]) && reception_.unreachable++ == 0)
-      reception_.first_unreachable = layout_.receivers.names[receiver] +
+  for (std::size_t row = 0; row < receiver_times.size(); ++row) {
+    if (std::isinf(receiver_times[row]) && reception_.unreachable++ == 0)
+      reception_.first_unreachable = layout_.receivers.names[layout_.receivers_of(source)[row]] +
                                      (sources.empty() ? "" : ", from source " + sources[source]);
   }
   if (rays_) rays_->write(rows.rays);

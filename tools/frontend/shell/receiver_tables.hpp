@@ -2,6 +2,7 @@
 
 #include <amarch/arrivals.hpp>
 #include <amarch/formats/output_file.hpp>
+#include <amarch/internal/pairing.hpp>
 
 #include <cstdint>
 #include <optional>
@@ -36,6 +37,9 @@ struct TableLayout {
   [[nodiscard]] ShotRows rows(std::size_t source, std::span<const double> receiver_times,
                               std::span<const Ray> rays, unsigned threads) const;
 
+  /// The receiver of each of a shot's times.
+  [[nodiscard]] std::vector<std::size_t> receivers_of(std::size_t source) const;
+
   /// The cells that start a row.
   [[nodiscard]] std::string names_of(std::size_t source, std::size_t receiver) const;
 
@@ -43,6 +47,8 @@ struct TableLayout {
   const Stations& receivers;
   /// Without any there is no column for them.
   std::span<const std::string> source_names = {};
+  /// Null if every receiver serves every source.
+  const Pairing* pairing = nullptr;
 };
 
 /// The CSV files of receivers' times, rays, gradients and ray lengths, written as the shots come.

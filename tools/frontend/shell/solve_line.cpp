@@ -108,6 +108,8 @@ void add_arguments(CLI::App& app, SolveCommand& command) {
   group.value("--sources", "FILE", command.sources,
               "A table of positions: one solve for each row, and one file if -o has {source}");
   group.value("--receivers", "FILE", command.receivers, "A table of positions to give times at");
+  group.value("--pairs", "FILE", command.pairs,
+              "A table of a source and a receiver for each time that is wanted");
   group.value("--receiver-times", "OUT.csv", command.receiver_times,
               "Write those times here; - is standard output");
   group.value("--rays", "OUT.csv", command.rays, "Write a path from each receiver to its source");

@@ -36,8 +36,9 @@ Files files_of(const SolveCommand& command, bool silent) {
   const ProblemArguments& problem = command.problem;
   const DerivedOutputs& derived = command.derived;
   std::vector<std::filesystem::path> inputs = {
-      problem.model.path, problem.boundary, problem.level_set,   command.sources,
-      command.receivers,  derived.extend,   problem.source_mask, problem.targets};
+      problem.model.path,  problem.boundary,  problem.level_set,
+      command.sources,     command.receivers, derived.extend,
+      problem.source_mask, problem.targets,   command.pairs};
   for (const auto& words : {command.settings.coordinates, command.settings.anisotropy})
     inputs.insert(inputs.end(), words.begin(), words.end());
   return {{command.output, command.plot, command.receiver_times, command.rays,
@@ -50,6 +51,8 @@ Files files_of(const SolveCommand& command, bool silent) {
 void check_before_solving(const SolveCommand& command) {
   if (command.receivers.empty() && !(command.receiver_times.empty() && command.rays.empty()))
     throw std::invalid_argument("--receiver-times and --rays need --receivers");
+  if (!command.pairs.empty() && (command.sources.empty() || command.receivers.empty()))
+    throw std::invalid_argument("--pairs needs --sources and --receivers");
   check_source_marks(command);
   const SchedulerOptions& scheduling = command.settings.options.scheduling;
   if (!command.sources.empty() && (scheduling.rank_error || !scheduling.trace.empty()))
@@ -83,7 +86,9 @@ double bytes_per_node(const SolveCommand& command) {
 Survey survey_of(const SolveCommand& command, const Problem& model, const Stations& sources,
                  const Stations& receivers) {
   formats::require_same_axes(sources, receivers);
-  Survey survey = {.receivers = receivers.positions, .rays = command.needs_rays()};
+  Survey survey = {.receivers = receivers.positions,
+                   .rays = command.needs_rays(),
+                   .whole_fields = command.needs_whole_fields()};
   for (std::size_t row = 0; row < sources.names.size(); ++row)
     survey.sources.push_back({sources.positions[row], sources.start_times[row]});
   if (!sources.start_times.empty())

@@ -22,21 +22,12 @@ void require_same_inputs(const Job& job, const frontend::GradientCommand& comman
   require_same(job, inputs.sources);
   require_same(job, inputs.receivers);
   frontend::Checksum picks;
+  picks.add(std::as_bytes(std::span(inputs.survey.pairs)));
   picks.add(std::as_bytes(std::span(inputs.times)));
   picks.add(std::as_bytes(std::span(inputs.weights)));
   require_same(job, command.picks, picks.finish());
   require_same(job, command.survey.problem.model.path,
                fingerprint(command.survey.settings, inputs.loaded.problem, inputs.survey));
-}
-
-/// So that no rank sits out a round.
-std::vector<std::size_t> shots_with_picks(const frontend::PickedSurvey& inputs) {
-  const std::size_t receivers = inputs.survey.receivers.size();
-  std::vector<std::size_t> shots;
-  for (std::size_t source = 0; source < inputs.survey.sources.size(); ++source)
-    if (std::ranges::max(std::span(inputs.weights).subspan(source * receivers, receivers)) > 0)
-      shots.push_back(source);
-  return shots;
 }
 
 /// A shot's value, and then its gradient.
@@ -73,10 +64,11 @@ void find_gradient(const Job& job, const frontend::GradientCommand& command) {
   const frontend::Stopwatch stopwatch;
   const runtime::LocalPages own_node(options.scheduling.threads == 1);
   const Picks picks = inputs->picks();
-  const std::vector<std::size_t> shots = shots_with_picks(*inputs);
+  // So that no rank sits out a round.
+  const std::vector<std::size_t> shots = shots_with_picks(inputs->survey, picks);
   ShotMisfit shot(inputs->loaded.problem, inputs->survey, picks);
   const auto evaluate = [&](const std::string& source) {
-    const double value = shot.evaluate(std::stoul(source), options).value_or(0);
+    const double value = shot.evaluate(std::stoul(source), options);
     return as_message(value, shot.gradient);
   };
   share_out(job, shots.size(),

@@ -32,4 +32,7 @@ struct PickTable {
 /// Throws `FileError`, with the line and the cause.
 PickTable read_picks(const std::filesystem::path& path);
 
+/// The same, but only the names are needed, and only they are read.
+PickTable read_pairs(const std::filesystem::path& path);
+
 }  // namespace amarch::formats
