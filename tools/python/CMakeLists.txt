@@ -6,7 +6,8 @@ find_package(nanobind CONFIG REQUIRED)
 # nanobind's own sources cannot be joined.
 set(CMAKE_UNITY_BUILD OFF)
 nanobind_add_module(amarch_python NB_SUPPRESS_WARNINGS src/arguments.cpp src/batches.cpp
-                    src/derivatives.cpp src/files.cpp src/level_sets.cpp
+                    src/derivatives.cpp src/field_derivatives.cpp
+                    src/files.cpp src/level_sets.cpp
                     src/module.cpp src/positions.cpp src/preparation.cpp src/results.cpp
                     src/solution.cpp)
 # Its sources are not ours to warn about, and only convert a few arguments for each call.

@@ -165,6 +165,11 @@ Values values_of(nb::handle array) {
   return std::span(static_cast<const double*>(values.data()), values.size());
 }
 
+std::span<const double> doubles_of(nb::handle array) {
+  if (array.is_none()) return {};
+  return std::get<std::span<const double>>(values_of(array));
+}
+
 std::span<const bool> mask_of(nb::handle array) {
   if (array.is_none()) return {};
   const auto mask = nb::cast<nb::ndarray<const bool, nb::c_contig, nb::device::cpu>>(array, false);
@@ -199,6 +204,17 @@ frontend::Settings settings_with_problem(nb::handle given, unsigned place) {
   if (const nb::object targets = given.attr("targets"); !targets.is_none())
     problem.targets = positions_of(targets);
   return settings;
+}
+
+Survey survey_of(nb::handle given, nb::handle receivers) {
+  Survey survey = {starts_of<Source, double>(given.attr("sources")), positions_of(receivers)};
+  const nb::object pairs = given.attr("pairs");
+  if (pairs.is_none()) return survey;
+  const auto table = array_of<std::uint64_t, nb::shape<-1, 2>>(pairs);
+  survey.pairs.resize(table.shape(0));
+  for (std::size_t row = 0; row < table.shape(0); ++row)
+    survey.pairs[row] = {table(row, 0), table(row, 1)};
+  return survey;
 }
 
 frontend::Frame frame_of(nb::handle given) {

@@ -1,7 +1,7 @@
 // From the package's Python objects to the library's structs. Everything here needs the GIL.
 #pragma once
 
-#include <amarch/solve.hpp>
+#include <amarch/survey.hpp>
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -18,6 +18,9 @@ namespace nb = nanobind;
 
 /// Of an aligned, C-contiguous array of float64 or float32, which must outlive the result.
 Values values_of(nb::handle array);
+
+/// The same for float64 alone; empty for None.
+std::span<const double> doubles_of(nb::handle array);
 
 /// The same for an array that receives times.
 template <class Real>
@@ -37,6 +40,9 @@ frontend::Settings settings_of(const nb::dict& keywords, unsigned place = fronte
 
 /// Of an `amarch._problem.Problem`, which must outlive the result. Here `problem` is the whole one.
 frontend::Settings settings_with_problem(nb::handle given, unsigned place = frontend::In::solve);
+
+/// The package keeps a survey's sources and pairs in its problem.
+Survey survey_of(nb::handle given, nb::handle receivers);
 
 /// Of the same, for positions.
 frontend::Frame frame_of(nb::handle given);

@@ -1,5 +1,6 @@
 // The derivatives of a survey's times, and the lengths of its rays.
 #include <amarch/derivatives.hpp>
+#include <amarch/internal/pairing.hpp>
 #include <amarch/internal/shots.hpp>
 
 #include <nanobind/stl/optional.h>
@@ -15,11 +16,12 @@
 namespace amarch::python {
 namespace {
 
-/// The package keeps a survey's sources in its problem.
 struct GivenSurvey {
   GivenSurvey(nb::handle given, nb::handle receivers)
       : settings(settings_with_problem(given, frontend::In::gradient)),
-        survey{std::exchange(settings.problem.sources, {}), positions_of(receivers)} {}
+        survey(survey_of(given, receivers)) {
+    settings.problem.sources.clear();
+  }
 
   /// Returns `work(options)`.
   template <class Work>
@@ -32,16 +34,6 @@ struct GivenSurvey {
   frontend::Settings settings;
   Survey survey;
 };
-
-std::span<const double> doubles_of(nb::handle array) {
-  return std::get<std::span<const double>>(values_of(array));
-}
-
-template <class Container>
-nb::object flat_array_of(Container values) {
-  const auto size = std::ssize(values);
-  return ndarray_of(std::move(values), {size});
-}
 
 /// The Jacobian, its times and its number of kept shots. It goes in a capsule, since nanobind binds
 /// a class only once in a process, and the benchmarks load two builds.
@@ -69,6 +61,15 @@ nb::object product(const nb::capsule& owner, nb::handle vector, bool transposed)
   }));
 }
 
+nb::object by_position(const nb::capsule& owner, bool of_sources) {
+  const auto& jacobian = *static_cast<const Jacobian*>(owner.data());
+  if (!of_sources) return table_of(jacobian.by_receiver());
+  const double size =
+      static_cast<double>(jacobian.rows()) * static_cast<double>(jacobian.columns());
+  return table_of(
+      interruptibly(size, [&](const std::stop_token& stop) { return jacobian.by_source(stop); }));
+}
+
 nb::tuple find_misfit(nb::handle given, nb::handle receivers, nb::handle observed,
                       nb::handle weights) {
   const GivenSurvey all(given, receivers);
@@ -77,34 +78,36 @@ nb::tuple find_misfit(nb::handle given, nb::handle receivers, nb::handle observe
     return misfit(all.settings.problem, all.survey, picks, options);
   });
   return nb::make_tuple(found.value,
-                        ndarray_of(std::move(found.gradient), all.settings.problem.shape));
+                        ndarray_of(std::move(found.gradient), all.settings.problem.shape),
+                        flat_array_of(std::move(found.residuals)));
 }
 
 /// The three arrays of a matrix in compressed rows.
 nb::tuple find_ray_lengths(nb::handle given, nb::handle receivers) {
   GivenSurvey all(given, receivers);
   all.survey.rays = true;
-  std::vector<double> lengths;
-  std::vector<std::int64_t> nodes;
-  std::vector<std::int64_t> row_starts = {0};
+  all.survey.whole_fields = false;
+  const Pairing pairing(all.survey);
+  std::vector<std::vector<NodeLength>> by_row(pairing.rows());
   const auto prepare = [&](const Shot& shot, const SolveOptions& /*own*/) {
-    std::vector<std::vector<NodeLength>> found;
-    found.reserve(shot.rays.size());
-    for (const Ray& ray : shot.rays) found.push_back(ray_lengths(shot.problem, ray));
-    const auto append = [&, rows = std::move(found)] {
-      for (const std::vector<NodeLength>& row : rows) {
-        for (const NodeLength& part : row) {
-          nodes.push_back(part.node);
-          lengths.push_back(part.length);
-        }
-        row_starts.push_back(std::ssize(nodes));
-      }
-    };
-    return OrderedStep{append, false};
+    auto ray = shot.rays.begin();
+    for (const std::size_t row : pairing.rows_of(shot.source))
+      by_row[row] = ray_lengths(shot.problem, *ray++);
+    return OrderedStep{{}, false};
   };
   all.run([&](const SolveOptions& options) {
     return run_staged_survey<double>(all.settings.problem, all.survey, prepare, options);
   });
+  std::vector<double> lengths;
+  std::vector<std::int64_t> nodes;
+  std::vector<std::int64_t> row_starts = {0};
+  for (std::vector<NodeLength>& row : by_row) {
+    for (const NodeLength& part : std::exchange(row, {})) {
+      nodes.push_back(part.node);
+      lengths.push_back(part.length);
+    }
+    row_starts.push_back(std::ssize(nodes));
+  }
   return nb::make_tuple(flat_array_of(std::move(lengths)), flat_array_of(std::move(nodes)),
                         flat_array_of(std::move(row_starts)));
 }
@@ -113,6 +116,7 @@ nb::tuple find_ray_lengths(nb::handle given, nb::handle receivers) {
 
 void add_derivatives(nb::module_& module) {
   module.def("jacobian", make_jacobian, nb::arg(), nb::arg(), nb::arg().none());
+  module.def("by_position", by_position);
   module.def("product", product).def("misfit", find_misfit).def("ray_lengths", find_ray_lengths);
 }
 

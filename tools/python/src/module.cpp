@@ -1,6 +1,7 @@
 // amarch._core: private to the package, which checks and converts what users pass. See _core.pyi.
 #include <amarch/formats/file_error.hpp>
 #include <amarch/formats/memory.hpp>
+#include <amarch/internal/pairing.hpp>
 #include <amarch/survey.hpp>
 
 #include <algorithm>
@@ -77,7 +78,6 @@ nb::tuple survey_in(const frontend::Settings& settings, const frontend::Frame& f
                     const Survey& survey, bool keep_times) {
   Problem model = settings.problem;
   model.sources.clear();
-  if (!keep_times) frontend::stop_at_receivers(model, survey.receivers);
   formats::Shape stacked = model.shape;
   stacked.insert(stacked.begin(), keep_times ? std::ssize(survey.sources) : 0);
   if (keep_times)
@@ -85,13 +85,17 @@ nb::tuple survey_in(const frontend::Settings& settings, const frontend::Frame& f
 
   const frontend::Stopwatch stopwatch;
   Buffer<Real> fields(formats::node_count(stacked));
-  std::vector<double> receiver_times;
-  std::vector<std::vector<Ray>> rays;
+  const Pairing pairing(survey);
+  std::vector<double> receiver_times(pairing.rows());
+  std::vector<Ray> rays(survey.rays ? pairing.rows() : 0);
   const auto take = [&](const Shot& shot) {
     const auto times = std::get<std::span<const Real>>(shot.times);
     if (keep_times) std::ranges::copy(times, fields.data() + shot.source * times.size());
-    std::ranges::copy(shot.receiver_times, std::back_inserter(receiver_times));
-    if (survey.rays) rays.push_back(shot.rays);
+    const std::vector<std::size_t> rows = pairing.rows_of(shot.source);
+    for (std::size_t next = 0; next < rows.size(); ++next) {
+      receiver_times[rows[next]] = shot.receiver_times[next];
+      if (survey.rays) rays[rows[next]] = shot.rays[next];
+    }
   };
   const SurveyStats counts =
       interruptibly(size_of(model.shape, survey.sources.size()), [&](const std::stop_token& stop) {
@@ -100,16 +104,16 @@ nb::tuple survey_in(const frontend::Settings& settings, const frontend::Frame& f
   frontend::Tree stats = frontend::tree_of(counts, stopwatch.seconds());
   stats.update(snapping_tree(settings.problem, survey.receivers));
 
-  nb::list rays_by_shot;
-  for (const std::vector<Ray>& shot : rays) rays_by_shot.append(list_of(shot, model, frame));
-  return nb::make_tuple(ndarray_of(std::move(receiver_times),
-                                   {std::ssize(survey.sources), std::ssize(survey.receivers)}),
-                        ndarray_of(std::move(fields), stacked), rays_by_shot, object_of(stats));
+  return nb::make_tuple(flat_array_of(std::move(receiver_times)),
+                        ndarray_of(std::move(fields), stacked), list_of(rays, model, frame),
+                        object_of(stats));
 }
 
 nb::tuple solve_survey(nb::handle given, nb::handle receivers, bool keep_times, bool keep_rays) {
   const frontend::Settings settings = settings_with_problem(given, frontend::In::python_survey);
-  const Survey survey = {settings.problem.sources, positions_of(receivers), keep_rays};
+  Survey survey = survey_of(given, receivers);
+  survey.rays = keep_rays;
+  survey.whole_fields = keep_times;
   if (!survey.sources.empty())
     frontend::check_start_digits(
         settings.problem, std::ranges::max(survey.sources, {}, &Source::time).time, settings);
@@ -140,9 +144,10 @@ NB_MODULE(_core, module) {
   nb::register_exception_translator(translate);
   module.attr("version") = AMARCH_VERSION;
   module.def("solve", solve_once, nb::arg(), nb::arg().none()).def("survey", solve_survey);
-  module.def("stats_of", stats_of);
+  module.def("stats_of", stats_of).def("default_threads", amarch::default_threads);
   add_batches(module);
   add_derivatives(module);
+  add_field_derivatives(module);
   add_files(module);
   add_level_sets(module);
   add_positions(module);

@@ -7,6 +7,7 @@ namespace amarch::python {
 
 void add_batches(nanobind::module_& module);
 void add_derivatives(nanobind::module_& module);
+void add_field_derivatives(nanobind::module_& module);
 void add_files(nanobind::module_& module);
 void add_level_sets(nanobind::module_& module);
 void add_positions(nanobind::module_& module);

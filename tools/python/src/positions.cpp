@@ -10,12 +10,6 @@
 namespace amarch::python {
 namespace {
 
-nb::object table_of(const std::vector<Position>& rows) {
-  std::vector<double> values;
-  for (const Position& row : rows) values.insert(values.end(), row.begin(), row.end());
-  return ndarray_of(std::move(values), {std::ssize(rows), 3});
-}
-
 nb::object inward(nb::handle given, const std::string& name, nb::handle points) {
   const Problem problem = settings_with_problem(given).problem;
   const frontend::Frame frame = frame_of(given);
@@ -52,6 +46,22 @@ nb::object source_positions(nb::handle given) {
   return table_of(rows);
 }
 
+/// How fast the solver's coordinates change with the user's: at the points, or without them at the
+/// sources, as the user counts those.
+nb::object position_scales(nb::handle given, nb::handle points) {
+  const frontend::Frame frame = frame_of(given);
+  std::vector<Position> rows;
+  if (points.is_none()) {
+    const Problem problem = settings_with_problem(given).problem;
+    rows = frontend::source_positions(problem);
+    std::ranges::rotate(rows, rows.begin() + std::ssize(problem.source_nodes));
+  } else {
+    rows = positions_of(points);
+  }
+  for (Position& row : rows) row = frame.outward_gradient({1, 1, 1}, row);
+  return table_of(rows);
+}
+
 nb::object snapping(nb::handle given, nb::handle points) {
   const Problem problem = settings_with_problem(given).problem;
   const std::vector<Position> positions = positions_of(points);
@@ -80,6 +90,7 @@ void require_on_grid(nb::handle given, const std::vector<std::string>& axes,
 }  // namespace
 
 void add_positions(nb::module_& module) {
+  module.def("position_scales", position_scales, nb::arg(), nb::arg().none());
   module.def("inward", inward).def("coordinates", coordinates).def("snap_distances", snapping);
   module.def("source_positions", source_positions).def("require_on_grid", require_on_grid);
 }

@@ -5,6 +5,13 @@
 
 namespace amarch::python {
 
+nb::object table_of(std::span<const Position> rows) {
+  std::vector<double> values;
+  values.reserve(3 * rows.size());
+  for (const Position& row : rows) values.insert(values.end(), row.begin(), row.end());
+  return ndarray_of(std::move(values), {std::ssize(rows), 3});
+}
+
 nb::list list_of(const std::vector<Ray>& rays, const Problem& problem,
                  const frontend::Frame& frame) {
   const std::ptrdiff_t axes = std::ssize(problem.shape);

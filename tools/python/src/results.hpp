@@ -44,6 +44,15 @@ inline nb::object ndarray_of(formats::Array array) {
                     array.data);
 }
 
+template <class Container>
+nb::object flat_array_of(Container values) {
+  const auto size = std::ssize(values);
+  return ndarray_of(std::move(values), {size});
+}
+
+/// An array with three columns.
+nb::object table_of(std::span<const Position> rows);
+
 /// For each ray, an array with a row of the user's coordinates for each point.
 nb::list list_of(const std::vector<Ray>& rays, const Problem& problem,
                  const frontend::Frame& frame);
