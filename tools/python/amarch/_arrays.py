@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 Doubles = NDArray[np.float64]
 #: float64 or float32.
 Reals = NDArray[np.floating[Any]]
+#: Indices of sources, and as many of receivers.
+Pairs = Sequence[ArrayLike] | NDArray[Any]
 
 _READY_TYPES = np.dtype(np.float64), np.dtype(np.float32)
 #: Usual arguments are recognised before NumPy is asked, which would take longer than a small solve.
@@ -157,6 +159,20 @@ def nodes(name: str, given: ArrayLike, axes: int) -> NDArray[np.int64]:
     if np.any(np.abs(indices.astype(np.float64)) > 2**62):
         raise ValueError(f"{name} is outside the grid")
     return three_columns(indices, np.int64)
+
+
+def pairs(given: Pairs) -> NDArray[np.uint64]:
+    """With a row for each."""
+    ends = [numbers("pairs", each) for each in given] if np.iterable(given) else []
+    if len(ends) != 2 or ends[0].ndim != 1 or ends[0].shape != ends[1].shape:
+        raise ValueError("pairs needs two lists of one length: of sources, and of receivers")
+    if ends[0].size == 0:
+        raise ValueError("pairs is empty")
+    if any(each.dtype.kind not in "iu" for each in ends):
+        raise TypeError("pairs must hold integers, which count the sources and receivers from 0")
+    if (least := min(each.min() for each in ends)) < 0:
+        raise ValueError(f"pairs holds {least}, but sources and receivers are counted from 0")
+    return np.column_stack([each.astype(np.uint64) for each in ends])
 
 
 def one_point(given: object, axes: int, dtype: type) -> NDArray[Any] | None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _attributes, _core, _options, _tables, _xarray
-from ._arrays import Doubles, Reals
+from ._arrays import Doubles, Pairs, Reals
 from ._files import Model
 from ._frame import Frame
 
@@ -54,6 +54,8 @@ class Problem:
     source_mask: NDArray[np.bool_] | None = None
     #: In three columns.
     targets: Doubles | None = None
+    #: Of a survey: a row for each, with the index of its source and of its receiver.
+    pairs: NDArray[np.uint64] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "options" not in state:  # pickled by release 0.1.0
@@ -284,11 +286,20 @@ def survey(
     sources: ArrayLike,
     receivers: ArrayLike,
     start: ArrayLike,
+    pairs: Pairs | None,
 ) -> tuple[Problem, Doubles]:
     """The problem with all the sources, and the receivers in three columns."""
     problem = problem if axes is None else with_axes(problem, axes)
     problem = with_sources(problem, sources, None, start, "sources")
+    problem = problem if pairs is None else replace(problem, pairs=_arrays.pairs(pairs))
     return problem, _arrays.three_columns(problem.points("receivers", receivers, in_one_list=True))
+
+
+def shape_of_times(problem: Problem, receivers: Doubles) -> tuple[int, ...]:
+    """Of a survey's."""
+    if problem.pairs is not None:
+        return (len(problem.pairs),)
+    return len(problem.sources.at), len(receivers)
 
 
 def with_targets(problem: Problem, targets: ArrayLike) -> Problem:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core, _problem
-from ._arrays import Doubles, Reals
+from ._arrays import Doubles, Pairs, Reals
 from ._files import Model
 from ._options import SurveyOptions, showing_options
 
@@ -21,18 +21,20 @@ class SurveyResult:
     Attributes
     ----------
     receiver_times : ndarray
-        A row for each source and a column for each receiver; inf where no front arrives.
+        A row for each source and a column for each receiver; inf where no front arrives. With
+        `pairs`, one time for each.
     times : ndarray or None
         Each source's times, stacked along a new first axis, if they were kept.
     rays : list or None
-        If asked for, `rays[source][receiver]` is a path, as from `Solution.rays`.
+        If asked for, `rays[source][receiver]` is a path, as from `Solution.rays`. With `pairs`,
+        it is `rays[pair]`.
     stats : dict
         `solve_seconds`, `threads`, `concurrent_solves`, and with `snap`, `snapped`.
     """
 
     receiver_times: Doubles
     times: Reals | None
-    rays: list[list[Doubles]] | None
+    rays: list[Any] | None
     stats: dict[str, Any]
 
 
@@ -43,6 +45,7 @@ def run_survey(
     *,
     sources: ArrayLike,
     receivers: ArrayLike | None = None,
+    pairs: Pairs | None = None,
     start_time: ArrayLike = 0.0,
     rays: bool = False,
     keep_times: bool | None = None,
@@ -57,6 +60,9 @@ def run_survey(
     ----------
     sources, receivers : a row of coordinates for each
         All are checked before the first solve.
+    pairs : two arrays of indices, into `sources` and into `receivers`
+        Only these get a time, in this order. Sources in no pair cost nothing, unless their times
+        are kept.
     rays : bool
         Traces a path from each receiver to each source.
     keep_times : bool
@@ -67,7 +73,7 @@ def run_survey(
     """
     model = _problem.medium(speed, spacing, origin, options, "survey")
     stations: ArrayLike = [] if receivers is None else receivers
-    problem, positions = _problem.survey(model, axes, sources, stations, start_time)
+    problem, positions = _problem.survey(model, axes, sources, stations, start_time, pairs)
     if targets is not None:
         problem = _problem.with_targets(problem, targets)
     if _arrays.flag("rays", rays) and receivers is None:
@@ -75,12 +81,22 @@ def run_survey(
     keep = receivers is None if keep_times is None else _arrays.flag("keep_times", keep_times)
     picks, times, paths, stats = _core.survey(problem, positions, keep, bool(rays))
     warn_of_blocked(problem, positions)
-    fields, traced = times if keep else None, paths if rays else None
-    return SurveyResult(receiver_times=picks, times=fields, rays=traced, stats=stats)
+    shape = _problem.shape_of_times(problem, positions)
+    traced: list[Any] = paths
+    if pairs is None:
+        traced = [paths[row * shape[1] : (row + 1) * shape[1]] for row in range(shape[0])]
+    return SurveyResult(
+        receiver_times=picks.reshape(shape),
+        times=times if keep else None,
+        rays=traced if rays else None,
+        stats=stats,
+    )
 
 
 def warn_of_blocked(problem: _problem.Problem, receivers: Doubles) -> None:
     blocked = np.flatnonzero(np.isinf(_core.snap_distances(problem, receivers)))
+    if problem.pairs is not None:
+        blocked = blocked[np.isin(blocked, problem.pairs[:, 1])]
     if blocked.size == 0:
         return
     advice = "a larger snap" if problem.options.get("snap") else "snap=DISTANCE"
