@@ -2,6 +2,9 @@
 
 import inspect
 
+import numpy as np
+from scipy.sparse.linalg import aslinearoperator
+
 import amarch
 
 MEDIUM = {"origin": None, "max_time": None, "slowness": False, "nodata": None, "upsample": 1}
@@ -68,6 +71,11 @@ BATCH = dict.fromkeys(["source", "source_node", "out", "progress", "coordinates"
 BATCH |= MEDIUM | SCHEME | {"anisotropy": None}
 del BATCH["upsample"], BATCH["start_time"]
 CALLS[amarch.solve_many] = ("speeds spacing", BATCH)
+for call in amarch.run_survey, amarch.jacobian, amarch.misfit, amarch.ray_lengths:
+    CALLS[call][1]["pairs"] = None
+CALLS[amarch.misfit][1]["residuals"] = False
+CHANGES = dict.fromkeys(["slowness", "source", "start_time", "boundary", "level_set"])
+CALLS |= {amarch.Solution.vjp: ("self weights", {}), amarch.Solution.jvp: ("self", CHANGES)}
 
 
 def test_arguments():
@@ -86,7 +94,8 @@ def test_names():
     names = "Model Solution SurveyResult read_model run_survey signed_distance skfmm solve"
     names += " Stations read_stations Jacobian jacobian misfit ray_lengths"
     names += " solve_many"
-    assert public(amarch) == set(amarch.__all__) == set(names.split())
+    names += " Gradients"
+    assert public(amarch) - {"jax", "torch"} == set(amarch.__all__) == set(names.split())
     assert amarch.skfmm.__all__ == ["distance", "extension_velocities", "travel_time"]
     assert {name for name in amarch.Model.__annotations__ if name[0] != "_"} == {
         "speed",
@@ -112,9 +121,15 @@ def test_names():
         "labels",
         "extend",
         "to_xarray",
+        "vjp",
+        "jvp",
     }
     assert amarch.solve([1], 1, source=0, rank_error=None, trace=None).times == [0]
     operator = amarch.jacobian([1], 1, sources=0, receivers=0, tile=None, simd=None)
-    assert public(operator) == {"times", "shape", "dtype", "kept_shots", "matvec", "rmatvec"}
+    inherited = public(aslinearoperator(np.eye(1))) - {"shape", "dtype", "matvec", "rmatvec", "T"}
+    own = {"times", "shape", "dtype", "kept_shots", "matvec", "rmatvec"}
+    own |= {"T", "by_source", "by_receiver"}
+    assert public(operator) - inherited == own
+    assert list(amarch.Gradients.__annotations__) == list(CHANGES)
     survey = amarch.run_survey([1], 1, sources=0, **unset)
     assert public(survey) == {"receiver_times", "times", "rays", "stats"}

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core
+from . import _arrays, _core, _gradients
 from ._arrays import Doubles, Reals
+from ._gradients import Gradients
 from ._problem import Problem
 
 if TYPE_CHECKING:
@@ -89,6 +90,32 @@ class Solution:
         """
         rows = _arrays.three_columns(self._problem.points("points", points))
         return _core.trace_rays(self._problem, self._checked_times(), rows, {"threads": threads})
+
+    def vjp(self, weights: ArrayLike) -> Gradients:
+        """Returns the exact derivatives of the sum of `weights * times` by the solve's inputs.
+
+        For a loss on the times, the weights are its derivatives by them. Nodes that no front
+        reaches count as 0, whatever their weight.
+        """
+        return _gradients.vjp(self._problem, self._checked_times(), weights)
+
+    def jvp(
+        self,
+        *,
+        slowness: ArrayLike | None = None,
+        source: ArrayLike | None = None,
+        start_time: ArrayLike | None = None,
+        boundary: ArrayLike | None = None,
+        level_set: ArrayLike | None = None,
+    ) -> Doubles:
+        """Returns the change of the times for a small change of the solve's inputs.
+
+        Each argument is laid out as in `Gradients`, or is one value for all. The result is 0 where
+        no front arrives.
+        """
+        changes = {"slowness": slowness, "source": source, "start_time": start_time}
+        changes |= {"boundary": boundary, "level_set": level_set}
+        return _gradients.jvp(self._problem, self._checked_times(), changes)
 
     def to_xarray(self) -> "DataArray":
         """Returns the times with the model's coordinates, without copying them. Needs xarray.
