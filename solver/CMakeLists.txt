@@ -16,7 +16,6 @@ add_library(amarch_solver STATIC
   src/carry/labels.cpp
   src/causal/arrival_order.cpp
   src/causal/link_kernel.cpp
-  src/causal/tile_walk.cpp
   src/causal/traversal.cpp
   src/derivatives/field_products.cpp
   src/derivatives/jacobian.cpp
@@ -25,6 +24,7 @@ add_library(amarch_solver STATIC
   src/derivatives/misfit.cpp
   src/derivatives/receiver_terms.cpp
   src/derivatives/start_terms.cpp
+  src/derivatives/substitution.cpp
   src/derivatives/sum.cpp
   src/derivatives/weights.cpp
   src/geometry/axis_line.cpp
@@ -71,7 +71,8 @@ add_library(amarch_solver STATIC
   src/work/shot_plan.cpp
   src/work/targets.cpp)
 # Highway includes each of these again for each target.
-set(kernel_sources src/causal/link_kernel.cpp src/derivatives/weights.cpp src/tiles/accurate_kernel.cpp
+set(kernel_sources src/causal/link_kernel.cpp src/derivatives/substitution.cpp
+                   src/derivatives/weights.cpp src/tiles/accurate_kernel.cpp
                    src/operators/row_update.cpp src/problem/extremes.cpp src/problem/near_contour.cpp
                    src/tiles/diagonal_kernel.cpp src/tiles/kernel.cpp src/tiles/transfers.cpp)
 # With the node schedules, they are half of the time to build.

@@ -13,24 +13,22 @@
 namespace amarch::test {
 namespace {
 
+using solver::FaceSet;
 using solver::Index;
-using solver::Links;
 using solver::Pass;
 using solver::Storage;
 
 /// For each node, the number of nodes on the longest chain of links that ends there; 0 if it was
-/// not reached. A neighbour that is not yet done would make it too short.
+/// not reached, or is a kept seed. A neighbour that is not yet done would make it too short.
 class Depths {
  public:
-  Depths(const Storage& storage, Pass pass)
-      : values(static_cast<std::size_t>(storage.size())),
-        storage_(storage),
-        shift_(pass == Pass::forward ? solver::earlier_shift : solver::later_shift) {}
+  explicit Depths(const Storage& storage)
+      : values(static_cast<std::size_t>(storage.size())), storage_(storage) {}
 
-  void add(Index node, Links links) {
+  void add(Index node, FaceSet faces) {
     int deepest = 0;
-    solver::for_each_face((links >> shift_) & solver::all_faces, [&](std::size_t face) {
-      deepest = std::max(deepest, values.data()[node + storage_.step_across(face)]);
+    solver::for_each_face(faces, [&](std::size_t face) {
+      deepest = std::max(deepest, values.data()[storage_.across(node, face)]);
     });
     // Added, so that a node which comes twice shows too.
     values.data()[node] += deepest + 1;
@@ -40,7 +38,6 @@ class Depths {
 
  private:
   const Storage& storage_;
-  unsigned shift_;
 };
 
 /// The same by sorting, from the times alone.
@@ -52,20 +49,19 @@ std::vector<int> expected_depths(const Storage& storage, const std::vector<doubl
   std::ranges::sort(sorted);
   if (pass == Pass::backward) std::ranges::reverse(sorted);
 
-  Depths depths(storage, Pass::forward);
+  Depths depths(storage);
   for (const auto& [time, node] : sorted) {
-    Links inputs = 0;
+    FaceSet inputs = 0;
     for (std::size_t face = 0; face < solver::face_count; ++face) {
-      if (storage.room(storage.site(node).at, face) == 0) continue;
-      const Index other = node + storage.step_across(face);
+      const Index other = storage.across(storage.site(node), face).index;
       const double there = times.data()[other];
       const bool linked =
           pass == Pass::forward
               ? there < time && !kept[static_cast<std::size_t>(node)]
               : there > time && std::isfinite(there) && !kept[static_cast<std::size_t>(other)];
-      inputs |= static_cast<Links>(linked) << face;
+      inputs |= static_cast<FaceSet>(linked) << face;
     }
-    depths.add(node, inputs);
+    if (!kept[static_cast<std::size_t>(node)]) depths.add(node, inputs);
   }
   return depths.values;
 }
@@ -73,7 +69,8 @@ std::vector<int> expected_depths(const Storage& storage, const std::vector<doubl
 TEST_CASE("A kernel gets each node once, after those that it depends on, forward and back") {
   const auto seed = GENERATE(range<std::uint64_t>(0, seeds(40)));
   Random random(seed);
-  const Model model = random_model(random, 8000);
+  Model model = random_model(random, 8000);
+  model.problem.periodic = {random.chance(0.3)};
   const std::vector<double> times = model.times();
   const solver::Instance<double> instance(model.problem, times.size());
   const Storage& storage = instance.storage;
@@ -89,13 +86,12 @@ TEST_CASE("A kernel gets each node once, after those that it depends on, forward
   for (std::size_t axis = 0; axis < model.problem.shape.size(); ++axis)
     options.tile.push_back(random.between(1, 20));
   options = solver::resolved(options, storage);
-  std::vector<Links> links(times.size());
-  solver::ArrivalOrder<double> order(storage, times.data(), kept, links.data(), options);
+  const solver::ArrivalOrder<double> order(storage, times.data(), kept, options);
 
   for (const Pass pass : {Pass::forward, Pass::backward, Pass::backward, Pass::forward}) {
     CAPTURE(seed, pass);
-    Depths depths(storage, pass);
-    order.traverse_rows(pass, [&](Index node, Links own) { depths.add(node, own); });
+    Depths depths(storage);
+    order.traverse_nodes(pass, [&](Index node, FaceSet own) { depths.add(node, own); });
     CHECK(depths.values == expected_depths(storage, times, is_kept, pass));
   }
 }

@@ -1,7 +1,7 @@
 #include "carry/front_paths.hpp"
 
 #include <algorithm>
-#include <mutex>
+#include <bit>
 #include <utility>
 
 #include "operators/stencil.hpp"
@@ -59,23 +59,18 @@ FrontPaths<Real>::FrontPaths(const Problem& problem, std::span<const Real> times
       times_(times.data()),
       storage_(grid),
       options_(resolved(for_one_pass(options), storage_, {1, starts.size()})),
-      links_(times.size()),
-      order_(storage_, times_, as_seeds<Real>(starts), links_.data(), options_) {
+      order_(storage_, times_, as_seeds<Real>(starts), options_) {
   cross_level_ground();
 }
 
 template <class Real>
 std::vector<Index> FrontPaths<Real>::false_starts() const {
-  std::mutex mutex;
   std::vector<Index> found;
-  for_each_part([&](Index first, Index end) {
-    for (Index node = first; node < end; ++node) {
-      if (!is_false_start(node)) continue;
-      const std::lock_guard lock(mutex);
-      found.push_back(node);
-    }
-  });
-  std::ranges::sort(found);
+  for (Index row = 0; row < storage_.size(); row += storage_.extent[2]) {
+    for (Index3 at = storage_.site(row).at; at[2] < storage_.extent[2]; at[2] += segment_size)
+      for (NodeSet nodes = false_starts_around(at); nodes != 0; nodes &= nodes - 1)
+        found.push_back(row + at[2] + std::countr_zero(nodes));
+  }
   return found;
 }
 

@@ -47,9 +47,8 @@ class FrontPaths {
   /// for its inflow. Workers call it at the same time.
   template <class Carry>
   void follow(const Carry& carry) {
-    order_.traverse_rows(Pass::forward, [&](Index node, Links links) {
-      if ((links & kept_flag) == 0) carry(node, inflow(node, links));
-    });
+    order_.traverse_nodes(Pass::forward,
+                          [&](Index node, FaceSet earlier) { carry(node, inflow(node, earlier)); });
   }
 
   const Grid grid;
@@ -57,12 +56,11 @@ class FrontPaths {
   const std::vector<PathRoot> starts;
 
  private:
-  [[nodiscard]] Inflow inflow(Index node, Links links) const {
+  [[nodiscard]] Inflow inflow(Index node, FaceSet earlier) const {
     Inflow found = {};
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const auto [face, time] = upwind_on(axis, [&](std::size_t side) {
-        return contains(links >> earlier_shift, side) ? times_[storage_.across(node, side)]
-                                                      : infinity<Real>;
+        return contains(earlier, side) ? times_[storage_.across(node, side)] : infinity<Real>;
       });
       if (time == infinity<Real>) continue;
       found.from[found.count] = storage_.across(node, face);
@@ -79,9 +77,16 @@ class FrontPaths {
     return grid.squeeze(storage_.node(node), face_of(axis, is_high(face)));
   }
 
+  /// In the segment that holds a node: those that are no start, and yet have no earlier neighbour.
+  [[nodiscard]] NodeSet false_starts_around(const Index3& at) const {
+    const Links& links = order_.links_at(at);
+    NodeSet found = links.reached & ~links.kept;
+    for (const NodeSet linked : links.earlier) found &= ~linked;
+    return found;
+  }
   [[nodiscard]] bool is_false_start(Index node) const {
-    return (links_.data()[node] & (reached_flag | kept_flag | all_faces << earlier_shift)) ==
-           reached_flag;
+    const Index3 at = storage_.site(node).at;
+    return (false_starts_around(at) & Segments::bit_of(at)) != 0;
   }
   [[nodiscard]] std::vector<Index> false_starts() const;
   void cross_level_ground();
@@ -89,7 +94,6 @@ class FrontPaths {
   const Real* times_;
   const Storage storage_;
   const SolveOptions options_;
-  Buffer<Links> links_;
   ArrivalOrder<Real> order_;
 };
 

@@ -1,6 +1,8 @@
 // Compiled for each vector target. simd/targets.hpp explains how.
 #include "causal/link_kernel.hpp"
 
+#include <algorithm>
+
 #include "simd/targets.hpp"
 #include "support/float_bits.hpp"
 
@@ -14,48 +16,63 @@
 HWY_BEFORE_NAMESPACE();
 namespace amarch::solver::HWY_NAMESPACE {
 
-/// Where the grid ends, a node is its own neighbour, which is neither earlier nor later.
-template <std::size_t Dims, class D, class Real = hn::TFromD<D>>
-HWY_INLINE void link_nodes(D d, const Real* times, const NeighbourOffsets& offsets, Links constant,
-                           Links* links) {
-  const hn::RebindToUnsigned<D> du;
-  const auto here = hn::LoadU(d, times);
-  const auto unreached = hn::Set(d, infinity<Real>);
-  const hn::Rebind<Links, D> dl;
-  if (hn::AllFalse(d, hn::Lt(here, unreached))) return hn::StoreU(hn::Zero(dl), dl, links);
-  auto found = hn::Set(du, constant);
-  const auto add_where = [&](auto mask, Links bits) HWY_ATTR {
-    found = hn::Add(found, hn::IfThenElseZero(hn::RebindMask(du, mask), hn::Set(du, bits)));
-  };
-#pragma GCC unroll 6
-  for (std::size_t side = 0; side < 2 * Dims; ++side) {
-    const std::size_t face = face_of(axis_of<Dims>(side / 2), side % 2 == 1);
-    const auto near = hn::LoadU(d, times + offsets.near[face]);
-    add_where(hn::Lt(near, here), one_waiting + (1U << (earlier_shift + face)));
-    add_where(hn::And(hn::Gt(near, here), hn::Lt(near, unreached)), 1U << (later_shift + face));
-  }
-  found = hn::IfThenElseZero(hn::RebindMask(du, hn::Lt(here, unreached)), found);
-  if constexpr (sizeof(Real) == sizeof(Links)) {
-    hn::StoreU(found, dl, links);
-  } else {
-    hn::StoreU(hn::TruncateTo(dl, found), dl, links);
-  }
-}
-
-/// `offsets` are a copy, which the stores cannot alias.
-template <std::size_t Dims, class Real>
-HWY_FLATTEN void link_run(const Real* times, const NeighbourOffsets offsets, Index count,
-                          Links constant, Links* links) {
-  for_each_vector<Real>(count, [&](auto d, Index next) HWY_ATTR {
-    link_nodes<Dims>(d, times + next, offsets, constant, links + next);
-  });
-}
+/// Of some other nodes, each compared with one of a segment.
+struct Comparison {
+  NodeSet earlier = 0;
+  NodeSet later = 0;
+  NodeSet reached = 0;
+};
 
 template <class Real>
-void link_row(const Real* times, const NeighbourOffsets& offsets, Index count, Links constant,
-              Links* links) {
-  const bool volume = offsets.has_neighbours_on(1);
-  (volume ? link_run<3, Real> : link_run<2, Real>)(times, offsets, count, constant, links);
+HWY_INLINE Comparison compare(const Real* own, const Real* others, Index count) {
+  const Tag<Real> d;
+  Comparison found;
+  Index next = 0;
+  for (; next + lanes_of<Real> <= count; next += lanes_of<Real>) {
+    const auto here = hn::LoadU(d, own + next);
+    const auto there = hn::LoadU(d, others + next);
+    found.earlier |= NodeSet{lane_bits<Real>(hn::Lt(there, here))} << next;
+    found.later |= NodeSet{lane_bits<Real>(hn::Gt(there, here))} << next;
+    found.reached |= NodeSet{lane_bits<Real>(hn::Lt(there, hn::Set(d, infinity<Real>)))} << next;
+  }
+  for (; next < count; ++next) {
+    found.earlier |= NodeSet{others[next] < own[next]} << next;
+    found.later |= NodeSet{others[next] > own[next]} << next;
+    found.reached |= NodeSet{others[next] < infinity<Real>} << next;
+  }
+  return found;
+}
+
+/// Where the grid ends, a node is its own neighbour, which is neither earlier nor later.
+template <class Real>
+HWY_FLATTEN void link_row(const Storage& storage, const Real* times, const IndexedNode& first,
+                          Links* links) {
+  for (IndexedNode start = first; start.at[2] < storage.extent[2]; ++links) {
+    const Real* const own = times + start.index;
+    const Index count = std::min(segment_size, storage.extent[2] - start.at[2]);
+    *links = {compare(own, own, count).reached, 0, {}, {}};
+    const auto add = [&](std::size_t face, Index from, const Real* others, Index size) HWY_ATTR {
+      const Comparison found = compare(own + from, others, size);
+      links->earlier[face] |= (found.earlier << from) & links->reached;
+      links->later[face] |= (found.later & found.reached) << from;
+    };
+    const IndexedNode last = {start.index + count - 1,
+                              {start.at[0], start.at[1], start.at[2] + count - 1}};
+    for (std::size_t face = 0; face < face_count && links->reached != 0; ++face) {
+      const bool is_along = axis_of_face(face) == 2;
+      const IndexedNode& outer = is_along && is_high(face) ? last : start;
+      const Index beyond = storage.across(outer, face).index;
+      const bool is_joined = is_along && beyond == outer.index + outward(face);
+      if (is_joined || (!is_along && beyond != outer.index)) {
+        add(face, 0, own + (beyond - outer.index), count);
+      } else if (is_along) {
+        add(face, outer.index - start.index, times + beyond, 1);
+        if (count > 1) add(face, is_high(face) ? 0 : 1, own + (is_high(face) ? 1 : 0), count - 1);
+      }
+    }
+    start.index += segment_size;
+    start.at[2] += segment_size;
+  }
 }
 
 }  // namespace amarch::solver::HWY_NAMESPACE

@@ -3,15 +3,13 @@
 #include <string>
 
 #include "causal/links.hpp"
-#include "geometry/neighbour_offsets.hpp"
 
 namespace amarch::solver {
 
-/// Finds the links of `count` nodes of a row, which all have the same offsets. Those that were
-/// reached also get the bits of `constant`.
+/// Finds the links of the segments of one row, as if no seed kept its time.
 template <class Real>
-using LinkKernel = void (*)(const Real* times, const NeighbourOffsets& offsets, Index count,
-                            Links constant, Links* links);
+using LinkKernel = void (*)(const Storage& storage, const Real* times, const IndexedNode& first,
+                            Links* links);
 
 /// The best target's for an empty name. Throws `InputError` if this CPU cannot run the target.
 template <class Real>

@@ -1,28 +1,39 @@
 #pragma once
 
-#include <amarch/scheduler_options.hpp>
+#include <amarch/solve.hpp>
 
 #include <functional>
 #include <span>
 
-#include "causal/tile_walk.hpp"
+#include "causal/links.hpp"
 
 namespace amarch::solver {
 
-/// What the workers of a traversal share.
+/// Some nodes of one segment, which wait for none but each other.
+///
+/// Such a node follows only its neighbours in the row. So a kernel can take those that have no link
+/// to the high side from the lowest up, and then the others from the highest down.
+struct ReadyNodes {
+  /// The segment's first node.
+  IndexedNode first;
+  NodeSet nodes;
+  const Links& links;
+};
+
+/// Workers call it at the same time.
+using SegmentKernel = std::function<void(const ReadyNodes&)>;
+
 struct Traversal {
   const Storage& storage;
-  const Tiling& tiling;
-  Links* links;
-  /// Of the links to the neighbours that wait for a node.
-  unsigned onward_shift;
-  const WalkTile& walk_tile;
+  std::span<const Links> links;
+  Pass pass;
+  const SegmentKernel& kernel;
   /// Of the work that follows from a node which is done.
   std::function<double(Index node)> priority;
 };
 
-/// Walks over `starts`, which wait for nothing, and over all the nodes that this sets free.
-void follow_links(const Traversal& traversal, std::span<const Index> starts,
-                  SchedulerOptions options);
+/// Gives the kernel every node that was reached, once those that it waits for are done. The options
+/// are resolved.
+void follow_links(const Traversal& traversal, const SolveOptions& options);
 
 }  // namespace amarch::solver

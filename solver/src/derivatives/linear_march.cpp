@@ -18,25 +18,14 @@ std::size_t weight_arrays(const Storage& storage, const SolveOptions& options) {
   return 1 + terms_of(storage) * (options.order == 2 ? 2 : 1);
 }
 
-template <std::size_t Dims, bool SecondOrder>
-void substitute_in(ArrivalOrder<double>& order, Pass pass, const Storage& storage,
-                   const Weights& weights, double* values) {
-  const Substitution<Dims, SecondOrder> system = {storage, weights, values};
-  if (pass == Pass::forward) {
-    order.traverse_rows(pass, [system](Index node, Links /*links*/) { system.forward(node); });
-  } else {
-    order.traverse_rows(pass, [system](Index node, Links links) { system.backward(node, links); });
-  }
-}
-
 }  // namespace
 
 std::size_t LinearMarch::bytes_per_node(const Storage& storage, const SolveOptions& options) {
-  return sizeof(Links) + sizeof(double) * weight_arrays(storage, options);
+  return ArrivalOrder<double>::bytes_per_node + sizeof(double) * weight_arrays(storage, options);
 }
 
 LinearMarch::LinearMarch(const Storage& storage, const SolveOptions& options)
-    : storage_(storage), options_(options), links_(static_cast<std::size_t>(storage.size())) {
+    : storage_(storage), options_(options) {
   // Odd multiples of two cache lines keep the arrays off each other's cache sets.
   constexpr Index padding = 16;
   const auto length = static_cast<std::size_t>((ceil_div(storage_.size(), padding) | 1) * padding);
@@ -53,7 +42,8 @@ void LinearMarch::freeze(const Problem& problem, const Instance<double>& instanc
                          bool with_positions) {
   const std::vector<Seed<double>> kept =
       instance.seeds_kept_in({times, static_cast<std::size_t>(storage_.size())});
-  order_ = std::make_unique<ArrivalOrder<double>>(storage_, times, kept, links_.data(), options_);
+  order_.reset();
+  order_ = std::make_unique<ArrivalOrder<double>>(storage_, times, kept, options_);
   by_apex_ = {};
   const std::vector<ApexMove> moves =
       instance.cone && with_positions ? apex_moves(instance, sources[0]) : std::vector<ApexMove>();
@@ -95,7 +85,7 @@ std::vector<ApexMove> LinearMarch::apex_moves(const Instance<double>& instance,
   for (std::size_t axis = 0; axis < grid.axes; ++axis) {
     if (grid.shape[axis] == 1) continue;
     const double units = 0x1p-10 / std::abs(grid.metric.cells_per_unit(source.place)[axis]);
-    by_apex_[axis] = Buffer<double>(links_.size());
+    by_apex_[axis] = Buffer<double>(static_cast<std::size_t>(storage_.size()));
     moves.push_back(
         {moved(axis, -units), moved(axis, units), 1 / (2 * units), by_apex_[axis].data()});
   }
@@ -107,14 +97,6 @@ void LinearMarch::clear_weights(Index node) {
   for (std::size_t k = 0; k < 3; ++k)
     for (double* const values : {weights_.near[k], weights_.far[k], by_apex_[k].data()})
       if (values != nullptr) values[node] = 0;
-}
-
-void LinearMarch::substitute(Pass pass, double* values) {
-  const bool volume = storage_.is_volume();
-  const auto run = options_.order == 2
-                       ? (volume ? substitute_in<3, true> : substitute_in<2, true>)
-                       : (volume ? substitute_in<3, false> : substitute_in<2, false>);
-  run(*order_, pass, storage_, weights_, values);
 }
 
 void LinearMarch::forward(const Changes& changes, double* values) {
@@ -139,13 +121,13 @@ void LinearMarch::forward(const Changes& changes, double* values) {
   add_product(starts_.by_start_time, changes.start_time, values);
   add_product(starts_.by_boundary, changes.boundary, values);
   add_product(starts_.by_level_set, changes.level_set, values);
-  substitute(Pass::forward, values);
+  substitute({storage_, *order_, weights_, values}, Pass::forward, options_);
   if (apex_node_) values[*apex_node_] = 0;
 }
 
 void LinearMarch::backward(double* values, Gradients& rest) {
   if (apex_node_) values[*apex_node_] = 0;
-  substitute(Pass::backward, values);
+  substitute({storage_, *order_, weights_, values}, Pass::backward, options_);
 
   if (!rest.source.empty()) {
     for (const auto& [row, column, factor] : starts_.by_source)

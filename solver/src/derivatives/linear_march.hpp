@@ -43,12 +43,10 @@ class LinearMarch {
   [[nodiscard]] std::vector<ApexMove> apex_moves(const Instance<double>& instance,
                                                  const PointSource& source);
   void clear_weights(Index node);
-  void substitute(Pass pass, double* values);
 
   const Storage& storage_;
   const SolveOptions& options_;
   std::unique_ptr<ArrivalOrder<double>> order_;
-  Buffer<Links> links_;
   Buffer<double> weight_arrays_;
   Weights weights_;
   StartTerms starts_;

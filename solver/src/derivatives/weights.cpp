@@ -173,9 +173,18 @@ HWY_INLINE void weigh_accurate_nodes(D d, const Instance<double>& instance, cons
   const V zero = hn::Zero(d);
   const V one = hn::Set(d, 1);
   const Index node = run.first.index + next;
+  const V time = hn::LoadU(d, times + node);
+  if (hn::AllFalse(d, hn::Lt(time, hn::Set(d, infinity<double>)))) {
+    hn::StoreU(zero, d, weights.own + node);
+    for (std::size_t k = 0; k < Dims; ++k) {
+      hn::StoreU(zero, d, weights.near[k] + node);
+      if (instance.order == 2) hn::StoreU(zero, d, weights.far[k] + node);
+    }
+    for (const ApexMove& move : moves) hn::StoreU(zero, d, move.changes + node);
+    return;
+  }
   const RowStencil<D, Dims, Warped> stencil(instance, times, run, next);
   const V step = stencil.step();
-  const V time = hn::LoadU(d, times + node);
   typename Accurate::Upwinds upwind;
   const auto trial = Accurate(instance).start(stencil, step, upwind);
   const std::array<V, Dims> pulls = pulls_of<Accurate>(trial, upwind, time);
