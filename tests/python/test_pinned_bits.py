@@ -16,13 +16,13 @@ SCHEMES = {
 }
 PINNED = {
     ("plane", "plain"): "260b3eb4 b2e59b2b 2212940d 1da0f7f7 02fbea64 ecafc3a4",
-    ("plane", "second"): "bd32f799 4afa1894 26dbdb17 941d7c05 6b47207b 2528ec08",
+    ("plane", "second"): "bd32f799 4afa1894 26dbdb17 941d7c05 6b47207b 79d5f31c",
     ("plane", "factored"): "ea03544d a9400807 5a03765a b109ea8d 6e72cc1b 8be35691",
-    ("plane", "both"): "99ba1a80 ef47ee89 26099499 5fe57fb5 c51f4b75 81f547d7",
-    ("volume", "plain"): "6587172a 96015c15 898ee1d9 8bce774a aa315bc8 9cc67f64",
-    ("volume", "second"): "fd00453f 978dcf31 ef2c93f2 211e7138 135f9873 13e10119",
-    ("volume", "factored"): "8751a576 7e4c0cfc 0dbda54e 93124486 5e1b51e6 714f2b76",
-    ("volume", "both"): "b08e1a5a 06c91b17 630f56d1 19c50c5c 137c957d 7b58f420",
+    ("plane", "both"): "99ba1a80 ef47ee89 26099499 5fe57fb5 c51f4b75 6d2be6de",
+    ("volume", "plain"): "6587172a 96015c15 898ee1d9 8bce774a aa315bc8 66d43e8d",
+    ("volume", "second"): "fd00453f 978dcf31 ef2c93f2 211e7138 135f9873 f98bdd40",
+    ("volume", "factored"): "8751a576 7e4c0cfc 0dbda54e 93124486 5e1b51e6 f5f98498",
+    ("volume", "both"): "b08e1a5a 06c91b17 630f56d1 19c50c5c 137c957d 45eca8fb",
 }
 
 

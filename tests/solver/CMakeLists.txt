@@ -13,8 +13,8 @@ amarch_add_test(solver_stations SOURCES snap_test.cpp rays_test.cpp invariance_t
                 LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
 amarch_add_test(solver_fronts SOURCES periodic_test.cpp extension_test.cpp gradient_test.cpp
                 LIBRARIES amarch::solver TIMEOUT 900)
-amarch_add_test(solver_derivatives SOURCES jacobian_test.cpp misfit_test.cpp
-                LIBRARIES amarch::solver TIMEOUT 900)
+amarch_add_test(solver_derivatives SOURCES field_products_test.cpp jacobian_test.cpp misfit_test.cpp
+                LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
 amarch_add_test(solver_warped SOURCES warped_test.cpp
                 LIBRARIES amarch_internal amarch::solver TIMEOUT 900)
 amarch_add_test(solver_queries SOURCES source_mask_test.cpp targets_test.cpp solve_many_test.cpp

@@ -122,6 +122,7 @@ USES |= {
     f"verify {MODEL} cut.npy {GOALS}": "residual",
     "signed-distance mask.npy --inside --spacing 1 --output out.npy": "",
 }
+USES[f"solve {MODEL} --sources points.txt --receivers points.txt --pairs pairs.txt"] = "sources"
 
 CHOICES = {
     "--schedule": "amm fmm fim fsm topological",
@@ -160,6 +161,7 @@ def files(amarch):
         "resolution: 1, origin: [-0.5, -0.5, 0], negate: 0, occupied_thresh: 0.6, free_thresh: 0.1"
     )
     Path("map.yaml").write_text(f"{{image: map.pgm, {keys}}}")
+    Path("pairs.txt").write_text("0 1\n")
     Path("picked.txt").write_text("0 1 2.5\n")
 
 

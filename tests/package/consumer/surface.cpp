@@ -325,9 +325,32 @@ void planning() {
   EXPECT(times[3] == 2 && narrow[2] == 2);
 }
 
+void fields_and_pairs() {
+  const std::vector<double> times = {0, 1, 2, 3, 4, 5};
+  const std::vector<Position> move = {{1}};
+  const Gradients found = vjp(line, times, ones);
+  EXPECT(found.slowness[5] == 1 && found.start_time[0] == 6 && found.source[0][0] == -5);
+  EXPECT(found.boundary.size() == 0 && vjp(line, times, ones, {}).level_set.size() == 0);
+  const Changes changes = {
+      .slowness = ones, .source = move, .start_time = {}, .boundary = {}, .level_set = {}};
+  EXPECT(jvp(line, times, changes)[5] == 4 && jvp(line, times, {}, {})[5] == 0);
+
+  const Problem model = {.shape = {6}, .spacing = {1}, .speed = ones};
+  const Survey survey = {.sources = {{{5}}, {{0.5}}},
+                         .receivers = {{1}, {2.5}},
+                         .pairs = {Pair{.source = 1, .receiver = 1}},
+                         .whole_fields = false};
+  run_survey(model, survey, [](const Shot& shot) { EXPECT(shot.source == 1); });
+  const Jacobian jacobian(model, survey);
+  EXPECT(jacobian.by_receiver()[0][0] > 0.99 && jacobian.by_source()[0][0] < -0.99);
+  EXPECT(jacobian.by_source(std::stop_token()).size() == 1);
+  EXPECT(misfit(model, survey, {std::span(ones).first(1)}).residuals[0] > 0.99);
+}
+
 }  // namespace
 
 int main() {
+  fields_and_pairs();
   geometry();
   planning();
   research();
