@@ -117,7 +117,7 @@ def accuracy_sections(arguments: argparse.Namespace, session: Session) -> Sectio
 
 def derivatives_sections(arguments: argparse.Namespace, session: Session) -> Sections:
     calls = field.Calls(session, session.models.field(arguments.inputs), [], None)
-    return {"misfit_cost": partial(derivatives.misfit_cost, calls)}
+    return {p.__name__: partial(p, calls) for p in (derivatives.vjp_cost, derivatives.misfit_cost)}
 
 
 def geometry_sections(arguments: argparse.Namespace, session: Session) -> Sections:

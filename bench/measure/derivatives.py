@@ -1,5 +1,6 @@
-"""What a misfit and its gradient cost, beside the survey alone."""
+"""What derivatives cost, beside the solve or the survey alone."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -58,4 +59,28 @@ def misfit_cost(calls: field.Calls) -> str:
         survey = survey_of(model)
         measured = (cells(calls, model, survey | scheme) for scheme in SCHEMES.values())
         rows.append([field.title(model), *(f"{time}, {share}" for time, share in measured)])
+    return table(["Model", *SCHEMES], rows)
+
+
+def vjp_cell(calls: field.Calls, model: Model, scheme: dict[str, Any]) -> str:
+    import amarch
+
+    speed, weights = np.array(model.speeds()), np.ones(model.shape)
+    solve = partial(amarch.solve, speed, model.spacing, source_node=model.sources[0], **scheme)
+    case = field.Case(model.name, model.nodes, solve, lambda _: solve().vjp(weights))
+    work = {"solve": case.theirs, "vjp": field.bound(case.ours, amarch)}
+    kept: dict[str, list[Any]] = {name: [] for name in work}
+    runs = calls.session.medians({n: calls.timed(n, case, work[n], kept[n]) for n in work})
+    times, gradient = kept["solve"][0].times, kept["vjp"][0].slowness
+    along_slowness = np.sum(gradient[speed > 0] / speed[speed > 0])
+    if not np.isclose(along_slowness, times[np.isfinite(times)].sum(), rtol=1e-6, atol=0):
+        raise MeasurementError("the gradient disagrees with the times")
+    return f"{duration(runs['vjp']['seconds'])}, {ratio(runs['vjp'], runs['solve'])}"
+
+
+def vjp_cost(calls: field.Calls) -> str:
+    rows = [
+        [field.title(model), *(vjp_cell(calls, model, scheme) for scheme in SCHEMES.values())]
+        for model in calls.field
+    ]
     return table(["Model", *SCHEMES], rows)
