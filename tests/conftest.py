@@ -1,8 +1,10 @@
 import json
 import os
+import runpy
 import shlex
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -70,3 +72,17 @@ def data_file():
         return shlex.quote(str(path))
 
     return find
+
+
+@pytest.fixture
+def run_example(tmp_path, monkeypatch):
+    """Runs a program of examples/python, and returns its variables."""
+
+    def run(name, *arguments):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", [name, *arguments])
+        variables = runpy.run_path(f"{ROOT}/examples/python/{name}.py", run_name="__main__")
+        assert Path(f"{name}.png").stat().st_size > 0
+        return variables
+
+    return run
