@@ -57,6 +57,22 @@ need_python_packages() {
   fi
 }
 
+# need_conda_packages FOLDER PACKAGE...
+# Makes that an environment of conda-forge's packages. Needs no network once it has just those.
+need_conda_packages() {
+  local folder=$1
+  shift
+  [[ -f $folder/.packages && $(<"$folder/.packages") == "$*" ]] && return
+  if ! command -v micromamba >/dev/null; then
+    say "This needs micromamba, which installs conda-forge's packages. Install it, then try again."
+    return 1
+  fi
+  say "Installing into $folder: $*"
+  rm -rf "$folder"
+  micromamba create --quiet --yes --prefix "$PWD/$folder" --override-channels --channel conda-forge "$@"
+  echo "$*" >"$folder/.packages"
+}
+
 use_compiler_cache() {
   if command -v ccache >/dev/null; then
     export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER-ccache}

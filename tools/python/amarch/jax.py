@@ -102,7 +102,7 @@ def _times_with_all_digits(solver: Solver, given: Inputs) -> Any:
         return times.astype(np.float32), times.view(np.uint32)
 
     *rows, columns = given.speed.shape
-    words = jax.ShapeDtypeStruct((*rows, 2 * columns), np.uint32)  # type: ignore[no-untyped-call]
+    words = jax.ShapeDtypeStruct((*rows, 2 * columns), np.uint32)
     return _on_host(solve, (given.speed, words), given)
 
 
@@ -138,7 +138,8 @@ def _apply(*operands: Any, solver: Solver, layout: Any, is_transposed: bool) -> 
         times, vectors = digits.view(np.float64), arrays[layout.num_leaves :]
         if is_transposed:
             return jax.tree.leaves(solver.gradients(given, times, vectors[0]))
-        return [solver.change(given, times, jax.tree.structure(given).unflatten(vectors))]
+        changes = jax.tree.unflatten(jax.tree.structure(given), vectors)
+        return [solver.change(given, times, changes)]
 
     shapes = _result_shapes(*operands, solver=solver, layout=layout, is_transposed=is_transposed)
     return _on_host(product, shapes, *operands)
