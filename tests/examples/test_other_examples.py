@@ -57,7 +57,8 @@ def test_a_scheduler_of_ones_own_passes_the_kit_and_runs_the_solver(lines_of):
 
 
 def test_every_example_has_a_test():
-    tests = "".join(path.read_text() for path in Path(__file__).parent.glob("test_*.py"))
+    files = [*Path(__file__).parent.glob("test_*.py"), *ROOT.glob("tests/frameworks/test_*.py")]
+    tests = "".join(path.read_text() for path in files)
     for example in ROOT.glob("examples/*/*"):
         if example.suffix in (".py", ".cpp", ".sh"):
             assert re.search(rf'["/]{example.stem}(\.sh)?"', tests), example

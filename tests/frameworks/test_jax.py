@@ -1,4 +1,4 @@
-"""amarch.jax. These tests need JAX, so `.ci/run frameworks` runs them and tools/test does not."""
+"""amarch.jax. tools/test-frameworks installs JAX and runs these."""
 
 import jax
 import jax.numpy as jnp
@@ -102,3 +102,8 @@ def test_errors_name_their_cause():
         ).block_until_ready()
     with pytest.raises(ValueError, match="do not support JVP"):
         jax.hessian(lambda at: travel_time(SPEED, 1, source=at).sum())(SOURCES[0])
+
+
+def test_the_example_learns_the_costs(run_example):
+    found = run_example("learn_costs")
+    assert_allclose(found["history"][-1], list(found["TRUE_COSTS"].values()), rtol=0.05)

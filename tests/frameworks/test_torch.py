@@ -1,4 +1,4 @@
-"""amarch.torch. These tests need PyTorch, so `.ci/run frameworks` runs them and tools/test does not."""
+"""amarch.torch. tools/test-frameworks installs PyTorch and runs these."""
 
 import numpy as np
 import pytest
