@@ -56,5 +56,24 @@ TEST_CASE("A field's derivatives give back its times, and are the same under any
   CHECK(std::ranges::equal(jvp(problem, times, scaled, other), change));
 }
 
+TEST_CASE("A bad tile is refused although nothing is marched") {
+  const std::vector<double> ones(50, 1);
+  const Problem problem = {.shape = {10, 5}, .spacing = {1}, .speed = ones, .source_nodes = {{}}};
+  const Buffer<double> times = solve(problem).times;
+  for (const std::vector<std::int64_t>& tile : {std::vector<std::int64_t>{4}, {0, 4}, {-100, 4}})
+    CHECK_THROWS_AS(vjp(problem, std::span<const double>(times), ones, {.tile = tile}), InputError);
+}
+
+TEST_CASE("A change that is not finite spoils only the nodes that depend on it") {
+  const std::vector<double> ones(7, 1);
+  const Problem problem = {
+      .shape = {7}, .spacing = {1}, .speed = ones, .source_nodes = {{{0}}, {{6}, 0.5}}};
+  const Buffer<double> times = solve(problem).times;
+  const std::vector<double> later = {1, NAN};
+  const Buffer<double> change = jvp(problem, std::span<const double>(times), {.start_time = later});
+  CHECK(change[3] == 1);
+  CHECK(std::isnan(change[4]));
+}
+
 }  // namespace
 }  // namespace amarch::test

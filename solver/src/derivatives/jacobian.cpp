@@ -93,7 +93,8 @@ struct Jacobian::State {
                     moving);
         return *shot;
       };
-      use(Turn{number, solved, slot.by_node, threads});
+      // By reference, since nothing may throw before a sum has heard of this number.
+      use(Turn{number, std::cref(solved), slot.by_node, threads});
       return OrderedStep{{}, false};
     });
   }

@@ -123,7 +123,7 @@ struct Substitution : TriangularSystem {
       double sum = all[node] + 0.0;
       if constexpr (SecondOrder)
         sum -= part_of(beyond, sign_for(face) * far_weights[is_backward ? far : node]);
-      sum += positive_part(sign_for(face) * near_weights[is_backward ? near : node]) * before;
+      sum += part_of(before, sign_for(face) * near_weights[is_backward ? near : node]);
       if (is_dust(sum)) [[unlikely]] {
         sum = 0;
         asm volatile("");  // keeps it a branch, and so off the chain
@@ -141,11 +141,6 @@ struct Substitution : TriangularSystem {
   static HWY_INLINE double part_of(double value, double weight) {
     const hn::CappedTag<double, 1> d;
     return hn::GetLane(parts_of(hn::Set(d, value), hn::Set(d, weight)));
-  }
-
-  static HWY_INLINE double positive_part(double weight) {
-    const hn::CappedTag<double, 1> d;
-    return hn::GetLane(hn::Max(hn::Set(d, weight), hn::Zero(d)));
   }
 
   /// But not 0, which is common.

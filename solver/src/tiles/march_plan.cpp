@@ -143,13 +143,6 @@ bool suits_diagonals(const Storage& storage, const Index3& shape, Index lanes, I
 }
 
 Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
-  const auto refuse = [&](const std::string& why) {
-    throw InputError(InputError::Cause::option, "the tile size " + joined(wanted, " x ") + why);
-  };
-  if (wanted.size() != storage.shape.size()) {
-    refuse(" needs one value for each of the grid's " + text(storage.shape.size()) + " axes");
-  }
-  if (*std::min_element(wanted.begin(), wanted.end()) < 1) refuse(" has an axis without nodes");
   Index3 shape = {1, 1, 1};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     if (storage.callers_axis[axis] < 0) continue;
@@ -157,7 +150,9 @@ Index3 checked_shape(const Storage& storage, const std::vector<Index>& wanted) {
                            storage.owned.extent[axis]);
   }
   if (shape[0] * shape[1] * shape[2] > most_tile_nodes) {
-    refuse(" has more than " + text(most_tile_nodes) + " nodes");
+    throw InputError(InputError::Cause::option, "the tile size " + joined(wanted, " x ") +
+                                                    " has more than " + text(most_tile_nodes) +
+                                                    " nodes");
   }
   return shape;
 }

@@ -79,6 +79,16 @@ double workers_for_front(const Storage& storage, const FrontCounts& fronts_at_st
   return std::ceil(nodes / (storage.is_volume() ? 384 : 96));
 }
 
+void check_tile(const std::vector<Index>& wanted, const Storage& storage) {
+  if (wanted.empty()) return;
+  const auto refuse = [&](const std::string& why) {
+    throw InputError(InputError::Cause::option, "the tile size " + joined(wanted, " x ") + why);
+  };
+  if (wanted.size() != storage.shape.size())
+    refuse(" needs one value for each of the grid's " + text(storage.shape.size()) + " axes");
+  if (std::ranges::min(wanted) < 1) refuse(" has an axis without nodes");
+}
+
 }  // namespace
 
 unsigned threads_for_passes(const SolveOptions& options, Index nodes) {
@@ -117,6 +127,7 @@ SolveOptions resolved(SolveOptions options, const Storage& storage,
   }
   options.grain = choose_grain(options);
   options = with_method_that_runs(std::move(options), storage.is_warped);
+  check_tile(options.tile, storage);
   unsigned threads = threads_for_passes(options, storage.size());
   if (options.scheduling.threads == 0 && options.schedule == Schedule::amm)
     threads = static_cast<unsigned>(
