@@ -1,5 +1,8 @@
 """amarch.jax. tools/test-frameworks installs JAX and runs these."""
 
+import re
+from pathlib import Path
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -107,3 +110,11 @@ def test_errors_name_their_cause():
 def test_the_example_learns_the_costs(run_example):
     found = run_example("learn_costs")
     assert_allclose(found["history"][-1], list(found["TRUE_COSTS"].values()), rtol=0.05)
+
+
+def test_the_manuals_example_runs():
+    page = Path(__file__).resolve().parents[2] / "docs/reference/derivatives.md"
+    names = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)[:2]), names)
+    expected = 2 * names["gradients"].source[0] / names["speed"].size
+    assert_allclose(names["by_source"], expected, rtol=1e-3)
