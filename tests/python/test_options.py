@@ -1,5 +1,6 @@
 """Python's keywords and the command line's options come from one table."""
 
+import pydoc
 import re
 
 import numpy as np
@@ -46,3 +47,12 @@ def test_the_schedulers_parameters_and_metrics(tmp_path):
         run(scheduler="strict", drift=0)
     with pytest.raises(TypeError, match="a dict of numbers"):
         run(parameters="buckets=8")
+
+
+@pytest.mark.parametrize("name", [*package.__all__, "skfmm"])
+def test_help_has_no_endless_line(name):
+    text = pydoc.render_doc(getattr(package, name), renderer=pydoc.plaintext)
+    assert max(map(len, text.splitlines())) < 300
+    if name == "solve":
+        assert max(map(len, text.splitlines())) <= 110
+        assert "max_time : number" in text

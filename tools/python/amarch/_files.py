@@ -1,5 +1,7 @@
 """Reads the formats that the command line reads."""
 
+from __future__ import annotations
+
 import operator
 import os
 import re
@@ -15,11 +17,13 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arrays, _core
 from ._arrays import Doubles, Reals
+from ._options import with_plain_signature
 
 _KEYWORDS = "shape dtype axes nodata slowness spacing origin array unknown extent column layers"
 _KEYWORDS += " flatten sharp radius"
 
 
+@with_plain_signature
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
     """What `read_model` returns. The solving functions take it in place of speed and spacing.
@@ -80,6 +84,7 @@ class Stations:
     start_times: Doubles | None
 
 
+@with_plain_signature
 def read_model(
     path: str | bytes | os.PathLike[str],
     *,

@@ -1,5 +1,7 @@
 """The derivatives of a whole solution."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The operator that `jacobian` returns."""
 
+from __future__ import annotations
+
 from functools import cache, cached_property
 from typing import Any
 

@@ -1,6 +1,7 @@
 """The keywords that are rows of the table of options, which the command line uses too."""
 
 import inspect
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, TypedDict, TypeVar
@@ -18,6 +19,10 @@ _USUAL |= dict.fromkeys(
     ["max_time", "nodata", "snap", "threads", "coordinates", "radius", "anisotropy"]
 )
 _USUAL |= dict.fromkeys(["slowness", "periodic", "factored", "verify", "count_work"], False)
+#: What the command line's placeholders stand for.
+_TYPES = dict.fromkeys(["VALUE", "T", "D", "R", "E"], "number")
+_TYPES |= dict.fromkeys(["N", "K", "BINS"], "int") | dict.fromkeys(["TARGET", "SYNTHETIC"], "str")
+_TYPES |= {"": "bool", "FILE.json": "path", "FILE.xml": "path"}
 
 
 class DistanceOptions(TypedDict, total=False):
@@ -85,26 +90,49 @@ def checked(options: Mapping[str, Any], call: Call) -> tuple[dict[str, Any], boo
     return {key: value for key, value in given.items() if value is not None}, slowness
 
 
+class _WrappedSignature(inspect.Signature):
+    """Before Python 3.13, `help` prints a signature on one line."""
+
+    def __str__(self) -> str:
+        return textwrap.fill(super().__str__(), 72, subsequent_indent="    ")
+
+
+def with_plain_signature(function: Function) -> Function:
+    """Shows it without its annotations, which would run to thousands of characters."""
+    shown: Any = vars(function).get("__init__", function)
+    parameters = inspect.signature(shown).parameters.values()
+    shown.__signature__ = _WrappedSignature(
+        [each.replace(annotation=each.empty) for each in parameters]
+    )
+    return function
+
+
+def _python_type(form: str) -> str:
+    """From the form of a value on the command line."""
+    if form.startswith("NAME="):
+        return "dict"
+    if "," in form:
+        return "bool, or one for each axis" if form.startswith("yes") else "one for each axis"
+    return " or ".join(
+        _TYPES.get(word, repr(word) if word.islower() else word) for word in form.split("|")
+    )
+
+
 def showing_options(call: Call) -> Callable[[Function], Function]:
     """Adds the usual options of a call to a function's signature, and all of them to its help."""
 
     def complete(function: Any) -> Any:  # noqa: ANN401
         rows = _core.option_rows(call)
-        signature = inspect.signature(function)
-        *own, rest = signature.parameters.values()
+        *own, rest = inspect.signature(with_plain_signature(function)).parameters.values()
         usual = (key for key, _, _ in rows if key in _USUAL)
         own += [
-            rest.replace(
-                name=key, kind=rest.KEYWORD_ONLY, default=_USUAL[key], annotation=rest.empty
-            )
-            for key in usual
+            rest.replace(name=key, kind=rest.KEYWORD_ONLY, default=_USUAL[key]) for key in usual
         ]
-        function.__signature__ = signature.replace(parameters=[*own, rest])
+        function.__signature__ = _WrappedSignature([*own, rest])
         if function.__doc__ is not None:
             lines = ["", "Other Parameters", "----------------"]
             for key, form, summary in rows:
-                kind = form.replace("yes|no", "bool").replace("FILE[", "array[") or "bool"
-                lines += [f"{key} : {kind}", f"    {summary}."]
+                lines += [f"{key} : {_python_type(form)}", f"    {summary}."]
             function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__), *lines])
         return function
 

@@ -1,5 +1,7 @@
 """The result of a solve."""
 
+from __future__ import annotations
+
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -117,7 +119,7 @@ class Solution:
         changes |= {"boundary": boundary, "level_set": level_set}
         return _gradients.jvp(self._problem, self._checked_times(), changes)
 
-    def to_xarray(self) -> "DataArray":
+    def to_xarray(self) -> DataArray:
         """Returns the times with the model's coordinates, without copying them. Needs xarray.
 
         On a flattened Earth the coordinates are degrees and true depth, and so are uneven.
@@ -137,13 +139,13 @@ class Solution:
 
     @overload
     def plot(
-        self, receivers: ArrayLike | None = None, *, figure: "Figure | None" = None
-    ) -> "Figure": ...
+        self, receivers: ArrayLike | None = None, *, figure: Figure | None = None
+    ) -> Figure: ...
     @overload
-    def plot(self, receivers: ArrayLike | None = None, *, figure: "SubFigure") -> "SubFigure": ...
+    def plot(self, receivers: ArrayLike | None = None, *, figure: SubFigure) -> SubFigure: ...
     def plot(
-        self, receivers: ArrayLike | None = None, *, figure: "Figure | SubFigure | None" = None
-    ) -> "Figure | SubFigure":
+        self, receivers: ArrayLike | None = None, *, figure: Figure | SubFigure | None = None
+    ) -> Figure | SubFigure:
         """Draws speeds, isochrones, sources and a ray from each receiver, and returns the figure.
 
         3D gives three slices through the earliest node, and 1D a curve. It draws on a new pyplot

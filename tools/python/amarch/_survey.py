@@ -1,5 +1,7 @@
 """Many sources in one model, each solved on its own."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass

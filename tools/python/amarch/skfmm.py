@@ -1,5 +1,7 @@
 """scikit-fmm's functions, so that `from amarch import skfmm` can replace it."""
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
