@@ -1,4 +1,7 @@
 find_package(PNG REQUIRED)
+# glibc has it, but where GNU libiconv is installed too, its header is the one that is found.
+find_path(AMARCH_ICONV_INCLUDE iconv.h REQUIRED)
+find_library(AMARCH_ICONV_LIBRARY iconv HINTS ${AMARCH_ICONV_INCLUDE}/../lib NO_DEFAULT_PATH)
 find_package(PkgConfig REQUIRED)
 # Debian's CMake package for libzip asks for programs that it does not install.
 pkg_check_modules(AMARCH_ZIP REQUIRED IMPORTED_TARGET libzip)
@@ -72,3 +75,6 @@ target_link_libraries(amarch_formats
   PUBLIC amarch::runtime
   PRIVATE fmt::fmt PNG::PNG ${AMARCH_SEGYIO_LIBRARY} PkgConfig::AMARCH_ZIP PkgConfig::AMARCH_YAML
           ${CMAKE_DL_LIBS})
+if(AMARCH_ICONV_LIBRARY)
+  target_link_libraries(amarch_formats PRIVATE ${AMARCH_ICONV_LIBRARY})
+endif()

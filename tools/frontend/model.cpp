@@ -3,6 +3,7 @@
 #include <amarch/internal/edges.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,6 +4,7 @@
 #include <amarch/scheduler.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <stdexcept>

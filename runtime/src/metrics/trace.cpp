@@ -1,5 +1,6 @@
 #include <amarch/internal/trace.hpp>
 
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -74,7 +75,8 @@ Trace::Trace(const std::string& path) : outer_(current_trace) {
   const std::filesystem::file_status status = std::filesystem::status(path, ignored);
   path_ = is_regular_file(status) ? std::filesystem::canonical(path) : std::filesystem::path(path);
   if (is_regular_file(status) || !exists(status))
-    unfinished_ = path_.string() + "." + std::to_string(gettid()) + ".part";
+    // glibc has gettid only from 2.30.
+    unfinished_ = path_.string() + "." + std::to_string(syscall(SYS_gettid)) + ".part";
   file_ = std::make_unique<std::ofstream>(unfinished_.empty() ? path_ : unfinished_);
   if (!*file_) throw std::invalid_argument("cannot write the trace " + path);
   *file_ << R"({"displayTimeUnit":"ns","traceEvents":[)" << '\n'

@@ -2,6 +2,7 @@
 #include <amarch/internal/solve_memory.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdio>
 

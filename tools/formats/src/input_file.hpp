@@ -3,7 +3,7 @@
 #include <amarch/formats/file_error.hpp>
 #include <amarch/formats/progress.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstddef>
 #include <cstdint>

@@ -1,7 +1,7 @@
 #include <amarch/formats/layout.hpp>
 #include <amarch/formats/output_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 

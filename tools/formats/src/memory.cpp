@@ -1,7 +1,7 @@
 #include <amarch/formats/memory.hpp>
 #include <amarch/internal/memory_limit.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace amarch::formats {
 namespace {

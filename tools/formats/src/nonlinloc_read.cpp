@@ -9,6 +9,7 @@
 #include <amarch/formats/nonlinloc.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -5,6 +5,7 @@
 #include <amarch/internal/threads.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 // numpy's .npy, versions 1 to 3: the magic string, two version bytes, the header's length, the
 // header, and the values.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 

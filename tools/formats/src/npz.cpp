@@ -1,5 +1,6 @@
 // numpy's .npz: a zip archive of .npy files, through libzip.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <zip.h>
 

@@ -2,6 +2,7 @@
 #include <amarch/formats/picks.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

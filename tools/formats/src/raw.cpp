@@ -2,7 +2,7 @@
 // record has its length in four bytes before it and after it.
 #include <amarch/formats/output_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

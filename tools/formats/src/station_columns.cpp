@@ -3,6 +3,7 @@
 #include <amarch/formats/headings.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <iterator>

@@ -1,5 +1,6 @@
 // VTK's XML image data, with the values appended raw. VTK's x varies fastest: it is our last axis.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdint>
 #include <limits>

@@ -3,7 +3,7 @@
 #include <amarch/formats/nonlinloc.hpp>
 #include <amarch/formats/output_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdio>

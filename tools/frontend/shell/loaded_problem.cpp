@@ -3,6 +3,7 @@
 #include <amarch/formats/memory.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>

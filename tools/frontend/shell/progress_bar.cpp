@@ -2,7 +2,7 @@
 
 #include <amarch/scheduler_options.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <chrono>

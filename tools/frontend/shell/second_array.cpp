@@ -1,6 +1,7 @@
 #include "frontend/shell/second_array.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <utility>
 

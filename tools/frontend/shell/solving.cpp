@@ -3,7 +3,7 @@
 #include <amarch/internal/solve_memory.hpp>
 #include <amarch/internal/threads.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdio>

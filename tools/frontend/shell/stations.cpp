@@ -3,6 +3,7 @@
 #include <amarch/arrivals.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

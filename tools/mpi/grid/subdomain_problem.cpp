@@ -4,6 +4,7 @@
 #include <amarch/internal/subdomain_solver.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <optional>
 

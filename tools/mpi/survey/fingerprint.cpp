@@ -5,6 +5,7 @@
 #include <amarch/formats/array.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <span>
