@@ -13,6 +13,15 @@
     scikit-build-core scikit-fmm scipy segyio xarray)
 }
 
+# The same for the program, in conda-forge. Its segyio is built for one old Python, which the C library
+# does not need, so that one gets an environment of its own.
+# shellcheck disable=SC2034
+{
+  conda_packages=(cairo cli11 cmake expat fmt freetype libhwloc libpng libxml2-devel libzip
+    ninja nlohmann_json openssl pkg-config xorg-xorgproto zlib)
+  conda_platform=linux-$(uname -m | sed s/x86_64/64/)
+}
+
 venv=$PWD/build/venv
 
 say() {
@@ -47,20 +56,20 @@ need_packages() {
     apt-get install -qq --yes --no-install-recommends "${missing[@]}"
 }
 
-# Installs the given requirements into build/venv. Needs no network once they are there.
+# Installs the given requirements into $venv. Needs no network once they are there.
 need_python_packages() {
   [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
   local install=("$venv/bin/python" -m pip install --quiet --disable-pip-version-check)
   if ! "${install[@]}" --no-index "$@" 2>/dev/null; then
-    say "Installing Python packages into build/venv: $*"
+    say "Installing Python packages into ${venv#"$PWD"/}: $*"
     "${install[@]}" "$@"
   fi
 }
 
-# need_conda_packages FOLDER PACKAGE...
+# need_conda_packages FOLDER [OPTION]... PACKAGE...
 # Makes that an environment of conda-forge's packages. Needs no network once it has just those.
 need_conda_packages() {
-  local folder=$1
+  local folder=$1 messages
   shift
   [[ -f $folder/.packages && $(<"$folder/.packages") == "$*" ]] && return
   if ! command -v micromamba >/dev/null; then
@@ -69,8 +78,22 @@ need_conda_packages() {
   fi
   say "Installing into $folder: $*"
   rm -rf "$folder"
-  micromamba create --quiet --yes --prefix "$PWD/$folder" --override-channels --channel conda-forge "$@"
+  # With --quiet it would not say why it fails.
+  if ! messages=$(micromamba create --yes --prefix "$PWD/$folder" --override-channels \
+    --channel conda-forge "$@" 2>&1); then
+    echo "$messages" >&2
+    return 1
+  fi
   echo "$*" >"$folder/.packages"
+}
+
+# use_conda_toolchain FOLDER SEGYIO_FOLDER
+# Makes CMake take the compiler and every library from those two environments.
+use_conda_toolchain() {
+  export PATH=$PWD/$1/bin:$PATH CMAKE_PREFIX_PATH=$PWD/$1:$PWD/$2
+  export PKG_CONFIG_LIBDIR=$PWD/$1/lib/pkgconfig:$PWD/$1/share/pkgconfig
+  CXX=$(uname -m)-conda-linux-gnu-c++
+  export CXX
 }
 
 use_compiler_cache() {
@@ -88,6 +111,9 @@ configure() {
   use_compiler_cache
   cmake --preset "$@" --log-level=WARNING -DAMARCH_WERROR="${AMARCH_WERROR:-OFF}" >/dev/null
 }
+
+# Every pip here installs into an environment of its own.
+export PIP_ROOT_USER_ACTION=ignore
 
 # A compiler can take a gigabyte, and ninja would start two more than there are CPUs.
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}

@@ -1,17 +1,21 @@
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
 # nanobind's own sources cannot be joined.
 set(CMAKE_UNITY_BUILD OFF)
-nanobind_add_module(amarch_python NB_SUPPRESS_WARNINGS src/arguments.cpp src/batches.cpp
-                    src/derivatives.cpp src/field_derivatives.cpp
-                    src/files.cpp src/level_sets.cpp
+if(SKBUILD_SABI_COMPONENT)
+  set(stable_abi STABLE_ABI)
+endif()
+nanobind_add_module(amarch_python ${stable_abi} NB_SUPPRESS_WARNINGS src/arguments.cpp src/batches.cpp
+                    src/derivatives.cpp src/field_derivatives.cpp src/files.cpp src/level_sets.cpp
                     src/module.cpp src/positions.cpp src/preparation.cpp src/results.cpp
                     src/solution.cpp)
 # Its sources are not ours to warn about, and only convert a few arguments for each call.
-target_compile_options(nanobind-static PRIVATE -w -O1)
+get_target_property(nanobind_library amarch_python LINK_LIBRARIES)
+list(FILTER nanobind_library INCLUDE REGEX ^nanobind)
+target_compile_options(${nanobind_library} PRIVATE -w -O1)
 target_link_libraries(amarch_python PRIVATE amarch_frontend)
 target_compile_definitions(amarch_python PRIVATE AMARCH_VERSION="${PROJECT_VERSION}")
 target_link_options(amarch_python PRIVATE LINKER:--exclude-libs,ALL)
