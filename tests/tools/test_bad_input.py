@@ -82,3 +82,8 @@ def test_help_is_not_an_error(amarch, command):
     text = amarch.run(f"{command} --help").stdout
     assert f"Usage: amarch {command}" in text
     assert f"Examples:\n  amarch {command}" in text
+
+
+def test_the_helps_examples_keep_their_lines(amarch):
+    examples = amarch.run("solve --help").stdout.split("Examples:\n")[1].rstrip().splitlines()
+    assert all(line.startswith("  amarch solve ") for line in examples)

@@ -4,9 +4,32 @@
 #include <fmt/ranges.h>
 #include <CLI/CLI.hpp>
 
+#include <memory>
 #include <stdexcept>
+#include <utility>
 
 namespace amarch::frontend {
+namespace {
+
+/// CLI11 2.5 and later would reflow the examples, and leave the usage line without its label.
+class HelpFormatter final : public CLI::Formatter {
+ public:
+  HelpFormatter() {
+    column_width(34);
+    [](auto& self) {
+      if constexpr (requires { self.enable_footer_formatting(false); })
+        self.enable_footer_formatting(false);
+    }(*this);
+  }
+
+  std::string make_usage(const CLI::App* app, std::string name) const override {
+    std::string line = Formatter::make_usage(app, std::move(name));
+    line.erase(0, line.find_first_not_of('\n'));
+    return line.starts_with("Usage") ? line : "Usage: " + line;
+  }
+};
+
+}  // namespace
 
 void Group::custom(Text name, Text form, Text help, const std::function<void(Text)>& parse,
                    Occurs occurs) {
@@ -40,7 +63,7 @@ CommandLine::CommandLine(Text program, Text summary, Text footer)
   app_->set_version_flag("--version", version,
                          "Print the version, this CPU's vector targets and the schedulers");
   app_->require_subcommand(0, 1);
-  app_->get_formatter()->column_width(34);
+  app_->formatter(std::make_shared<HelpFormatter>());
   app_->footer(footer);
 }
 
