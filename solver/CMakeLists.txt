@@ -96,6 +96,11 @@ if(AMARCH_SANITIZE)
                             -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
   endif()
   set_source_files_properties(${hot_sources} PROPERTIES COMPILE_OPTIONS "${hot_options}")
+  if(AMARCH_SANITIZE MATCHES address)
+    # Optimised, these two would take longer to compile than all the tests take to run.
+    set_source_files_properties(src/derivatives/weights.cpp src/operators/row_update.cpp PROPERTIES
+      COMPILE_OPTIONS "${hot_options};-O0")
+  endif()
 endif()
 if(AMARCH_ONLY_TARGET)
   target_compile_definitions(amarch_solver PRIVATE AMARCH_ONLY_TARGET=HWY_${AMARCH_ONLY_TARGET})

@@ -63,8 +63,7 @@ class RowStencil {
   [[nodiscard]] HWY_INLINE std::array<V, 2> upwind_distance(std::size_t k, M low,
                                                             Index nodes) const {
     if constexpr (Warped) {
-      const ConeDistance<V> found =
-          cone_distance(*instance_.warp, Rows{*this, axis_of<Dims>(k), low, nodes});
+      const ConeDistance<V> found = distance_of({*this, axis_of<Dims>(k), low, nodes});
       return {found.square, found.inverse};
     } else {
       const V square = squared_r(k, hn::IfThenElse(low, offset(k, -nodes), offset(k, nodes)));
@@ -75,7 +74,7 @@ class RowStencil {
   /// Of the nodes themselves, or of those some way upwind on one axis.
   struct Rows {
     [[nodiscard]] HWY_INLINE V column(std::size_t axis, std::size_t which) const {
-      if (axis != moved_axis) return stencil.column(axis, 0, which);
+      if (nodes == 0 || axis != moved_axis) return stencil.column(axis, 0, which);
       return hn::IfThenElse(low, stencil.column(axis, -nodes, which),
                             stencil.column(axis, nodes, which));
     }
@@ -85,10 +84,8 @@ class RowStencil {
     M low;
     Index nodes;
   };
-  [[nodiscard]] HWY_INLINE Rows rows() const { return {*this, 3, hn::FirstN(d, 0), 0}; }
-  [[nodiscard]] HWY_INLINE ConeDistance<V> distance() const {
-    return cone_distance(*instance_.warp, rows());
-  }
+  [[nodiscard]] HWY_INLINE Rows rows() const { return {*this, 0, hn::FirstN(d, 0), 0}; }
+  [[nodiscard]] HWY_INLINE ConeDistance<V> distance() const { return distance_of(rows()); }
 
   [[nodiscard]] HWY_INLINE V speedup(std::size_t axis) const {
     const Values& given =
@@ -108,6 +105,11 @@ class RowStencil {
 
  private:
   static constexpr D d{};
+
+  /// The derivatives ask for it in dozens of places, and a copy in each would take long to compile.
+  [[nodiscard]] HWY_NOINLINE ConeDistance<V> distance_of(const Rows& moved) const {
+    return cone_distance(*instance_.warp, moved);
+  }
 
   template <class Given>
   [[nodiscard]] HWY_INLINE V load(const Given* all) const {
