@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(amarch VERSION 0.2.0 LANGUAGES CXX
+project(amarch VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "A fast, deterministic parallel solver of the Eikonal equation")
 
 option(AMARCH_BUILD_TOOLS "Build the amarch program" ${PROJECT_IS_TOP_LEVEL})
