@@ -51,6 +51,7 @@ def test_a_surveys_own_table_fits_it_and_shows_the_way_to_it(amarch, scheme):
     "table",
     [
         "A 0 3.5\nB 1 7\n",
+        "A 0.0 3.5\nB 1.000000000000000000e+00 7\n",
         "Line 7\r\n\r\nTime (s);Station;Shot\r\n3,5;0;A\r\n;1;A\r\n7;1;B\r\n",
         "3 # measurements\n#s\tg\tt\nA\t0\t3.5\nB\t1\t7\nB\t0\tnan\n",
         "source_name receiver_id t (s) error (s)\nA 0 3.5 1\nB 1 7 1\nB 0 - -\n",
@@ -71,6 +72,7 @@ def test_errors_weigh_by_their_inverse_square_and_other_columns_are_named(amarch
     ("table", "cause"),
     [
         ("A 2 3\n", "line 1: stations.csv has no receiver named '2'; its names run from '0'"),
+        ("A 0.5 3\n", "stations.csv has no receiver named '0.5'"),
         ("C 1 3\n", "shots.csv has no source named 'C'"),
         ("A 1 3\nA 1 4\n", "line 2: source 'A' and receiver '1' have a pick already"),
         ("A 1 3 0.1\n", "no header says which are which"),

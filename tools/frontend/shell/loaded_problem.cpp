@@ -6,9 +6,10 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <stdexcept>
+
+#include "frontend/shell/parse_value.hpp"
 
 namespace amarch::frontend {
 namespace {
@@ -35,11 +36,6 @@ void check_memory(const Shape& shape, std::size_t speed_size, std::int64_t upsam
   formats::require_memory(
       formats::size_of(shape, repeats * (static_cast<double>(speed_size) + bytes_per_node)),
       fmt::format("a problem of {} nodes{}", fmt::join(shape, " x "), finer), sharing);
-}
-
-bool is_number(const std::string& word, double& number) {
-  const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), number);
-  return error == std::errc() && stop == word.data() + word.size();
 }
 
 Frame frame_of(const ProblemArguments& arguments, const Settings& settings, const Model& model) {

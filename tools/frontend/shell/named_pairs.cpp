@@ -5,6 +5,7 @@
 #include <string>
 #include <unordered_map>
 
+#include "frontend/shell/parse_value.hpp"
 #include "frontend/shell/warnings.hpp"
 
 namespace amarch::frontend {
@@ -14,14 +15,19 @@ namespace {
 class StationRows {
  public:
   StationRows(const Stations& stations, const char* role) : stations_(stations), role_(role) {
-    for (std::size_t row = 0; row < stations.names.size(); ++row)
+    for (std::size_t row = 0; row < stations.names.size(); ++row) {
       if (const auto [entry, is_new] = rows_.emplace(stations.names[row], row); !is_new)
         entry->second = several;
+      is_numbered_ = is_numbered_ && stations.names[row] == std::to_string(row);
+    }
   }
 
   [[nodiscard]] std::size_t find(const std::string& name, const std::filesystem::path& picks,
                                  std::size_t line) const {
-    const auto found = rows_.find(name);
+    auto found = rows_.find(name);
+    // A table that was saved from one array has its row numbers as 1.0 or 1.000e+00.
+    if (double row = 0; found == rows_.end() && is_numbered_ && is_number(name, row))
+      found = rows_.find(fmt::format("{}", row));
     if (found != rows_.end() && found->second != several) return found->second;
     throw formats::FileError(
         picks,
@@ -35,6 +41,7 @@ class StationRows {
 
   const Stations& stations_;
   const char* role_;
+  bool is_numbered_ = true;
   std::unordered_map<std::string, std::size_t> rows_;
 };
 

@@ -1,5 +1,5 @@
 // Values of options. The parsing is strict and ignores the locale: "1x", "-1" for a count and "010"
-// do not quietly become 1, 2^64 - 1 and 8. Everything here throws `std::invalid_argument`.
+// do not quietly become 1, 2^64 - 1 and 8. A bad one throws `std::invalid_argument`.
 #pragma once
 
 #include <fmt/format.h>
@@ -19,6 +19,11 @@
 #include "frontend/shell/arguments.hpp"
 
 namespace amarch::frontend {
+
+inline bool is_number(std::string_view word, double& number) {
+  const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), number);
+  return error == std::errc() && stop == word.data() + word.size();
+}
 
 template <class Number>
 requires std::is_arithmetic_v<Number>
